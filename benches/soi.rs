@@ -1,0 +1,126 @@
+//! Speed, in units of G: one single-threaded 1000×1000 f64 matrix product in the same run.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use common::{Sample, dense, generate};
+use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
+use faer::linalg::matmul::matmul;
+use stable_border_basis::nalgebra::DMatrix;
+use stable_border_basis::{EmpiricalPoints, Norm, Precision, StableOrderIdeal, TermOrder};
+
+fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: impl FnMut() -> R) {
+    let mut group = criterion.benchmark_group(group);
+    group
+        .sampling_mode(SamplingMode::Flat)
+        .bench_function(name, |bencher| bencher.iter(&mut work));
+    group.finish();
+}
+
+fn unit(criterion: &mut Criterion) {
+    let entry = |i: usize, j: usize| ((7 * i + 3 * j) % 11) as f64;
+    let (a, mut product) = (
+        DMatrix::from_fn(1000, 1000, entry),
+        DMatrix::zeros(1000, 1000),
+    );
+    measure(criterion, "G", "nalgebra", || {
+        product.gemm(1.0, black_box(&a), &a, 0.0)
+    });
+    let (a, mut product) = (
+        faer::Mat::from_fn(1000, 1000, entry),
+        faer::Mat::zeros(1000, 1000),
+    );
+    measure(criterion, "G", "faer", || {
+        matmul(
+            &mut product,
+            faer::Accum::Replace,
+            black_box(&a),
+            &a,
+            1.0,
+            faer::Par::Seq,
+        )
+    });
+}
+
+fn circles(criterion: &mut Criterion) {
+    let builder = StableOrderIdeal::builder().precision(Precision::Fixed);
+    for name in ["circle-8", "circle-16", "circle-32", "circle-64"] {
+        let sample = Sample::named(name, "0.01");
+        let (doubles, wide) = (sample.doubles(), sample.wide());
+        measure(criterion, name, "f64", || {
+            builder.compute(&doubles).unwrap()
+        });
+        measure(criterion, name, "dense f64", || {
+            dense::soi(&doubles, TermOrder::DegLex, Norm::Euclidean)
+        });
+        if cfg!(feature = "mpfr") {
+            measure(criterion, name, "1024 bits", || {
+                builder.compute(&wide).unwrap()
+            });
+            measure(criterion, name, "dense 1024 bits", || {
+                dense::soi(&wide, TermOrder::DegLex, Norm::Euclidean)
+            });
+        }
+    }
+}
+
+fn large(criterion: &mut Criterion) {
+    let (automatic, fixed) = (
+        StableOrderIdeal::builder(),
+        StableOrderIdeal::builder().precision(Precision::Fixed),
+    );
+    for (name, tolerance) in [
+        ("circle-256", "0.001"),
+        ("circle-1024", "0.0001"),
+        ("scatter-1000x3", "0.000001"),
+    ] {
+        let points = Sample::named(name, tolerance).doubles();
+        measure(criterion, name, "f64", || fixed.compute(&points).unwrap());
+        measure(criterion, name, "auto", || {
+            automatic.compute(&points).unwrap()
+        });
+        if name.starts_with("scatter") {
+            measure(criterion, name, "with basis", || {
+                automatic.compute(&points).unwrap().border_basis().unwrap()
+            });
+        }
+    }
+}
+
+fn growth(criterion: &mut Criterion) {
+    let scatter = |count, variables| {
+        let points = generate::scatter(&mut fastrand::Rng::with_seed(1), count, variables);
+        EmpiricalPoints::new(points, vec![1e-6; variables]).unwrap()
+    };
+    let builder = StableOrderIdeal::builder();
+    for count in [250, 500, 1000, 2000, 4000] {
+        let points = scatter(count, 3);
+        measure(criterion, "growth", &count.to_string(), || {
+            builder.compute(&points).unwrap()
+        });
+    }
+    for (name, count, variables, degree) in
+        [("1000000x3", 1_000_000, 3, 3), ("2000x20", 2000, 20, 2)]
+    {
+        let (points, builder) = (
+            scatter(count, variables),
+            builder.clone().max_degree(degree),
+        );
+        measure(criterion, "low degree", name, || {
+            builder.compute(&points).unwrap()
+        });
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_secs(1));
+    targets = unit, circles, large, growth
+}
+criterion_main!(benches);

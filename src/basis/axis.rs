@@ -1,0 +1,155 @@
+//! The discrete orthogonal polynomials of one coordinate, which stand in for its powers.
+
+use crate::linalg::{Columns, add_entrywise, length, reciprocal, scale, weigh, zeros};
+use crate::points::EmpiricalPoints;
+use crate::scalar::{Magnitude, Scalar};
+
+/// A coordinate x is taken to z = x / 2^`size` and then to ξ = (z − `centre`) / 2^`width`, so
+/// that both are of order 1. The polynomials φ₀, φ₁, … in ξ are orthonormal on the points.
+pub(crate) struct Axis<T> {
+    pub size: i32,
+    width: i32,
+    centre: T,
+    /// The largest |z|.
+    pub reach: Magnitude,
+    /// Half the range of z.
+    pub half_range: Magnitude,
+    /// ‖x − mean‖.
+    pub spread: Magnitude,
+    /// The error in ξ from rounding x.
+    pub noise: Magnitude,
+    nodes: Vec<T>,
+    values: Columns<T>,
+    /// With respect to ξ.
+    derivatives: Columns<T>,
+    peaks: Vec<Magnitude>,
+    /// φₐ₊₁ = factor · (ξ φₐ + Σ weightᵢ φᵢ).
+    recurrence: Vec<(T, Vec<T>)>,
+}
+
+fn extremes<T: Scalar>(values: &[T]) -> (&T, &T) {
+    values
+        .iter()
+        .fold((&values[0], &values[0]), |(low, high), value| {
+            (
+                if value < low { value } else { low },
+                if value > high { value } else { high },
+            )
+        })
+}
+
+fn peak<T: Scalar>(values: &[T]) -> Magnitude {
+    let (low, high) = extremes(values);
+    Magnitude::of(low).max(Magnitude::of(high))
+}
+
+impl<T: Scalar> Axis<T> {
+    pub fn new(points: &EmpiricalPoints<T>, variable: usize) -> Self {
+        let (count, bits) = (points.count(), points.precision());
+        let column: Vec<T> = points.iter().map(|point| point[variable].clone()).collect();
+        let size = peak(&column).exponent();
+        let column: Vec<T> = column.into_iter().map(|x| x.shifted(-size)).collect();
+        let (low, high) = extremes(&column);
+        let centre = (low.clone() + high).shifted(-1);
+        let half_range = Magnitude::of(&(high.clone() - low)) * 0.5;
+        let (reach, width) = (peak(&column), half_range.exponent());
+        let constant = reciprocal(&T::from_f64(count as f64, bits).sqrt());
+        let mut axis = Self {
+            size,
+            width,
+            reach,
+            half_range,
+            spread: Magnitude::ZERO,
+            noise: Magnitude::roundoff(bits) * reach / Magnitude::ONE.shifted(width),
+            nodes: column
+                .into_iter()
+                .map(|z| (z - &centre).shifted(-width))
+                .collect(),
+            centre,
+            peaks: vec![Magnitude::of(&constant)],
+            values: Columns::single(vec![constant; count]),
+            derivatives: Columns::zeros(count, 1, bits),
+            recurrence: Vec::new(),
+        };
+        let mut deviations = axis.nodes.clone();
+        axis.values.project(&mut deviations);
+        axis.spread = length(&deviations).shifted(axis.unit());
+        axis
+    }
+
+    /// The exponent of the length, in x, of one unit of ξ.
+    pub fn unit(&self) -> i32 {
+        self.size + self.width
+    }
+
+    /// Makes the polynomials up to `degree` available, by Arnoldi's process: the three-term
+    /// recurrence alone loses orthogonality on uneven points.
+    pub fn extend_to(&mut self, degree: usize) {
+        let bits = self.centre.precision();
+        for last in self.recurrence.len()..degree {
+            let mut values = self.values.column(last).to_vec();
+            weigh(&mut values, &self.nodes);
+            let mut derivatives = self.values.column(last).to_vec();
+            add_entrywise(&mut derivatives, self.derivatives.column(last), &self.nodes);
+
+            // The last two polynomials hold all but rounding error, so one full pass is enough.
+            let mut weights = zeros::<T>(last + 1, bits);
+            for i in last.saturating_sub(1)..=last {
+                weights[i] = -crate::linalg::dot(&values, self.values.column(i));
+                T::add_scaled(&mut values, &weights[i], self.values.column(i));
+            }
+            let corrections = self.values.project(&mut values);
+            weights
+                .iter_mut()
+                .zip(&corrections)
+                .for_each(|(weight, more)| *weight += more);
+            self.derivatives.add_combination(&mut derivatives, &weights);
+
+            // Once the different values of x run out, nothing is left to normalise.
+            let factor = if length(&values) > Magnitude::roundoff(bits) {
+                self.values.push_normalized(&mut values)
+            } else {
+                self.values.push(&zeros(values.len(), bits));
+                T::from_f64(1.0, bits)
+            };
+            scale(&mut derivatives, &factor);
+            self.derivatives.push(&derivatives);
+            self.peaks.push(peak(self.values.column(last + 1)));
+            self.recurrence.push((factor, weights));
+        }
+    }
+
+    pub fn values(&self, degree: usize) -> &[T] {
+        self.values.column(degree)
+    }
+
+    pub fn derivatives(&self, degree: usize) -> &[T] {
+        self.derivatives.column(degree)
+    }
+
+    /// The largest value of a polynomial on the points.
+    pub fn peak(&self, degree: usize) -> Magnitude {
+        self.peaks[degree]
+    }
+
+    /// The coefficients of 1, φ₁, φ₂, … in powers of z, lowest first.
+    pub fn monomial_coefficients(&self) -> Vec<Vec<T>> {
+        let bits = self.centre.precision();
+        let slope = T::from_f64(1.0, bits).shifted(-self.width);
+        let offset = -self.centre.clone() * &slope;
+        let mut table = vec![vec![self.values(0)[0].clone()]];
+        for (last, (factor, weights)) in self.recurrence.iter().enumerate() {
+            let mut next = zeros::<T>(last + 2, bits);
+            T::add_scaled(&mut next[1..], &slope, &table[last]);
+            T::add_scaled(&mut next, &offset, &table[last]);
+            weights
+                .iter()
+                .zip(&table)
+                .for_each(|(weight, earlier)| T::add_scaled(&mut next, weight, earlier));
+            scale(&mut next, factor);
+            table.push(next);
+        }
+        table[0] = vec![T::from_f64(1.0, bits)];
+        table
+    }
+}

@@ -1,0 +1,348 @@
+//! An orthonormal basis, on the points, of the span of an order ideal.
+//!
+//! A term xᵃyᵇ is replaced by the product φₐ(x) ψ_b(y) of its axes' orthogonal polynomials. An
+//! order ideal holds all divisors of its terms, so the span is the same, and far better
+//! conditioned. Each vector carries an estimate of its rounding error.
+
+mod axis;
+
+use std::ops::Range;
+
+use faer::MatRef;
+
+use crate::linalg::{
+    Columns, add_combinations, add_entrywise, dot, inner_products, length, reciprocal, scale, weigh,
+};
+use crate::points::EmpiricalPoints;
+use crate::power_product::PowerProduct;
+use crate::scalar::{Magnitude, Scalar};
+pub(crate) use axis::Axis;
+
+/// How far an error may exceed its estimate before a conclusion from it is wrong.
+pub(crate) const SAFETY: f64 = 8.0;
+
+/// The most terms that are projected in one matrix product.
+const BLOCK: usize = 64;
+
+/// The polynomials q₁ … q_k. A *stack* is a polynomial's values at the points, followed by its
+/// scaled partial derivatives there if the basis keeps gradients.
+pub(crate) struct Basis<T> {
+    pub axes: Vec<Axis<T>>,
+    count: usize,
+    bits: u32,
+    capacity: usize,
+    /// The factor on each derivative with respect to ξ. Empty if gradients are not kept.
+    gradient_scales: Vec<T>,
+    stacks: Columns<T>,
+    /// Each qᵢ in terms of the products.
+    coefficients: Columns<T>,
+    /// The error in each product's values, in units of roundoff.
+    product_noise: Vec<T>,
+    /// For each i, the largest ‖∇q‖ among q₁ … qᵢ.
+    steepness: Vec<Magnitude>,
+    noise: Magnitude,
+}
+
+/// Products that have been projected against the first `projected` basis vectors.
+pub(crate) struct Block<T> {
+    stacks: Columns<T>,
+    coefficients: Columns<T>,
+    product_noise: Vec<Magnitude>,
+    projected: usize,
+}
+
+/// The least-squares polynomial g of a term: its product less the best fit from the basis.
+pub(crate) struct Residual<T> {
+    count: usize,
+    stack: Vec<T>,
+    /// Of the products of the order ideal; that of the term's own is `leading`.
+    pub coefficients: Vec<T>,
+    leading: T,
+    product_noise: Magnitude,
+    /// ‖g(X)‖.
+    pub length: Magnitude,
+    /// ‖∇g(X)‖.
+    pub steepness: Magnitude,
+    /// The estimated error in g(X).
+    pub noise: Magnitude,
+}
+
+impl<T: Scalar> Residual<T> {
+    /// ρ₀.
+    pub fn values(&self) -> &[T] {
+        &self.stack[..self.count]
+    }
+
+    /// The partial derivatives at the points, variable after variable.
+    pub fn gradient(&self) -> &[T] {
+        &self.stack[self.count..]
+    }
+
+    /// Whether the values stand clear of their rounding error.
+    pub fn is_resolved(&self) -> bool {
+        self.length > self.noise * SAFETY
+    }
+
+    /// Scales a resolved residual to unit length.
+    pub fn normalize(&mut self) {
+        let factor = reciprocal(&dot(self.values(), self.values()).sqrt());
+        scale(&mut self.stack, &factor);
+        scale(&mut self.coefficients, &factor);
+        self.leading *= &factor;
+        self.steepness = self.steepness / self.length;
+        self.noise = self.noise / self.length;
+        self.length = Magnitude::ONE;
+    }
+}
+
+impl<T: Scalar> Basis<T> {
+    /// An empty basis with room for `capacity` terms, which keeps values only.
+    pub fn new(points: &EmpiricalPoints<T>, capacity: usize) -> Self {
+        Self {
+            axes: (0..points.variables())
+                .map(|j| Axis::new(points, j))
+                .collect(),
+            count: points.count(),
+            bits: points.precision(),
+            capacity,
+            gradient_scales: Vec::new(),
+            stacks: Columns::with_capacity(points.count(), capacity),
+            coefficients: Columns::with_capacity(capacity, capacity),
+            product_noise: Vec::new(),
+            steepness: Vec::new(),
+            noise: Magnitude::ZERO,
+        }
+    }
+
+    /// Makes an empty basis keep gradients, for moves measured in these lengths of each axis.
+    pub fn with_gradients(mut self, lengths: &[T]) -> Self {
+        // A length that dwarfs its axis only keeps that variable out of the order ideal.
+        let huge = T::from_f64(1e30, self.bits);
+        let scales = lengths
+            .iter()
+            .zip(&self.axes)
+            .map(|(length, axis)| length.clone().shifted(-axis.unit()));
+        self.gradient_scales = scales
+            .map(|scale| if scale < huge { scale } else { huge.clone() })
+            .collect();
+        self.stacks = Columns::with_capacity(self.height(), self.capacity);
+        self
+    }
+
+    /// The most numbers that a basis holds, with its block, for stacks of `layers · count`.
+    pub fn numbers(count: usize, variables: usize, layers: usize, capacity: usize) -> f64 {
+        let (s, n, k) = (count as f64, variables as f64, capacity as f64);
+        let columns = k + Self::block_width(capacity) as f64 + 3.0;
+        columns * (layers as f64 * s + k) + s * (2.0 * k + 5.0 * n)
+    }
+
+    fn block_width(capacity: usize) -> usize {
+        BLOCK.min(capacity / 8 + 1)
+    }
+
+    /// How many terms to pass to [`Self::block`] at most.
+    pub fn block_limit(&self) -> usize {
+        Self::block_width(self.capacity)
+    }
+
+    fn height(&self) -> usize {
+        self.count * (1 + self.gradient_scales.len())
+    }
+
+    pub fn len(&self) -> usize {
+        self.stacks.width()
+    }
+
+    pub fn bits(&self) -> u32 {
+        self.bits
+    }
+
+    /// Q.
+    pub fn values(&self) -> MatRef<'_, T> {
+        self.stacks.view().subrows(0, self.count)
+    }
+
+    /// The gradients of the qᵢ, one column each.
+    pub fn gradients(&self) -> MatRef<'_, T> {
+        self.stacks
+            .view()
+            .subrows(self.count, self.height() - self.count)
+    }
+
+    pub fn values_of(&self, index: usize) -> &[T] {
+        &self.stacks.column(index)[..self.count]
+    }
+
+    pub fn gradient_of(&self, index: usize) -> &[T] {
+        &self.stacks.column(index)[self.count..]
+    }
+
+    /// For each i, the largest ‖∇q‖ among q₁ … qᵢ.
+    pub fn steepness(&self) -> &[Magnitude] {
+        &self.steepness
+    }
+
+    /// The largest estimated error of a qᵢ.
+    pub fn noise(&self) -> Magnitude {
+        self.noise
+    }
+
+    /// Whether the basis is accurate enough for something at rounding level to be taken as
+    /// zero. Where sizes fall off gradually, as in clusters, the next one may just be small.
+    pub fn tells_zero(&self) -> bool {
+        self.noise * SAFETY < Magnitude::roundoff(self.bits).pow(0.375)
+    }
+
+    /// Projects the products of `terms` against the first `projected` basis vectors.
+    pub fn block(&mut self, terms: &[PowerProduct], projected: usize) -> Block<T> {
+        let mut stacks = Columns::zeros(self.height(), terms.len(), self.bits);
+        let mut coefficients = Columns::zeros(self.capacity, terms.len(), self.bits);
+        let product_noise = terms
+            .iter()
+            .enumerate()
+            .map(|(i, term)| self.product(term, stacks.column_mut(i)))
+            .collect();
+        self.project(0..projected, &mut stacks, &mut coefficients);
+        Block {
+            stacks,
+            coefficients,
+            product_noise,
+            projected,
+        }
+    }
+
+    /// Writes the product of `term` over a zero stack, and returns the error in its values.
+    fn product(&mut self, term: &PowerProduct, stack: &mut [T]) -> Magnitude {
+        let degrees = term.exponents().iter().map(|&degree| degree as usize);
+        let factors: Vec<(usize, usize)> = degrees
+            .enumerate()
+            .filter(|&(_, degree)| degree > 0)
+            .collect();
+        factors
+            .iter()
+            .for_each(|&(j, degree)| self.axes[j].extend_to(degree));
+        let roundoff = Magnitude::roundoff(self.bits);
+        let (values, gradient) = stack.split_at_mut(self.count);
+        values.fill(T::from_f64(1.0, self.bits));
+        let mut noise = Magnitude::ZERO;
+        for &(j, degree) in &factors {
+            let axis = &self.axes[j];
+            weigh(values, axis.values(degree));
+            let mut derivative = axis.derivatives(degree).to_vec();
+            let mut others = Magnitude::ONE;
+            for &(i, degree) in factors.iter().filter(|&&(i, _)| i != j) {
+                weigh(&mut derivative, self.axes[i].values(degree));
+                others = others * self.axes[i].peak(degree);
+            }
+            // Rounding the coordinate, then rounding this factor's values.
+            noise = noise + axis.noise * length(&derivative) + roundoff * others;
+            if let Some(factor) = self.gradient_scales.get(j) {
+                T::add_scaled(
+                    &mut gradient[j * self.count..][..self.count],
+                    factor,
+                    &derivative,
+                );
+            }
+        }
+        // The sums in the projection run over all points.
+        noise + roundoff * length(values) * (2.0 + (self.count as f64).sqrt() / 4.0)
+    }
+
+    /// Gram-Schmidt against the basis vectors in `range`, twice where it cancels.
+    fn project(&self, range: Range<usize>, stacks: &mut Columns<T>, coefficients: &mut Columns<T>) {
+        if range.is_empty() {
+            return;
+        }
+        let (count, width) = (self.count, stacks.width());
+        let values = self.values().subcols(range.start, range.len());
+        let minus_one = T::from_f64(-1.0, self.bits);
+        let lengths = |stacks: &Columns<T>| -> Vec<_> {
+            (0..width)
+                .map(|i| length(&stacks.column(i)[..count]))
+                .collect()
+        };
+        let before = lengths(stacks);
+        let mut total = Columns::zeros(range.len(), width, self.bits);
+        for _ in 0..2 {
+            let mut weights = inner_products(values, stacks.view().subrows(0, count), self.bits);
+            for i in 0..width {
+                T::add_scaled(total.column_mut(i), &minus_one, weights.column(i));
+                scale(weights.column_mut(i), &minus_one);
+            }
+            add_combinations(
+                stacks.view_mut().subrows_mut(0, count),
+                values,
+                weights.view(),
+            );
+            if lengths(stacks)
+                .iter()
+                .zip(&before)
+                .all(|(&after, &before)| after > before * 0.7)
+            {
+                break;
+            }
+        }
+        if self.height() > count {
+            let gradients = self.gradients().subcols(range.start, range.len());
+            add_combinations(
+                stacks.view_mut().subrows_mut(count, gradients.nrows()),
+                gradients,
+                total.view(),
+            );
+        }
+        let triangle = self
+            .coefficients
+            .view()
+            .submatrix(0, range.start, range.end, range.len());
+        add_combinations(
+            coefficients.view_mut().subrows_mut(0, range.end),
+            triangle,
+            total.view(),
+        );
+    }
+
+    /// The residual of a block's term against the first `terms` basis vectors.
+    pub fn residual(&self, block: &Block<T>, index: usize, terms: usize) -> Residual<T> {
+        let mut stack = Columns::single(block.stacks.column(index).to_vec());
+        let mut coefficients = Columns::single(block.coefficients.column(index).to_vec());
+        let size = |stack: &Columns<T>| length(&stack.column(0)[..self.count]);
+        let before = size(&stack);
+        self.project(block.projected..terms, &mut stack, &mut coefficients);
+        // Deep cancellation within a block magnifies what the earlier vectors left behind.
+        if size(&stack) * 64.0 < before {
+            self.project(0..terms, &mut stack, &mut coefficients);
+        }
+        let (size, product_noise) = (size(&stack), block.product_noise[index]);
+        let (stack, coefficients) = (stack.into_entries(), coefficients.into_entries());
+        let mut inherited = crate::linalg::zeros(terms, self.bits);
+        add_entrywise(&mut inherited, &coefficients, &self.product_noise);
+        Residual {
+            count: self.count,
+            leading: T::from_f64(1.0, self.bits),
+            length: size,
+            steepness: length(&stack[self.count..]),
+            noise: Magnitude::norm([
+                product_noise,
+                length(&inherited) * Magnitude::roundoff(self.bits),
+            ]),
+            stack,
+            coefficients,
+            product_noise,
+        }
+    }
+
+    /// Adjoins a normalised residual against the whole basis.
+    pub fn push(&mut self, mut residual: Residual<T>) {
+        residual.coefficients[self.len()] = residual.leading;
+        self.stacks.push(&residual.stack);
+        self.coefficients.push(&residual.coefficients);
+        self.product_noise
+            .push((residual.product_noise / Magnitude::roundoff(self.bits)).to_scalar(self.bits));
+        self.steepness.push(
+            self.steepness
+                .last()
+                .map_or(residual.steepness, |&last| last.max(residual.steepness)),
+        );
+        self.noise = self.noise.max(residual.noise);
+    }
+}

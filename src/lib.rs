@@ -1,0 +1,60 @@
+//! Polynomial relations among measured points, in a form that survives the measurement error.
+//!
+//! Given s points X, each known to within a tolerance ε, the SOI algorithm of Abbott, Fassino and
+//! Torrente goes through the terms 1, y, x, y², … and fits each term t by those that it has
+//! accepted, 𝒪. When the points move by e, the residual of that fit is ρ₀ + C_t e to first order.
+//! With ê the shortest move that cancels it,
+//!
+//! ```text
+//! t joins 𝒪   if  ‖ê‖ > √s ‖ε‖,
+//! ```
+//!
+//! and otherwise t is a *corner*: the leading term of a relation that the points almost satisfy.
+//! If 𝒪 ends with s terms, it carries a [`BorderBasis`] of all polynomials that vanish on X.
+//!
+//! ```
+//! use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+//!
+//! let measured = [[5.01, 0.0], [3.0, 3.99], [0.0, 5.0], [-4.0, 3.01], [-3.0, -4.0], [4.0, -3.0]];
+//! let points = EmpiricalPoints::new(measured, [0.02, 0.02])?;
+//! let ideal = StableOrderIdeal::builder().compute(&points)?;
+//! assert_eq!(ideal.corners()[0].to_string(), "x²");
+//!
+//! let circle = &ideal.almost_vanishing()?[0];
+//! assert!(circle.evaluate(&[0.0, -5.0])?.abs() < 0.5);
+//! # Ok::<(), stable_border_basis::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
+//! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses from 256 bits on.
+
+mod basis;
+mod border_basis;
+mod error;
+pub mod evaluation;
+pub mod first_order;
+mod linalg;
+pub mod order_ideal;
+pub mod points;
+pub mod polynomial;
+pub mod power_product;
+mod precision;
+mod relations;
+pub mod scalar;
+mod soi;
+
+pub use border_basis::BorderBasis;
+pub use error::{Error, Result};
+pub use nalgebra;
+pub use order_ideal::OrderIdeal;
+pub use points::EmpiricalPoints;
+pub use polynomial::Polynomial;
+pub use power_product::{PowerProduct, TermOrder};
+pub use precision::Precision;
+pub use relations::Accuracy;
+#[cfg(feature = "mpfr")]
+pub use rug;
+pub use scalar::{Scalar, WideFloat};
+pub use soi::{Builder, Decision, Norm, Progress, StableOrderIdeal, Step};

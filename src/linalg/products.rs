@@ -1,0 +1,138 @@
+//! Matrix products, cut into pieces for threads.
+//!
+//! The cuts depend on the sizes alone, so every thread count rounds alike.
+
+use faer::reborrow::ReborrowMut;
+use faer::{ColMut, ColRef, MatMut, MatRef};
+
+use super::Columns;
+use crate::scalar::Scalar;
+
+/// The least work, in f64 multiply-adds, that repays waking a thread.
+const PARALLEL_WORK: usize = 1 << 17;
+
+/// The levels of halving that `work` multiply-adds on `columns` right-hand sides are worth.
+fn levels<T: Scalar>(work: usize, columns: usize) -> u32 {
+    // A blocked f64 product does each multiply-add several times faster than a streaming one.
+    let work = work.saturating_mul(T::COST) / columns.clamp(1, 8);
+    (work / PARALLEL_WORK + 1).ilog2().min(2)
+}
+
+fn join(left: impl FnOnce() + Send, right: impl FnOnce() + Send) {
+    #[cfg(feature = "parallel")]
+    rayon::join(left, right);
+    #[cfg(not(feature = "parallel"))]
+    {
+        left();
+        right();
+    }
+}
+
+/// Applies `action` to every item, on threads if `work` multiply-adds for each are worth it.
+pub(crate) fn for_each<T: Scalar, I: Send>(
+    items: &mut [I],
+    work: usize,
+    action: &(impl Fn(&mut I) + Sync),
+) {
+    if items.len() < 2 || levels::<T>(items.len() * work, 1) == 0 {
+        items.iter_mut().for_each(action);
+    } else {
+        let (left, right) = items.split_at_mut(items.len() / 2);
+        join(
+            || for_each::<T, I>(left, work, action),
+            || for_each::<T, I>(right, work, action),
+        );
+    }
+}
+
+/// `aᵀ b`.
+pub(crate) fn inner_products<T: Scalar>(
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+    bits: u32,
+) -> Columns<T> {
+    fn split<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>, levels: u32) {
+        if levels == 0 || a.ncols() < 2 {
+            return T::add_inner_products(out, a, b);
+        }
+        let (top, bottom) = out.split_at_row_mut(a.ncols() / 2);
+        let (left, right) = a.split_at_col(a.ncols() / 2);
+        join(
+            || split(top, left, b, levels - 1),
+            || split(bottom, right, b, levels - 1),
+        );
+    }
+    let mut out = Columns::zeros(a.ncols(), b.ncols(), bits);
+    split(
+        out.view_mut(),
+        a,
+        b,
+        levels::<T>(a.nrows() * a.ncols() * b.ncols(), b.ncols()),
+    );
+    out
+}
+
+/// `out += a b`.
+pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
+    fn split<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>, levels: u32) {
+        if levels == 0 || a.nrows() < 2 {
+            return T::add_combinations(out, a, b);
+        }
+        let (top, bottom) = out.split_at_row_mut(a.nrows() / 2);
+        let (upper, lower) = a.split_at_row(a.nrows() / 2);
+        join(
+            || split(top, upper, b, levels - 1),
+            || split(bottom, lower, b, levels - 1),
+        );
+    }
+    split(
+        out,
+        a,
+        b,
+        levels::<T>(a.nrows() * a.ncols() * b.ncols(), b.ncols()),
+    );
+}
+
+fn entries<T>(column: ColRef<'_, T>) -> &[T] {
+    column
+        .try_as_col_major()
+        .expect("matrices are stored by columns")
+        .as_slice()
+}
+
+fn entries_mut<T>(column: ColMut<'_, T>) -> &mut [T] {
+    column
+        .try_as_col_major_mut()
+        .expect("matrices are stored by columns")
+        .as_slice_mut()
+}
+
+/// `out += aᵀ b`, in one pass over `a`.
+pub(crate) fn inner_products_by_columns<T: Scalar>(
+    mut out: MatMut<'_, T>,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+) {
+    for i in 0..a.ncols() {
+        for j in 0..b.ncols() {
+            T::add_dot(&mut out[(i, j)], entries(a.col(i)), entries(b.col(j)));
+        }
+    }
+}
+
+/// `out += a b`, in one pass over `a`.
+pub(crate) fn combinations_by_columns<T: Scalar>(
+    mut out: MatMut<'_, T>,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+) {
+    for i in 0..a.ncols() {
+        for j in 0..b.ncols() {
+            T::add_scaled(
+                entries_mut(out.rb_mut().col_mut(j)),
+                &b[(i, j)],
+                entries(a.col(i)),
+            );
+        }
+    }
+}

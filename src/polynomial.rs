@@ -1,0 +1,206 @@
+//! Polynomials in monomial form.
+//!
+//! ```
+//! use stable_border_basis::Polynomial;
+//!
+//! let ellipse = Polynomial::new(2, [([2, 0], 1.0), ([0, 2], 0.25), ([0, 0], -25.0)])?;
+//! assert_eq!(ellipse.evaluate(&[3.0, 8.0])?, 0.0);
+//! assert_eq!(ellipse.gradient(&[3.0, 8.0])?, [6.0, 4.0]);
+//! assert_eq!(ellipse.to_string(), "x² + 0.25y² − 25");
+//! assert_eq!(format!("{:.4}", ellipse.display(&["u", "v"])), "u² + 0.2500v² − 25.0000");
+//! # Ok::<(), stable_border_basis::Error>(())
+//! ```
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::power_product::PowerProduct;
+use crate::scalar::Scalar;
+
+/// A sum of distinct terms with coefficients, kept in the order given. The polynomials that this
+/// crate computes have their corner or border term first, with coefficient 1.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polynomial<T = f64> {
+    variables: usize,
+    /// The polynomials of a basis share their terms.
+    terms: Vec<(Arc<PowerProduct>, T)>,
+}
+
+impl<T: Scalar> Polynomial<T> {
+    /// Builds a polynomial, adding up the coefficients of a repeated term.
+    ///
+    /// # Errors
+    ///
+    /// If a term does not have `variables` exponents.
+    pub fn new(
+        variables: usize,
+        terms: impl IntoIterator<Item = (impl Into<PowerProduct>, T)>,
+    ) -> Result<Self> {
+        let mut merged: Vec<(Arc<PowerProduct>, T)> = Vec::new();
+        let mut places = HashMap::new();
+        for (term, coefficient) in terms {
+            let term = Arc::new(term.into());
+            term.check_variables(variables)?;
+            let place = *places.entry(Arc::clone(&term)).or_insert(merged.len());
+            match merged.get_mut(place) {
+                Some((_, sum)) => *sum += &coefficient,
+                None => merged.push((term, coefficient)),
+            }
+        }
+        Ok(Self::from_distinct(variables, merged))
+    }
+
+    pub(crate) fn from_distinct(variables: usize, terms: Vec<(Arc<PowerProduct>, T)>) -> Self {
+        Self { variables, terms }
+    }
+
+    /// The number of variables.
+    #[must_use]
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// Each term with its coefficient.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&PowerProduct, &T)> {
+        self.terms
+            .iter()
+            .map(|(term, coefficient)| (&**term, coefficient))
+    }
+
+    /// The coefficient of `term`, if the polynomial lists it.
+    #[must_use]
+    pub fn coefficient(&self, term: &PowerProduct) -> Option<&T> {
+        self.terms()
+            .find(|(listed, _)| *listed == term)
+            .map(|(_, coefficient)| coefficient)
+    }
+
+    /// The value at `point`.
+    ///
+    /// # Errors
+    ///
+    /// If `point` does not have one coordinate for each variable.
+    pub fn evaluate(&self, point: &[T]) -> Result<T> {
+        self.sum_over_terms(point, |term| term_value(term, point))
+    }
+
+    /// The partial derivatives at `point`.
+    ///
+    /// # Errors
+    ///
+    /// If `point` does not have one coordinate for each variable.
+    pub fn gradient(&self, point: &[T]) -> Result<Vec<T>> {
+        (0..self.variables)
+            .map(|j| self.sum_over_terms(point, |term| term_derivative(term, j, point)))
+            .collect()
+    }
+
+    /// Shows the polynomial with these variable names; see [`PowerProduct::display`].
+    #[must_use]
+    pub fn display<'a, S: AsRef<str>>(&'a self, names: &'a [S]) -> impl fmt::Display + 'a {
+        Named(self, names)
+    }
+
+    fn sum_over_terms(&self, point: &[T], value: impl Fn(&PowerProduct) -> T) -> Result<T> {
+        if point.len() != self.variables {
+            return Err(Error::VariableCount {
+                expected: self.variables,
+                found: point.len(),
+            });
+        }
+        let mut sum = T::from_f64(0.0, point.first().ok_or(Error::NoCoordinates)?.precision());
+        self.terms()
+            .for_each(|(term, coefficient)| sum.add_product(coefficient, &value(term)));
+        Ok(sum)
+    }
+}
+
+pub(crate) fn term_value<T: Scalar>(term: &PowerProduct, point: &[T]) -> T {
+    let one = T::from_f64(1.0, point[0].precision());
+    let mut product = one.clone();
+    for (coordinate, &exponent) in point.iter().zip(term.exponents()) {
+        let mut power = one.clone();
+        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+            power = power.clone() * &power;
+            if exponent >> bit & 1 == 1 {
+                power *= coordinate;
+            }
+        }
+        product *= &power;
+    }
+    product
+}
+
+pub(crate) fn term_derivative<T: Scalar>(term: &PowerProduct, variable: usize, point: &[T]) -> T {
+    let exponent = T::from_f64(term.exponents()[variable].into(), point[0].precision());
+    match term.moved(variable, -1) {
+        Some(lowered) => exponent * &term_value(&lowered, point),
+        None => exponent,
+    }
+}
+
+/// `{:.4}` gives four decimals, in scientific notation where a coefficient would otherwise show
+/// as zero or run past 15 digits. Without a precision every digit is shown.
+impl<T: Scalar> fmt::Display for Polynomial<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.display::<&str>(&[]).fmt(f)
+    }
+}
+
+struct Named<'a, T, S>(&'a Polynomial<T>, &'a [S]);
+
+impl<T: Scalar, S: AsRef<str>> fmt::Display for Named<'_, T, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut first = true;
+        for (term, coefficient) in self.0.terms() {
+            let constant = |value| T::from_f64(value, coefficient.precision());
+            if *coefficient == constant(0.0) {
+                continue;
+            }
+            let negative = *coefficient < constant(0.0);
+            let size = if negative {
+                -coefficient.clone()
+            } else {
+                coefficient.clone()
+            };
+            f.write_str(match (first, negative) {
+                (true, false) => "",
+                (true, true) => "−",
+                (false, false) => " + ",
+                (false, true) => " − ",
+            })?;
+            first = false;
+            let number = match f.precision() {
+                Some(decimals) if size.is_finite() => rounded(&size.to_decimal(), decimals),
+                _ => size.to_decimal(),
+            };
+            let name = term.display(self.1).to_string();
+            if term.degree() == 0 {
+                f.write_str(&number)?;
+            } else if size == constant(1.0) {
+                f.write_str(&name)?;
+            } else if number.contains('e')
+                || name.starts_with(|c: char| c == 'e' || !c.is_alphabetic())
+            {
+                write!(f, "{number}·{name}")?;
+            } else {
+                write!(f, "{number}{name}")?;
+            }
+        }
+        if first { f.write_str("0") } else { Ok(()) }
+    }
+}
+
+fn rounded(decimal: &str, decimals: usize) -> String {
+    let Ok(value) = decimal.parse::<dashu_float::DBig>() else {
+        return decimal.to_owned();
+    };
+    let order = value.repr().exponent() + value.repr().digits() as isize;
+    if (1 - decimals as isize..=15).contains(&order) {
+        format!("{value:.decimals$}")
+    } else {
+        format!("{value:.decimals$e}")
+    }
+}

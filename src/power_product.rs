@@ -1,0 +1,169 @@
+//! Power products and term orders.
+//!
+//! ```
+//! use stable_border_basis::{PowerProduct, TermOrder};
+//!
+//! let (x, y3) = (PowerProduct::from([1, 0]), PowerProduct::from([0, 3]));
+//! assert!(TermOrder::DegLex.compare(&x, &y3).is_lt());
+//! assert!(TermOrder::Lex.compare(&x, &y3).is_gt());
+//! assert_eq!(PowerProduct::from([1, 3]).to_string(), "xy³");
+//! ```
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use crate::error::{Error, Result};
+
+/// A product of powers of the variables, such as xy³: a *term*.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct PowerProduct(Box<[u32]>);
+
+impl PowerProduct {
+    /// The term 1.
+    #[must_use]
+    pub fn one(variables: usize) -> Self {
+        vec![0; variables].into()
+    }
+
+    /// The exponent of each variable.
+    #[must_use]
+    pub fn exponents(&self) -> &[u32] {
+        &self.0
+    }
+
+    /// The number of variables, whether they occur or not.
+    #[must_use]
+    pub fn variables(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The total degree.
+    #[must_use]
+    pub fn degree(&self) -> u64 {
+        self.0.iter().copied().map(u64::from).sum()
+    }
+
+    /// Whether `other` is a multiple of this term, in the same variables.
+    #[must_use]
+    pub fn divides(&self, other: &Self) -> bool {
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(|(a, b)| a <= b)
+    }
+
+    /// Shows the term with these variable names. Variables past the last name keep their
+    /// defaults: x, y, z for up to three variables, and x1, x2, … for more.
+    #[must_use]
+    pub fn display<'a, S: AsRef<str>>(&'a self, names: &'a [S]) -> impl fmt::Display + 'a {
+        Named(self, names)
+    }
+
+    /// This term times each variable.
+    pub(crate) fn successors(&self) -> impl Iterator<Item = Self> {
+        (0..self.0.len()).filter_map(|j| self.moved(j, 1))
+    }
+
+    /// This term over each variable that it contains.
+    pub(crate) fn predecessors(&self) -> impl Iterator<Item = Self> {
+        (0..self.0.len()).filter_map(|j| self.moved(j, -1))
+    }
+
+    /// This term with one exponent changed by `step`, if that is a term.
+    pub(crate) fn moved(&self, variable: usize, step: i32) -> Option<Self> {
+        let exponent = self.0[variable].checked_add_signed(step)?;
+        let mut moved = self.clone();
+        moved.0[variable] = exponent;
+        Some(moved)
+    }
+
+    pub(crate) fn check_variables(&self, expected: usize) -> Result<()> {
+        let found = self.variables();
+        if found == expected {
+            Ok(())
+        } else {
+            Err(Error::VariableCount { expected, found })
+        }
+    }
+}
+
+impl From<Vec<u32>> for PowerProduct {
+    fn from(exponents: Vec<u32>) -> Self {
+        Self(exponents.into())
+    }
+}
+
+impl<const N: usize> From<[u32; N]> for PowerProduct {
+    fn from(exponents: [u32; N]) -> Self {
+        Self(exponents.into())
+    }
+}
+
+impl fmt::Display for PowerProduct {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.display::<&str>(&[]).fmt(f)
+    }
+}
+
+struct Named<'a, S>(&'a PowerProduct, &'a [S]);
+
+impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+        let Self(term, names) = self;
+        let mut factors = Vec::new();
+        let mut separator = "";
+        for (j, &exponent) in term
+            .0
+            .iter()
+            .enumerate()
+            .filter(|(_, exponent)| **exponent > 0)
+        {
+            let mut factor = match names.get(j) {
+                Some(name) => name.as_ref().to_owned(),
+                None if term.variables() <= 3 => ["x", "y", "z"][j].to_owned(),
+                None => format!("x{}", j + 1),
+            };
+            if factor.chars().count() > 1 {
+                separator = "·";
+            }
+            if exponent > 1 {
+                let digits = exponent.to_string();
+                factor.extend(
+                    digits
+                        .bytes()
+                        .map(|digit| SUPERSCRIPTS[usize::from(digit - b'0')]),
+                );
+            }
+            factors.push(factor);
+        }
+        f.pad(&if factors.is_empty() {
+            "1".to_owned()
+        } else {
+            factors.join(separator)
+        })
+    }
+}
+
+/// A total order on terms. In each of them the first variable is the largest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TermOrder {
+    /// By degree, then lexicographically.
+    #[default]
+    DegLex,
+    /// By degree; then the term with more of the last variable is the smaller.
+    DegRevLex,
+    /// By the first exponent that differs.
+    Lex,
+}
+
+impl TermOrder {
+    /// Compares two terms in the same variables.
+    #[must_use]
+    pub fn compare(self, a: &PowerProduct, b: &PowerProduct) -> Ordering {
+        let by_degree = || a.degree().cmp(&b.degree());
+        match self {
+            Self::DegLex => by_degree().then_with(|| a.0.cmp(&b.0)),
+            Self::DegRevLex => by_degree().then_with(|| b.0.iter().rev().cmp(a.0.iter().rev())),
+            Self::Lex => a.0.cmp(&b.0),
+        }
+    }
+}

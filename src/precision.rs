@@ -1,0 +1,98 @@
+//! Running a computation again, wider, for as long as rounding leaves it in doubt.
+
+use crate::error::{Error, Result};
+use crate::points::EmpiricalPoints;
+use crate::power_product::PowerProduct;
+use crate::scalar::{DoubleDouble, Scalar, check_precision};
+
+#[cfg(feature = "mpfr")]
+type Widest = rug::Float;
+#[cfg(not(feature = "mpfr"))]
+type Widest = crate::scalar::WideFloat;
+
+/// How the working precision is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precision {
+    /// For `f64` points: start in `f64`, and go on with 104, 256, 512, … bits while rounding
+    /// leaves the answer in doubt. Wider points are worked on at their own precision.
+    #[default]
+    Auto,
+    /// Stay at the precision of the points, and fail where that is not enough.
+    Fixed,
+}
+
+/// What a computation may spend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limits {
+    pub precision: Precision,
+    pub max_precision: u32,
+    pub memory_budget: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            precision: Precision::Auto,
+            max_precision: 4096,
+            memory_budget: 4 << 30,
+        }
+    }
+}
+
+/// A computation that can run in any scalar.
+pub(crate) trait Task {
+    type Output;
+
+    /// `last` says that no wider attempt will follow.
+    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output>;
+}
+
+impl Limits {
+    /// Refuses to hold `numbers` of `T` if they exceed the budget.
+    pub fn check_memory<T: Scalar>(&self, numbers: f64, bits: u32) -> Result<()> {
+        let (needed, budget) = ((numbers * T::bytes(bits) as f64) as u64, self.memory_budget);
+        if needed <= budget {
+            Ok(())
+        } else {
+            Err(Error::MemoryBudget { needed, budget })
+        }
+    }
+
+    pub fn run<T: Scalar, K: Task>(
+        &self,
+        points: &EmpiricalPoints<T>,
+        task: &mut K,
+    ) -> Result<K::Output> {
+        check_precision::<Widest>(self.max_precision)?;
+        let mut bits = points.precision();
+        let fixed = self.precision == Precision::Fixed || bits > f64::MANTISSA_DIGITS;
+        let widest = if fixed { bits } else { self.max_precision };
+        let mut outcome = if points.dropped_significant_digits() {
+            Err(in_doubt(&PowerProduct::one(points.variables()), bits))
+        } else {
+            task.run(points, bits == widest)
+        };
+        while bits < widest && matches!(outcome, Err(Error::InsufficientPrecision { .. })) {
+            bits = if bits < DoubleDouble::BITS {
+                DoubleDouble::BITS
+            } else {
+                (2 * bits).max(256)
+            }
+            .min(widest);
+            outcome =
+                match (bits == DoubleDouble::BITS).then(|| points.widened::<DoubleDouble>(bits)) {
+                    Some(Ok(pairs)) => task.run(&pairs, bits == widest),
+                    _ => task.run(&points.widened::<Widest>(bits)?, bits == widest),
+                };
+        }
+        outcome
+    }
+}
+
+pub(crate) fn in_doubt(term: &PowerProduct, bits: u32) -> Error {
+    Error::InsufficientPrecision {
+        term: term.to_string(),
+        bits,
+    }
+}

@@ -1,0 +1,174 @@
+//! From products of orthogonal polynomials to monomials in the user's coordinates.
+
+use std::any::Any;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::basis::Axis;
+use crate::error::{Error, Result};
+use crate::linalg::{reciprocal, scale, zeros};
+use crate::polynomial::Polynomial;
+use crate::power_product::PowerProduct;
+use crate::precision::in_doubt;
+use crate::scalar::{Magnitude, Scalar};
+
+/// Expands the polynomial of each target in turn, in the scaled coordinates z of the axes.
+pub(super) struct Expansion<'a, W> {
+    axes: &'a [Axis<W>],
+    bits: u32,
+    /// The order ideal, then the targets.
+    support: Vec<Arc<PowerProduct>>,
+    members: usize,
+    /// For each variable, the place of each term's quotient by it.
+    lower: Vec<Vec<Option<usize>>>,
+    tables: Vec<Vec<Vec<W>>>,
+    /// For each term, the exponent of x^term / z^term, and the largest |z^term| on the data.
+    scales: Vec<(i32, Magnitude)>,
+    /// The tails of the monic polynomials so far.
+    tails: Vec<Vec<W>>,
+    cancellation: Magnitude,
+}
+
+impl<'a, W: Scalar> Expansion<'a, W> {
+    pub fn new(
+        axes: &'a [Axis<W>],
+        terms: &'a [PowerProduct],
+        targets: impl Iterator<Item = &'a PowerProduct>,
+        bits: u32,
+    ) -> Self {
+        let support: Vec<_> = terms.iter().chain(targets).cloned().map(Arc::new).collect();
+        let places: HashMap<&PowerProduct, usize> =
+            support.iter().map(|term| &**term).zip(0..).collect();
+        let quotients = |j| {
+            support
+                .iter()
+                .map(|term| places.get(&term.moved(j, -1)?).copied())
+                .collect()
+        };
+        let scale = |term: &Arc<PowerProduct>| {
+            let exponents = term
+                .exponents()
+                .iter()
+                .zip(axes)
+                .map(|(&a, axis)| axis.size.saturating_mul(a as i32));
+            (
+                exponents.fold(0, i32::saturating_add),
+                power(term, axes, |axis| axis.reach),
+            )
+        };
+        Self {
+            axes,
+            bits,
+            members: terms.len(),
+            lower: (0..axes.len()).map(quotients).collect(),
+            tables: axes.iter().map(Axis::monomial_coefficients).collect(),
+            scales: support.iter().map(scale).collect(),
+            support,
+            tails: Vec::new(),
+            cancellation: Magnitude::ONE,
+        }
+    }
+
+    /// By how much the monomials of a polynomial so far outgrow it, at worst.
+    pub fn cancellation(&self) -> Magnitude {
+        self.cancellation
+    }
+
+    /// The next target's polynomial, given the coefficients of the products after its own.
+    pub fn next_polynomial<T: Scalar>(
+        &mut self,
+        fit: &[W],
+        output_bits: u32,
+    ) -> Result<Polynomial<T>> {
+        let own = self.members + self.tails.len();
+        let target = Arc::clone(&self.support[own]);
+        let tail = self
+            .expand(fit, own)
+            .ok_or_else(|| in_doubt(&target, self.bits))?;
+        let sizes: Vec<_> = tail
+            .iter()
+            .zip(&self.scales)
+            .map(|(c, &(_, reach))| Magnitude::of(c) * reach)
+            .collect();
+        let largest = sizes
+            .iter()
+            .copied()
+            .fold(self.scales[own].1, Magnitude::max);
+        // Chebyshev's bound on a monic polynomial over an interval.
+        let least = power(&target, self.axes, |axis| axis.half_range * 0.5);
+        self.cancellation = self
+            .cancellation
+            .max(largest * (tail.len() as f64).sqrt() / least);
+
+        let mut terms = vec![(Arc::clone(&target), T::from_f64(1.0, output_bits))];
+        for (i, coefficient) in tail.iter().enumerate().rev() {
+            let shift = self.scales[own].0.saturating_sub(self.scales[i].0);
+            let converted: T = convert(coefficient, output_bits, shift);
+            let underflow = Magnitude::of(&converted).shifted(-shift) * (1.0 + 1e-9)
+                < Magnitude::of(coefficient)
+                && sizes[i] > largest * Magnitude::roundoff(output_bits);
+            if underflow || !converted.is_finite() {
+                return Err(Error::CoefficientRange {
+                    term: target.to_string(),
+                });
+            }
+            terms.push((Arc::clone(&self.support[i]), converted));
+        }
+        self.tails.push(tail);
+        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+    }
+
+    /// The monomial coefficients after the leading 1, or `None` if `W` overflows.
+    fn expand(&self, fit: &[W], own: usize) -> Option<Vec<W>> {
+        let zero = W::from_f64(0.0, self.bits);
+        let mut dense = fit.to_vec();
+        dense.resize(own, zero.clone());
+        dense.push(W::from_f64(1.0, self.bits));
+        for (j, (lower, table)) in self.lower.iter().zip(&self.tables).enumerate() {
+            let mut next = zeros::<W>(dense.len(), self.bits);
+            for (i, coefficient) in dense.iter().enumerate().filter(|(_, c)| **c != zero) {
+                let divisors = std::iter::successors(Some(i), |&place| lower[place]);
+                let entries = table[self.support[i].exponents()[j] as usize].iter().rev();
+                divisors
+                    .zip(entries)
+                    .for_each(|(place, entry)| next[place].add_product(coefficient, entry));
+            }
+            dense = next;
+        }
+        // A border term can have other border terms among its divisors.
+        let (tail, outside) = dense.split_at_mut(self.members);
+        for (coefficient, earlier) in outside.iter().zip(&self.tails).filter(|(c, _)| **c != zero) {
+            W::add_scaled(tail, &-coefficient.clone(), earlier);
+        }
+        let leading = dense.pop().filter(W::is_finite)?;
+        dense.truncate(fit.len());
+        scale(&mut dense, &reciprocal(&leading));
+        dense.iter().all(W::is_finite).then_some(dense)
+    }
+}
+
+/// `term` at the point with these coordinates, taking a zero for 1.
+fn power<W>(
+    term: &PowerProduct,
+    axes: &[Axis<W>],
+    coordinate: impl Fn(&Axis<W>) -> Magnitude,
+) -> Magnitude {
+    let factors = axes.iter().map(coordinate).zip(term.exponents());
+    factors
+        .filter(|&(base, _)| base > Magnitude::ZERO)
+        .fold(Magnitude::ONE, |product, (base, &a)| {
+            product * base.pow(a.into())
+        })
+}
+
+/// `value · 2^shift` as a `T`. The two types differ only where `T` has 53 bits.
+fn convert<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
+    match (value as &dyn Any).downcast_ref::<T>() {
+        Some(same) if same.precision() == bits => same.clone().shifted(shift),
+        _ => {
+            let exponent = Magnitude::of(value).exponent();
+            T::from_f64(value.clone().shifted(-exponent).to_f64(), bits)
+                .shifted(exponent.saturating_add(shift))
+        }
+    }
+}

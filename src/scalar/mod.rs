@@ -1,0 +1,152 @@
+//! The number types that the algorithms run on.
+//!
+//! ```
+//! use stable_border_basis::{Scalar, WideFloat};
+//!
+//! // The digits are read at full width, not by way of f64.
+//! let tenth = WideFloat::from_decimal("0.1", 256).unwrap();
+//! assert!(tenth < WideFloat::from_f64(0.1, 256));
+//! assert_eq!(tenth.to_f64(), 0.1);
+//! ```
+
+mod double;
+mod double_double;
+mod magnitude;
+#[cfg(feature = "mpfr")]
+mod mpfr;
+mod operators;
+mod wide;
+
+use std::fmt::Debug;
+use std::ops::{Neg, RangeInclusive};
+
+use num_traits::{NumAssignOps, NumOps};
+
+use crate::error::{Error, Result};
+pub(crate) use double_double::DoubleDouble;
+pub(crate) use magnitude::Magnitude;
+pub(crate) use sealed::Kernels;
+pub use wide::WideFloat;
+
+/// The precisions, in bits, that the variable-width scalars accept.
+const WIDE_PRECISIONS: RangeInclusive<u32> = 53..=65_536;
+
+/// A binary floating-point number: `f64`, [`WideFloat`] or, with the feature `mpfr`, `rug::Float`.
+///
+/// The trait is sealed, because the error tracking relies on how each type rounds.
+pub trait Scalar:
+    Kernels
+    + Clone
+    + Debug
+    + PartialOrd
+    + Send
+    + Sync
+    + 'static
+    + Neg<Output = Self>
+    + for<'a> NumOps<&'a Self>
+    + for<'a> NumAssignOps<&'a Self>
+{
+    /// The precisions, in bits, that computations accept for this type.
+    const PRECISIONS: RangeInclusive<u32>;
+
+    /// The number of bits in the significand.
+    fn precision(&self) -> u32;
+
+    /// The finite `value` at `bits` of precision, clamped to [`Self::PRECISIONS`].
+    fn from_f64(value: f64, bits: u32) -> Self;
+
+    /// Rounds a decimal such as `-1.5e-3` to `bits` of precision, clamped to
+    /// [`Self::PRECISIONS`]. Gives `None` for other text, and for a number out of range.
+    fn from_decimal(text: &str, bits: u32) -> Option<Self>;
+
+    /// The nearest `f64`.
+    fn to_f64(&self) -> f64;
+
+    /// A decimal that reads back as this very number.
+    fn to_decimal(&self) -> String;
+
+    /// Whether this is neither NaN nor infinite.
+    fn is_finite(&self) -> bool;
+
+    /// The square root of a number that is not negative.
+    #[must_use]
+    fn sqrt(self) -> Self;
+}
+
+mod sealed {
+    use faer::{MatMut, MatRef};
+
+    use super::Scalar;
+
+    /// The in-place operations behind the inner loops. `f64` replaces the defaults.
+    pub trait Kernels: Sized {
+        /// The cost of a multiply-add in those of `f64`, which decides when threads pay.
+        const COST: usize;
+
+        /// The memory that one number takes, its heap block included.
+        fn bytes(bits: u32) -> usize {
+            size_of::<Self>() + bits.div_ceil(64) as usize * 8 + 24
+        }
+
+        /// `log2 |self|`, which is finite even where `|self|` is beyond `f64`.
+        fn log2_abs(&self) -> f64;
+
+        /// `self · 2^exponent`.
+        fn shifted(self, exponent: i32) -> Self;
+
+        /// `self += a · b`.
+        fn add_product(&mut self, a: &Self, b: &Self);
+
+        /// `sum += Σ aᵢ bᵢ`.
+        fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
+            a.iter().zip(b).for_each(|(a, b)| sum.add_product(a, b));
+        }
+
+        /// `yᵢ += factor · xᵢ`.
+        fn add_scaled(y: &mut [Self], factor: &Self, x: &[Self]) {
+            y.iter_mut()
+                .zip(x)
+                .for_each(|(y, x)| y.add_product(factor, x));
+        }
+
+        /// `out += aᵀ b`, all stored by columns.
+        fn add_inner_products(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>)
+        where
+            Self: Scalar,
+        {
+            crate::linalg::inner_products_by_columns(out, a, b);
+        }
+
+        /// `out += a b`, all stored by columns.
+        fn add_combinations(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>)
+        where
+            Self: Scalar,
+        {
+            crate::linalg::combinations_by_columns(out, a, b);
+        }
+    }
+}
+
+/// Refuses a precision that `T` does not offer.
+pub(crate) fn check_precision<T: Scalar>(bits: u32) -> Result<()> {
+    let (min, max) = T::PRECISIONS.into_inner();
+    if T::PRECISIONS.contains(&bits) {
+        Ok(())
+    } else {
+        Err(Error::InvalidPrecision { bits, min, max })
+    }
+}
+
+fn clamp_wide(bits: u32) -> u32 {
+    bits.clamp(*WIDE_PRECISIONS.start(), *WIDE_PRECISIONS.end())
+}
+
+/// Whether `text` is a plain decimal whose exponent is small enough to convert promptly.
+fn is_decimal(text: &str) -> bool {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    digits.bytes().any(|byte| byte.is_ascii_digit())
+        && digits.parse::<f64>().is_ok()
+        && exponent
+            .parse::<i32>()
+            .is_ok_and(|e| e.unsigned_abs() <= 100_000)
+}

@@ -1,0 +1,42 @@
+//! The arithmetic operators of a wrapped number.
+
+/// Gives `$wrapper` the operators of its field, with the sum and the difference as written.
+macro_rules! forward_operators {
+    ($wrapper:ty, |$a:ident, $b:ident| $sum:expr, |$c:ident, $d:ident| $difference:expr) => {
+        forward_operators!($wrapper, Add add AddAssign add_assign, |$a, $b| $sum);
+        forward_operators!($wrapper, Sub sub SubAssign sub_assign, |$c, $d| $difference);
+        forward_operators!($wrapper, Mul mul MulAssign mul_assign, |a, b| a * b);
+        forward_operators!($wrapper, Div div DivAssign div_assign, |a, b| a / b);
+        forward_operators!($wrapper, Rem rem RemAssign rem_assign, |a, b| a % b);
+
+        impl std::ops::Neg for $wrapper {
+            type Output = Self;
+
+            fn neg(self) -> Self {
+                Self(-self.0)
+            }
+        }
+    };
+    ($wrapper:ty, $operator:ident $method:ident $assigning:ident $assign:ident,
+     |$a:ident, $b:ident| $result:expr) => {
+        impl std::ops::$operator<&Self> for $wrapper {
+            type Output = Self;
+
+            #[inline]
+            fn $method(mut self, other: &Self) -> Self {
+                std::ops::$assigning::$assign(&mut self, other);
+                self
+            }
+        }
+
+        impl std::ops::$assigning<&Self> for $wrapper {
+            #[inline]
+            fn $assign(&mut self, other: &Self) {
+                let ($a, $b) = (&self.0, &other.0);
+                self.0 = $result;
+            }
+        }
+    };
+}
+
+pub(super) use forward_operators;

@@ -1,0 +1,89 @@
+//! A pure-Rust float of any precision, through dashu.
+
+use std::ops::RangeInclusive;
+
+use dashu_float::round::mode::HalfEven;
+use dashu_float::{DBig, FBig};
+
+use super::operators::forward_operators;
+use super::{Kernels, Scalar, WIDE_PRECISIONS, clamp_wide, is_decimal};
+
+type Binary = FBig<HalfEven, 2>;
+
+/// A pure-Rust float with a chosen precision and a practically unlimited range.
+///
+/// It has no NaN and no infinity: as with integers, dividing by zero panics, and so does
+/// converting an `f64` that is not finite.
+///
+/// ```
+/// use stable_border_basis::{Scalar, WideFloat};
+///
+/// let huge = WideFloat::from_decimal("1e400", 128).unwrap();
+/// assert_eq!(huge.sqrt().to_f64(), 1e200);
+/// ```
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub struct WideFloat(Binary);
+
+forward_operators!(WideFloat, |a, b| a + b, |a, b| a - b);
+
+impl Scalar for WideFloat {
+    const PRECISIONS: RangeInclusive<u32> = WIDE_PRECISIONS;
+
+    fn precision(&self) -> u32 {
+        self.0.precision() as u32
+    }
+
+    fn from_f64(value: f64, bits: u32) -> Self {
+        assert!(value.is_finite(), "a WideFloat cannot hold {value}");
+        let exact = Binary::try_from(value).expect("a finite f64 converts exactly");
+        Self(exact.with_precision(clamp_wide(bits) as usize).value())
+    }
+
+    fn from_decimal(text: &str, bits: u32) -> Option<Self> {
+        let decimal: DBig = is_decimal(text).then(|| text.parse().ok())??;
+        let bits = clamp_wide(bits) as usize;
+        let binary = decimal
+            .with_rounding::<HalfEven>()
+            .with_base_and_precision::<2>(bits);
+        Some(Self(binary.value().with_precision(bits).value()))
+    }
+
+    fn to_f64(&self) -> f64 {
+        self.0.to_f64().value()
+    }
+
+    fn to_decimal(&self) -> String {
+        let digits = (f64::from(self.precision()) * std::f64::consts::LOG10_2) as usize + 2;
+        let decimal = self.0.clone().with_base_and_precision::<10>(digits).value();
+        format!("{decimal:e}")
+    }
+
+    fn is_finite(&self) -> bool {
+        true
+    }
+
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+}
+
+impl Kernels for WideFloat {
+    const COST: usize = 500;
+
+    fn log2_abs(&self) -> f64 {
+        let repr = self.0.repr();
+        if repr.significand().is_zero() {
+            return f64::NEG_INFINITY;
+        }
+        let exponent = repr.exponent() + repr.digits() as isize;
+        (self.0.clone() >> exponent).to_f64().value().abs().log2() + exponent as f64
+    }
+
+    fn shifted(self, exponent: i32) -> Self {
+        Self(self.0 << exponent as isize)
+    }
+
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        self.0 += &a.0 * &b.0;
+    }
+}

@@ -1,0 +1,43 @@
+//! What a run tells about itself.
+
+use crate::power_product::PowerProduct;
+
+/// What became of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Decision {
+    /// It joined the order ideal: step S5.
+    Accepted,
+    /// It became a corner: step S6.
+    Corner,
+}
+
+/// One pass through the loop.
+///
+/// ‖ê‖ is the length of the shortest move of the points that, to first order, makes the term a
+/// combination of the order ideal. It is given as a multiple of the [`Norm`](super::Norm)'s
+/// threshold, so a term is accepted above 1.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The term that was tried.
+    pub term: PowerProduct,
+    /// What became of it.
+    pub decision: Decision,
+    /// The bound on ‖ê‖ that settled it: from below if accepted, from above for a corner.
+    pub bound: f64,
+    /// ‖ê‖ itself, with [`measure_perturbations`](super::Builder::measure_perturbations).
+    pub perturbation: Option<f64>,
+}
+
+/// The state of a run. When the precision rises, the count starts again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The terms in the order ideal so far.
+    pub accepted: usize,
+    /// The most terms that it can reach.
+    pub at_most: usize,
+    /// The working precision, in bits.
+    pub precision: u32,
+}

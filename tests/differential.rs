@@ -1,0 +1,72 @@
+//! The fast path against the dense reference at 1024 bits. `SETS` sets the length of the run.
+
+mod common;
+
+use std::collections::BTreeMap;
+
+use common::generate::{FAMILIES, case};
+use stable_border_basis::{Decision, Error, Precision, StableOrderIdeal, Step};
+
+/// Whether the steps are the reference's, up to its first tie, with bounds that hold.
+fn agrees(steps: &[Step], reference: &[common::dense::DenseStep]) -> bool {
+    let same = |(step, dense): (&Step, &common::dense::DenseStep)| {
+        step.term == dense.term
+            && match step.decision {
+                Decision::Accepted => dense.ratio > 1.0 && step.bound <= dense.ratio * (1.0 + 1e-9),
+                _ => {
+                    dense.ratio <= 1.0
+                        && (step.bound == 0.0 || step.bound >= dense.ratio * (1.0 - 1e-9))
+                }
+            }
+    };
+    match reference
+        .iter()
+        .position(|dense| (dense.ratio - 1.0).abs() < 1e-9)
+    {
+        Some(tie) => steps.len() > tie && steps[..tie].iter().zip(reference).all(same),
+        None => steps.len() == reference.len() && steps.iter().zip(reference).all(same),
+    }
+}
+
+#[test]
+fn no_precision_gives_a_wrong_answer() {
+    let (sets, most) = std::env::var("SETS").map_or((120, 10), |sets| (sets.parse().unwrap(), 18));
+    let mut needed: BTreeMap<&str, BTreeMap<u32, usize>> = BTreeMap::new();
+    let mut wrong = Vec::new();
+    for seed in 0..sets {
+        let case = case(seed, most);
+        let (doubles, wide) = (case.sample.doubles(), case.sample.wide());
+        let reference = common::dense::soi(&wide, case.order, case.norm);
+        let builder = StableOrderIdeal::builder()
+            .term_order(case.order)
+            .norm(case.norm);
+
+        let automatic = builder
+            .compute(&doubles)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        *needed
+            .entry(FAMILIES[case.family])
+            .or_default()
+            .entry(automatic.precision())
+            .or_default() += 1;
+        let fixed = match builder
+            .clone()
+            .precision(Precision::Fixed)
+            .compute(&doubles)
+        {
+            Ok(ideal) => agrees(ideal.steps(), &reference),
+            Err(error) => {
+                matches!(error, Error::InsufficientPrecision { .. }) && automatic.precision() > 53
+            }
+        };
+        let widest = agrees(builder.compute(&wide).unwrap().steps(), &reference);
+        if !(agrees(automatic.steps(), &reference) && fixed && widest) {
+            wrong.push((seed, FAMILIES[case.family], automatic.precision(), widest));
+        }
+    }
+    println!("sets by the bits that they needed: {needed:?}");
+    assert!(
+        wrong.is_empty(),
+        "wrong answers (seed, family, bits, right at 1024 bits): {wrong:?}"
+    );
+}

@@ -1,0 +1,172 @@
+//! The answers in `tests/data/expected.json`, or in the folder that `CASES` names.
+
+mod common;
+
+use approx::assert_relative_eq;
+use common::Sample;
+use serde_json::Value;
+use stable_border_basis::{
+    Builder, EmpiricalPoints, Error, Norm, PowerProduct, Precision, Scalar, StableOrderIdeal,
+    TermOrder,
+};
+
+struct Entry {
+    json: Value,
+    sample: Sample,
+    order: TermOrder,
+    norm: Norm,
+}
+
+fn array(value: &Value) -> impl Iterator<Item = &Value> {
+    value.as_array().unwrap().iter()
+}
+
+fn term(value: &Value) -> PowerProduct {
+    serde_json::from_value::<Vec<u32>>(value.clone())
+        .unwrap()
+        .into()
+}
+
+fn entries() -> Vec<Entry> {
+    let folder = std::env::var("CASES").map_or(common::data_folder(), Into::into);
+    let all = serde_json::from_str(&std::fs::read_to_string(folder.join("expected.json")).unwrap())
+        .unwrap();
+    let entry = |json: &Value| Entry {
+        sample: Sample::read(
+            &folder.join(json["file"].as_str().unwrap()),
+            array(&json["tolerance"]).map(Value::to_string).collect(),
+        ),
+        order: match json["order"].as_str().unwrap() {
+            "lex" => TermOrder::Lex,
+            "degrevlex" => TermOrder::DegRevLex,
+            _ => TermOrder::DegLex,
+        },
+        norm: if json["norm"] == "weighted" {
+            Norm::Weighted
+        } else {
+            Norm::Euclidean
+        },
+        json: json.clone(),
+    };
+    array(&all).map(entry).collect()
+}
+
+impl Entry {
+    fn builder(&self) -> Builder {
+        StableOrderIdeal::builder()
+            .term_order(self.order)
+            .norm(self.norm)
+    }
+
+    fn check<T: Scalar>(
+        &self,
+        builder: &Builder,
+        points: &EmpiricalPoints<T>,
+    ) -> StableOrderIdeal<T> {
+        let file = &self.json["file"];
+        let ideal = builder
+            .compute(points)
+            .unwrap_or_else(|error| panic!("{file}: {error}"));
+        let terms = |key: &str| array(&self.json[key]).map(term).collect::<Vec<_>>();
+        assert_eq!(ideal.order_ideal().terms(), terms("order_ideal"), "{file}");
+        assert_eq!(ideal.corners(), terms("corners"), "{file}");
+        assert_eq!(points.overlap().is_none(), self.json["distinct"], "{file}");
+        ideal
+    }
+
+    fn check_ratios(&self, ratios: Vec<f64>) {
+        let expected: Vec<f64> = array(&self.json["steps"])
+            .map(|step| step[1].as_f64().unwrap())
+            .collect();
+        assert_relative_eq!(
+            &ratios[..],
+            &expected[..],
+            max_relative = 1e-6,
+            epsilon = 1e-9
+        );
+    }
+}
+
+#[test]
+fn automatic_precision_gives_every_answer() {
+    for entry in entries() {
+        entry.check(&entry.builder(), &entry.sample.doubles());
+    }
+}
+
+#[test]
+fn f64_gives_every_answer_but_may_refuse_one() {
+    for entry in entries() {
+        let (builder, points) = (
+            entry.builder().precision(Precision::Fixed),
+            entry.sample.doubles(),
+        );
+        let refused = matches!(
+            builder.compute(&points),
+            Err(Error::InsufficientPrecision { bits: 53, .. })
+        );
+        if !(refused && entry.json["file"] == "twisted-cubic-30.csv") {
+            assert_eq!(entry.check(&builder, &points).precision(), 53);
+        }
+    }
+}
+
+#[test]
+fn a_thousand_bits_give_every_answer() {
+    for entry in entries() {
+        assert_eq!(
+            entry
+                .check(&entry.builder(), &entry.sample.wide())
+                .precision(),
+            1024
+        );
+    }
+}
+
+#[test]
+fn measured_perturbations_match() {
+    for entry in entries() {
+        let ideal = entry.check(
+            &entry.builder().measure_perturbations(true),
+            &entry.sample.doubles(),
+        );
+        entry.check_ratios(
+            ideal
+                .steps()
+                .iter()
+                .map(|step| step.perturbation.unwrap())
+                .collect(),
+        );
+    }
+}
+
+#[test]
+fn the_dense_reference_matches() {
+    for entry in entries()
+        .iter()
+        .filter(|entry| entry.sample.rows.len() <= 16)
+    {
+        let steps = common::dense::soi(&entry.sample.wide(), entry.order, entry.norm);
+        entry.check_ratios(steps.iter().map(|step| step.ratio).collect());
+    }
+}
+
+#[test]
+fn the_large_sets_need_only_f64() {
+    for (name, tolerance, corners) in [
+        ("circle-256", "0.001", Some("x², xy¹²⁷, y¹²⁹")),
+        ("circle-1024", "0.0001", Some("x², xy⁵¹¹, y⁵¹³")),
+        ("scatter-1000x3", "0.000001", None),
+    ] {
+        let points = Sample::named(name, tolerance).doubles();
+        let ideal = StableOrderIdeal::builder()
+            .precision(Precision::Fixed)
+            .compute(&points)
+            .unwrap();
+        assert!(ideal.is_quotient_basis(), "{name}");
+        assert!(
+            corners.is_none_or(|corners| common::list(ideal.corners()) == corners),
+            "{name}"
+        );
+    }
+}
