@@ -1,5 +1,8 @@
 //! The discrete orthogonal polynomials of one coordinate, which stand in for its powers.
 
+use std::cmp::Ordering;
+use std::sync::OnceLock;
+
 use crate::linalg::{Columns, add_entrywise, length, reciprocal, scale, weigh, zeros};
 use crate::points::EmpiricalPoints;
 use crate::scalar::{Magnitude, Scalar};
@@ -19,6 +22,7 @@ pub(crate) struct Axis<T> {
     /// The error in ξ from rounding x.
     pub noise: Magnitude,
     nodes: Vec<T>,
+    least_gap: OnceLock<Magnitude>,
     values: Columns<T>,
     /// With respect to ξ.
     derivatives: Columns<T>,
@@ -70,6 +74,7 @@ impl<T: Scalar> Axis<T> {
             values: Columns::single(vec![constant; count]),
             derivatives: Columns::zeros(count, 1, bits),
             recurrence: Vec::new(),
+            least_gap: OnceLock::new(),
         };
         let mut deviations = axis.nodes.clone();
         axis.values.project(&mut deviations);
@@ -80,6 +85,19 @@ impl<T: Scalar> Axis<T> {
     /// The exponent of the length, in x, of one unit of ξ.
     pub fn unit(&self) -> i32 {
         self.size + self.width
+    }
+
+    /// The least difference in ξ between two points, other than none.
+    pub fn least_gap(&self) -> Magnitude {
+        *self.least_gap.get_or_init(|| {
+            let mut nodes = self.nodes.clone();
+            nodes.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+            nodes.dedup();
+            let gaps = nodes
+                .windows(2)
+                .map(|pair| Magnitude::of(&(pair[1].clone() - &pair[0])));
+            gaps.fold(Magnitude::INFINITY, Magnitude::min)
+        })
     }
 
     /// Makes the polynomials up to `degree` available, by Arnoldi's process: the three-term

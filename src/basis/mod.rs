@@ -28,6 +28,7 @@ const BLOCK: usize = 64;
 /// scaled partial derivatives there if the basis keeps gradients.
 pub(crate) struct Basis<T> {
     pub axes: Vec<Axis<T>>,
+    terms: Vec<PowerProduct>,
     count: usize,
     bits: u32,
     capacity: usize,
@@ -45,6 +46,7 @@ pub(crate) struct Basis<T> {
 
 /// Products that have been projected against the first `projected` basis vectors.
 pub(crate) struct Block<T> {
+    terms: Vec<PowerProduct>,
     stacks: Columns<T>,
     coefficients: Columns<T>,
     product_noise: Vec<Magnitude>,
@@ -53,6 +55,7 @@ pub(crate) struct Block<T> {
 
 /// The least-squares polynomial g of a term: its product less the best fit from the basis.
 pub(crate) struct Residual<T> {
+    term: PowerProduct,
     count: usize,
     stack: Vec<T>,
     /// Of the products of the order ideal; that of the term's own is `leading`.
@@ -102,6 +105,7 @@ impl<T: Scalar> Basis<T> {
             axes: (0..points.variables())
                 .map(|j| Axis::new(points, j))
                 .collect(),
+            terms: Vec::new(),
             count: points.count(),
             bits: points.precision(),
             capacity,
@@ -153,6 +157,10 @@ impl<T: Scalar> Basis<T> {
         self.stacks.width()
     }
 
+    pub fn terms(&self) -> &[PowerProduct] {
+        &self.terms
+    }
+
     pub fn bits(&self) -> u32 {
         self.bits
     }
@@ -188,9 +196,16 @@ impl<T: Scalar> Basis<T> {
     }
 
     /// Whether the basis is accurate enough for something at rounding level to be taken as
-    /// zero. Where sizes fall off gradually, as in clusters, the next one may just be small.
+    /// zero. Where sizes fall off gradually, as in clusters, the next one may just be small. So may
+    /// the residual between two nearly equal coordinates, and ‖ê‖ does not shrink with it.
     pub fn tells_zero(&self) -> bool {
+        // Among s random values the closest two are about 1/s² apart, which is harmless.
+        let unusual = Magnitude::ONE * (1e-3 / (self.count as f64).powi(2));
+        let hidden = |axis: &Axis<T>| {
+            axis.least_gap() < ((self.noise + axis.noise) * (64.0 * SAFETY)).min(unusual)
+        };
         self.noise * SAFETY < Magnitude::roundoff(self.bits).pow(0.375)
+            && !self.axes.iter().any(hidden)
     }
 
     /// Projects the products of `terms` against the first `projected` basis vectors.
@@ -204,6 +219,7 @@ impl<T: Scalar> Basis<T> {
             .collect();
         self.project(0..projected, &mut stacks, &mut coefficients);
         Block {
+            terms: terms.to_vec(),
             stacks,
             coefficients,
             product_noise,
@@ -317,6 +333,7 @@ impl<T: Scalar> Basis<T> {
         let mut inherited = crate::linalg::zeros(terms, self.bits);
         add_entrywise(&mut inherited, &coefficients, &self.product_noise);
         Residual {
+            term: block.terms[index].clone(),
             count: self.count,
             leading: T::from_f64(1.0, self.bits),
             length: size,
@@ -334,6 +351,7 @@ impl<T: Scalar> Basis<T> {
     /// Adjoins a normalised residual against the whole basis.
     pub fn push(&mut self, mut residual: Residual<T>) {
         residual.coefficients[self.len()] = residual.leading;
+        self.terms.push(residual.term);
         self.stacks.push(&residual.stack);
         self.coefficients.push(&residual.coefficients);
         self.product_noise

@@ -13,13 +13,13 @@
 mod overlap;
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
-use crate::scalar::{Magnitude, Scalar, check_precision};
+use crate::scalar::{Magnitude, Scalar, WideFloat, check_precision};
 
 const MAX_VARIABLES: usize = 1000;
 
@@ -240,11 +240,20 @@ impl<T: Scalar> EmpiricalPoints<T> {
         points.len()
     }
 
-    /// Whether reading decimals dropped digits that matter at the scale of the tolerance.
+    /// Whether reading decimals dropped digits that matter: they reach the scale of the tolerance,
+    /// or they are all that sets two coordinates apart.
     pub(crate) fn dropped_significant_digits(&self) -> bool {
-        self.long_decimals.keys().any(|&place| {
-            Magnitude::of(&self.coordinates[place]) * Magnitude::roundoff(self.precision()) * 1e3
-                > Magnitude::of(&self.tolerance[place % self.variables()])
+        let mut texts = HashMap::new();
+        self.long_decimals.iter().any(|(&place, text)| {
+            let (value, variable) = (&self.coordinates[place], place % self.variables());
+            let first = *texts
+                .entry((variable, value.to_f64().to_bits()))
+                .or_insert(text);
+            let exact = |text: &str| WideFloat::from_decimal(text, 256);
+            let tolerance = Magnitude::of(&self.tolerance[variable]);
+            let rounding = Magnitude::of(value) * Magnitude::roundoff(self.precision());
+            (first != text && exact(first) != exact(text))
+                || (rounding * 1e3 > tolerance && exact(text) != exact(&value.to_decimal()))
         })
     }
 

@@ -10,7 +10,7 @@
 //!
 //! Moves are measured in thresholds, so the question is whether ‖ê‖ exceeds 1.
 
-use super::{Builder, Decision, Norm, Step, direct, iteration};
+use super::{Builder, Decision, Norm, Step, direct, iteration, resampling};
 use crate::basis::{Basis, Residual, SAFETY};
 use crate::error::Result;
 use crate::linalg::{add_entrywise, dot, length, zeros};
@@ -35,6 +35,17 @@ pub(super) struct System<'a, T> {
     pub steepness: Magnitude,
 }
 
+impl<'a, T: Scalar> System<'a, T> {
+    pub fn new(basis: &'a Basis<T>, residual: &'a Residual<T>) -> Self {
+        Self {
+            basis,
+            residual,
+            noise: basis.noise().max(residual.noise) * SAFETY,
+            steepness: basis.steepness()[basis.len() - 1].max(residual.steepness),
+        }
+    }
+}
+
 /// An interval around ‖ê‖.
 #[derive(Clone, Copy)]
 pub(super) struct Bracket {
@@ -42,14 +53,39 @@ pub(super) struct Bracket {
     pub upper: f64,
 }
 
+impl Bracket {
+    /// The step that this settles, if any.
+    fn settle(self, term: &PowerProduct, measure: bool) -> Option<Step> {
+        let Self { lower, upper } = self;
+        let tight = |width: f64| lower == upper || upper - lower <= width * lower.max(MEASURED);
+        let (decision, bound) = if lower > 1.0 {
+            (Decision::Accepted, lower)
+        } else if upper <= 1.0 || tight(TIE) {
+            (Decision::Corner, upper.min(1.0))
+        } else {
+            return None;
+        };
+        let perturbation = measure.then(|| lower.midpoint(upper));
+        (!measure || tight(MEASURED)).then(|| Step {
+            term: term.clone(),
+            decision,
+            bound,
+            perturbation,
+        })
+    }
+}
+
 pub(super) struct Criterion<'a, T> {
+    points: &'a EmpiricalPoints<T>,
+    /// Whether no wider precision will follow.
+    last: bool,
     settings: &'a Builder,
     /// For each axis, the move along it that just reaches the threshold.
     thresholds: Vec<T>,
 }
 
 impl<'a, T: Scalar> Criterion<'a, T> {
-    pub fn new(settings: &'a Builder, points: &EmpiricalPoints<T>) -> Self {
+    pub fn new(settings: &'a Builder, points: &'a EmpiricalPoints<T>, last: bool) -> Self {
         let (tolerance, bits) = (points.tolerance(), points.precision());
         let root = |count: usize| T::from_f64(count as f64, bits).sqrt();
         let exponent = tolerance
@@ -67,6 +103,8 @@ impl<'a, T: Scalar> Criterion<'a, T> {
             _ => root(points.count() * points.variables()) * tolerance,
         };
         Self {
+            points,
+            last,
             settings,
             thresholds: tolerance.iter().map(threshold).collect(),
         }
@@ -115,12 +153,7 @@ impl<'a, T: Scalar> Criterion<'a, T> {
             };
         }
         residual.normalize();
-        let system = System {
-            basis,
-            noise: basis.noise().max(residual.noise) * SAFETY,
-            steepness: basis.steepness()[basis.len() - 1].max(residual.steepness),
-            residual,
-        };
+        let system = System::new(basis, residual);
         if !measure && let Some(bound) = iteration::bound_above_one(&system) {
             return Ok(Step {
                 term,
@@ -133,21 +166,16 @@ impl<'a, T: Scalar> Criterion<'a, T> {
             .thresholds
             .iter()
             .any(|threshold| Magnitude::of(threshold) == Magnitude::ZERO);
-        let Bracket { lower, upper } =
-            direct::solve(&system, exact_axes, measure, &self.settings.limits)?;
-        let tight = |width: f64| lower == upper || upper - lower <= width * lower.max(MEASURED);
-        let (decision, bound) = match () {
-            () if measure && !tight(MEASURED) => return Err(in_doubt(&term, basis.bits())),
-            () if lower > 1.0 => (Decision::Accepted, lower),
-            () if upper <= 1.0 || tight(TIE) => (Decision::Corner, upper.min(1.0)),
-            () => return Err(in_doubt(&term, basis.bits())),
+        let limits = &self.settings.limits;
+        let second_opinion = || {
+            let terms = [basis.terms(), std::slice::from_ref(&term)].concat();
+            resampling::bracket(self.points, &self.thresholds, &terms, limits)?
+                .settle(&term, measure)
         };
-        Ok(Step {
-            term,
-            decision,
-            bound,
-            perturbation: measure.then(|| lower.midpoint(upper)),
-        })
+        direct::solve(&system, exact_axes, measure, limits)?
+            .settle(&term, measure)
+            .or_else(|| self.last.then(second_opinion)?)
+            .ok_or_else(|| in_doubt(&term, basis.bits()))
     }
 
     /// An upper bound on ‖ê‖. Shrinking axis j towards its mean by the fraction f scales ρ₀ by
@@ -175,11 +203,14 @@ impl<'a, T: Scalar> Criterion<'a, T> {
     /// Whether a residual that is lost in rounding error may be taken as zero: the basis must be
     /// accurate, and the tolerance must move the residual by far more than that error.
     fn is_zero(&self, term: &PowerProduct, residual: &Residual<T>, basis: &Basis<T>) -> bool {
+        if !basis.tells_zero() {
+            return false;
+        }
         let mut axes = term.exponents().iter().zip(&self.thresholds);
         if axes.all(|(&exponent, threshold)| {
             exponent == 0 || Magnitude::of(threshold) == Magnitude::ZERO
         }) {
-            return basis.tells_zero();
+            return true;
         }
         // ‖PD‖ leaves out the points that the basis interpolates anyway, where ∇g can be huge.
         let (count, bits) = (residual.values().len(), basis.bits());
@@ -197,6 +228,6 @@ impl<'a, T: Scalar> Criterion<'a, T> {
             &leverage.iter().map(free).collect::<Vec<_>>(),
         );
         let reach = length(&gradient).max(residual.steepness * Magnitude::roundoff(bits).pow(0.5));
-        basis.tells_zero() && residual.noise * (SAFETY * 1e4 * (count as f64).sqrt()) < reach
+        residual.noise * (SAFETY * 1e4 * (count as f64).sqrt()) < reach
     }
 }

@@ -6,6 +6,7 @@ mod criterion;
 mod direct;
 mod iteration;
 mod report;
+mod resampling;
 mod search;
 
 use crate::border_basis::BorderBasis;

@@ -27,10 +27,10 @@ pub(super) struct Search<'a> {
 impl Task for Search<'_> {
     type Output = Run;
 
-    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, _last: bool) -> Result<Run> {
+    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Run> {
         let (settings, bits) = (self.settings, points.precision());
         let (at_most, different) = plan(settings, points)?;
-        let criterion = Criterion::new(settings, points);
+        let criterion = Criterion::new(settings, points, last);
         let mut basis = Basis::new(points, at_most).with_gradients(criterion.thresholds());
         let mut candidates = Candidates::new(settings.term_order, settings.max_degree);
         let mut steps = Vec::new();

@@ -1,0 +1,157 @@
+//! Automatic precision, accuracy, budgets, threads and large inputs.
+
+mod common;
+
+use common::{Sample, generate, list};
+use stable_border_basis::{EmpiricalPoints, Error, Precision, StableOrderIdeal, TermOrder};
+
+#[test]
+fn precision_rises_only_as_far_as_allowed() {
+    let points = Sample::named("twisted-cubic-30", "0.003").doubles();
+    let builder = StableOrderIdeal::builder().term_order(TermOrder::Lex);
+    assert!(builder.compute(&points).unwrap().precision() > 53);
+    let error = builder
+        .clone()
+        .max_precision(53)
+        .compute(&points)
+        .unwrap_err();
+    assert!(error.to_string().contains("max_precision"), "{error}");
+    assert!(matches!(
+        builder.max_precision(u32::MAX).compute(&points),
+        Err(Error::InvalidPrecision { .. })
+    ));
+}
+
+#[test]
+fn digits_beyond_f64_count() {
+    let rows = [
+        ["1.00000000000000000001"],
+        ["1.00000000000000000002"],
+        ["1.00000000000000000004"],
+    ];
+    let points = EmpiricalPoints::<f64>::from_decimals(rows, ["1e-23"], 53).unwrap();
+    assert!(
+        StableOrderIdeal::builder()
+            .compute(&points)
+            .unwrap()
+            .is_quotient_basis()
+    );
+    let fixed = StableOrderIdeal::builder()
+        .precision(Precision::Fixed)
+        .compute(&points);
+    assert!(matches!(fixed, Err(Error::InsufficientPrecision { .. })));
+}
+
+#[test]
+fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
+    for (name, tolerance, order) in [
+        ("ellipse", "0.1", TermOrder::DegLex),
+        ("scatter-40x2", "0.001", TermOrder::DegLex),
+        ("twisted-cubic", "0.005", TermOrder::DegLex),
+        ("twisted-cubic-30", "0.003", TermOrder::Lex),
+    ] {
+        let (sample, builder) = (
+            Sample::named(name, tolerance),
+            StableOrderIdeal::builder().term_order(order),
+        );
+        let points = sample.doubles();
+        let basis = builder.compute(&points).unwrap().border_basis().unwrap();
+        let exact = builder
+            .compute(&sample.points::<common::Wide>(320))
+            .unwrap()
+            .border_basis()
+            .unwrap();
+        let reach: Vec<f64> = (0..points.variables())
+            .map(|j| points.iter().map(|p| p[j].abs()).fold(0.0, f64::max))
+            .collect();
+        for (found, exact) in basis.polynomials().iter().zip(exact.polynomials()) {
+            let (mut error, mut size) = (0.0_f64, 0.0_f64);
+            for ((term, found), (_, exact)) in found.terms().zip(exact.terms()) {
+                let weight: f64 = reach
+                    .iter()
+                    .zip(term.exponents())
+                    .map(|(x, &a)| x.powi(a as i32))
+                    .product();
+                error = error.max((found - exact.to_f64()).abs() * weight);
+                size = size.max(exact.to_f64().abs() * weight);
+            }
+            assert!(
+                error <= size * basis.accuracy().coefficients,
+                "{name}: {}",
+                error / size
+            );
+        }
+        assert!(basis.accuracy().coefficients < 1e-5, "{name}");
+    }
+}
+
+#[test]
+fn the_accuracy_warns_where_monomials_cancel() {
+    let reliable = |name, tolerance| {
+        let ideal = StableOrderIdeal::builder()
+            .compute(&Sample::named(name, tolerance).doubles())
+            .unwrap();
+        ideal.border_basis().unwrap().accuracy().is_reliable()
+    };
+    assert!(reliable("ellipse", "0.1"));
+    assert!(!reliable("ellipse-far", "0.1"));
+    assert!(!reliable("circle-256", "0.001"));
+}
+
+#[test]
+fn many_points_need_a_maximum_degree() {
+    let mut rows = generate::scatter(&mut fastrand::Rng::with_seed(5), 50_000, 3);
+    rows.iter_mut()
+        .for_each(|p| p[0] = p[1] * p[2] + 1e-7 * p[0]);
+    let points = EmpiricalPoints::new(rows, [1e-6; 3]).unwrap();
+    let builder = StableOrderIdeal::builder();
+    assert!(matches!(
+        builder.compute(&points),
+        Err(Error::MemoryBudget {
+            budget: 4_294_967_296,
+            ..
+        })
+    ));
+    let builder = builder.max_degree(2);
+    assert_eq!(list(builder.compute(&points).unwrap().corners()), "yz");
+    assert!(matches!(
+        builder.memory_budget(1 << 20).compute(&points),
+        Err(Error::MemoryBudget { .. })
+    ));
+}
+
+#[test]
+fn twenty_variables_at_degree_two() {
+    let mut rows = generate::scatter(&mut fastrand::Rng::with_seed(6), 400, 20);
+    rows.iter_mut()
+        .for_each(|p| p[19] = p[0] * p[1] + 1e-5 * p[19]);
+    let ideal = StableOrderIdeal::builder()
+        .max_degree(2)
+        .compute(&EmpiricalPoints::new(rows, [1e-4; 20]).unwrap())
+        .unwrap();
+    assert_eq!(
+        (
+            ideal.order_ideal().terms().len(),
+            list(ideal.corners()).as_str()
+        ),
+        (230, "x1·x2")
+    );
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn every_thread_count_gives_the_same_bits() {
+    let points = EmpiricalPoints::new(
+        generate::scatter(&mut fastrand::Rng::with_seed(4), 500, 3),
+        [1e-6; 3],
+    )
+    .unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| StableOrderIdeal::builder().compute(&points).unwrap())
+    });
+    assert_eq!(one, three);
+}
