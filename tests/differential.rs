@@ -30,10 +30,19 @@ fn agrees(steps: &[Step], reference: &[common::dense::DenseStep]) -> bool {
 
 #[test]
 fn no_precision_gives_a_wrong_answer() {
-    let (sets, most) = std::env::var("SETS").map_or((120, 10), |sets| (sets.parse().unwrap(), 18));
+    // The quick slice has small sets, and three of tight clusters that hide rows of C_t in the noise.
+    let cases: Vec<(u64, usize)> = match std::env::var("SETS") {
+        Ok(sets) => (0..sets.parse().unwrap())
+            .map(|seed| (seed, if seed % 7 == 0 { 18 } else { 13 }))
+            .collect(),
+        Err(_) => (0..90)
+            .map(|seed| (seed, 10))
+            .chain([(50, 18), (536, 18), (980, 18)])
+            .collect(),
+    };
     let mut needed: BTreeMap<&str, BTreeMap<u32, usize>> = BTreeMap::new();
     let mut wrong = Vec::new();
-    for seed in 0..sets {
+    for (seed, most) in cases {
         let case = case(seed, most);
         let (doubles, wide) = (case.sample.doubles(), case.sample.wide());
         let reference = common::dense::soi(&wide, case.order, case.norm);

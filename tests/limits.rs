@@ -86,6 +86,37 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
 }
 
 #[test]
+fn coefficients_beyond_f64_are_an_error_and_fit_a_wider_scalar() {
+    for exponent in [60, -60] {
+        let mut sample = Sample::named("ellipse", &format!("0.1e{exponent}"));
+        sample
+            .rows
+            .iter_mut()
+            .flatten()
+            .for_each(|text| *text = format!("{text}e{exponent}"));
+        let ideal = StableOrderIdeal::builder()
+            .compute(&sample.doubles())
+            .unwrap();
+        let constant = *ideal.almost_vanishing().unwrap()[0]
+            .coefficient(&[0, 0].into())
+            .unwrap();
+        approx::assert_relative_eq!(
+            constant / 10f64.powi(2 * exponent),
+            -25.0,
+            max_relative = 0.02
+        );
+        assert!(matches!(
+            ideal.border_basis(),
+            Err(Error::CoefficientRange { .. })
+        ));
+        let wide = StableOrderIdeal::builder()
+            .compute(&sample.points::<stable_border_basis::WideFloat>(128))
+            .unwrap();
+        assert!(wide.border_basis().unwrap().accuracy().is_reliable());
+    }
+}
+
+#[test]
 fn the_accuracy_warns_where_monomials_cancel() {
     let reliable = |name, tolerance| {
         let ideal = StableOrderIdeal::builder()

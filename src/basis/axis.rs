@@ -27,6 +27,7 @@ pub(crate) struct Axis<T> {
     /// With respect to ξ.
     derivatives: Columns<T>,
     peaks: Vec<Magnitude>,
+    chebyshev_ratios: Vec<Magnitude>,
     /// φₐ₊₁ = factor · (ξ φₐ + Σ weightᵢ φᵢ).
     recurrence: Vec<(T, Vec<T>)>,
 }
@@ -71,6 +72,7 @@ impl<T: Scalar> Axis<T> {
                 .collect(),
             centre,
             peaks: vec![Magnitude::of(&constant)],
+            chebyshev_ratios: vec![Magnitude::of(&constant)],
             values: Columns::single(vec![constant; count]),
             derivatives: Columns::zeros(count, 1, bits),
             recurrence: Vec::new(),
@@ -133,6 +135,9 @@ impl<T: Scalar> Axis<T> {
             scale(&mut derivatives, &factor);
             self.derivatives.push(&derivatives);
             self.peaks.push(peak(self.values.column(last + 1)));
+            let growth = Magnitude::of(&factor) * self.half_range.shifted(-self.width - 1);
+            self.chebyshev_ratios
+                .push(self.chebyshev_ratios[last] * growth);
             self.recurrence.push((factor, weights));
         }
     }
@@ -148,6 +153,15 @@ impl<T: Scalar> Axis<T> {
     /// The largest value of a polynomial on the points.
     pub fn peak(&self, degree: usize) -> Magnitude {
         self.peaks[degree]
+    }
+
+    /// The leading coefficient of 1, φ₁, φ₂, … over that of the Chebyshev polynomial on the range.
+    pub fn chebyshev_ratio(&self, degree: usize) -> Magnitude {
+        if degree == 0 {
+            Magnitude::ONE
+        } else {
+            self.chebyshev_ratios[degree]
+        }
     }
 
     /// The coefficients of 1, φ₁, φ₂, … in powers of z, lowest first.

@@ -41,6 +41,7 @@ pub(crate) struct Basis<T> {
     product_noise: Vec<T>,
     /// For each i, the largest ‖∇q‖ among q₁ … qᵢ.
     steepness: Vec<Magnitude>,
+    fineness: Magnitude,
     noise: Magnitude,
 }
 
@@ -66,6 +67,9 @@ pub(crate) struct Residual<T> {
     pub length: Magnitude,
     /// ‖∇g(X)‖.
     pub steepness: Magnitude,
+    /// The size of the monic g on the points, relative to that of a product of Chebyshev
+    /// polynomials on their bounding box. Clusters and thin curves make it tiny.
+    pub fineness: Magnitude,
     /// The estimated error in g(X).
     pub noise: Magnitude,
 }
@@ -114,6 +118,7 @@ impl<T: Scalar> Basis<T> {
             coefficients: Columns::with_capacity(capacity, capacity),
             product_noise: Vec::new(),
             steepness: Vec::new(),
+            fineness: Magnitude::ONE,
             noise: Magnitude::ZERO,
         }
     }
@@ -195,6 +200,11 @@ impl<T: Scalar> Basis<T> {
         self.noise
     }
 
+    /// The least [`Residual::fineness`] of a qᵢ.
+    pub fn fineness(&self) -> Magnitude {
+        self.fineness
+    }
+
     /// Whether the basis is accurate enough for something at rounding level to be taken as
     /// zero. Where sizes fall off gradually, as in clusters, the next one may just be small. So may
     /// the residual between two nearly equal coordinates, and ‖ê‖ does not shrink with it.
@@ -204,7 +214,10 @@ impl<T: Scalar> Basis<T> {
         let hidden = |axis: &Axis<T>| {
             axis.least_gap() < ((self.noise + axis.noise) * (64.0 * SAFETY)).min(unusual)
         };
-        self.noise * SAFETY < Magnitude::roundoff(self.bits).pow(0.375)
+        self.noise * SAFETY
+            < Magnitude::roundoff(self.bits)
+                .pow(0.375)
+                .min(self.fineness.pow(2.0))
             && !self.axes.iter().any(hidden)
     }
 
@@ -332,8 +345,14 @@ impl<T: Scalar> Basis<T> {
         let (stack, coefficients) = (stack.into_entries(), coefficients.into_entries());
         let mut inherited = crate::linalg::zeros(terms, self.bits);
         add_entrywise(&mut inherited, &coefficients, &self.product_noise);
+        let term = block.terms[index].clone();
+        let factors = term.exponents().iter().zip(&self.axes);
+        let typical = size * (1.0 / (self.count as f64).sqrt());
         Residual {
-            term: block.terms[index].clone(),
+            fineness: factors.fold(typical, |size, (&degree, axis)| {
+                size / axis.chebyshev_ratio(degree as usize)
+            }),
+            term,
             count: self.count,
             leading: T::from_f64(1.0, self.bits),
             length: size,
@@ -362,5 +381,6 @@ impl<T: Scalar> Basis<T> {
                 .map_or(residual.steepness, |&last| last.max(residual.steepness)),
         );
         self.noise = self.noise.max(residual.noise);
+        self.fineness = self.fineness.min(residual.fineness);
     }
 }

@@ -10,6 +10,7 @@
 //!
 //! Moves are measured in thresholds, so the question is whether ‖ê‖ exceeds 1.
 
+use super::iteration::Outcome;
 use super::{Builder, Decision, Norm, Step, direct, iteration, resampling};
 use crate::basis::{Basis, Residual, SAFETY};
 use crate::error::Result;
@@ -154,13 +155,22 @@ impl<'a, T: Scalar> Criterion<'a, T> {
         }
         residual.normalize();
         let system = System::new(basis, residual);
-        if !measure && let Some(bound) = iteration::bound_above_one(&system) {
-            return Ok(Step {
-                term,
-                decision: Decision::Accepted,
-                bound,
-                perturbation: None,
-            });
+        if !measure {
+            match iteration::lower_bound(&system) {
+                Outcome::Above(bound) => {
+                    return Ok(Step {
+                        term,
+                        decision: Decision::Accepted,
+                        bound,
+                        perturbation: None,
+                    });
+                }
+                // The direct solve allows more for rounding, so it would only lose time.
+                Outcome::Drowned if self.points.count() > resampling::MOST_POINTS => {
+                    return Err(in_doubt(&term, basis.bits()));
+                }
+                Outcome::Drowned | Outcome::Open => {}
+            }
         }
         let exact_axes = self
             .thresholds

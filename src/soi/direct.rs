@@ -108,8 +108,11 @@ pub(super) fn solve<T: Scalar>(
     let Some(leftover) = rows.leftover() else {
         return Ok(bracket);
     };
-    // Rows at rounding level count as zero only if a clear gap sets them apart from the others.
-    let gap = noise / pivot.pow(2.0) < Magnitude::roundoff(bits).pow(0.25);
+    // Rows at rounding level count as zero only if a clear gap sets them apart from the others,
+    // and the points have no fine structure whose powers could hide down there.
+    let gap = noise / pivot.pow(2.0) < Magnitude::roundoff(bits).pow(0.25)
+        && basis.tells_zero()
+        && basis.fineness().min(system.residual.fineness).pow(2.0) > noise;
     Ok(match (gap, leftover <= error(total, pivot)) {
         (true, true) => bracket,
         (true, false) if exact_axes && leftover > error(total, pivot) * 1e3 => UNREACHABLE,

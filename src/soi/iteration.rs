@@ -12,8 +12,16 @@ use crate::linalg::{
 };
 use crate::scalar::{Magnitude, Scalar};
 
-/// A lower bound on ‖ê‖ that exceeds 1, if one turns up for less work than a direct solve.
-pub(super) fn bound_above_one<T: Scalar>(system: &System<'_, T>) -> Option<f64> {
+pub(super) enum Outcome {
+    /// A lower bound on ‖ê‖ that exceeds 1.
+    Above(f64),
+    /// The bound would exceed 1 but for the allowance for rounding.
+    Drowned,
+    /// No such bound turned up for less work than a direct solve.
+    Open,
+}
+
+pub(super) fn lower_bound<T: Scalar>(system: &System<'_, T>) -> Outcome {
     let (basis, rho) = (system.basis, system.residual.values());
     let (s, bits) = (rho.len(), basis.bits());
     let operator = Operator::new(system);
@@ -31,7 +39,11 @@ pub(super) fn bound_above_one<T: Scalar>(system: &System<'_, T>) -> Option<f64> 
         if !is_positive(&curvature) {
             // Nothing that may move changes the residual.
             let bound = (Magnitude::ONE / (system.noise * system.steepness)).to_f64();
-            return (round == 0 && bound > 1.0).then_some(bound);
+            return if round == 0 && bound > 1.0 {
+                Outcome::Above(bound)
+            } else {
+                Outcome::Open
+            };
         }
         let step = square.clone() / &curvature;
         T::add_scaled(&mut multipliers, &step, &direction);
@@ -43,13 +55,16 @@ pub(super) fn bound_above_one<T: Scalar>(system: &System<'_, T>) -> Option<f64> 
         let certain = 1.0 - (system.noise * length(y) / gain).to_f64();
         let bound = (gain / (length(&moves) + slack)).to_f64() * certain * (1.0 - 1e-12);
         if bound > 1.0 {
-            return Some(bound);
+            return Outcome::Above(bound);
+        }
+        if gain > length(&moves) && slack > gain {
+            return Outcome::Drowned;
         }
 
         T::add_scaled(&mut remainder, &-step, &operator.applied(image));
         let next = dot(&remainder, &remainder);
         if !is_positive(&next) || length(&remainder).to_f64() < 1e-6 {
-            return None;
+            break;
         }
         scale(&mut direction, &(next.clone() / &square));
         direction
@@ -58,7 +73,7 @@ pub(super) fn bound_above_one<T: Scalar>(system: &System<'_, T>) -> Option<f64> 
             .for_each(|(direction, remainder)| *direction += remainder);
         square = next;
     }
-    None
+    Outcome::Open
 }
 
 fn is_positive<T: Scalar>(value: &T) -> bool {

@@ -15,7 +15,7 @@ use crate::precision::Limits;
 use crate::scalar::{Magnitude, Scalar};
 
 /// Each copy costs a whole run, so larger sets go without.
-const MOST_POINTS: usize = 128;
+pub(super) const MOST_POINTS: usize = 128;
 const COPIES: u64 = 4;
 
 /// The copies must agree this closely for their spread to be a measure of the error.
