@@ -96,11 +96,17 @@ fn growth(criterion: &mut Criterion) {
         EmpiricalPoints::new(points, vec![1e-6; variables]).unwrap()
     };
     let builder = StableOrderIdeal::builder();
-    for count in [250, 500, 1000, 2000, 4000] {
-        let points = scatter(count, 3);
-        measure(criterion, "growth", &count.to_string(), || {
-            builder.compute(&points).unwrap()
-        });
+    // In three variables, 2,000 random points are already more than f64 can vouch for.
+    for (variables, most) in [(3, 2000), (6, 4000)] {
+        for count in [250, 500, 1000, 2000, 4000]
+            .into_iter()
+            .filter(|&count| count <= most)
+        {
+            let (points, group) = (scatter(count, variables), format!("growth-{variables}"));
+            measure(criterion, &group, &count.to_string(), || {
+                builder.compute(&points).unwrap()
+            });
+        }
     }
     for (name, count, variables, degree) in
         [("1000000x3", 1_000_000, 3, 3), ("2000x20", 2000, 20, 2)]

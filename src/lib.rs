@@ -30,6 +30,11 @@
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
 //! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses from 256 bits on.
 
+/// Compiles and runs the code in the README.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 mod basis;
 mod border_basis;
 mod error;

@@ -53,6 +53,8 @@ impl<T: Scalar> Table<T> {
             .then(|| Ok(first.clone()))
             .into_iter()
             .chain(records);
+        let blank = |record: &StringRecord| record.len() == 1 && record[0].is_empty();
+        let data = data.filter(|record| !record.as_ref().is_ok_and(blank));
         let rows = data.map_while(|record| {
             let record: StringRecord = record.map_err(|error| unreadable = Some(error)).ok()?;
             line = record.position().map_or(0, csv::Position::line);

@@ -118,3 +118,6 @@ fn polynomials<T: Scalar>(
         border_basis,
     })
 }
+
+#[cfg(test)]
+mod tests;

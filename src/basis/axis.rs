@@ -114,9 +114,9 @@ impl<T: Scalar> Axis<T> {
 
             // The last two polynomials hold all but rounding error, so one full pass is enough.
             let mut weights = zeros::<T>(last + 1, bits);
-            for i in last.saturating_sub(1)..=last {
-                weights[i] = -crate::linalg::dot(&values, self.values.column(i));
-                T::add_scaled(&mut values, &weights[i], self.values.column(i));
+            for (i, weight) in weights.iter_mut().enumerate().skip(last.saturating_sub(1)) {
+                *weight = -crate::linalg::dot(&values, self.values.column(i));
+                T::add_scaled(&mut values, weight, self.values.column(i));
             }
             let corrections = self.values.project(&mut values);
             weights
