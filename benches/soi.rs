@@ -67,6 +67,15 @@ fn circles(criterion: &mut Criterion) {
     }
 }
 
+fn certification(criterion: &mut Criterion) {
+    let ideal = StableOrderIdeal::builder()
+        .compute(&Sample::named("circle-64", "0.01").doubles())
+        .unwrap();
+    measure(criterion, "circle-64", "certify", || {
+        ideal.certify().unwrap()
+    });
+}
+
 fn large(criterion: &mut Criterion) {
     let (automatic, fixed) = (
         StableOrderIdeal::builder(),
@@ -127,6 +136,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = unit, circles, large, growth
+    targets = unit, circles, certification, large, growth
 }
 criterion_main!(benches);

@@ -82,6 +82,9 @@ pub enum Error {
         "the polynomial of {term} has a coefficient beyond the range of f64: rescale the points, or give them as `WideFloat`"
     )]
     CoefficientRange { term: String },
+    /// A sweep's range is empty, not positive or not finite.
+    #[error("cannot sweep from {start} to {end}: give finite multiples with 0 < start ≤ end")]
+    InvalidRange { start: String, end: String },
     /// The worst case needs more memory than the budget allows.
     #[error("this may need {} MiB of memory, over the budget of {} MiB: set a maximum degree, use fewer points or bits, or raise the memory budget", needed >> 20, budget >> 20)]
     MemoryBudget { needed: u64, budget: u64 },

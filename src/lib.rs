@@ -37,6 +37,7 @@ struct Readme;
 
 mod basis;
 mod border_basis;
+mod certificate;
 mod error;
 pub mod evaluation;
 pub mod first_order;
@@ -51,6 +52,7 @@ pub mod scalar;
 mod soi;
 
 pub use border_basis::BorderBasis;
+pub use certificate::{Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface};
 pub use error::{Error, Result};
 pub use nalgebra;
 pub use order_ideal::OrderIdeal;
@@ -62,4 +64,6 @@ pub use relations::Accuracy;
 #[cfg(feature = "mpfr")]
 pub use rug;
 pub use scalar::{Scalar, WideFloat};
-pub use soi::{Builder, Decision, Norm, Progress, StableOrderIdeal, Step};
+pub use soi::{
+    Builder, Criterion, Decision, Norm, Progress, StableOrderIdeal, Step, SweepInterval,
+};

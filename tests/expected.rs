@@ -1,55 +1,11 @@
-//! The answers in `tests/data/expected.json`, or in the folder that `CASES` names.
+//! The stored answers, at every precision.
 
 mod common;
 
 use approx::assert_relative_eq;
 use common::Sample;
-use serde_json::Value;
-use stable_border_basis::{
-    Builder, EmpiricalPoints, Error, Norm, PowerProduct, Precision, Scalar, StableOrderIdeal,
-    TermOrder,
-};
-
-struct Entry {
-    json: Value,
-    sample: Sample,
-    order: TermOrder,
-    norm: Norm,
-}
-
-fn array(value: &Value) -> impl Iterator<Item = &Value> {
-    value.as_array().unwrap().iter()
-}
-
-fn term(value: &Value) -> PowerProduct {
-    serde_json::from_value::<Vec<u32>>(value.clone())
-        .unwrap()
-        .into()
-}
-
-fn entries() -> Vec<Entry> {
-    let folder = std::env::var("CASES").map_or(common::data_folder(), Into::into);
-    let all = serde_json::from_str(&std::fs::read_to_string(folder.join("expected.json")).unwrap())
-        .unwrap();
-    let entry = |json: &Value| Entry {
-        sample: Sample::read(
-            &folder.join(json["file"].as_str().unwrap()),
-            array(&json["tolerance"]).map(Value::to_string).collect(),
-        ),
-        order: match json["order"].as_str().unwrap() {
-            "lex" => TermOrder::Lex,
-            "degrevlex" => TermOrder::DegRevLex,
-            _ => TermOrder::DegLex,
-        },
-        norm: if json["norm"] == "weighted" {
-            Norm::Weighted
-        } else {
-            Norm::Euclidean
-        },
-        json: json.clone(),
-    };
-    array(&all).map(entry).collect()
-}
+use common::expected::{Entry, array, entries};
+use stable_border_basis::{Builder, EmpiricalPoints, Error, Precision, Scalar, StableOrderIdeal};
 
 impl Entry {
     fn builder(&self) -> Builder {
@@ -67,9 +23,12 @@ impl Entry {
         let ideal = builder
             .compute(points)
             .unwrap_or_else(|error| panic!("{file}: {error}"));
-        let terms = |key: &str| array(&self.json[key]).map(term).collect::<Vec<_>>();
-        assert_eq!(ideal.order_ideal().terms(), terms("order_ideal"), "{file}");
-        assert_eq!(ideal.corners(), terms("corners"), "{file}");
+        assert_eq!(
+            ideal.order_ideal().terms(),
+            self.terms("order_ideal"),
+            "{file}"
+        );
+        assert_eq!(ideal.corners(), self.terms("corners"), "{file}");
         assert_eq!(points.overlap().is_none(), self.json["distinct"], "{file}");
         ideal
     }

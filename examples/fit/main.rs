@@ -16,7 +16,7 @@ use stable_border_basis::{
 };
 
 use input::Table;
-use options::{Format, Options, Width};
+use options::{CriterionName, Format, Options, Width};
 use output::{Polynomials, Report};
 
 type Outcome<T> = Result<T, Box<dyn StdError>>;
@@ -73,6 +73,8 @@ fn fit<T: Scalar>(options: &Options, bits: u32) -> Outcome<String> {
         Some(polynomials(options, &ideal)?)
     };
     let report = Report {
+        certificate: options.certify.then(|| ideal.certify()).transpose()?,
+        proven: options.criterion == CriterionName::Certified,
         names: &names,
         points: points.count(),
         ideal: &ideal,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
-use stable_border_basis::{Builder, Norm, Precision, StableOrderIdeal, TermOrder};
+use stable_border_basis::{Builder, Criterion, Norm, Precision, StableOrderIdeal, TermOrder};
 
 /// Finds the polynomial relations among measured points.
 #[derive(Parser)]
@@ -30,8 +30,11 @@ pub struct Options {
     #[arg(long, default_value = "auto", value_parser = width)]
     pub precision: Width,
     /// The test that accepts a term
-    #[arg(long, default_value = "soi", value_parser = ["soi"])]
-    criterion: String,
+    #[arg(long, default_value = "soi")]
+    pub criterion: CriterionName,
+    /// Prove the order ideal stable, or look for the move of the points that breaks it
+    #[arg(long)]
+    pub certify: bool,
     /// Consider no term of a higher total degree
     #[arg(long, value_name = "D")]
     max_degree: Option<u32>,
@@ -60,6 +63,12 @@ enum OrderName {
 enum NormName {
     Euclidean,
     Weighted,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CriterionName {
+    Soi,
+    Certified,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -93,6 +102,10 @@ impl Options {
                 OrderName::Deglex => TermOrder::DegLex,
                 OrderName::Degrevlex => TermOrder::DegRevLex,
                 OrderName::Lex => TermOrder::Lex,
+            })
+            .criterion(match self.criterion {
+                CriterionName::Soi => Criterion::Soi,
+                CriterionName::Certified => Criterion::Certified,
             })
             .norm(match self.norm {
                 NormName::Euclidean => Norm::Euclidean,

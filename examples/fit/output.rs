@@ -1,7 +1,9 @@
 //! The result as text or JSON.
 
 use serde_json::{Value, json};
-use stable_border_basis::{BorderBasis, Error, Polynomial, PowerProduct, Scalar, StableOrderIdeal};
+use stable_border_basis::{
+    BorderBasis, Certificate, Error, Polynomial, PowerProduct, Scalar, StableOrderIdeal, Verdict,
+};
 
 /// Text output lists no more terms or polynomials than this at a time.
 const SHOWN: usize = 40;
@@ -14,6 +16,9 @@ pub struct Polynomials<T> {
 pub struct Report<'a, T> {
     pub names: &'a [String],
     pub points: usize,
+    /// Whether the criterion itself proved stability.
+    pub proven: bool,
+    pub certificate: Option<Certificate>,
     pub ideal: &'a StableOrderIdeal<T>,
     pub polynomials: Option<Polynomials<T>>,
 }
@@ -23,19 +28,13 @@ impl<T: Scalar> Report<'_, T> {
         let terms = |terms: &[PowerProduct]| -> Value {
             terms.iter().map(PowerProduct::exponents).collect()
         };
-        let polynomial = |polynomial: &Polynomial<T>| -> Value {
-            polynomial
-                .terms()
-                .map(|(term, coefficient)| json!([term.exponents(), coefficient.to_decimal()]))
-                .collect()
-        };
         let list = |polynomials: &[Polynomial<T>]| -> Value {
             polynomials.iter().map(polynomial).collect()
         };
         let found = self.polynomials.as_ref();
         let basis = found.and_then(|found| found.border_basis.as_ref().ok());
-        json!({
-            "points": self.points,
+        let mut report = json!({
+        "points": self.points,
             "variables": self.names,
             "precision_bits": self.ideal.precision(),
             "order_ideal": terms(self.ideal.order_ideal().terms()),
@@ -48,7 +47,42 @@ impl<T: Scalar> Report<'_, T> {
                 "evaluation": accuracy.evaluation,
                 "reliable": accuracy.is_reliable(),
             })),
-        })
+        });
+        if let Some(certificate) = &self.certificate {
+            let (verdict, witness) = match &certificate.verdict {
+                Verdict::Stable => ("stable", None),
+                Verdict::Unstable(witness) => ("unstable", Some(witness)),
+                _ => ("undecided", None),
+            };
+            report["certificate"] = json!({
+                "verdict": verdict,
+                // JSON has no infinity.
+                "radius_lower": certificate.radius_lower.min(f64::MAX),
+                "radius_upper": certificate.radius_upper,
+                "witness": witness.map(|witness| json!({"polynomial": polynomial(witness.polynomial()), "brackets": witness.brackets()})),
+            });
+        }
+        report
+    }
+
+    fn verdict(&self, certificate: &Certificate) -> String {
+        let upper = certificate
+            .radius_upper
+            .map_or("no upper bound found".to_owned(), |upper| {
+                format!("at most {upper:.3e}")
+            });
+        let bracket = format!(
+            "The radius of stability, in tolerances: at least {:.3e}, {upper}.",
+            certificate.radius_lower
+        );
+        match &certificate.verdict {
+            Verdict::Stable => format!("Certificate: proven stable. {bracket}"),
+            Verdict::Unstable(witness) => format!(
+                "Certificate: UNSTABLE. {bracket}\nThis vanishes within the tolerance of every point (`--format json` has all digits):\n  {:.4}",
+                witness.polynomial().display(self.names)
+            ),
+            _ => format!("Certificate: undecided. {bracket}"),
+        }
     }
 
     pub fn text(&self) -> String {
@@ -56,6 +90,11 @@ impl<T: Scalar> Report<'_, T> {
         if let Some(found) = &self.polynomials {
             let by_degree = found.almost_vanishing.iter().zip(self.ideal.corners());
             lines.push(match by_degree.min_by_key(|(_, corner)| corner.degree()) {
+                // A certified corner is only a term without a proof, so its fit may be loose.
+                Some((lowest, _)) if self.proven => format!(
+                    "Best fit for the lowest corner: {:.4}\n",
+                    lowest.display(self.names)
+                ),
                 Some((lowest, _)) => {
                     format!("Lowest relation: {:.4} ≈ 0\n", lowest.display(self.names))
                 }
@@ -69,11 +108,21 @@ impl<T: Scalar> Report<'_, T> {
             self.ideal.precision()
         ));
         lines.push(format!(
-            "Order ideal, stable to first order ({} terms): {}",
+            "Order ideal, {} ({} terms): {}",
+            if self.proven {
+                "proven stable"
+            } else {
+                "stable to first order"
+            },
             terms.len(),
             self.terms(terms)
         ));
         lines.push(format!("Corners: {}", self.terms(self.ideal.corners())));
+        lines.extend(
+            self.certificate
+                .as_ref()
+                .map(|certificate| self.verdict(certificate)),
+        );
         if let Some(found) = &self.polynomials {
             lines.extend(self.section("Almost-vanishing polynomials", &found.almost_vanishing));
             match &found.border_basis {
@@ -121,4 +170,11 @@ impl<T: Scalar> Report<'_, T> {
         }
         lines
     }
+}
+
+fn polynomial<T: Scalar>(polynomial: &Polynomial<T>) -> Value {
+    polynomial
+        .terms()
+        .map(|(term, coefficient)| json!([term.exponents(), coefficient.to_decimal()]))
+        .collect()
 }

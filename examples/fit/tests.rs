@@ -56,6 +56,22 @@ fn json_lists_terms_and_polynomials() {
 }
 
 #[test]
+fn certificates_are_reported() {
+    let hyperbola = include_str!("../../tests/data/hyperbola.csv");
+    let certificate = &fit_json(hyperbola, "--tolerance 0.2 --certify")["certificate"];
+    assert_eq!(certificate["verdict"], "unstable");
+    assert_eq!(
+        certificate["witness"]["brackets"].as_array().unwrap().len(),
+        5
+    );
+    assert!(
+        fit(LINE, "--tolerance 0.15 --criterion certified")
+            .unwrap()
+            .contains("proven stable")
+    );
+}
+
+#[test]
 fn a_missing_border_basis_is_no_failure() {
     assert!(
         fit(LINE, "--tolerance 2")

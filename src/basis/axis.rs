@@ -3,20 +3,14 @@
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
+use super::Recurrence;
 use crate::linalg::{Columns, add_entrywise, length, reciprocal, scale, weigh, zeros};
 use crate::points::EmpiricalPoints;
 use crate::scalar::{Magnitude, Scalar};
 
-/// A coordinate x is taken to z = x / 2^`size` and then to ξ = (z − `centre`) / 2^`width`, so
-/// that both are of order 1. The polynomials φ₀, φ₁, … in ξ are orthonormal on the points.
+/// The polynomials φ₀, φ₁, … of one coordinate, which are orthonormal on the points.
 pub(crate) struct Axis<T> {
-    pub size: i32,
-    width: i32,
-    centre: T,
-    /// The largest |z|.
-    pub reach: Magnitude,
-    /// Half the range of z.
-    pub half_range: Magnitude,
+    pub recurrence: Recurrence<T>,
     /// ‖x − mean‖.
     pub spread: Magnitude,
     /// The error in ξ from rounding x.
@@ -28,8 +22,6 @@ pub(crate) struct Axis<T> {
     derivatives: Columns<T>,
     peaks: Vec<Magnitude>,
     chebyshev_ratios: Vec<Magnitude>,
-    /// φₐ₊₁ = factor · (ξ φₐ + Σ weightᵢ φᵢ).
-    recurrence: Vec<(T, Vec<T>)>,
 }
 
 fn extremes<T: Scalar>(values: &[T]) -> (&T, &T) {
@@ -59,34 +51,33 @@ impl<T: Scalar> Axis<T> {
         let half_range = Magnitude::of(&(high.clone() - low)) * 0.5;
         let (reach, width) = (peak(&column), half_range.exponent());
         let constant = reciprocal(&T::from_f64(count as f64, bits).sqrt());
-        let mut axis = Self {
+        let recurrence = Recurrence {
             size,
             width,
+            centre,
             reach,
             half_range,
+            constant: constant.clone(),
+            steps: Vec::new(),
+        };
+        let mut axis = Self {
             spread: Magnitude::ZERO,
             noise: Magnitude::roundoff(bits) * reach / Magnitude::ONE.shifted(width),
-            nodes: column
-                .into_iter()
-                .map(|z| (z - &centre).shifted(-width))
+            nodes: points
+                .iter()
+                .map(|point| recurrence.node(point[variable].clone()))
                 .collect(),
-            centre,
             peaks: vec![Magnitude::of(&constant)],
             chebyshev_ratios: vec![Magnitude::of(&constant)],
             values: Columns::single(vec![constant; count]),
             derivatives: Columns::zeros(count, 1, bits),
-            recurrence: Vec::new(),
+            recurrence,
             least_gap: OnceLock::new(),
         };
         let mut deviations = axis.nodes.clone();
         axis.values.project(&mut deviations);
-        axis.spread = length(&deviations).shifted(axis.unit());
+        axis.spread = length(&deviations).shifted(axis.recurrence.unit());
         axis
-    }
-
-    /// The exponent of the length, in x, of one unit of ξ.
-    pub fn unit(&self) -> i32 {
-        self.size + self.width
     }
 
     /// The least difference in ξ between two points, other than none.
@@ -105,8 +96,8 @@ impl<T: Scalar> Axis<T> {
     /// Makes the polynomials up to `degree` available, by Arnoldi's process: the three-term
     /// recurrence alone loses orthogonality on uneven points.
     pub fn extend_to(&mut self, degree: usize) {
-        let bits = self.centre.precision();
-        for last in self.recurrence.len()..degree {
+        let bits = self.recurrence.centre.precision();
+        for last in self.recurrence.steps.len()..degree {
             let mut values = self.values.column(last).to_vec();
             weigh(&mut values, &self.nodes);
             let mut derivatives = self.values.column(last).to_vec();
@@ -135,10 +126,14 @@ impl<T: Scalar> Axis<T> {
             scale(&mut derivatives, &factor);
             self.derivatives.push(&derivatives);
             self.peaks.push(peak(self.values.column(last + 1)));
-            let growth = Magnitude::of(&factor) * self.half_range.shifted(-self.width - 1);
+            let growth = Magnitude::of(&factor)
+                * self
+                    .recurrence
+                    .half_range
+                    .shifted(-self.recurrence.width - 1);
             self.chebyshev_ratios
                 .push(self.chebyshev_ratios[last] * growth);
-            self.recurrence.push((factor, weights));
+            self.recurrence.steps.push((factor, weights));
         }
     }
 
@@ -162,26 +157,5 @@ impl<T: Scalar> Axis<T> {
         } else {
             self.chebyshev_ratios[degree]
         }
-    }
-
-    /// The coefficients of 1, φ₁, φ₂, … in powers of z, lowest first.
-    pub fn monomial_coefficients(&self) -> Vec<Vec<T>> {
-        let bits = self.centre.precision();
-        let slope = T::from_f64(1.0, bits).shifted(-self.width);
-        let offset = -self.centre.clone() * &slope;
-        let mut table = vec![vec![self.values(0)[0].clone()]];
-        for (last, (factor, weights)) in self.recurrence.iter().enumerate() {
-            let mut next = zeros::<T>(last + 2, bits);
-            T::add_scaled(&mut next[1..], &slope, &table[last]);
-            T::add_scaled(&mut next, &offset, &table[last]);
-            weights
-                .iter()
-                .zip(&table)
-                .for_each(|(weight, earlier)| T::add_scaled(&mut next, weight, earlier));
-            scale(&mut next, factor);
-            table.push(next);
-        }
-        table[0] = vec![T::from_f64(1.0, bits)];
-        table
     }
 }

@@ -5,6 +5,7 @@
 //! conditioned. Each vector carries an estimate of its rounding error.
 
 mod axis;
+mod recurrence;
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ use crate::linalg::{
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::scalar::{Magnitude, Scalar};
-pub(crate) use axis::Axis;
+use axis::Axis;
+pub(crate) use recurrence::Recurrence;
 
 /// How far an error may exceed its estimate before a conclusion from it is wrong.
 pub(crate) const SAFETY: f64 = 8.0;
@@ -130,7 +132,7 @@ impl<T: Scalar> Basis<T> {
         let scales = lengths
             .iter()
             .zip(&self.axes)
-            .map(|(length, axis)| length.clone().shifted(-axis.unit()));
+            .map(|(length, axis)| length.clone().shifted(-axis.recurrence.unit()));
         self.gradient_scales = scales
             .map(|scale| if scale < huge { scale } else { huge.clone() })
             .collect();
@@ -365,6 +367,24 @@ impl<T: Scalar> Basis<T> {
             coefficients,
             product_noise,
         }
+    }
+
+    /// The residual of one term against the whole basis.
+    pub fn fit(&mut self, term: &PowerProduct) -> Residual<T> {
+        let block = self.block(std::slice::from_ref(term), self.len());
+        self.residual(&block, 0, self.len())
+    }
+
+    pub fn recurrences(&self) -> Vec<Recurrence<T>> {
+        self.axes
+            .iter()
+            .map(|axis| axis.recurrence.clone())
+            .collect()
+    }
+
+    /// Each qᵢ in terms of the products.
+    pub fn into_coefficients(self) -> Columns<T> {
+        self.coefficients
     }
 
     /// Adjoins a normalised residual against the whole basis.

@@ -38,6 +38,14 @@ impl<T: Scalar> Columns<T> {
         }
     }
 
+    pub fn from_entries(height: usize, entries: Vec<T>) -> Self {
+        Self {
+            height,
+            width: entries.len() / height,
+            entries,
+        }
+    }
+
     pub fn into_entries(self) -> Vec<T> {
         self.entries
     }

@@ -257,12 +257,29 @@ impl<T: Scalar> EmpiricalPoints<T> {
         })
     }
 
+    /// The decimal that a coordinate stands for, counting them point after point.
+    pub(crate) fn decimal(&self, place: usize) -> String {
+        self.long_decimals
+            .get(&place)
+            .map_or_else(|| self.coordinates[place].to_decimal(), ToString::to_string)
+    }
+
+    pub(crate) fn with_tolerance_times(&self, multiple: f64) -> Result<Self> {
+        let multiple = T::from_f64(multiple, self.precision());
+        let tolerance: Vec<T> = self
+            .tolerance
+            .iter()
+            .map(|value| value.clone() * &multiple)
+            .collect();
+        Ok(Self {
+            tolerance: Self::new([self.point(0)], tolerance)?.tolerance,
+            ..self.clone()
+        })
+    }
+
     /// The same decimals in another scalar.
     pub(crate) fn widened<W: Scalar>(&self, bits: u32) -> Result<EmpiricalPoints<W>> {
-        let text = |place: usize| match self.long_decimals.get(&place) {
-            Some(text) => text.to_string(),
-            None => self.coordinates[place].to_decimal(),
-        };
+        let text = |place: usize| self.decimal(place);
         let n = self.variables();
         let rows = (0..self.count()).map(|i| (i * n..(i + 1) * n).map(text).collect::<Vec<_>>());
         let tolerance: Vec<_> = self.tolerance.iter().map(T::to_decimal).collect();

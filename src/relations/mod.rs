@@ -9,7 +9,7 @@ use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::{Limits, Task, in_doubt};
 use crate::scalar::Scalar;
-use monomials::Expansion;
+pub(crate) use monomials::Expansion;
 
 /// The estimated error past which coefficients are computed again with more precision, or
 /// reported as unreliable.
@@ -112,8 +112,9 @@ impl<T: Scalar> Task for LeastSquares<'_, T> {
             }
         }
 
+        let axes = basis.recurrences();
         let mut expansion = Expansion::new(
-            &basis.axes,
+            &axes,
             terms,
             self.targets.iter().map(|(term, _)| term),
             bits,

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::basis::Axis;
+use crate::basis::Recurrence;
 use crate::error::{Error, Result};
 use crate::linalg::{reciprocal, scale, zeros};
 use crate::polynomial::Polynomial;
@@ -13,8 +13,8 @@ use crate::precision::in_doubt;
 use crate::scalar::{Magnitude, Scalar};
 
 /// Expands the polynomial of each target in turn, in the scaled coordinates z of the axes.
-pub(super) struct Expansion<'a, W> {
-    axes: &'a [Axis<W>],
+pub(crate) struct Expansion<'a, W> {
+    axes: &'a [Recurrence<W>],
     bits: u32,
     /// The order ideal, then the targets.
     support: Vec<Arc<PowerProduct>>,
@@ -31,7 +31,7 @@ pub(super) struct Expansion<'a, W> {
 
 impl<'a, W: Scalar> Expansion<'a, W> {
     pub fn new(
-        axes: &'a [Axis<W>],
+        axes: &'a [Recurrence<W>],
         terms: &'a [PowerProduct],
         targets: impl Iterator<Item = &'a PowerProduct>,
         bits: u32,
@@ -61,7 +61,7 @@ impl<'a, W: Scalar> Expansion<'a, W> {
             bits,
             members: terms.len(),
             lower: (0..axes.len()).map(quotients).collect(),
-            tables: axes.iter().map(Axis::monomial_coefficients).collect(),
+            tables: axes.iter().map(Recurrence::monomial_coefficients).collect(),
             scales: support.iter().map(scale).collect(),
             support,
             tails: Vec::new(),
@@ -150,8 +150,8 @@ impl<'a, W: Scalar> Expansion<'a, W> {
 /// `term` at the point with these coordinates, taking a zero for 1.
 fn power<W>(
     term: &PowerProduct,
-    axes: &[Axis<W>],
-    coordinate: impl Fn(&Axis<W>) -> Magnitude,
+    axes: &[Recurrence<W>],
+    coordinate: impl Fn(&Recurrence<W>) -> Magnitude,
 ) -> Magnitude {
     let factors = axes.iter().map(coordinate).zip(term.exponents());
     factors

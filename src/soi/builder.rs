@@ -23,6 +23,19 @@ pub enum Norm {
     Weighted,
 }
 
+/// The test that lets a term into the order ideal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The paper's. The result is stable to first order.
+    #[default]
+    Soi,
+    /// The enlarged order ideal must be proven stable, so the result is stable outright. A corner
+    /// then means only that no proof was found. The norm plays no part, and the time grows by a
+    /// factor of the number of terms.
+    Certified,
+}
+
 /// The settings for computing a [`StableOrderIdeal`].
 ///
 /// ```
@@ -42,6 +55,7 @@ pub enum Norm {
 pub struct Builder {
     pub(super) term_order: TermOrder,
     pub(super) norm: Norm,
+    pub(super) criterion: Criterion,
     pub(super) max_degree: Option<u32>,
     pub(super) measure_perturbations: bool,
     pub(super) limits: Limits,
@@ -57,6 +71,12 @@ impl Builder {
     /// How moves are measured. The default is [`Norm::Euclidean`].
     pub fn norm(mut self, norm: Norm) -> Self {
         self.norm = norm;
+        self
+    }
+
+    /// The test for each term. The default is [`Criterion::Soi`].
+    pub fn criterion(mut self, criterion: Criterion) -> Self {
+        self.criterion = criterion;
         self
     }
 

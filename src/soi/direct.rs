@@ -7,7 +7,7 @@
 //! Where dₚ is too small to divide by, the point gets an extra coordinate in which g is steep,
 //! and one more row that holds this coordinate still.
 
-use super::criterion::{Bracket, System};
+use super::perturbation::{Bracket, System};
 use crate::error::Result;
 use crate::linalg::{
     Columns, MinimalNorm, add_entrywise, dot, for_each, length, reciprocal, weigh, zeros,

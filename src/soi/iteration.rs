@@ -6,7 +6,7 @@
 
 use faer::{MatMut, MatRef};
 
-use super::criterion::System;
+use super::perturbation::System;
 use crate::linalg::{
     add_combinations, add_entrywise, dot, inner_products, length, scale, weigh, zeros,
 };

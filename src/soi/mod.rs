@@ -2,14 +2,17 @@
 
 mod builder;
 mod candidates;
-mod criterion;
+mod certified;
 mod direct;
 mod iteration;
+mod perturbation;
 mod report;
 mod resampling;
 mod search;
+mod sweep;
 
 use crate::border_basis::BorderBasis;
+use crate::certificate::{Certificate, certify_within};
 use crate::error::{Error, Result};
 use crate::order_ideal::OrderIdeal;
 use crate::points::EmpiricalPoints;
@@ -18,9 +21,10 @@ use crate::power_product::PowerProduct;
 use crate::precision::Limits;
 use crate::relations::least_squares;
 use crate::scalar::Scalar;
-pub use builder::{Builder, Norm};
+pub use builder::{Builder, Criterion, Norm};
 pub use report::{Decision, Progress, Step};
 use search::Run;
+pub use sweep::SweepInterval;
 
 /// An order ideal whose terms stay independent, to first order, however the points move within
 /// their tolerance.
@@ -129,6 +133,16 @@ impl<T: Scalar> StableOrderIdeal<T> {
             self.limits,
         )?
         .0)
+    }
+
+    /// Proves this order ideal stable beyond first order, or looks for the move that breaks it, as
+    /// [`certify`](crate::certify) does.
+    ///
+    /// # Errors
+    ///
+    /// If the work exceeds the builder's memory budget.
+    pub fn certify(&self) -> Result<Certificate> {
+        certify_within(&self.order_ideal, &self.points, self.limits)
     }
 
     /// Computes the border basis on this order ideal, which is stable to first order.

@@ -6,8 +6,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::criterion::{Bracket, System};
 use super::direct;
+use super::perturbation::{Bracket, System};
 use crate::basis::{Basis, SAFETY};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
@@ -70,8 +70,7 @@ fn solve<T: Scalar>(
         if let Some(accepted) = last.take() {
             basis.push(accepted);
         }
-        let block = basis.block(std::slice::from_ref(term), basis.len());
-        let mut residual = basis.residual(&block, 0, basis.len());
+        let mut residual = basis.fit(term);
         residual.is_resolved().then(|| residual.normalize())?;
         last = Some(residual);
     }

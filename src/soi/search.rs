@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::candidates::Candidates;
-use super::criterion::Criterion;
-use super::{Builder, Decision, Progress, Step};
+use super::perturbation::PerturbationTest;
+use super::{Builder, Criterion, Decision, Progress, Step, certified};
 use crate::basis::Basis;
 use crate::error::Result;
 use crate::points::EmpiricalPoints;
@@ -30,18 +30,17 @@ impl Task for Search<'_> {
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Run> {
         let (settings, bits) = (self.settings, points.precision());
         let (at_most, different) = plan(settings, points)?;
-        let criterion = Criterion::new(settings, points, last);
-        let mut basis = Basis::new(points, at_most).with_gradients(criterion.thresholds());
+        let test = PerturbationTest::new(settings, points, last);
+        let mut basis = Basis::new(points, at_most).with_gradients(test.thresholds());
         let mut candidates = Candidates::new(settings.term_order, settings.max_degree);
         let mut steps = Vec::new();
 
         // S1: start from the term 1.
-        let one = [PowerProduct::one(points.variables())];
-        let block = basis.block(&one, 0);
-        let mut constant = basis.residual(&block, 0, 0);
+        let one = PowerProduct::one(points.variables());
+        let mut constant = basis.fit(&one);
         constant.normalize();
         basis.push(constant);
-        candidates.accept(&one[0]);
+        candidates.accept(&one);
 
         // S2: take the smallest terms, several of one degree at a time.
         while let Some(terms) = candidates.take_smallest(basis.block_limit()) {
@@ -62,12 +61,17 @@ impl Task for Search<'_> {
                 }
                 // S6: once the order ideal interpolates, every residual is zero.
                 let Some(block) = block.as_ref().filter(|_| basis.len() < different) else {
-                    steps.push(criterion.vanishing(term));
+                    steps.push(test.vanishing(term));
                     continue;
                 };
                 // S3 and S4: fit the term, and see how far the points must move to make it exact.
                 let mut residual = basis.residual(block, index, basis.len());
-                let step = criterion.decide(term, &mut residual, &basis)?;
+                let step = match settings.criterion {
+                    Criterion::Soi => test.decide(term, &mut residual, &basis)?,
+                    Criterion::Certified => {
+                        certified::decide(settings, points, term, &mut residual, &basis)?
+                    }
+                };
                 // S5: too far, so the term joins. Otherwise S6: it is a corner.
                 if step.decision == Decision::Accepted {
                     basis.push(residual);

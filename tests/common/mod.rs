@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test target uses its own part")]
 
 pub mod dense;
+pub mod expected;
 pub mod generate;
 
 use std::path::{Path, PathBuf};

@@ -76,7 +76,7 @@ impl Bracket {
     }
 }
 
-pub(super) struct Criterion<'a, T> {
+pub(super) struct PerturbationTest<'a, T> {
     points: &'a EmpiricalPoints<T>,
     /// Whether no wider precision will follow.
     last: bool,
@@ -85,7 +85,7 @@ pub(super) struct Criterion<'a, T> {
     thresholds: Vec<T>,
 }
 
-impl<'a, T: Scalar> Criterion<'a, T> {
+impl<'a, T: Scalar> PerturbationTest<'a, T> {
     pub fn new(settings: &'a Builder, points: &'a EmpiricalPoints<T>, last: bool) -> Self {
         let (tolerance, bits) = (points.tolerance(), points.precision());
         let root = |count: usize| T::from_f64(count as f64, bits).sqrt();
@@ -202,7 +202,7 @@ impl<'a, T: Scalar> Criterion<'a, T> {
                     return Magnitude::INFINITY;
                 }
                 let rounding = (axis.noise * (SAFETY * (axis.values(0).len() as f64).sqrt()))
-                    .shifted(axis.unit());
+                    .shifted(axis.recurrence.unit());
                 Magnitude::of(threshold) * f64::from(exponent)
                     / (axis.spread * (1.0 + TIE) + rounding)
             },

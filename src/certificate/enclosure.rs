@@ -1,0 +1,115 @@
+//! Numbers and matrices with rigorous bounds on their error.
+
+use nalgebra::DMatrix;
+
+use super::span::Number;
+use crate::scalar::Scalar;
+
+/// Covers the rounding of the error bounds themselves, which are sums of positive terms.
+pub(super) const UP: f64 = 1.0 + 1e-6;
+
+/// Covers underflow.
+const TINY: f64 = 1e-150;
+
+/// A bound on the relative error of one operation or decimal conversion, in any of the scalars.
+pub(super) fn roundoff(bits: u32) -> f64 {
+    0.5f64.powi(bits.min(400) as i32 - if bits > f64::MANTISSA_DIGITS { 4 } else { 0 })
+}
+
+/// A real number within `radius` of `middle`.
+#[derive(Clone)]
+pub(super) struct Ball<T> {
+    pub middle: T,
+    pub radius: f64,
+}
+
+impl<T: Scalar> Number<T> for Ball<T> {
+    fn exact(middle: T) -> Self {
+        Self {
+            middle,
+            radius: 0.0,
+        }
+    }
+
+    fn accumulate(&mut self, a: &Self, b: &Self) {
+        let [own, left, right] =
+            [&self.middle, &a.middle, &b.middle].map(|value| value.to_f64().abs());
+        let rounding = roundoff(self.middle.precision()) * (own + 2.0 * left * right);
+        self.radius += (left * b.radius + a.radius * (right + b.radius) + rounding) * UP + TINY;
+        self.middle.add_product(&a.middle, &b.middle);
+    }
+}
+
+/// A real matrix within `radius` of `middle`, in the 2-norm.
+#[derive(Clone)]
+pub(super) struct Enclosure {
+    pub middle: DMatrix<f64>,
+    pub radius: f64,
+}
+
+/// An upper bound on the Frobenius norm.
+pub(super) fn size(matrix: &DMatrix<f64>) -> f64 {
+    matrix.norm() * UP + TINY
+}
+
+impl Enclosure {
+    pub fn exact(middle: DMatrix<f64>) -> Self {
+        Self {
+            middle,
+            radius: 0.0,
+        }
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self {
+            middle: self.middle.transpose(),
+            radius: self.radius,
+        }
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let (left, right) = (size(&self.middle), size(&other.middle));
+        // The bound on an inner product holds for any order of summation.
+        let rounding = (self.middle.ncols() + 1) as f64 * f64::EPSILON * left * right;
+        let radius = (left * other.radius + self.radius * (right + other.radius) + rounding) * UP;
+        Self {
+            middle: &self.middle * &other.middle,
+            radius,
+        }
+    }
+
+    pub fn plus(&self, sign: f64, other: &Self) -> Self {
+        let middle = &self.middle + &other.middle * sign;
+        Self {
+            radius: (self.radius + other.radius + f64::EPSILON * size(&middle)) * UP,
+            middle,
+        }
+    }
+
+    /// Multiplies row p by `factors[p]`, none of which exceeds 1.
+    pub fn with_rows_scaled(&self, factors: &[f64]) -> Self {
+        let middle = self
+            .middle
+            .map_with_location(|p, _, entry| entry * factors[p]);
+        Self {
+            radius: (self.radius + f64::EPSILON * size(&middle)) * UP,
+            middle,
+        }
+    }
+
+    /// A quick upper bound on the 2-norm.
+    pub fn rough_norm(&self) -> f64 {
+        (size(&self.middle) + self.radius) * UP
+    }
+
+    /// A close upper bound on the 2-norm, from ‖A‖² = ‖AᵀA‖ applied `depth` times.
+    pub fn norm(&self, depth: u32) -> f64 {
+        let rough = size(&self.middle);
+        if depth == 0 || !(1e-100..1e100).contains(&rough) {
+            return self.rough_norm();
+        }
+        let scale = 2f64.powi(rough.log2().round() as i32);
+        let scaled = Self::exact(&self.middle / scale);
+        (scaled.transposed().times(&scaled).norm(depth - 1).sqrt() * scale + self.radius) * UP
+    }
+}

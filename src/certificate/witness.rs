@@ -1,0 +1,213 @@
+//! Witnesses of instability, checked in exact decimal arithmetic.
+
+use dashu_float::DBig;
+
+use super::search::{Guess, Shape};
+use super::span::Span;
+use crate::linalg::zeros;
+use crate::points::EmpiricalPoints;
+use crate::polynomial::Polynomial;
+use crate::relations::Expansion;
+use crate::scalar::{Kernels, Magnitude, Scalar, WideFloat};
+
+/// A polynomial that is not zero, and has a zero within the tolerance of every point.
+///
+/// Its claims hold exactly for the decimals that [`Scalar::to_decimal`] prints, so anyone can
+/// check them in rational arithmetic.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Witness {
+    polynomial: Polynomial<WideFloat>,
+    brackets: Vec<[Vec<String>; 2]>,
+    radius: f64,
+}
+
+impl Witness {
+    /// The polynomial, with its largest term in deglex first. It has more digits than the points,
+    /// because monomials need them.
+    #[must_use]
+    pub fn polynomial(&self) -> &Polynomial<WideFloat> {
+        &self.polynomial
+    }
+
+    /// For each point, two admissible places as decimals. The polynomial is at most 0 at the
+    /// first and at least 0 at the second.
+    #[must_use]
+    pub fn brackets(&self) -> &[[Vec<String>; 2]] {
+        &self.brackets
+    }
+
+    /// The points, each moved onto the zero set between its two places, to the nearest `f64`.
+    #[must_use]
+    pub fn perturbed_points(&self) -> Vec<Vec<f64>> {
+        let bits = self
+            .polynomial
+            .terms()
+            .next()
+            .map_or(0, |(_, leading)| leading.precision());
+        let read = |place: &Vec<String>| -> Vec<WideFloat> {
+            place
+                .iter()
+                .filter_map(|text| WideFloat::from_decimal(text, bits))
+                .collect()
+        };
+        let zero = WideFloat::from_f64(0.0, bits);
+        let root = |[below, above]: &[Vec<String>; 2]| {
+            let (mut below, mut above) = (read(below), read(above));
+            for _ in 0..56 {
+                let middle = below
+                    .iter()
+                    .zip(&above)
+                    .map(|(a, b)| (a.clone() + b).shifted(-1))
+                    .collect::<Vec<_>>();
+                let negative = self
+                    .polynomial
+                    .evaluate(&middle)
+                    .is_ok_and(|value| value < zero);
+                *(if negative { &mut below } else { &mut above }) = middle;
+            }
+            above.iter().map(WideFloat::to_f64).collect()
+        };
+        self.brackets.iter().map(root).collect()
+    }
+
+    /// A multiple of the tolerance that all the places are within.
+    pub(super) fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// Turns a guess into a witness if the signs really change. Its places may lie beyond the
+    /// tolerance: [`Self::radius`] tells.
+    pub(super) fn check<T: Scalar>(
+        guess: &Guess,
+        span: &Span<f64>,
+        points: &EmpiricalPoints<T>,
+    ) -> Option<Self> {
+        let polynomial = monomial_form(&guess.shape, span)?;
+        let terms = polynomial
+            .terms()
+            .map(|(term, coefficient)| Some((term.exponents(), exact(&coefficient.to_decimal())?)));
+        let terms: Vec<(&[u32], DBig)> = terms.collect::<Option<_>>()?;
+        let tolerance: Vec<DBig> = points
+            .tolerance()
+            .iter()
+            .map(|value| exact(&value.to_decimal()))
+            .collect::<Option<_>>()?;
+        let (reach, n) = (guess.radius().max(1e-3), points.variables());
+        let mut radius = 0.0_f64;
+        let mut brackets = Vec::new();
+        for p in 0..points.count() {
+            // The place is the point plus `shift` tolerances, exactly.
+            let place = |step: f64| {
+                let shift: Vec<f64> = (0..n)
+                    .map(|j| guess.moves[(p, j)] + step * guess.normals[(p, j)])
+                    .collect();
+                let coordinate = |j: usize| {
+                    Some(
+                        exact(&points.decimal(p * n + j))?
+                            + exact(&format!("{:.9e}", shift[j]))? * &tolerance[j],
+                    )
+                };
+                let place: Vec<DBig> = (0..n).map(coordinate).collect::<Option<_>>()?;
+                // The factor covers the ten digits of the shift, and the rounding of its length.
+                let distance =
+                    shift.iter().map(|part| part * part).sum::<f64>().sqrt() * (1.0 + 1e-8);
+                Some((evaluate(&terms, &place), place, distance))
+            };
+            let bracket = [1e-5, 1e-3, 3e-2].into_iter().find_map(|width| {
+                let mut ends = [place(-width * reach)?, place(width * reach)?];
+                ends.sort_by(|a, b| a.0.cmp(&b.0));
+                (ends[0].0 <= DBig::ZERO && ends[1].0 >= DBig::ZERO).then_some(ends)
+            })?;
+            brackets.push(bracket.map(|(_, place, distance)| {
+                radius = radius.max(distance);
+                place
+                    .iter()
+                    .map(|coordinate| format!("{coordinate:e}"))
+                    .collect()
+            }));
+        }
+        Some(Self {
+            polynomial,
+            brackets,
+            radius,
+        })
+    }
+}
+
+/// A decimal whose sums and products are never rounded.
+fn exact(text: &str) -> Option<DBig> {
+    Some(text.parse::<DBig>().ok()?.with_precision(0).value())
+}
+
+fn evaluate(terms: &[(&[u32], DBig)], place: &[DBig]) -> DBig {
+    // Horner's rule in each variable in turn keeps one factor of each product short.
+    let Some((coordinate, rest)) = place.split_last() else {
+        return terms
+            .iter()
+            .fold(DBig::ZERO, |sum, (_, coefficient)| sum + coefficient);
+    };
+    let degree = |(exponents, _): &(&[u32], DBig)| exponents[rest.len()] as usize;
+    let mut by_degree = vec![Vec::new(); terms.iter().map(degree).max().map_or(0, |most| most + 1)];
+    terms
+        .iter()
+        .for_each(|term| by_degree[degree(term)].push(term.clone()));
+    by_degree.iter().rev().fold(DBig::ZERO, |sum, terms| {
+        sum * coordinate + evaluate(terms, rest)
+    })
+}
+
+fn monomial_form(shape: &Shape, span: &Span<f64>) -> Option<Polynomial<WideFloat>> {
+    // Each degree cancels by about the ratio of an axis's distance from the origin to its range.
+    let loss = |axis: &crate::basis::Recurrence<f64>| {
+        (axis.reach / axis.half_range.max(Magnitude::roundoff(60)))
+            .exponent()
+            .max(0) as usize
+            + 3
+    };
+    let n = span.axes.len();
+    match shape {
+        Shape::Slices { variable, roots } => {
+            let bits = (128 + roots.len() * (loss(&span.axes[*variable]) + 8)) as u32;
+            let mut coefficients = vec![WideFloat::from_f64(1.0, bits)];
+            for root in roots {
+                let lower = coefficients.clone();
+                coefficients.extend(zeros(1, bits));
+                WideFloat::add_scaled(
+                    &mut coefficients[1..],
+                    &WideFloat::from_f64(-root, bits),
+                    &lower,
+                );
+            }
+            let power = |degree: usize| {
+                (0..n)
+                    .map(|j| if j == *variable { degree as u32 } else { 0 })
+                    .collect::<Vec<_>>()
+            };
+            Polynomial::new(n, (0..=roots.len()).rev().map(power).zip(coefficients)).ok()
+        }
+        Shape::Products(products) => {
+            let bits = (128
+                + span
+                    .axes
+                    .iter()
+                    .map(|axis| axis.steps.len() * loss(axis))
+                    .sum::<usize>()) as u32;
+            let last = products
+                .iter()
+                .rposition(|coefficient| *coefficient != 0.0)?;
+            let leading = WideFloat::from_f64(products[last], bits);
+            let fit: Vec<_> = products[..last]
+                .iter()
+                .map(|coefficient| WideFloat::from_f64(*coefficient, bits) / &leading)
+                .collect();
+            let axes: Vec<_> = span.axes.iter().map(|axis| axis.widened(bits)).collect();
+            let mut expansion = Expansion::new(
+                &axes,
+                &span.terms[..last],
+                std::iter::once(&span.terms[last]),
+                leading.precision(),
+            );
+            expansion.next_polynomial(&fit, leading.precision()).ok()
+        }
+    }
+}
