@@ -10,7 +10,9 @@ use common::{Sample, dense, generate};
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use faer::linalg::matmul::matmul;
 use stable_border_basis::nalgebra::DMatrix;
-use stable_border_basis::{EmpiricalPoints, Norm, Precision, StableOrderIdeal, TermOrder};
+use stable_border_basis::{
+    EmpiricalPoints, Norm, Precision, StableOrderIdeal, TermOrder, Thinning, thin,
+};
 
 fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: impl FnMut() -> R) {
     let mut group = criterion.benchmark_group(group);
@@ -76,6 +78,28 @@ fn certification(criterion: &mut Criterion) {
     });
 }
 
+fn preparation(criterion: &mut Criterion) {
+    let points = EmpiricalPoints::new(
+        generate::scatter(&mut fastrand::Rng::with_seed(2), 100_000, 2),
+        [0.02; 2],
+    )
+    .unwrap();
+    measure(criterion, "thin-100000", "aggregate", || {
+        thin(&points, Thinning::Aggregate).unwrap()
+    });
+    measure(criterion, "thin-100000", "grid", || {
+        thin(&points, Thinning::Grid).unwrap()
+    });
+}
+
+fn nbm(criterion: &mut Criterion) {
+    let builder = StableOrderIdeal::builder().criterion(stable_border_basis::Criterion::Nbm);
+    let points = Sample::named("circle-256", "0.001").doubles();
+    measure(criterion, "circle-256", "nbm", || {
+        builder.compute(&points).unwrap()
+    });
+}
+
 fn large(criterion: &mut Criterion) {
     let (automatic, fixed) = (
         StableOrderIdeal::builder(),
@@ -136,6 +160,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = unit, circles, certification, large, growth
+    targets = unit, circles, certification, preparation, nbm, large, growth
 }
 criterion_main!(benches);

@@ -1,13 +1,17 @@
 //! Border bases of the ideal of a set of points.
 
+use std::collections::HashMap;
 use std::fmt;
+
+use nalgebra::DMatrix;
 
 use crate::error::{Error, Result};
 use crate::order_ideal::{OrderIdeal, in_deglex};
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
+use crate::power_product::PowerProduct;
 use crate::precision::Limits;
-use crate::relations::{Accuracy, least_squares};
+use crate::relations::{self, Accuracy, Evaluations, Interpolation, least_squares};
 use crate::scalar::Scalar;
 
 /// For each term on the border of an order ideal, the one polynomial that has that term, otherwise
@@ -27,9 +31,11 @@ use crate::scalar::Scalar;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct BorderBasis<T = f64> {
-    order_ideal: OrderIdeal,
-    polynomials: Vec<Polynomial<T>>,
-    accuracy: Accuracy,
+    pub(crate) order_ideal: OrderIdeal,
+    pub(crate) polynomials: Vec<Polynomial<T>>,
+    pub(crate) accuracy: Accuracy,
+    pub(crate) points: EmpiricalPoints<T>,
+    pub(crate) limits: Limits,
 }
 
 impl<T: Scalar> BorderBasis<T> {
@@ -50,21 +56,11 @@ impl<T: Scalar> BorderBasis<T> {
         points: &EmpiricalPoints<T>,
         limits: Limits,
     ) -> Result<Self> {
-        let terms = in_deglex(order_ideal.terms().iter().cloned());
-        terms[0].check_variables(points.variables())?;
-        if terms.len() != points.count() {
-            return Err(Error::NotQuotientBasis {
-                terms: terms.len(),
-                points: points.count(),
-            });
-        }
-        let targets: Vec<_> = order_ideal
-            .border()
-            .into_iter()
-            .map(|term| (term, terms.len()))
-            .collect();
+        let (terms, targets) = structure(order_ideal, points)?;
         let (polynomials, accuracy) = least_squares(points, &terms, &targets, limits)?;
         Ok(Self {
+            points: points.clone(),
+            limits,
             order_ideal: order_ideal.clone(),
             polynomials,
             accuracy,
@@ -83,6 +79,147 @@ impl<T: Scalar> BorderBasis<T> {
         &self.polynomials
     }
 
+    /// The one polynomial on the order ideal that takes these values at the points.
+    ///
+    /// ```
+    /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
+    /// let points = EmpiricalPoints::new([[1.0], [2.0]], [0.1])?;
+    /// let basis = BorderBasis::new(&OrderIdeal::new([[0], [1]])?, &points)?;
+    /// assert_eq!(format!("{:.1}", basis.interpolate([5.0, 8.0])?), "3.0x + 2.0");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is not one finite value for each point, or a coefficient is beyond the range of `T`.
+    pub fn interpolate(&self, values: impl AsRef<[T]>) -> Result<Polynomial<T>> {
+        let (values, expected) = (values.as_ref(), self.points.count());
+        if values.len() != expected {
+            return Err(Error::ValueCount {
+                expected,
+                found: values.len(),
+            });
+        }
+        if let Some(point) = values.iter().position(|value| !value.is_finite()) {
+            return Err(Error::InvalidValue { point });
+        }
+        let (terms, _) = structure(&self.order_ideal, &self.points)?;
+        let mut task = Interpolation {
+            terms: &terms,
+            values,
+            output_bits: self.points.precision(),
+            limits: self.limits,
+        };
+        self.limits.run(&self.points, &mut task)
+    }
+
+    /// The one polynomial on the order ideal that equals `polynomial` at the points.
+    ///
+    /// ```
+    /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
+    /// let points = EmpiricalPoints::new([[1.0], [2.0]], [0.1])?;
+    /// let basis = BorderBasis::new(&OrderIdeal::new([[0], [1]])?, &points)?;
+    /// let cube = Polynomial::new(1, [([3], 1.0)])?;
+    /// assert_eq!(format!("{:.1}", basis.normal_form(&cube)?), "7.0x − 6.0");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the polynomial has other variables, or a value or a coefficient is beyond the range of `T`.
+    pub fn normal_form(&self, polynomial: &Polynomial<T>) -> Result<Polynomial<T>> {
+        self.interpolate(
+            self.points
+                .iter()
+                .map(|point| polynomial.evaluate(point))
+                .collect::<Result<Vec<_>>>()?,
+        )
+    }
+
+    /// For each variable, the matrix whose column i is the normal form of that variable times term i,
+    /// with the terms as in [`OrderIdeal::terms`]. Its eigenvalues are the points' coordinates.
+    ///
+    /// ```
+    /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
+    /// let points = EmpiricalPoints::new([[1.0], [2.0]], [0.1])?;
+    /// let basis = BorderBasis::new(&OrderIdeal::new([[0], [1]])?, &points)?;
+    /// assert!((basis.multiplication_matrices()[0].trace() - 3.0).abs() < 1e-12);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn multiplication_matrices(&self) -> Vec<DMatrix<T>> {
+        let (terms, bits) = (self.order_ideal.terms(), self.points.precision());
+        let rows: HashMap<&PowerProduct, usize> = terms.iter().zip(0..).collect();
+        let border: HashMap<_, _> = self
+            .order_ideal
+            .border()
+            .into_iter()
+            .zip(&self.polynomials)
+            .collect();
+        let mut matrices =
+            vec![
+                DMatrix::from_element(terms.len(), terms.len(), T::from_f64(0.0, bits));
+                self.points.variables()
+            ];
+        for (column, term) in terms.iter().enumerate() {
+            for (matrix, product) in matrices.iter_mut().zip(term.successors()) {
+                match border.get(&product) {
+                    Some(polynomial) => polynomial
+                        .terms()
+                        .skip(1)
+                        .for_each(|(term, c)| matrix[(rows[term], column)] = -c.clone()),
+                    None => matrix[(rows[&product], column)] = T::from_f64(1.0, bits),
+                }
+            }
+        }
+        matrices
+    }
+
+    /// The basis with the same structure for moved points. If the order ideal is stable, it exists
+    /// for every admissible move.
+    ///
+    /// ```
+    /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
+    /// let points = EmpiricalPoints::new([[1.0], [2.0]], [0.1])?;
+    /// let basis = BorderBasis::new(&OrderIdeal::new([[0], [1]])?, &points)?;
+    /// assert_eq!(format!("{:.2}", basis.perturbed([[1.1], [2.0]])?), "x² − 3.10x + 2.20");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`EmpiricalPoints::new`] and [`Self::new`].
+    pub fn perturbed(&self, moved: impl IntoIterator<Item = impl AsRef<[T]>>) -> Result<Self> {
+        Self::within(
+            &self.order_ideal,
+            &EmpiricalPoints::new(moved, self.points.tolerance())?,
+            self.limits,
+        )
+    }
+
+    /// The polynomials at a batch of new points, accurate also where their monomial form is not.
+    /// Each call fits them again, so pass all points at once.
+    ///
+    /// ```
+    /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
+    /// let points = EmpiricalPoints::new([[1.0], [2.0]], [0.1])?;
+    /// let basis = BorderBasis::new(&OrderIdeal::new([[0], [1]])?, &points)?;
+    /// assert!((basis.evaluate([[4.0]])?.values[(0, 0)] - 6.0).abs() < 1e-12);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the batch is empty, has other variables or a coordinate that is not finite, or exceeds the
+    /// memory budget.
+    pub fn evaluate(
+        &self,
+        batch: impl IntoIterator<Item = impl AsRef<[T]>>,
+    ) -> Result<Evaluations<T>> {
+        let (terms, targets) = structure(&self.order_ideal, &self.points)?;
+        relations::evaluate(&self.points, &terms, &targets, self.limits, batch)
+    }
+
     /// How far the coefficients can be trusted.
     #[must_use]
     pub fn accuracy(&self) -> Accuracy {
@@ -99,4 +236,27 @@ impl<T: Scalar> fmt::Display for BorderBasis<T> {
         }
         Ok(())
     }
+}
+
+type Structure = (Vec<PowerProduct>, Vec<(PowerProduct, usize)>);
+
+/// The terms in deglex, and each border term with the number of terms that fit it.
+pub(crate) fn structure<T: Scalar>(
+    order_ideal: &OrderIdeal,
+    points: &EmpiricalPoints<T>,
+) -> Result<Structure> {
+    let terms = in_deglex(order_ideal.terms().iter().cloned());
+    terms[0].check_variables(points.variables())?;
+    if terms.len() != points.count() {
+        return Err(Error::NotQuotientBasis {
+            terms: terms.len(),
+            points: points.count(),
+        });
+    }
+    let targets: Vec<_> = order_ideal
+        .border()
+        .into_iter()
+        .map(|term| (term, terms.len()))
+        .collect();
+    Ok((terms, targets))
 }

@@ -85,6 +85,39 @@ pub enum Error {
     /// A sweep's range is empty, not positive or not finite.
     #[error("cannot sweep from {start} to {end}: give finite multiples with 0 < start ≤ end")]
     InvalidRange { start: String, end: String },
+    /// The input failed, or is not text.
+    #[error("cannot read the input: {cause}")]
+    Unreadable { cause: String },
+    /// The input is larger than the reader accepts.
+    #[error(
+        "the input is larger than the limit of {limit} bytes: use fewer rows, or raise the reader's `max_bytes`"
+    )]
+    InputTooLarge { limit: u64 },
+    /// A place in a file cannot be read as a number in exactly one way.
+    #[error("line {}, column {}: {problem}", line + 1, column + 1)]
+    InvalidCell {
+        line: usize,
+        column: usize,
+        problem: String,
+    },
+    /// A chosen column is not in the file, or its name is there twice.
+    #[error(
+        "there is no single column `{name}`: give a position from 1 to {columns}, or one of the names [{header}]"
+    )]
+    UnknownColumn {
+        name: String,
+        header: String,
+        columns: usize,
+    },
+    /// A text is not a polynomial.
+    #[error("character {} of the polynomial: expected {expected}", position + 1)]
+    InvalidPolynomial { position: usize, expected: String },
+    /// There is not one value for each point.
+    #[error("{found} values were given for {expected} points: give one for each")]
+    ValueCount { expected: usize, found: usize },
+    /// The value at a point is NaN or has overflowed.
+    #[error("the value at point {} is not finite: correct it, or use a wider scalar", point + 1)]
+    InvalidValue { point: usize },
     /// The worst case needs more memory than the budget allows.
     #[error("this may need {} MiB of memory, over the budget of {} MiB: set a maximum degree, use fewer points or bits, or raise the memory budget", needed >> 20, budget >> 20)]
     MemoryBudget { needed: u64, budget: u64 },

@@ -27,6 +27,8 @@
 //!
 //! # Features
 //!
+//! - `csv` (default): `Reader`, for points in files.
+//! - `serde`: saving and loading [`StableOrderIdeal`] and [`BorderBasis`].
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
 //! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses from 256 bits on.
 
@@ -47,9 +49,15 @@ pub mod points;
 pub mod polynomial;
 pub mod power_product;
 mod precision;
+#[cfg(feature = "csv")]
+mod reader;
 mod relations;
 pub mod scalar;
 mod soi;
+#[cfg(feature = "serde")]
+mod stored;
+mod text;
+mod thinning;
 
 pub use border_basis::BorderBasis;
 pub use certificate::{Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface};
@@ -60,10 +68,14 @@ pub use points::EmpiricalPoints;
 pub use polynomial::Polynomial;
 pub use power_product::{PowerProduct, TermOrder};
 pub use precision::Precision;
-pub use relations::Accuracy;
+#[cfg(feature = "csv")]
+pub use reader::{Reader, Table};
+pub use relations::{Accuracy, Evaluations};
 #[cfg(feature = "mpfr")]
 pub use rug;
 pub use scalar::{Scalar, WideFloat};
 pub use soi::{
     Builder, Criterion, Decision, Norm, Progress, StableOrderIdeal, Step, SweepInterval,
 };
+pub use text::Variables;
+pub use thinning::{Thinned, Thinning, thin};

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::power_product::PowerProduct;
-use crate::scalar::Scalar;
+use crate::scalar::{Magnitude, Scalar};
 
 /// A sum of distinct terms with coefficients, kept in the order given. The polynomials that this
 /// crate computes have their corner or border term first, with coefficient 1.
@@ -95,6 +95,51 @@ impl<T: Scalar> Polynomial<T> {
         (0..self.variables)
             .map(|j| self.sum_over_terms(point, |term| term_derivative(term, j, point)))
             .collect()
+    }
+
+    /// The polynomial without the terms whose largest size on the points is below `fraction` of that
+    /// of the largest term.
+    ///
+    /// ```
+    /// # use stable_border_basis::{EmpiricalPoints, Polynomial};
+    /// let f = Polynomial::new(1, [([3], 0.001), ([1], 0.01), ([0], 900.0)])?;
+    /// let short = f.without_negligible(&EmpiricalPoints::new([[100.0]], [1.0])?, 0.01)?;
+    /// assert_eq!(short.to_string(), "0.001x³ + 900");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the points have other variables.
+    pub fn without_negligible(
+        &self,
+        points: &crate::points::EmpiricalPoints<T>,
+        fraction: f64,
+    ) -> Result<Self> {
+        PowerProduct::one(points.variables()).check_variables(self.variables)?;
+        let size = |(term, coefficient): (&PowerProduct, &T)| {
+            let at = |point: &[T]| {
+                point
+                    .iter()
+                    .zip(term.exponents())
+                    .filter(|(_, a)| **a > 0)
+                    .fold(Magnitude::of(coefficient), |size, (x, &a)| {
+                        size * Magnitude::of(x).pow(a.into())
+                    })
+            };
+            points.iter().map(at).fold(Magnitude::ZERO, Magnitude::max)
+        };
+        let sizes: Vec<_> = self.terms().map(size).collect();
+        let floor = sizes.iter().copied().fold(Magnitude::ZERO, Magnitude::max) * fraction.max(0.0);
+        let kept = self
+            .terms
+            .iter()
+            .zip(sizes)
+            .filter(|(_, size)| *size >= floor);
+        Ok(Self::from_distinct(
+            self.variables,
+            kept.map(|(term, _)| term.clone()).collect(),
+        ))
     }
 
     /// Shows the polynomial with these variable names; see [`PowerProduct::display`].

@@ -56,6 +56,14 @@ impl PowerProduct {
         Named(self, names)
     }
 
+    pub(crate) fn default_name(variable: usize, variables: usize) -> String {
+        if variables <= 3 {
+            ["x", "y", "z"][variable].to_owned()
+        } else {
+            format!("x{}", variable + 1)
+        }
+    }
+
     /// This term times each variable.
     pub(crate) fn successors(&self) -> impl Iterator<Item = Self> {
         (0..self.0.len()).filter_map(|j| self.moved(j, 1))
@@ -118,8 +126,7 @@ impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
         {
             let mut factor = match names.get(j) {
                 Some(name) => name.as_ref().to_owned(),
-                None if term.variables() <= 3 => ["x", "y", "z"][j].to_owned(),
-                None => format!("x{}", j + 1),
+                None => PowerProduct::default_name(j, term.variables()),
             };
             if factor.chars().count() > 1 {
                 separator = "·";

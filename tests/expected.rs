@@ -129,3 +129,31 @@ fn the_large_sets_need_only_f64() {
         );
     }
 }
+
+#[test]
+fn nbm_gives_the_order_ideals_of_cocoalib() {
+    for entry in common::expected::entries_in("expected-nbm.json") {
+        let builder = entry
+            .builder()
+            .criterion(stable_border_basis::Criterion::Nbm);
+        let (file, expected) = (&entry.json["file"], entry.terms("order_ideal"));
+        assert_eq!(
+            builder
+                .compute(&entry.sample.doubles())
+                .unwrap()
+                .order_ideal()
+                .terms(),
+            expected,
+            "{file}"
+        );
+        assert_eq!(
+            builder
+                .compute(&entry.sample.points::<common::Wide>(200))
+                .unwrap()
+                .order_ideal()
+                .terms(),
+            expected,
+            "{file}"
+        );
+    }
+}

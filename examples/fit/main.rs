@@ -1,8 +1,8 @@
 //! Finds the polynomial relations among the points in a CSV file.
 
-mod input;
 mod options;
 mod output;
+mod plot;
 
 use std::error::Error as StdError;
 use std::io::{ErrorKind, Write};
@@ -12,10 +12,9 @@ use std::process::ExitCode;
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 use stable_border_basis::{
-    EmpiricalPoints, Error, Polynomial, Scalar, StableOrderIdeal, WideFloat,
+    EmpiricalPoints, Error, Polynomial, Scalar, StableOrderIdeal, Table, WideFloat, thin,
 };
 
-use input::Table;
 use options::{CriterionName, Format, Options, Width};
 use output::{Polynomials, Report};
 
@@ -35,27 +34,34 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Outcome<String> {
+    let table = &options
+        .reader()
+        .read_path(&options.file)
+        .map_err(|error| format!("{}: {error}", options.file.display()))?;
+    if options.plot.is_some() && table.names().len() != 2 {
+        return Err("--plot needs two variables: choose them with --columns".into());
+    }
     match options.precision {
-        Width::Auto => match fit::<f64>(options, 53) {
+        Width::Auto => match fit::<f64>(options, table, 53) {
             // The points fit into f64, but the coefficients of their relations do not.
             Err(error) if matches!(error.downcast_ref(), Some(Error::CoefficientRange { .. })) => {
-                match fit::<WideFloat>(options, 256) {
+                match fit::<WideFloat>(options, table, 256) {
                     Err(error)
                         if matches!(
                             error.downcast_ref(),
                             Some(Error::InsufficientPrecision { .. })
                         ) =>
                     {
-                        fit::<WideFloat>(options, 1024)
+                        fit::<WideFloat>(options, table, 1024)
                     }
                     outcome => outcome,
                 }
             }
             outcome => outcome,
         },
-        Width::Double => fit::<f64>(options, 53),
+        Width::Double => fit::<f64>(options, table, 53),
         #[cfg(feature = "mpfr")]
-        Width::Bits(bits) => fit::<stable_border_basis::rug::Float>(options, bits),
+        Width::Bits(bits) => fit::<stable_border_basis::rug::Float>(options, table, bits),
         #[cfg(not(feature = "mpfr"))]
         Width::Bits(bits) => Err(format!(
             "--precision {bits} needs MPFR: add `--features mpfr`, or use `--precision auto`"
@@ -64,23 +70,37 @@ fn run(options: &Options) -> Outcome<String> {
     }
 }
 
-fn fit<T: Scalar>(options: &Options, bits: u32) -> Outcome<String> {
-    let Table { names, points } = Table::<T>::read(&options.file, &options.tolerance, bits)?;
+fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32) -> Outcome<String> {
+    let tolerance = match &options.tolerance[..] {
+        [one] => vec![one.clone(); table.names().len()],
+        each => each.to_vec(),
+    };
+    let mut points = table.points::<T>(tolerance, bits)?;
+    let read = points.count();
+    if let Some(method) = options.thinning() {
+        points = thin(&points, method)?.points;
+    }
     let ideal = compute(options, &points)?;
     let polynomials = if options.no_basis {
         None
     } else {
-        Some(polynomials(options, &ideal)?)
+        Some(polynomials(options, &ideal, &points)?)
     };
     let report = Report {
         certificate: options.certify.then(|| ideal.certify()).transpose()?,
         proven: options.criterion == CriterionName::Certified,
-        names: &names,
-        points: points.count(),
+        names: table.names(),
+        points: &points,
+        read,
         ideal: &ideal,
         polynomials,
     };
+    if let Some(path) = &options.plot {
+        plot::draw(path, &report)?;
+    }
     Ok(match options.format {
+        Format::Latex => report.latex()?,
+        Format::Plain => report.plain()?,
         Format::Text => report.text(),
         Format::Json => report.json().to_string(),
     })
@@ -107,6 +127,7 @@ fn compute<T: Scalar>(
 fn polynomials<T: Scalar>(
     options: &Options,
     ideal: &StableOrderIdeal<T>,
+    points: &EmpiricalPoints<T>,
 ) -> Outcome<Polynomials<T>> {
     let almost_vanishing: Vec<Polynomial<T>> = ideal.almost_vanishing()?;
     let border_basis = match ideal.border_basis() {
@@ -115,7 +136,22 @@ fn polynomials<T: Scalar>(
         }
         outcome => outcome,
     };
+    // This is only advice, so a failure to find it does not cost the result.
+    let multiple = matches!(
+        border_basis,
+        Err(Error::NotQuotientBasis { .. } | Error::OverlappingPoints { .. })
+    )
+    .then(|| options.builder().multiple_with_basis(points).ok()?)
+    .flatten();
+    let smaller_tolerance = multiple.map(|multiple| {
+        points
+            .tolerance()
+            .iter()
+            .map(|tolerance| (tolerance.to_f64() * multiple).to_decimal())
+            .collect()
+    });
     Ok(Polynomials {
+        smaller_tolerance,
         almost_vanishing,
         border_basis,
     })

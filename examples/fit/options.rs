@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
-use stable_border_basis::{Builder, Criterion, Norm, Precision, StableOrderIdeal, TermOrder};
+use stable_border_basis::{
+    Builder, Criterion, Norm, Precision, Reader, StableOrderIdeal, TermOrder, Thinning,
+};
 
 /// Finds the polynomial relations among measured points.
 #[derive(Parser)]
@@ -44,6 +46,21 @@ pub struct Options {
     /// Refuse a run whose worst case needs more memory [default: 4096]
     #[arg(long, value_name = "MIB")]
     memory_budget: Option<u32>,
+    /// The columns to use, by name or by position from 1
+    #[arg(long, value_delimiter = ',')]
+    columns: Vec<String>,
+    /// The delimiter, where the file leaves it open
+    #[arg(long)]
+    delimiter: Option<DelimiterName>,
+    /// A comma in a number is its decimal mark
+    #[arg(long)]
+    decimal_comma: bool,
+    /// Merge overlapping points first
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "distinct")]
+    thin: Option<ThinningName>,
+    /// Draw the points, the lowest curve and the order ideal (two variables)
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
     /// Stop at the order ideal and print no polynomials
     #[arg(long)]
     pub no_basis: bool,
@@ -68,6 +85,7 @@ enum NormName {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum CriterionName {
     Soi,
+    Nbm,
     Certified,
 }
 
@@ -75,6 +93,8 @@ pub enum CriterionName {
 pub enum Format {
     Text,
     Json,
+    Latex,
+    Plain,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,7 +115,40 @@ fn width(text: &str) -> Result<Width, &'static str> {
     }
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+#[repr(u8)]
+enum DelimiterName {
+    Comma = b',',
+    Semicolon = b';',
+    Tab = b'\t',
+    Space = b' ',
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ThinningName {
+    Grid,
+    Aggregate,
+    Distinct,
+}
+
 impl Options {
+    pub fn reader(&self) -> Reader {
+        let reader = Reader::new()
+            .columns(&self.columns)
+            .decimal_comma(self.decimal_comma);
+        self.delimiter
+            .into_iter()
+            .fold(reader, |reader, name| reader.delimiter(name as u8))
+    }
+
+    pub fn thinning(&self) -> Option<Thinning> {
+        self.thin.map(|name| match name {
+            ThinningName::Grid => Thinning::Grid,
+            ThinningName::Aggregate => Thinning::Aggregate,
+            ThinningName::Distinct => Thinning::Distinct,
+        })
+    }
+
     pub fn builder(&self) -> Builder {
         let mut builder = StableOrderIdeal::builder()
             .term_order(match self.order {
@@ -105,6 +158,7 @@ impl Options {
             })
             .criterion(match self.criterion {
                 CriterionName::Soi => Criterion::Soi,
+                CriterionName::Nbm => Criterion::Nbm,
                 CriterionName::Certified => Criterion::Certified,
             })
             .norm(match self.norm {

@@ -1,21 +1,26 @@
-//! The result as text or JSON.
+//! The result as text, JSON or formulas.
 
 use serde_json::{Value, json};
 use stable_border_basis::{
-    BorderBasis, Certificate, Error, Polynomial, PowerProduct, Scalar, StableOrderIdeal, Verdict,
+    BorderBasis, Certificate, EmpiricalPoints, Error, Polynomial, PowerProduct, Scalar,
+    StableOrderIdeal, Variables, Verdict,
 };
 
 /// Text output lists no more terms or polynomials than this at a time.
 const SHOWN: usize = 40;
 
 pub struct Polynomials<T> {
+    /// One at which there is a border basis, if there is none now.
+    pub smaller_tolerance: Option<Vec<String>>,
     pub almost_vanishing: Vec<Polynomial<T>>,
     pub border_basis: Result<BorderBasis<T>, Error>,
 }
 
 pub struct Report<'a, T> {
     pub names: &'a [String],
-    pub points: usize,
+    pub points: &'a EmpiricalPoints<T>,
+    /// The number of points before thinning.
+    pub read: usize,
     /// Whether the criterion itself proved stability.
     pub proven: bool,
     pub certificate: Option<Certificate>,
@@ -34,7 +39,8 @@ impl<T: Scalar> Report<'_, T> {
         let found = self.polynomials.as_ref();
         let basis = found.and_then(|found| found.border_basis.as_ref().ok());
         let mut report = json!({
-        "points": self.points,
+        "points": self.points.count(),
+            "tolerance_with_basis": found.map(|found| &found.smaller_tolerance),
             "variables": self.names,
             "precision_bits": self.ideal.precision(),
             "order_ideal": terms(self.ideal.order_ideal().terms()),
@@ -85,26 +91,85 @@ impl<T: Scalar> Report<'_, T> {
         }
     }
 
+    pub fn lowest<'a>(&self, relations: &'a [Polynomial<T>]) -> Option<&'a Polynomial<T>> {
+        relations
+            .iter()
+            .zip(self.ideal.corners())
+            .min_by_key(|(_, corner)| corner.degree())
+            .map(|(lowest, _)| lowest)
+    }
+
+    /// The almost-vanishing polynomials, then the border basis.
+    fn lists(&self) -> [&[Polynomial<T>]; 2] {
+        self.polynomials.as_ref().map_or([&[], &[]], |found| {
+            [
+                &found.almost_vanishing,
+                found
+                    .border_basis
+                    .as_ref()
+                    .map_or(&[], BorderBasis::polynomials),
+            ]
+        })
+    }
+
+    /// One polynomial on each line: the border basis, or the relations where there is none.
+    pub fn plain(&self) -> Result<String, Error> {
+        let (variables, [relations, basis]) = (Variables::new(self.names), self.lists());
+        let lines = if basis.is_empty() { relations } else { basis }
+            .iter()
+            .map(|polynomial| variables.plain(polynomial));
+        Ok(lines.collect::<Result<Vec<_>, _>>()?.join("\n"))
+    }
+
+    pub fn latex(&self) -> Result<String, Error> {
+        let variables = Variables::new(self.names);
+        let term = |term: &PowerProduct| {
+            variables.latex(&Polynomial::new(self.names.len(), [(term.clone(), 1.0)])?)
+        };
+        let terms = self
+            .ideal
+            .order_ideal()
+            .terms()
+            .iter()
+            .map(term)
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut lines = vec![format!(
+            r"\[ \mathcal{{O}} = \{{ {} \}} \]",
+            terms.join(", ")
+        )];
+        for (polynomials, relation) in self.lists().into_iter().zip([r"\approx", "="]) {
+            for polynomial in polynomials {
+                lines.push(format!(
+                    r"\[ {} {relation} 0 \]",
+                    variables.latex(polynomial)?
+                ));
+            }
+        }
+        Ok(lines.join("\n"))
+    }
+
     pub fn text(&self) -> String {
         let mut lines = Vec::new();
         if let Some(found) = &self.polynomials {
-            let by_degree = found.almost_vanishing.iter().zip(self.ideal.corners());
-            lines.push(match by_degree.min_by_key(|(_, corner)| corner.degree()) {
+            lines.push(match self.lowest(&found.almost_vanishing) {
                 // A certified corner is only a term without a proof, so its fit may be loose.
-                Some((lowest, _)) if self.proven => format!(
+                Some(lowest) if self.proven => format!(
                     "Best fit for the lowest corner: {:.4}\n",
                     lowest.display(self.names)
                 ),
-                Some((lowest, _)) => {
+                Some(lowest) => {
                     format!("Lowest relation: {:.4} ≈ 0\n", lowest.display(self.names))
                 }
                 None => "No relation was found up to the maximum degree.\n".to_owned(),
             });
         }
+        if self.read > self.points.count() {
+            lines.push(format!("Thinned from {} points.", self.read));
+        }
         let terms = self.ideal.order_ideal().terms();
         lines.push(format!(
             "{} points, decided at {} bits.",
-            self.points,
+            self.points.count(),
             self.ideal.precision()
         ));
         lines.push(format!(
@@ -138,6 +203,12 @@ impl<T: Scalar> Report<'_, T> {
                 }
                 Err(reason) => lines.push(format!("\nNote: {reason}.")),
             }
+            lines.extend(found.smaller_tolerance.iter().map(|tolerance| {
+                format!(
+                    "There is a border basis at --tolerance {}.",
+                    tolerance.join(",")
+                )
+            }));
         }
         lines.join("\n")
     }

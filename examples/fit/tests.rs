@@ -72,6 +72,36 @@ fn certificates_are_reported() {
 }
 
 #[test]
+fn thinning_columns_and_formulas() {
+    let csv = "id;a_1%;t\np;0;0\nq;0,01;0\nr;1;2\n";
+    let flags = "--tolerance 0.1 --columns a_1%,3 --thin";
+    assert_eq!(fit_json(csv, flags)["points"], 2);
+    assert!(
+        fit(csv, &format!("{flags} --format latex"))
+            .unwrap()
+            .contains(r"\mathit{a\_1} - ")
+    );
+    assert!(
+        fit(csv, &format!("{flags} --format plain"))
+            .unwrap()
+            .starts_with("a_1_ - ")
+    );
+}
+
+#[test]
+fn headers_stay_text_in_the_picture() {
+    let path = std::env::temp_dir().join(format!("fit-{}.svg", std::process::id()));
+    fit(
+        &LINE.replace('u', "<b>&"),
+        &format!("--tolerance 0.15 --plot {}", path.display()),
+    )
+    .unwrap();
+    let svg = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains("<b>"));
+}
+
+#[test]
 fn a_missing_border_basis_is_no_failure() {
     assert!(
         fit(LINE, "--tolerance 2")

@@ -6,6 +6,7 @@
 
 mod axis;
 mod recurrence;
+mod span;
 
 use std::ops::Range;
 
@@ -19,6 +20,7 @@ use crate::power_product::PowerProduct;
 use crate::scalar::{Magnitude, Scalar};
 use axis::Axis;
 pub(crate) use recurrence::Recurrence;
+pub(crate) use span::{Number, Span, products};
 
 /// How far an error may exceed its estimate before a conclusion from it is wrong.
 pub(crate) const SAFETY: f64 = 8.0;

@@ -31,6 +31,23 @@ impl<T: Scalar> Recurrence<T> {
         (x.shifted(-self.size) - &self.centre).shifted(-self.width)
     }
 
+    /// The coefficients of 1, z, z², … in terms of 1, φ₁, φ₂, ….
+    pub fn orthogonal_coefficients(&self) -> Vec<Vec<T>> {
+        let mut table = vec![vec![crate::linalg::reciprocal(&self.constant)]];
+        for last in 0..self.steps.len() {
+            let mut next = zeros::<T>(last + 2, self.centre.precision());
+            T::add_scaled(&mut next, &self.centre, &table[last]);
+            for (a, (share, (factor, weights))) in table[last].iter().zip(&self.steps).enumerate() {
+                let share = share.clone().shifted(self.width);
+                next[a + 1] += &(share.clone() / factor);
+                T::add_scaled(&mut next, &-share, weights);
+            }
+            table.push(next);
+        }
+        table.iter_mut().for_each(|row| row[0] *= &self.constant);
+        table
+    }
+
     /// The coefficients of 1, φ₁, φ₂, … in powers of z, lowest first.
     pub fn monomial_coefficients(&self) -> Vec<Vec<T>> {
         let bits = self.centre.precision();

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::span::Number;
+use crate::basis::Number;
 use crate::scalar::Scalar;
 
 /// Covers the rounding of the error bounds themselves, which are sums of positive terms.

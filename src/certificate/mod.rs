@@ -4,9 +4,9 @@ mod enclosure;
 pub(crate) mod proof;
 mod search;
 mod simplest;
-mod span;
 mod witness;
 
+use crate::basis::Span;
 use crate::error::Result;
 use crate::order_ideal::{OrderIdeal, in_deglex};
 use crate::points::EmpiricalPoints;
@@ -14,7 +14,6 @@ use crate::power_product::PowerProduct;
 use crate::precision::Limits;
 use crate::scalar::Scalar;
 pub use simplest::{SimplestSurface, simplest_surface};
-use span::Span;
 pub use witness::Witness;
 
 /// Whether an order ideal's terms stay independent under every admissible move of the points.

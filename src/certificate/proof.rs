@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::enclosure::{Ball, Enclosure, UP, roundoff, size};
-use super::span::Span;
+use crate::basis::Span;
 use crate::error::{Error, Result};
 use crate::linalg::{Columns, add_combinations};
 use crate::points::EmpiricalPoints;
@@ -129,12 +129,12 @@ impl Task for Enclose<'_> {
                 middle,
             }
         };
-        let layers: Vec<Enclosure> = span
-            .products(&places)
-            .into_iter()
-            .zip(factors)
-            .map(enclose)
-            .collect();
+        let layers: Vec<Enclosure> =
+            crate::basis::products::<W, _>(&span.axes, &span.terms, &places)
+                .into_iter()
+                .zip(factors)
+                .map(enclose)
+                .collect();
         let sharp = layers[0].radius < 1e-8 || (last && layers[0].radius < 0.5);
         if sharp && layers.iter().all(|layer| layer.rough_norm().is_finite()) {
             Ok(layers)

@@ -5,7 +5,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::proof::orthonormalizer;
-use super::span::Span;
+use crate::basis::Span;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 
@@ -136,7 +136,11 @@ impl<'a> Surfaces<'a> {
                 .map(|j| self.nodes[(p, j)] + moves[(p, j)] * self.tolerance[j])
                 .collect()
         };
-        let layers = self.span.products(&(0..s).map(place).collect::<Vec<_>>());
+        let layers = crate::basis::products::<f64, f64>(
+            &self.span.axes,
+            &self.span.terms,
+            &(0..s).map(place).collect::<Vec<_>>(),
+        );
         let factors = std::iter::once(&1.0).chain(&self.tolerance);
         layers
             .into_iter()

@@ -3,7 +3,7 @@
 use dashu_float::DBig;
 
 use super::search::{Guess, Shape};
-use super::span::Span;
+use crate::basis::Span;
 use crate::linalg::zeros;
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;

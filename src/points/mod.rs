@@ -193,15 +193,16 @@ impl<T: Scalar> EmpiricalPoints<T> {
     /// paper's sense.
     #[must_use]
     pub fn overlap(&self) -> Option<(usize, usize)> {
-        overlap::find(self)
+        // Ellipsoids of one shape meet when their centres are two tolerances apart.
+        overlap::pairs(self, 2.0, 1).next()
     }
 
-    fn point(&self, index: usize) -> &[T] {
+    pub(crate) fn point(&self, index: usize) -> &[T] {
         &self.coordinates[index * self.variables()..][..self.variables()]
     }
 
     /// Whether `a` and `b` are at most `radius` tolerances apart.
-    fn within(&self, a: &[T], b: &[T], radius: f64) -> bool {
+    pub(crate) fn within(&self, a: &[T], b: &[T], radius: f64) -> bool {
         let mut sum = 0.0;
         for (j, (a, b)) in a.iter().zip(b).enumerate() {
             sum += self.gap(j, a, b).powi(2);
@@ -230,6 +231,21 @@ impl<T: Scalar> EmpiricalPoints<T> {
             * Magnitude::roundoff(self.precision())
             * 2.0;
         (gap * (1.0 - 1e-15) - rounding.to_f64().min(0.1)).max(0.0)
+    }
+
+    /// Pairs at most `reach` tolerances apart, closest first: a few for each point that has any.
+    pub(crate) fn close_pairs(&self, reach: f64) -> Vec<(usize, usize)> {
+        let square = |(a, b): (usize, usize)| {
+            (0..self.variables())
+                .map(|j| self.gap(j, &self.point(a)[j], &self.point(b)[j]).powi(2))
+                .sum::<f64>()
+        };
+        let mut pairs: Vec<_> = overlap::pairs(self, reach, 8)
+            .map(|pair| (square(pair), pair))
+            .collect();
+        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        pairs.dedup();
+        pairs.into_iter().map(|(_, pair)| pair).collect()
     }
 
     /// The number of points that differ from each other at all.

@@ -1,4 +1,4 @@
-//! Finds two overlapping points with a k-d tree.
+//! Finds close points with a k-d tree.
 //!
 //! The tree is a permutation of the points: the middle of each stretch splits the rest of it.
 //! It compares in the points' own scalar, which the k-d tree crates cannot do.
@@ -8,22 +8,32 @@ use std::cmp::Ordering;
 use super::EmpiricalPoints;
 use crate::scalar::Scalar;
 
-/// Ellipsoids of one shape meet when their centres are two tolerances apart.
-const REACH: f64 = 2.0;
-
 #[derive(Clone, Copy)]
 struct Node {
     point: usize,
     variable: usize,
 }
 
-pub(super) fn find<T: Scalar>(points: &EmpiricalPoints<T>) -> Option<(usize, usize)> {
+/// For each point in turn, its pairs with up to `most` others within `reach` tolerances.
+pub(super) fn pairs<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    reach: f64,
+    most: usize,
+) -> impl Iterator<Item = (usize, usize)> {
     let mut tree: Vec<_> = (0..points.count())
         .map(|point| Node { point, variable: 0 })
         .collect();
     arrange(points, &mut tree);
-    (0..points.count()).find_map(|point| {
-        neighbour(points, &tree, point).map(|other| (point.min(other), point.max(other)))
+    (0..points.count()).flat_map(move |index| {
+        let mut query = Query {
+            points,
+            index,
+            reach,
+            most,
+            found: Vec::new(),
+        };
+        query.search(&tree);
+        query.found
     })
 }
 
@@ -43,39 +53,54 @@ fn arrange<T: Scalar>(points: &EmpiricalPoints<T>, nodes: &mut [Node]) {
     let variable = spreads
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .map_or(0, |(j, _)| j);
-    let key = |node: &Node| &points.point(node.point)[variable];
+    let key = |node: &Node| (&points.point(node.point)[variable], node.point);
     let (below, middle, above) = nodes.select_nth_unstable_by(nodes.len() / 2, |a, b| {
-        key(a).partial_cmp(key(b)).unwrap_or(Ordering::Equal)
+        key(a).partial_cmp(&key(b)).unwrap_or(Ordering::Equal)
     });
     middle.variable = variable;
     arrange(points, below);
     arrange(points, above);
 }
 
-fn neighbour<T: Scalar>(
-    points: &EmpiricalPoints<T>,
-    nodes: &[Node],
+struct Query<'a, T> {
+    points: &'a EmpiricalPoints<T>,
     index: usize,
-) -> Option<usize> {
-    let (below, rest) = nodes.split_at(nodes.len() / 2);
-    let (
-        &Node {
-            point: middle,
-            variable,
-        },
-        above,
-    ) = rest.split_first()?;
-    let (point, other) = (points.point(index), points.point(middle));
-    if middle != index && points.within(point, other, REACH) {
-        return Some(middle);
+    reach: f64,
+    most: usize,
+    found: Vec<(usize, usize)>,
+}
+
+impl<T: Scalar> Query<'_, T> {
+    /// Goes to the point's own side first, so that a crowd does not all pick the same few.
+    fn search(&mut self, nodes: &[Node]) {
+        let (below, rest) = nodes.split_at(nodes.len() / 2);
+        let Some((
+            &Node {
+                point: middle,
+                variable,
+            },
+            above,
+        )) = rest.split_first()
+        else {
+            return;
+        };
+        let (point, other) = (self.points.point(self.index), self.points.point(middle));
+        let (own, split) = (&point[variable], &other[variable]);
+        let (near, far) = if (own, self.index) < (split, middle) {
+            (below, above)
+        } else {
+            (above, below)
+        };
+        self.search(near);
+        if self.found.len() < self.most
+            && middle != self.index
+            && self.points.within(point, other, self.reach)
+        {
+            self.found
+                .push((self.index.min(middle), self.index.max(middle)));
+        }
+        if self.found.len() < self.most && self.points.gap(variable, own, split) <= self.reach {
+            self.search(far);
+        }
     }
-    let (own, split) = (&point[variable], &other[variable]);
-    let (near, far) = if own < split {
-        (below, above)
-    } else {
-        (above, below)
-    };
-    neighbour(points, near, index).or_else(|| {
-        (points.gap(variable, own, split) <= REACH).then(|| neighbour(points, far, index))?
-    })
 }

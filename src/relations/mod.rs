@@ -1,5 +1,7 @@
 //! The least-squares polynomials of terms outside an order ideal, in monomial form.
 
+mod batch;
+mod interpolation;
 mod monomials;
 
 use crate::basis::Basis;
@@ -9,6 +11,9 @@ use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::{Limits, Task, in_doubt};
 use crate::scalar::Scalar;
+pub use batch::Evaluations;
+pub(crate) use batch::evaluate;
+pub(crate) use interpolation::Interpolation;
 pub(crate) use monomials::Expansion;
 
 /// The estimated error past which coefficients are computed again with more precision, or
@@ -72,46 +77,7 @@ impl<T: Scalar> Task for LeastSquares<'_, T> {
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
         let (terms, bits) = (self.terms, points.precision());
-        let numbers = Basis::<W>::numbers(points.count(), points.variables(), 1, terms.len());
-        // The coefficients are held twice, and once more for their terms.
-        let results = 3.0 * self.targets.len() as f64 * terms.len() as f64;
-        self.limits.check_memory::<W>(numbers + results, bits)?;
-
-        let mut basis = Basis::new(points, terms.len());
-        for chunk in terms.chunks(basis.block_limit()) {
-            let block = basis.block(chunk, basis.len());
-            for (index, term) in chunk.iter().enumerate() {
-                let mut residual = basis.residual(&block, index, basis.len());
-                if !residual.is_resolved() {
-                    let settled = basis.tells_zero() && (last || bits > f64::MANTISSA_DIGITS);
-                    return Err(if settled {
-                        Error::DependentTerm {
-                            term: term.to_string(),
-                            bits,
-                        }
-                    } else {
-                        in_doubt(term, bits)
-                    });
-                }
-                residual.normalize();
-                if !last && residual.noise.to_f64() >= RELIABLE {
-                    return Err(in_doubt(term, bits));
-                }
-                basis.push(residual);
-            }
-        }
-
-        let mut fits = Vec::with_capacity(self.targets.len());
-        for chunk in self.targets.chunks(basis.block_limit()) {
-            let (leading, lengths): (Vec<_>, Vec<_>) = chunk.iter().cloned().unzip();
-            let block = basis.block(&leading, lengths.iter().copied().min().unwrap_or(0));
-            for (index, &length) in lengths.iter().enumerate() {
-                let mut fit = basis.residual(&block, index, length).coefficients;
-                fit.truncate(length);
-                fits.push(fit);
-            }
-        }
-
+        let (basis, fits) = fit(points, terms, self.targets, self.limits, last)?;
         let axes = basis.recurrences();
         let mut expansion = Expansion::new(
             &axes,
@@ -132,4 +98,56 @@ impl<T: Scalar> Task for LeastSquares<'_, T> {
         };
         Ok((polynomials, accuracy))
     }
+}
+
+/// The basis of `terms`, and for each target the coefficients of the products after its own.
+fn fit<W: Scalar>(
+    points: &EmpiricalPoints<W>,
+    terms: &[PowerProduct],
+    targets: &[(PowerProduct, usize)],
+    limits: Limits,
+    last: bool,
+) -> Result<(Basis<W>, Vec<Vec<W>>)> {
+    let bits = points.precision();
+    let numbers = Basis::<W>::numbers(points.count(), points.variables(), 1, terms.len());
+    // The coefficients are held twice, and once more for their terms.
+    let results = 3.0 * targets.len() as f64 * terms.len() as f64;
+    limits.check_memory::<W>(numbers + results, bits)?;
+
+    let mut basis = Basis::new(points, terms.len());
+    for chunk in terms.chunks(basis.block_limit()) {
+        let block = basis.block(chunk, basis.len());
+        for (index, term) in chunk.iter().enumerate() {
+            let mut residual = basis.residual(&block, index, basis.len());
+            if !residual.is_resolved() {
+                let settled = basis.tells_zero() && (last || bits > f64::MANTISSA_DIGITS);
+                return Err(if settled {
+                    Error::DependentTerm {
+                        term: term.to_string(),
+                        bits,
+                    }
+                } else {
+                    in_doubt(term, bits)
+                });
+            }
+            residual.normalize();
+            if !last && residual.noise.to_f64() >= RELIABLE {
+                return Err(in_doubt(term, bits));
+            }
+            basis.push(residual);
+        }
+    }
+
+    let mut fits = Vec::with_capacity(targets.len());
+    for chunk in targets.chunks(basis.block_limit()) {
+        let (leading, lengths): (Vec<_>, Vec<_>) = chunk.iter().cloned().unzip();
+        let block = basis.block(&leading, lengths.iter().copied().min().unwrap_or(0));
+        for (index, &length) in lengths.iter().enumerate() {
+            let mut fit = basis.residual(&block, index, length).coefficients;
+            fit.truncate(length);
+            fits.push(fit);
+        }
+    }
+
+    Ok((basis, fits))
 }

@@ -85,11 +85,7 @@ impl<'a, W: Scalar> Expansion<'a, W> {
         let tail = self
             .expand(fit, own)
             .ok_or_else(|| in_doubt(&target, self.bits))?;
-        let sizes: Vec<_> = tail
-            .iter()
-            .zip(&self.scales)
-            .map(|(c, &(_, reach))| Magnitude::of(c) * reach)
-            .collect();
+        let sizes = self.sizes(&tail);
         let largest = sizes
             .iter()
             .copied()
@@ -101,8 +97,45 @@ impl<'a, W: Scalar> Expansion<'a, W> {
             .max(largest * (tail.len() as f64).sqrt() / least);
 
         let mut terms = vec![(Arc::clone(&target), T::from_f64(1.0, output_bits))];
+        terms.extend(self.unscaled(&tail, self.scales[own].0, &target, output_bits)?);
+        self.tails.push(tail);
+        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+    }
+
+    /// The polynomial with these coefficients of the order ideal's products.
+    pub fn combination<T: Scalar>(
+        &self,
+        products: Vec<W>,
+        output_bits: u32,
+    ) -> Result<Polynomial<T>> {
+        let (dense, highest) = (self.to_monomials(products), &self.support[self.members - 1]);
+        Ok(Polynomial::from_distinct(
+            self.axes.len(),
+            self.unscaled(&dense, 0, highest, output_bits)?,
+        ))
+    }
+
+    /// The size of each monomial on the data.
+    fn sizes(&self, tail: &[W]) -> Vec<Magnitude> {
+        tail.iter()
+            .zip(&self.scales)
+            .map(|(c, &(_, reach))| Magnitude::of(c) * reach)
+            .collect()
+    }
+
+    /// Coefficients in z, times 2^`exponent`, as terms in x, highest first.
+    fn unscaled<T: Scalar>(
+        &self,
+        tail: &[W],
+        exponent: i32,
+        target: &PowerProduct,
+        output_bits: u32,
+    ) -> Result<Vec<(Arc<PowerProduct>, T)>> {
+        let sizes = self.sizes(tail);
+        let largest = sizes.iter().copied().fold(Magnitude::ZERO, Magnitude::max);
+        let mut terms = Vec::with_capacity(tail.len());
         for (i, coefficient) in tail.iter().enumerate().rev() {
-            let shift = self.scales[own].0.saturating_sub(self.scales[i].0);
+            let shift = exponent.saturating_sub(self.scales[i].0);
             let converted: T = convert(coefficient, output_bits, shift);
             let underflow = Magnitude::of(&converted).shifted(-shift) * (1.0 + 1e-9)
                 < Magnitude::of(coefficient)
@@ -114,16 +147,12 @@ impl<'a, W: Scalar> Expansion<'a, W> {
             }
             terms.push((Arc::clone(&self.support[i]), converted));
         }
-        self.tails.push(tail);
-        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+        Ok(terms)
     }
 
-    /// The monomial coefficients after the leading 1, or `None` if `W` overflows.
-    fn expand(&self, fit: &[W], own: usize) -> Option<Vec<W>> {
+    /// Rewrites coefficients of products as coefficients of monomials, one axis at a time.
+    fn to_monomials(&self, mut dense: Vec<W>) -> Vec<W> {
         let zero = W::from_f64(0.0, self.bits);
-        let mut dense = fit.to_vec();
-        dense.resize(own, zero.clone());
-        dense.push(W::from_f64(1.0, self.bits));
         for (j, (lower, table)) in self.lower.iter().zip(&self.tables).enumerate() {
             let mut next = zeros::<W>(dense.len(), self.bits);
             for (i, coefficient) in dense.iter().enumerate().filter(|(_, c)| **c != zero) {
@@ -135,6 +164,16 @@ impl<'a, W: Scalar> Expansion<'a, W> {
             }
             dense = next;
         }
+        dense
+    }
+
+    /// The monomial coefficients after the leading 1, or `None` if `W` overflows.
+    fn expand(&self, fit: &[W], own: usize) -> Option<Vec<W>> {
+        let zero = W::from_f64(0.0, self.bits);
+        let mut dense = fit.to_vec();
+        dense.resize(own, zero.clone());
+        dense.push(W::from_f64(1.0, self.bits));
+        let mut dense = self.to_monomials(dense);
         // A border term can have other border terms among its divisors.
         let (tail, outside) = dense.split_at_mut(self.members);
         for (coefficient, earlier) in outside.iter().zip(&self.tails).filter(|(c, _)| **c != zero) {
@@ -162,7 +201,7 @@ fn power<W>(
 }
 
 /// `value · 2^shift` as a `T`. The two types differ only where `T` has 53 bits.
-fn convert<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
+pub(super) fn convert<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
     match (value as &dyn Any).downcast_ref::<T>() {
         Some(same) if same.precision() == bits => same.clone().shifted(shift),
         _ => {

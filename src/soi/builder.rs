@@ -30,6 +30,9 @@ pub enum Criterion {
     /// The paper's. The result is stable to first order.
     #[default]
     Soi,
+    /// That of Fassino's Numerical Buchberger-Möller algorithm, which compares the residual with a
+    /// first-order bound at each point. The norm plays no part.
+    Nbm,
     /// The enlarged order ideal must be proven stable, so the result is stable outright. A corner
     /// then means only that no proof was found. The norm plays no part, and the time grows by a
     /// factor of the number of terms.

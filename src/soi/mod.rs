@@ -5,6 +5,7 @@ mod candidates;
 mod certified;
 mod direct;
 mod iteration;
+mod nbm;
 mod perturbation;
 mod report;
 mod resampling;
@@ -19,11 +20,11 @@ use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::Limits;
-use crate::relations::least_squares;
+use crate::relations::{Evaluations, least_squares};
 use crate::scalar::Scalar;
 pub use builder::{Builder, Criterion, Norm};
 pub use report::{Decision, Progress, Step};
-use search::Run;
+pub(crate) use search::Run;
 pub use sweep::SweepInterval;
 
 /// An order ideal whose terms stay independent, to first order, however the points move within
@@ -41,8 +42,8 @@ pub use sweep::SweepInterval;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct StableOrderIdeal<T = f64> {
-    points: EmpiricalPoints<T>,
-    limits: Limits,
+    pub(crate) points: EmpiricalPoints<T>,
+    pub(crate) limits: Limits,
     order_ideal: OrderIdeal,
     corners: Vec<PowerProduct>,
     run: Run,
@@ -56,7 +57,7 @@ impl StableOrderIdeal {
 }
 
 impl<T: Scalar> StableOrderIdeal<T> {
-    fn new(run: Run, points: &EmpiricalPoints<T>, limits: Limits) -> Result<Self> {
+    pub(crate) fn new(run: Run, points: &EmpiricalPoints<T>, limits: Limits) -> Result<Self> {
         let decided = |decision| {
             run.steps
                 .iter()
@@ -118,6 +119,48 @@ impl<T: Scalar> StableOrderIdeal<T> {
     /// If a coefficient is beyond the range of `T`, or the builder's limits on precision or memory
     /// are not enough.
     pub fn almost_vanishing(&self) -> Result<Vec<Polynomial<T>>> {
+        let targets = self.targets();
+        Ok(least_squares(
+            &self.points,
+            self.order_ideal.terms(),
+            &targets,
+            self.limits,
+        )?
+        .0)
+    }
+
+    /// The almost-vanishing polynomials at a batch of new points, accurate also where their monomial
+    /// form is not. Each call fits them again, so pass all points at once.
+    ///
+    /// ```
+    /// # use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+    /// let line = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+    /// let ideal = StableOrderIdeal::builder().max_degree(1).compute(&line)?;
+    /// let distances = ideal.evaluate([[5.0, 5.0], [5.0, 6.0]])?.distances;
+    /// assert!(distances[(0, 0)] < 1.0 && distances[(1, 0)] > 7.0);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`BorderBasis::evaluate`].
+    pub fn evaluate(
+        &self,
+        batch: impl IntoIterator<Item = impl AsRef<[T]>>,
+    ) -> Result<Evaluations<T>> {
+        let targets = self.targets();
+        let needed = targets.last().map_or(1, |&(_, terms)| terms);
+        crate::relations::evaluate(
+            &self.points,
+            &self.order_ideal.terms()[..needed],
+            &targets,
+            self.limits,
+            batch,
+        )
+    }
+
+    /// Each corner, with the number of terms accepted before it.
+    fn targets(&self) -> Vec<(PowerProduct, usize)> {
         let mut accepted = 1;
         let mut targets = Vec::new();
         for step in self.steps() {
@@ -126,13 +169,7 @@ impl<T: Scalar> StableOrderIdeal<T> {
                 Decision::Corner => targets.push((step.term.clone(), accepted)),
             }
         }
-        Ok(least_squares(
-            &self.points,
-            self.order_ideal.terms(),
-            &targets,
-            self.limits,
-        )?
-        .0)
+        targets
     }
 
     /// Proves this order ideal stable beyond first order, or looks for the move that breaks it, as

@@ -100,6 +100,7 @@ impl<'a, T: Scalar> PerturbationTest<'a, T> {
             .collect();
         let euclidean = (root(points.count()) * &dot(&scaled, &scaled).sqrt()).shifted(exponent);
         let threshold = |tolerance: &T| match settings.norm {
+            _ if settings.criterion == super::Criterion::Nbm => tolerance.clone(),
             Norm::Euclidean if Magnitude::of(tolerance) > Magnitude::ZERO => euclidean.clone(),
             _ => root(points.count() * points.variables()) * tolerance,
         };
@@ -138,7 +139,8 @@ impl<'a, T: Scalar> PerturbationTest<'a, T> {
         if shrink == 0.0 {
             return Ok(self.vanishing(term));
         }
-        if shrink < 1.0 && !measure {
+        let nbm = self.settings.criterion == super::Criterion::Nbm;
+        if shrink < 1.0 && !measure && !nbm {
             return Ok(Step {
                 term,
                 decision: Decision::Corner,
@@ -155,6 +157,9 @@ impl<'a, T: Scalar> PerturbationTest<'a, T> {
         }
         residual.normalize();
         let system = System::new(basis, residual);
+        if nbm {
+            return super::nbm::decide(&term, &system).ok_or_else(|| in_doubt(&term, basis.bits()));
+        }
         if !measure {
             match iteration::lower_bound(&system) {
                 Outcome::Above(bound) => {

@@ -25,7 +25,8 @@ pub struct Step {
     /// What became of it.
     pub decision: Decision,
     /// The bound on ‖ê‖ that settled it: from below if accepted, from above for a corner.
-    /// With [`Criterion::Certified`](super::Criterion::Certified), the proven radius instead.
+    /// With [`Criterion::Certified`](super::Criterion::Certified), the proven radius instead;
+    /// with NBM, the ratio of residual to bound at the deciding point, or 1 for a corner.
     pub bound: f64,
     /// ‖ê‖ itself, with [`measure_perturbations`](super::Builder::measure_perturbations).
     pub perturbation: Option<f64>,

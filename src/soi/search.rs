@@ -13,7 +13,7 @@ use crate::precision::Task;
 use crate::scalar::Scalar;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Run {
+pub(crate) struct Run {
     pub steps: Vec<Step>,
     pub complete: bool,
     pub bits: u32,
@@ -67,7 +67,7 @@ impl Task for Search<'_> {
                 // S3 and S4: fit the term, and see how far the points must move to make it exact.
                 let mut residual = basis.residual(block, index, basis.len());
                 let step = match settings.criterion {
-                    Criterion::Soi => test.decide(term, &mut residual, &basis)?,
+                    Criterion::Soi | Criterion::Nbm => test.decide(term, &mut residual, &basis)?,
                     Criterion::Certified => {
                         certified::decide(settings, points, term, &mut residual, &basis)?
                     }
@@ -89,7 +89,10 @@ impl Task for Search<'_> {
 }
 
 /// The most terms that can be accepted and the number of different points, if the budget allows.
-fn plan<W: Scalar>(settings: &Builder, points: &EmpiricalPoints<W>) -> Result<(usize, usize)> {
+pub(super) fn plan<W: Scalar>(
+    settings: &Builder,
+    points: &EmpiricalPoints<W>,
+) -> Result<(usize, usize)> {
     let (count, n, bits) = (points.count(), points.variables(), points.precision());
     let different = points.count_different();
     // There are (d + n choose n) terms up to degree d.

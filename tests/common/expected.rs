@@ -23,9 +23,12 @@ fn term(value: &Value) -> PowerProduct {
 }
 
 pub fn entries() -> Vec<Entry> {
+    entries_in("expected.json")
+}
+
+pub fn entries_in(file: &str) -> Vec<Entry> {
     let folder = std::env::var("CASES").map_or(super::data_folder(), Into::into);
-    let all = serde_json::from_str(&std::fs::read_to_string(folder.join("expected.json")).unwrap())
-        .unwrap();
+    let all = serde_json::from_str(&std::fs::read_to_string(folder.join(file)).unwrap()).unwrap();
     let entry = |json: &Value| Entry {
         sample: Sample::read(
             &folder.join(json["file"].as_str().unwrap()),

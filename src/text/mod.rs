@@ -1,0 +1,175 @@
+//! Polynomials as text for other programs, and back.
+
+mod parse;
+
+use crate::error::{Error, Result};
+use crate::polynomial::Polynomial;
+use crate::power_product::PowerProduct;
+use crate::scalar::Scalar;
+
+/// Variable names that are valid in SymPy, Singular and LaTeX, and the text forms that use them.
+///
+/// ```
+/// use stable_border_basis::{Polynomial, Variables};
+///
+/// let variables = Variables::new(["t", "mass (kg)"]);
+/// assert_eq!(variables.names(), ["t", "mass_kg_"]);
+/// let f = Polynomial::new(2, [([2, 1], 1.0), ([0, 0], -2.5e-7)])?;
+/// assert_eq!(variables.plain(&f)?, "t**2*mass_kg_ - 2.5e-7");
+/// assert_eq!(variables.latex(&f)?, r"t^{2} \mathit{mass\_kg} - 2.5 \cdot 10^{-7}");
+/// assert_eq!(variables.parse::<f64>("t^2 * mass_kg_ - 2.5e-7", 53)?, f);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variables(Vec<String>);
+
+impl Variables {
+    /// Makes a distinct identifier of each header. One lowercase letter, with digits or without,
+    /// stays as it is. Any other name is cut down to ASCII letters, digits and underscores, and
+    /// ends in an underscore, as no reserved word does.
+    pub fn new(headers: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut names: Vec<String> = Vec::new();
+        for header in headers {
+            let words: Vec<_> = header
+                .as_ref()
+                .split(|c: char| !c.is_ascii_alphanumeric())
+                .filter(|word| !word.is_empty())
+                .collect();
+            let mut name = words.join("_");
+            if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+                name.insert(0, 'v');
+            }
+            if !is_simple(&name) {
+                name.push('_');
+            }
+            while names.contains(&name) {
+                name = format!("{}_{}_", name.trim_end_matches('_'), names.len() + 1);
+            }
+            names.push(name);
+        }
+        Self(names)
+    }
+
+    /// The identifiers.
+    #[must_use]
+    pub fn names(&self) -> &[String] {
+        &self.0
+    }
+
+    /// Plain text with every digit, for SymPy or for a Singular ring over the reals.
+    ///
+    /// # Errors
+    ///
+    /// If the polynomial has another number of variables.
+    pub fn plain<T: Scalar>(&self, polynomial: &Polynomial<T>) -> Result<String> {
+        // Singular wants a point before an exponent, and takes a whole number for an integer.
+        let number = |digits: &str, exponent: Option<&str>| {
+            let point = if digits.contains('.') { "" } else { ".0" };
+            let exponent =
+                exponent.map(|e| format!("e{}{e}", if e.starts_with('-') { "" } else { "+" }));
+            format!("{digits}{point}{}", exponent.unwrap_or_default())
+        };
+        self.write(polynomial, "*", number, |name, a| {
+            if a == 1 {
+                name.to_owned()
+            } else {
+                format!("{name}**{a}")
+            }
+        })
+    }
+
+    /// A formula for LaTeX's math mode, with every digit.
+    ///
+    /// # Errors
+    ///
+    /// If the polynomial has another number of variables.
+    pub fn latex<T: Scalar>(&self, polynomial: &Polynomial<T>) -> Result<String> {
+        let number = |digits: &str, exponent: Option<&str>| {
+            exponent.map_or(digits.to_owned(), |e| format!(r"{digits} \cdot 10^{{{e}}}"))
+        };
+        let power = |name: &str, a| {
+            let name = match name.split_at(1) {
+                (letter, "") => letter.to_owned(),
+                (letter, index) if is_simple(name) => format!("{letter}_{{{index}}}"),
+                _ => format!(
+                    r"\mathit{{{}}}",
+                    name.trim_end_matches('_').replace('_', r"\_")
+                ),
+            };
+            if a == 1 {
+                name
+            } else {
+                format!("{name}^{{{a}}}")
+            }
+        };
+        self.write(polynomial, " ", number, power)
+    }
+
+    fn write<T: Scalar>(
+        &self,
+        polynomial: &Polynomial<T>,
+        times: &str,
+        number: impl Fn(&str, Option<&str>) -> String,
+        power: impl Fn(&str, u32) -> String,
+    ) -> Result<String> {
+        PowerProduct::one(polynomial.variables()).check_variables(self.0.len())?;
+        let mut text = String::new();
+        for (term, coefficient) in polynomial
+            .terms()
+            .filter(|(_, c)| c.log2_abs() != f64::NEG_INFINITY)
+        {
+            let decimal = coefficient.to_decimal();
+            let size = decimal.trim_start_matches('-');
+            text += match (text.is_empty(), size.len() < decimal.len()) {
+                (true, negative) => &"-"[..usize::from(negative)],
+                (false, true) => " - ",
+                (false, false) => " + ",
+            };
+            let one = T::from_f64(1.0, coefficient.precision());
+            let shown = term.degree() == 0 || (*coefficient != one && *coefficient != -one);
+            let (digits, exponent) = size
+                .split_once('e')
+                .map_or((size, None), |(digits, e)| (digits, Some(e)));
+            let powers = self
+                .0
+                .iter()
+                .zip(term.exponents())
+                .filter(|(_, a)| **a > 0)
+                .map(|(name, &a)| power(name, a));
+            text += &shown
+                .then(|| number(digits, exponent))
+                .into_iter()
+                .chain(powers)
+                .collect::<Vec<_>>()
+                .join(times);
+        }
+        Ok(if text.is_empty() {
+            "0".to_owned()
+        } else {
+            text
+        })
+    }
+
+    /// Reads a sum of products of decimals and variables, with `**` or `^` for powers, at `bits`
+    /// of precision.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not of that form, with the place where it goes wrong, or if `T` does not
+    /// offer the precision.
+    pub fn parse<T: Scalar>(&self, text: &str, bits: u32) -> Result<Polynomial<T>> {
+        crate::scalar::check_precision::<T>(bits)?;
+        let terms = parse::terms(text, &self.0, bits).map_err(|(rest, expected)| {
+            Error::InvalidPolynomial {
+                position: text[..text.len() - rest.len()].chars().count(),
+                expected: expected.to_owned(),
+            }
+        })?;
+        Polynomial::new(self.0.len(), terms)
+    }
+}
+
+fn is_simple(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name[1..].bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -1,0 +1,145 @@
+//! Computing with a border basis.
+
+mod common;
+
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use common::{Sample, list};
+use stable_border_basis::{
+    EmpiricalPoints, Error, Polynomial, Scalar, StableOrderIdeal, evaluation,
+};
+
+fn identities<T: Scalar>(points: &EmpiricalPoints<T>) {
+    let ideal = StableOrderIdeal::builder().compute(points).unwrap();
+    let basis = ideal.border_basis().unwrap();
+    let number = |value| T::from_f64(value, points.precision());
+    let matrices: Vec<_> = basis
+        .multiplication_matrices()
+        .iter()
+        .map(|m| m.map(|entry| entry.to_f64()))
+        .collect();
+    assert_abs_diff_eq!(
+        &matrices[0] * &matrices[1],
+        &matrices[1] * &matrices[0],
+        epsilon = 1e-7
+    );
+    for (j, matrix) in matrices.iter().enumerate() {
+        let eigenvalues = matrix.complex_eigenvalues();
+        assert!(points.iter().all(|point| {
+            eigenvalues
+                .iter()
+                .any(|value| (value.re - point[j].to_f64()).hypot(value.im) < 1e-7)
+        }));
+    }
+
+    let f = Polynomial::new(
+        2,
+        [
+            ([5, 2], number(0.5)),
+            ([0, 7], number(-1.0)),
+            ([0, 0], number(3.0)),
+        ],
+    )
+    .unwrap();
+    let reduced = basis.normal_form(&f).unwrap();
+    assert!(
+        reduced
+            .terms()
+            .all(|(term, _)| ideal.order_ideal().contains(term))
+    );
+    for point in points.iter() {
+        assert_abs_diff_eq!(
+            reduced.evaluate(point).unwrap().to_f64(),
+            f.evaluate(point).unwrap().to_f64(),
+            epsilon = 1e-6
+        );
+    }
+    assert_eq!(
+        basis.interpolate([number(1.0)]),
+        Err(Error::ValueCount {
+            expected: 10,
+            found: 1
+        })
+    );
+
+    let batch = EmpiricalPoints::new(
+        [[number(1.0), number(2.5)], [number(-7.0), number(3.0)]],
+        points.tolerance(),
+    )
+    .unwrap();
+    for (found, polynomials) in [
+        (basis.evaluate(batch.iter()), basis.polynomials().to_vec()),
+        (
+            ideal.evaluate(batch.iter()),
+            ideal.almost_vanishing().unwrap(),
+        ),
+    ] {
+        let (found, expected) = (
+            found.unwrap(),
+            evaluation::polynomial_matrix(&polynomials, &batch)
+                .unwrap()
+                .map(|v| v.to_f64()),
+        );
+        assert_relative_eq!(
+            found.values.map(|v| v.to_f64()),
+            expected,
+            max_relative = 1e-9
+        );
+        let gradient = polynomials[1]
+            .gradient(batch.iter().next().unwrap())
+            .unwrap();
+        assert_relative_eq!(
+            found.distances[(0, 1)],
+            expected[(0, 1)].abs() / (0.1 * gradient[0].to_f64().hypot(gradient[1].to_f64())),
+            max_relative = 1e-8
+        );
+    }
+
+    let exact = Sample::named("ellipse-exact", "0.1").points::<T>(points.precision());
+    let moved = basis.perturbed(exact.iter()).unwrap();
+    assert_abs_diff_eq!(
+        moved.polynomials()[0]
+            .coefficient(&[0, 2].into())
+            .unwrap()
+            .to_f64(),
+        0.25,
+        epsilon = 1e-12
+    );
+}
+
+#[test]
+fn the_defining_identities_hold() {
+    let sample = Sample::named("ellipse", "0.1");
+    identities(&sample.doubles());
+    identities(&sample.points::<common::Wide>(200));
+}
+
+#[test]
+fn values_stay_accurate_at_high_degree() {
+    let points = Sample::named("circle-256", "0.001").doubles();
+    let basis = StableOrderIdeal::builder()
+        .compute(&points)
+        .unwrap()
+        .border_basis()
+        .unwrap();
+    let own = basis.evaluate(points.iter()).unwrap();
+    assert!(own.values.amax() < 1e-10, "{}", own.values.amax());
+    assert!(own.distances.max() < 1e-4, "{}", own.distances.max());
+    assert!(basis.evaluate([[0.5, 0.5]]).unwrap().distances[(0, 0)] > 100.0);
+}
+
+#[test]
+fn exact_points_give_the_papers_groebner_basis() {
+    let ideal = StableOrderIdeal::builder()
+        .compute(&Sample::named("line", "0").doubles())
+        .unwrap();
+    assert_eq!(list(ideal.corners()), "xy, x², y³");
+    let printed = [
+        [-1.0 / 3.0, -4.1, 0.7, 41.0 / 15.0],
+        [-1.0 / 9.0, -121.0 / 30.0, 0.9, 101.0 / 45.0],
+        [6.0, 5162.43, -1717.81, -3451.62],
+    ];
+    for (polynomial, printed) in ideal.almost_vanishing().unwrap().iter().zip(printed) {
+        let tail: Vec<f64> = polynomial.terms().skip(1).map(|(_, c)| *c).collect();
+        assert_relative_eq!(&tail[..], &printed[..], max_relative = 1e-9);
+    }
+}
