@@ -32,14 +32,16 @@
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
 //! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses from 256 bits on.
 
-/// Compiles and runs the code in the README.
+/// Compiles and runs the code in the README and the guide.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-struct Readme;
+#[doc = include_str!("../docs/guide.md")]
+struct Manual;
 
 mod basis;
 mod border_basis;
 mod certificate;
+mod closeness;
 mod error;
 pub mod evaluation;
 pub mod first_order;
@@ -59,6 +61,7 @@ mod stored;
 mod text;
 mod thinning;
 
+pub use approx;
 pub use border_basis::BorderBasis;
 pub use certificate::{Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface};
 pub use error::{Error, Result};

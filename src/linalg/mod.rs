@@ -6,9 +6,7 @@ mod products;
 
 pub(crate) use columns::Columns;
 pub(crate) use minimal_norm::MinimalNorm;
-pub(crate) use products::{
-    add_combinations, combinations_by_columns, for_each, inner_products, inner_products_by_columns,
-};
+pub(crate) use products::{add_combinations, for_each, inner_products};
 
 use crate::scalar::{Magnitude, Scalar};
 

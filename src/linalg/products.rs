@@ -2,8 +2,7 @@
 //!
 //! The cuts depend on the sizes alone, so every thread count rounds alike.
 
-use faer::reborrow::ReborrowMut;
-use faer::{ColMut, ColRef, MatMut, MatRef};
+use faer::{MatMut, MatRef};
 
 use super::Columns;
 use crate::scalar::Scalar;
@@ -91,48 +90,4 @@ pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, 
         b,
         levels::<T>(a.nrows() * a.ncols() * b.ncols(), b.ncols()),
     );
-}
-
-fn entries<T>(column: ColRef<'_, T>) -> &[T] {
-    column
-        .try_as_col_major()
-        .expect("matrices are stored by columns")
-        .as_slice()
-}
-
-fn entries_mut<T>(column: ColMut<'_, T>) -> &mut [T] {
-    column
-        .try_as_col_major_mut()
-        .expect("matrices are stored by columns")
-        .as_slice_mut()
-}
-
-/// `out += aᵀ b`, in one pass over `a`.
-pub(crate) fn inner_products_by_columns<T: Scalar>(
-    mut out: MatMut<'_, T>,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-) {
-    for i in 0..a.ncols() {
-        for j in 0..b.ncols() {
-            T::add_dot(&mut out[(i, j)], entries(a.col(i)), entries(b.col(j)));
-        }
-    }
-}
-
-/// `out += a b`, in one pass over `a`.
-pub(crate) fn combinations_by_columns<T: Scalar>(
-    mut out: MatMut<'_, T>,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-) {
-    for i in 0..a.ncols() {
-        for j in 0..b.ncols() {
-            T::add_scaled(
-                entries_mut(out.rb_mut().col_mut(j)),
-                &b[(i, j)],
-                entries(a.col(i)),
-            );
-        }
-    }
 }

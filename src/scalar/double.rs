@@ -6,8 +6,8 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 
+use super::kernels::{combinations_by_columns, inner_products_by_columns};
 use super::{Kernels, Scalar, is_decimal};
-use crate::linalg::{combinations_by_columns, inner_products_by_columns};
 
 impl Scalar for f64 {
     const PRECISIONS: RangeInclusive<u32> = 53..=53;

@@ -11,6 +11,7 @@
 
 mod double;
 mod double_double;
+mod kernels;
 mod magnitude;
 #[cfg(feature = "mpfr")]
 mod mpfr;
@@ -24,8 +25,8 @@ use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
 pub(crate) use double_double::DoubleDouble;
+pub(crate) use kernels::Kernels;
 pub(crate) use magnitude::Magnitude;
-pub(crate) use sealed::Kernels;
 pub use wide::WideFloat;
 
 /// The precisions, in bits, that the variable-width scalars accept.
@@ -71,60 +72,6 @@ pub trait Scalar:
     /// The square root of a number that is not negative.
     #[must_use]
     fn sqrt(self) -> Self;
-}
-
-mod sealed {
-    use faer::{MatMut, MatRef};
-
-    use super::Scalar;
-
-    /// The in-place operations behind the inner loops. `f64` replaces the defaults.
-    pub trait Kernels: Sized {
-        /// The cost of a multiply-add in those of `f64`, which decides when threads pay.
-        const COST: usize;
-
-        /// The memory that one number takes, its heap block included.
-        fn bytes(bits: u32) -> usize {
-            size_of::<Self>() + bits.div_ceil(64) as usize * 8 + 24
-        }
-
-        /// `log2 |self|`, which is finite even where `|self|` is beyond `f64`.
-        fn log2_abs(&self) -> f64;
-
-        /// `self · 2^exponent`.
-        fn shifted(self, exponent: i32) -> Self;
-
-        /// `self += a · b`.
-        fn add_product(&mut self, a: &Self, b: &Self);
-
-        /// `sum += Σ aᵢ bᵢ`.
-        fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
-            a.iter().zip(b).for_each(|(a, b)| sum.add_product(a, b));
-        }
-
-        /// `yᵢ += factor · xᵢ`.
-        fn add_scaled(y: &mut [Self], factor: &Self, x: &[Self]) {
-            y.iter_mut()
-                .zip(x)
-                .for_each(|(y, x)| y.add_product(factor, x));
-        }
-
-        /// `out += aᵀ b`, all stored by columns.
-        fn add_inner_products(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>)
-        where
-            Self: Scalar,
-        {
-            crate::linalg::inner_products_by_columns(out, a, b);
-        }
-
-        /// `out += a b`, all stored by columns.
-        fn add_combinations(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>)
-        where
-            Self: Scalar,
-        {
-            crate::linalg::combinations_by_columns(out, a, b);
-        }
-    }
 }
 
 /// Refuses a precision that `T` does not offer.
