@@ -72,8 +72,9 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
                     .zip(term.exponents())
                     .map(|(x, &a)| x.powi(a as i32))
                     .product();
-                error = error.max((found - exact.to_f64()).abs() * weight);
-                size = size.max(exact.to_f64().abs() * weight);
+                error =
+                    error.max((found - stable_border_basis::Scalar::to_f64(exact)).abs() * weight);
+                size = size.max(stable_border_basis::Scalar::to_f64(exact).abs() * weight);
             }
             assert!(
                 error <= size * basis.accuracy().coefficients,
@@ -133,7 +134,7 @@ fn the_accuracy_warns_where_monomials_cancel() {
 fn many_points_need_a_maximum_degree() {
     let mut rows = generate::scatter(&mut fastrand::Rng::with_seed(5), 50_000, 3);
     rows.iter_mut()
-        .for_each(|p| p[0] = p[1] * p[2] + 1e-7 * p[0]);
+        .for_each(|p| p[0] = p[1] * p[2] + 1e-8 * p[0]);
     let points = EmpiricalPoints::new(rows, [1e-6; 3]).unwrap();
     let builder = StableOrderIdeal::builder();
     assert!(matches!(
@@ -144,7 +145,11 @@ fn many_points_need_a_maximum_degree() {
         })
     ));
     let builder = builder.max_degree(2);
-    assert_eq!(list(builder.compute(&points).unwrap().corners()), "yz");
+    let ideal = builder.compute(&points).unwrap();
+    assert_eq!(
+        (list(ideal.corners()).as_str(), ideal.precision()),
+        ("yz", 53)
+    );
     assert!(matches!(
         builder.memory_budget(1 << 20).compute(&points),
         Err(Error::MemoryBudget { .. })

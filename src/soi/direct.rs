@@ -8,6 +8,7 @@
 //! and one more row that holds this coordinate still.
 
 use super::perturbation::{Bracket, System};
+use crate::basis::SAFETY;
 use crate::error::Result;
 use crate::linalg::{
     Columns, MinimalNorm, add_entrywise, dot, for_each, length, reciprocal, weigh, zeros,
@@ -45,7 +46,10 @@ pub(super) fn solve<T: Scalar>(
         height as f64 * (2 * basis.len() + normals.flat.len()) as f64,
         bits,
     )?;
-    let noise = system.noise * system.steepness / normals.flattest;
+    // The error of a row: from ρ₀, from the directions of the normals, and from Q divided by d.
+    let basis_noise = system.noise.min(basis.noise() * SAFETY);
+    let noise =
+        system.noise + (gradient_error(system) + basis_noise * normals.steepest) / normals.flattest;
 
     let mut span = Columns::with_capacity(s, basis.len());
     for i in 0..basis.len() {
@@ -95,7 +99,9 @@ pub(super) fn solve<T: Scalar>(
     let mut rows = MinimalNorm::new(equations);
     let mut total = length(&shortest);
     let mut pivot = Magnitude::ONE;
-    let error = |total: Magnitude, pivot: Magnitude| noise * (total / pivot + unprojected);
+    let error = |total: Magnitude, pivot: Magnitude| {
+        noise * (total / pivot + unprojected) + system.noise / normals.flattest
+    };
     while let Some(component) = rows.next_component(noise) {
         total = Magnitude::norm([total, Magnitude::of(&component.amount)]);
         pivot = pivot.min(component.pivot);
@@ -123,6 +129,12 @@ pub(super) fn solve<T: Scalar>(
     })
 }
 
+/// The error in ∇g, which comes from the multiples of the ∇qᵢ in it. Its own size, huge for a
+/// close fit, plays no part.
+fn gradient_error<T: Scalar>(system: &System<'_, T>) -> Magnitude {
+    system.noise * system.basis.steepness()[system.basis.len() - 1]
+}
+
 fn around(value: Magnitude, error: Magnitude) -> Bracket {
     // The logarithms in a magnitude have rounding error of their own.
     let (value, error) = (value.to_f64(), (error + value * 1e-12).to_f64());
@@ -140,8 +152,9 @@ struct Normals<T> {
     flat: Vec<(usize, T)>,
     /// 1/d.
     inverse_slopes: Vec<T>,
-    /// The least d.
+    /// The least and the largest d.
     flattest: Magnitude,
+    steepest: Magnitude,
 }
 
 impl<T: Scalar> Normals<T> {
@@ -161,7 +174,7 @@ impl<T: Scalar> Normals<T> {
             .map(|square| Magnitude::of(square).pow(0.5))
             .zip(0..)
             .collect();
-        let lost = system.noise * system.steepness;
+        let lost = gradient_error(system);
         if !squares.iter().all(T::is_finite) || !Magnitude::INFINITY.gt(&lost) {
             return None;
         }
@@ -178,6 +191,7 @@ impl<T: Scalar> Normals<T> {
             .get(extra)
             .map_or(steep, |&(slope, _)| slope.min(steep));
 
+        let steepest = steep;
         let steep: T = steep.to_scalar(bits);
         slopes[..extra]
             .iter()
@@ -197,6 +211,7 @@ impl<T: Scalar> Normals<T> {
             flat,
             inverse_slopes,
             flattest,
+            steepest,
         })
     }
 
