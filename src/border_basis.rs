@@ -11,7 +11,7 @@ use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::Limits;
-use crate::relations::{self, Accuracy, Evaluations, Interpolation, least_squares};
+use crate::relations::{Accuracy, Evaluations, Problem, Target};
 use crate::scalar::Scalar;
 
 /// For each term on the border of an order ideal, the one polynomial that has that term, otherwise
@@ -56,8 +56,7 @@ impl<T: Scalar> BorderBasis<T> {
         points: &EmpiricalPoints<T>,
         limits: Limits,
     ) -> Result<Self> {
-        let (terms, targets) = structure(order_ideal, points)?;
-        let (polynomials, accuracy) = least_squares(points, &terms, &targets, limits)?;
+        let (polynomials, accuracy) = border_problem(order_ideal, points, limits)?.polynomials()?;
         Ok(Self {
             points: points.clone(),
             limits,
@@ -93,24 +92,7 @@ impl<T: Scalar> BorderBasis<T> {
     ///
     /// If there is not one finite value for each point, or a coefficient is beyond the range of `T`.
     pub fn interpolate(&self, values: impl AsRef<[T]>) -> Result<Polynomial<T>> {
-        let (values, expected) = (values.as_ref(), self.points.count());
-        if values.len() != expected {
-            return Err(Error::ValueCount {
-                expected,
-                found: values.len(),
-            });
-        }
-        if let Some(point) = values.iter().position(|value| !value.is_finite()) {
-            return Err(Error::InvalidValue { point });
-        }
-        let (terms, _) = structure(&self.order_ideal, &self.points)?;
-        let mut task = Interpolation {
-            terms: &terms,
-            values,
-            output_bits: self.points.precision(),
-            limits: self.limits,
-        };
-        self.limits.run(&self.points, &mut task)
+        self.problem()?.interpolate(values.as_ref())
     }
 
     /// The one polynomial on the order ideal that equals `polynomial` at the points.
@@ -216,14 +198,17 @@ impl<T: Scalar> BorderBasis<T> {
         &self,
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
-        let (terms, targets) = structure(&self.order_ideal, &self.points)?;
-        relations::evaluate(&self.points, &terms, &targets, self.limits, batch)
+        self.problem()?.evaluate(batch)
     }
 
     /// How far the coefficients can be trusted.
     #[must_use]
     pub fn accuracy(&self) -> Accuracy {
         self.accuracy
+    }
+
+    fn problem(&self) -> Result<Problem<'_, T>> {
+        border_problem(&self.order_ideal, &self.points, self.limits)
     }
 }
 
@@ -238,13 +223,12 @@ impl<T: Scalar> fmt::Display for BorderBasis<T> {
     }
 }
 
-type Structure = (Vec<PowerProduct>, Vec<(PowerProduct, usize)>);
-
-/// The terms in deglex, and each border term with the number of terms that fit it.
-pub(crate) fn structure<T: Scalar>(
+/// Each border term, to be fitted by all the terms in deglex.
+pub(crate) fn border_problem<'a, T: Scalar>(
     order_ideal: &OrderIdeal,
-    points: &EmpiricalPoints<T>,
-) -> Result<Structure> {
+    points: &'a EmpiricalPoints<T>,
+    limits: Limits,
+) -> Result<Problem<'a, T>> {
     let terms = in_deglex(order_ideal.terms().iter().cloned());
     terms[0].check_variables(points.variables())?;
     if terms.len() != points.count() {
@@ -253,10 +237,13 @@ pub(crate) fn structure<T: Scalar>(
             points: points.count(),
         });
     }
-    let targets: Vec<_> = order_ideal
-        .border()
-        .into_iter()
-        .map(|term| (term, terms.len()))
-        .collect();
-    Ok((terms, targets))
+    let fitted_by = terms.len();
+    let border = order_ideal.border().into_iter();
+    let targets = border.map(|term| Target { term, fitted_by }).collect();
+    Ok(Problem {
+        points,
+        terms,
+        targets,
+        limits,
+    })
 }

@@ -20,7 +20,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::error::{Error, Result};
 use crate::evaluation::{derivative_matrices, term_matrix};
-use crate::linalg::{Columns, MinimalNorm, length, scale, zeros};
+use crate::linalg::{Columns, MinimalNorm, dot, inner_products, length, scale, zeros};
 use crate::order_ideal::OrderIdeal;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
@@ -125,9 +125,10 @@ impl<T: Scalar> LeastSquares<T> {
             let p = e % s;
             let slope: Vec<T> = slopes[e / s].row(p).iter().cloned().collect();
             let mut column = zeros::<T>(s, bits);
-            column[p] = target.degree_one[(p, e)].clone() - &crate::linalg::dot(&slope, &alpha);
+            column[p] = target.degree_one[(p, e)].clone() - &dot(&slope, &alpha);
             let mut weights = q.project(&mut column);
-            let mut turn = inverse.inner_products(&slope, bits);
+            let mut turn =
+                inner_products(inverse.view(), crate::linalg::column(&slope), bits).into_entries();
             scale(&mut turn, &-rho[p].clone());
             q.add_combination(&mut column, &turn);
             weights

@@ -64,6 +64,15 @@ impl PowerProduct {
         }
     }
 
+    /// The variables that occur, with their exponents.
+    pub(crate) fn factors(&self) -> impl Iterator<Item = (usize, u32)> {
+        self.0
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, exponent)| exponent > 0)
+    }
+
     /// This term times each variable.
     pub(crate) fn successors(&self) -> impl Iterator<Item = Self> {
         (0..self.0.len()).filter_map(|j| self.moved(j, 1))
@@ -118,12 +127,7 @@ impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
         let Self(term, names) = self;
         let mut factors = Vec::new();
         let mut separator = "";
-        for (j, &exponent) in term
-            .0
-            .iter()
-            .enumerate()
-            .filter(|(_, exponent)| **exponent > 0)
-        {
+        for (j, exponent) in term.factors() {
             let mut factor = match names.get(j) {
                 Some(name) => name.as_ref().to_owned(),
                 None => PowerProduct::default_name(j, term.variables()),

@@ -96,13 +96,3 @@ pub(crate) fn in_doubt(term: &PowerProduct, bits: u32) -> Error {
         bits,
     }
 }
-
-/// A finite number in the scalar of an attempt, by way of its decimal where that is wider.
-pub(crate) fn recast<T: Scalar, W: Scalar>(value: &T, bits: u32) -> W {
-    let same = (value as &dyn std::any::Any)
-        .downcast_ref::<W>()
-        .filter(|same| same.precision() == bits);
-    same.cloned()
-        .or_else(|| W::from_decimal(&value.to_decimal(), bits))
-        .unwrap_or_else(|| W::from_f64(value.to_f64(), bits))
-}

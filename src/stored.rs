@@ -1,12 +1,16 @@
 //! Saving and loading results with serde. Every number is a decimal string, so no digit is lost.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::border_basis::border_problem;
 use crate::precision::Limits;
+use crate::relations::Problem;
 use crate::soi::Run;
 use crate::{
-    Accuracy, BorderBasis, Decision, EmpiricalPoints, OrderIdeal, Polynomial, Scalar,
-    StableOrderIdeal, Step,
+    Accuracy, BorderBasis, Decision, EmpiricalPoints, OrderIdeal, Polynomial, PowerProduct,
+    Precision, Scalar, StableOrderIdeal, Step,
 };
 
 const FORMAT: u32 = 1;
@@ -47,7 +51,7 @@ impl StoredPoints {
                 .map(|p| (0..n).map(|j| points.decimal(p * n + j)).collect())
                 .collect(),
             tolerance: points.tolerance().iter().map(T::to_decimal).collect(),
-            fixed_precision: limits.precision == crate::Precision::Fixed,
+            fixed_precision: limits.precision == Precision::Fixed,
             max_precision: limits.max_precision,
             memory_budget: limits.memory_budget,
         }
@@ -55,9 +59,9 @@ impl StoredPoints {
 
     fn load<T: Scalar>(self) -> Checked<(EmpiricalPoints<T>, Limits)> {
         let precision = if self.fixed_precision {
-            crate::Precision::Fixed
+            Precision::Fixed
         } else {
-            crate::Precision::Auto
+            Precision::Auto
         };
         let limits = Limits {
             precision,
@@ -107,11 +111,10 @@ impl StoredIdeal {
 
     fn load<T: Scalar>(self) -> Checked<StableOrderIdeal<T>> {
         let (points, limits) = self.points.load()?;
-        let mut tried =
-            std::collections::HashMap::from([(crate::PowerProduct::one(points.variables()), true)]);
+        let mut tried = HashMap::from([(PowerProduct::one(points.variables()), true)]);
         let mut steps = Vec::new();
         for stored in self.steps {
-            let term = crate::PowerProduct::from(stored.term);
+            let term = PowerProduct::from(stored.term);
             term.check_variables(points.variables())?;
             if !term
                 .predecessors()
@@ -190,26 +193,21 @@ impl StoredBasis {
     fn load<T: Scalar>(self) -> Checked<BorderBasis<T>> {
         let (points, limits) = self.points.load::<T>()?;
         let order_ideal = OrderIdeal::new(self.order_ideal)?;
-        let (terms, border) = crate::border_basis::structure(&order_ideal, &points)?;
-        if self.tails.len() != border.len()
+        let Problem { terms, targets, .. } = border_problem(&order_ideal, &points, limits)?;
+        if self.tails.len() != targets.len()
             || self.tails.iter().any(|tail| tail.len() != terms.len())
         {
             return Err("the coefficients do not fit the order ideal and its border".into());
         }
         let bits = points.precision();
-        let polynomial = |((leading, _), tail): ((crate::PowerProduct, usize), Vec<String>)| -> Checked<Polynomial<T>> {
-            // A negligible coefficient may be subnormal, which decimal input may not.
-            let tiny = |text: &String| text.parse::<f64>().ok().filter(|value| value.is_subnormal()).map(|value| T::from_f64(value, bits));
-            let read = |text: &String| T::from_decimal(text, bits).or_else(|| tiny(text)).ok_or_else(|| format!("`{text}` is not a coefficient"));
-            let tail: Vec<T> = tail.iter().map(read).collect::<Result<_, _>>()?;
-            let leading = std::iter::once((leading, T::from_f64(1.0, bits)));
-            Ok(Polynomial::new(points.variables(), leading.chain(terms.iter().rev().cloned().zip(tail)))?)
-        };
-        let polynomials = border
-            .into_iter()
-            .zip(self.tails)
-            .map(polynomial)
-            .collect::<Checked<_>>()?;
+        let mut polynomials = Vec::new();
+        for (target, tail) in targets.into_iter().zip(self.tails) {
+            let mut sum = vec![(target.term, T::from_f64(1.0, bits))];
+            for (term, text) in terms.iter().rev().zip(tail) {
+                sum.push((term.clone(), coefficient(&text, bits)?));
+            }
+            polynomials.push(Polynomial::new(points.variables(), sum)?);
+        }
         let accuracy = Accuracy {
             coefficients: self.coefficient_error.parse()?,
             evaluation: self.evaluation_error.parse()?,
@@ -223,6 +221,14 @@ impl StoredBasis {
             limits,
         })
     }
+}
+
+/// A negligible coefficient may be subnormal, which decimal input may not.
+fn coefficient<T: Scalar>(text: &str, bits: u32) -> Checked<T> {
+    let subnormal = text.parse::<f64>().ok().filter(|tiny| tiny.is_subnormal());
+    T::from_decimal(text, bits)
+        .or_else(|| subnormal.map(|tiny| T::from_f64(tiny, bits)))
+        .ok_or_else(|| format!("`{text}` is not a coefficient").into())
 }
 
 macro_rules! stored_as {

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
-use super::Recurrence;
-use crate::linalg::{Columns, add_entrywise, length, reciprocal, scale, weigh, zeros};
+use super::recurrence::Recurrence;
+use crate::linalg::{Columns, add_entrywise, dot, length, reciprocal, scale, weigh, zeros};
 use crate::points::EmpiricalPoints;
 use crate::scalar::{Magnitude, Scalar};
 
@@ -106,7 +106,7 @@ impl<T: Scalar> Axis<T> {
             // The last two polynomials hold all but rounding error, so one full pass is enough.
             let mut weights = zeros::<T>(last + 1, bits);
             for (i, weight) in weights.iter_mut().enumerate().skip(last.saturating_sub(1)) {
-                *weight = -crate::linalg::dot(&values, self.values.column(i));
+                *weight = -dot(&values, self.values.column(i));
                 T::add_scaled(&mut values, weight, self.values.column(i));
             }
             let corrections = self.values.project(&mut values);

@@ -1,6 +1,7 @@
 //! The definition of an axis's orthogonal polynomials, apart from their values on the points.
 
-use crate::linalg::{scale, zeros};
+use crate::linalg::{reciprocal, scale, zeros};
+use crate::power_product::PowerProduct;
 use crate::scalar::{Magnitude, Scalar};
 
 /// A coordinate x is taken to z = x / 2^`size` and then to ξ = (z − `centre`) / 2^`width`, so
@@ -33,7 +34,7 @@ impl<T: Scalar> Recurrence<T> {
 
     /// The coefficients of 1, z, z², … in terms of 1, φ₁, φ₂, ….
     pub fn orthogonal_coefficients(&self) -> Vec<Vec<T>> {
-        let mut table = vec![vec![crate::linalg::reciprocal(&self.constant)]];
+        let mut table = vec![vec![reciprocal(&self.constant)]];
         for last in 0..self.steps.len() {
             let mut next = zeros::<T>(last + 2, self.centre.precision());
             T::add_scaled(&mut next, &self.centre, &table[last]);
@@ -88,4 +89,11 @@ impl Recurrence<f64> {
                 .collect(),
         }
     }
+}
+
+/// The exponent of the power of two that `term` in x is larger by than in z.
+pub(crate) fn size_exponent<T>(term: &PowerProduct, axes: &[Recurrence<T>]) -> i32 {
+    term.factors()
+        .map(|(j, a)| axes[j].size.saturating_mul(a as i32))
+        .fold(0, i32::saturating_add)
 }

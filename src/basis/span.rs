@@ -1,27 +1,11 @@
 //! A basis of the span of an order ideal, as fixed polynomials that can be evaluated anywhere.
 
-use crate::basis::{Basis, Recurrence};
+use super::orthonormal::Basis;
+use super::recurrence::Recurrence;
 use crate::linalg::Columns;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::scalar::Scalar;
-
-/// What evaluation needs of a number: a plain float, or one with a bound on its error.
-pub(crate) trait Number<T>: Clone {
-    fn exact(value: T) -> Self;
-    /// `self += a · b`.
-    fn accumulate(&mut self, a: &Self, b: &Self);
-}
-
-impl<T: Scalar> Number<T> for T {
-    fn exact(value: T) -> Self {
-        value
-    }
-
-    fn accumulate(&mut self, a: &Self, b: &Self) {
-        self.add_product(a, b);
-    }
-}
 
 pub(crate) struct Span<T> {
     pub axes: Vec<Recurrence<T>>,
@@ -36,23 +20,14 @@ pub(crate) struct Span<T> {
 impl<T: Scalar> Span<T> {
     /// `terms` lists each term after its divisors.
     pub fn new(points: &EmpiricalPoints<T>, terms: &[PowerProduct]) -> Self {
-        let (mut terms, bits) = (
-            terms[..terms.len().min(points.count() + 1)].to_vec(),
-            points.precision(),
-        );
+        let mut terms = terms[..terms.len().min(points.count() + 1)].to_vec();
         let mut basis = Basis::new(points, terms.len());
-        let mut vanishing = None;
-        for term in &terms {
-            let mut residual = basis.fit(term);
-            if !residual.is_resolved() || basis.len() == points.count() {
-                residual.coefficients.truncate(basis.len());
-                residual.coefficients.push(T::from_f64(1.0, bits));
-                vanishing = Some(residual.coefficients);
-                break;
-            }
-            residual.normalize();
-            basis.push(residual);
-        }
+        let vanishing = basis.extend(&terms, f64::INFINITY).map(|residual| {
+            let mut products = residual.coefficients;
+            products.truncate(basis.len());
+            products.push(residual.leading);
+            products
+        });
         terms.truncate(basis.len() + 1);
         Self {
             axes: basis.recurrences(),
@@ -70,56 +45,4 @@ impl<T: Scalar> Span<T> {
             .map(|(axis, tolerance)| tolerance.clone().shifted(-axis.unit()).to_f64())
             .collect()
     }
-}
-
-/// The products of `terms` at the `places`, given in ξ: first their values, then their derivatives by
-/// each ξ. Each of these matrices is stored by columns.
-pub(crate) fn products<T: Scalar, N: Number<T>>(
-    axes: &[Recurrence<T>],
-    terms: &[PowerProduct],
-    places: &[Vec<N>],
-) -> Vec<Vec<N>> {
-    let [zero, one] =
-        [0.0, 1.0].map(|value| N::exact(T::from_f64(value, axes[0].centre.precision())));
-    let times = |a: &N, b: &N| {
-        let mut product = zero.clone();
-        product.accumulate(a, b);
-        product
-    };
-    let mut layers = vec![vec![zero.clone(); places.len() * terms.len()]; 1 + axes.len()];
-    for (p, place) in places.iter().enumerate() {
-        // For each axis and degree, the value and the derivative.
-        let table = |(axis, xi): (&Recurrence<T>, &N)| {
-            let mut table = vec![(N::exact(axis.constant.clone()), zero.clone())];
-            for (last, (factor, weights)) in axis.steps.iter().enumerate() {
-                let (mut value, mut slope) = (times(xi, &table[last].0), table[last].0.clone());
-                slope.accumulate(xi, &table[last].1);
-                for (weight, earlier) in weights.iter().zip(&table) {
-                    let weight = N::exact(weight.clone());
-                    value.accumulate(&weight, &earlier.0);
-                    slope.accumulate(&weight, &earlier.1);
-                }
-                let factor = N::exact(factor.clone());
-                table.push((times(&factor, &value), times(&factor, &slope)));
-            }
-            table
-        };
-        let tables: Vec<_> = axes.iter().zip(place).map(table).collect();
-        for (t, term) in terms.iter().enumerate() {
-            let factors = || {
-                term.exponents()
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, degree)| **degree > 0)
-            };
-            for layer in std::iter::once(0).chain(factors().map(|(j, _)| j + 1)) {
-                layers[layer][t * places.len() + p] =
-                    factors().fold(one.clone(), |product, (j, &degree)| {
-                        let (value, slope) = &tables[j][degree as usize];
-                        times(&product, if layer == j + 1 { slope } else { value })
-                    });
-            }
-        }
-    }
-    layers
 }

@@ -1,6 +1,8 @@
 //! The simplest curve or surface through the points.
 
-use super::{Witness, nearest_witness, proof};
+use super::proof::proven_radius;
+use super::search::nearest_witness;
+use super::witness::Witness;
 use crate::error::Result;
 use crate::order_ideal::in_deglex;
 use crate::points::EmpiricalPoints;
@@ -56,7 +58,7 @@ pub fn simplest_surface<T: Scalar>(
                 return Ok(None);
             }
             terms.push(term);
-            if is_minimal && proof::radius(points, &terms, 1.0, limits)? >= 1.0 {
+            if is_minimal && proven_radius(points, &terms, 1.0, limits)? >= 1.0 {
                 continue;
             }
             match nearest_witness(points, &terms, limits)? {

@@ -2,8 +2,8 @@
 
 use dashu_float::DBig;
 
-use super::search::{Guess, Shape};
-use crate::basis::Span;
+use super::guess::{Guess, Shape};
+use crate::basis::{Recurrence, Span};
 use crate::linalg::zeros;
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
@@ -158,7 +158,7 @@ fn evaluate(terms: &[(&[u32], DBig)], place: &[DBig]) -> DBig {
 
 fn monomial_form(shape: &Shape, span: &Span<f64>) -> Option<Polynomial<WideFloat>> {
     // Each degree cancels by about the ratio of an axis's distance from the origin to its range.
-    let loss = |axis: &crate::basis::Recurrence<f64>| {
+    let loss = |axis: &Recurrence<f64>| {
         (axis.reach / axis.half_range.max(Magnitude::roundoff(60)))
             .exponent()
             .max(0) as usize

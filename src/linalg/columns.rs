@@ -2,7 +2,7 @@
 
 use faer::{MatMut, MatRef};
 
-use super::{add_combinations, dot, inner_products, length, reciprocal, scale, zeros};
+use super::vectors::zeros;
 use crate::scalar::Scalar;
 
 #[derive(Clone)]
@@ -50,6 +50,10 @@ impl<T: Scalar> Columns<T> {
         self.entries
     }
 
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        &mut self.entries
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }
@@ -75,52 +79,14 @@ impl<T: Scalar> Columns<T> {
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
         MatMut::from_column_major_slice_mut(&mut self.entries, self.height, self.width)
     }
+}
 
-    /// The inner product of each column with `vector`.
-    pub fn inner_products(&self, vector: &[T], bits: u32) -> Vec<T> {
-        let vector = MatRef::from_column_major_slice(vector, vector.len(), 1);
-        inner_products(self.view(), vector, bits).entries
-    }
+/// A slice as a matrix of one column.
+pub(crate) fn column<T>(entries: &[T]) -> MatRef<'_, T> {
+    MatRef::from_column_major_slice(entries, entries.len(), 1)
+}
 
-    /// Adds to `vector` the combination of the columns with `weights`.
-    pub fn add_combination(&self, vector: &mut [T], weights: &[T]) {
-        add_combinations(
-            MatMut::from_column_major_slice_mut(vector, self.height, 1),
-            self.view(),
-            MatRef::from_column_major_slice(weights, self.width, 1),
-        );
-    }
-
-    /// One Gram-Schmidt pass against these orthonormal columns. Returns the multiples of them
-    /// that it added to `vector`.
-    pub fn project_once(&self, vector: &mut [T]) -> Vec<T> {
-        let bits = vector[0].precision();
-        let mut weights = self.inner_products(vector, bits);
-        scale(&mut weights, &T::from_f64(-1.0, bits));
-        self.add_combination(vector, &weights);
-        weights
-    }
-
-    /// As [`Self::project_once`], with a second pass where the first cancelled enough to leave
-    /// `vector` less than orthogonal.
-    pub fn project(&self, vector: &mut [T]) -> Vec<T> {
-        let before = length(vector);
-        let mut weights = self.project_once(vector);
-        if length(vector) < before * 0.7 {
-            let more = self.project_once(vector);
-            weights
-                .iter_mut()
-                .zip(&more)
-                .for_each(|(weight, more)| *weight += more);
-        }
-        weights
-    }
-
-    /// Appends `vector`, which is not zero, scaled to unit length. Returns the factor.
-    pub fn push_normalized(&mut self, vector: &mut [T]) -> T {
-        let factor = reciprocal(&dot(vector, vector).sqrt());
-        scale(vector, &factor);
-        self.push(vector);
-        factor
-    }
+pub(crate) fn column_mut<T>(entries: &mut [T]) -> MatMut<'_, T> {
+    let height = entries.len();
+    MatMut::from_column_major_slice_mut(entries, height, 1)
 }

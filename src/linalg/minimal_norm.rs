@@ -1,6 +1,7 @@
 //! The minimal-norm solution of an underdetermined system, by pivoted Gram-Schmidt on its rows.
 
-use super::{dot, for_each, length, reciprocal, scale};
+use super::products::for_each;
+use super::vectors::{dot, length, reciprocal, scale};
 use crate::scalar::{Magnitude, Scalar};
 
 struct Equation<T> {

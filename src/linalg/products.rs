@@ -4,7 +4,7 @@
 
 use faer::{MatMut, MatRef};
 
-use super::Columns;
+use super::columns::{Columns, column, column_mut};
 use crate::scalar::Scalar;
 
 /// The least work, in f64 multiply-adds, that repays waking a thread.
@@ -90,4 +90,11 @@ pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, 
         b,
         levels::<T>(a.nrows() * a.ncols() * b.ncols(), b.ncols()),
     );
+}
+
+impl<T: Scalar> Columns<T> {
+    /// Adds to `vector` the combination of the columns with `weights`.
+    pub fn add_combination(&self, vector: &mut [T], weights: &[T]) {
+        add_combinations(column_mut(vector), self.view(), column(weights));
+    }
 }

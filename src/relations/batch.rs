@@ -2,15 +2,14 @@
 
 use nalgebra::DMatrix;
 
-use super::fit;
-use super::monomials::convert;
-use crate::basis::products;
+use super::problem::Problem;
+use crate::basis::{Recurrence, products, size_exponent};
 use crate::error::{Error, Result};
 use crate::linalg::dot;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
-use crate::precision::{Limits, Task, recast};
-use crate::scalar::{Magnitude, Scalar};
+use crate::precision::Task;
+use crate::scalar::{Magnitude, Scalar, narrowed, widened};
 
 /// Polynomials at a batch of points: a row for each point, a column for each polynomial.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,42 +22,27 @@ pub struct Evaluations<T: Scalar = f64> {
     pub distances: DMatrix<f64>,
 }
 
-/// Evaluates what [`super::least_squares`] gives for the same arguments.
-pub(crate) fn evaluate<T: Scalar>(
-    points: &EmpiricalPoints<T>,
-    terms: &[PowerProduct],
-    targets: &[(PowerProduct, usize)],
-    limits: Limits,
-    batch: impl IntoIterator<Item = impl AsRef<[T]>>,
-) -> Result<Evaluations<T>> {
-    let batch = EmpiricalPoints::new(batch, points.tolerance()).map_err(|error| match error {
-        Error::ToleranceLength { expected, found } => Error::VariableCount {
-            expected: found,
-            found: expected,
-        },
-        other => other,
-    })?;
-    limits.check_memory::<T>(
-        4.0 * batch.count() as f64 * targets.len() as f64,
-        batch.precision(),
-    )?;
-    limits.run(
-        points,
-        &mut Batch {
-            terms,
-            targets,
-            limits,
-            batch: &batch,
-        },
-    )
+impl<T: Scalar> Problem<'_, T> {
+    /// The relation of each target at the points of `batch`.
+    pub fn evaluate(
+        &self,
+        batch: impl IntoIterator<Item = impl AsRef<[T]>>,
+    ) -> Result<Evaluations<T>> {
+        let batch =
+            EmpiricalPoints::new(batch, self.points.tolerance()).map_err(|error| match error {
+                Error::ToleranceLength { expected, found } => Error::VariableCount {
+                    expected: found,
+                    found: expected,
+                },
+                other => other,
+            })?;
+        let numbers = 4.0 * batch.count() as f64 * self.targets.len() as f64;
+        self.limits.check_memory::<T>(numbers, batch.precision())?;
+        self.limits.run(self.points, &mut Batch(self, &batch))
+    }
 }
 
-struct Batch<'a, T> {
-    terms: &'a [PowerProduct],
-    targets: &'a [(PowerProduct, usize)],
-    limits: Limits,
-    batch: &'a EmpiricalPoints<T>,
-}
+struct Batch<'a, T>(&'a Problem<'a, T>, &'a EmpiricalPoints<T>);
 
 impl<T: Scalar> Task for Batch<'_, T> {
     type Output = Evaluations<T>;
@@ -68,54 +52,25 @@ impl<T: Scalar> Task for Batch<'_, T> {
         points: &EmpiricalPoints<W>,
         last: bool,
     ) -> Result<Evaluations<T>> {
-        let (bits, k) = (points.precision(), self.terms.len());
-        let (basis, fits) = fit(points, self.terms, self.targets, self.limits, last)?;
+        let Self(problem, batch) = self;
+        let (bits, k) = (points.precision(), problem.terms.len());
+        let mut basis = problem.basis(points, last)?;
+        let fits = problem.fits(&mut basis);
         let axes = basis.recurrences();
-        let support: Vec<_> = self
+        let support: Vec<_> = problem
             .terms
             .iter()
-            .chain(self.targets.iter().map(|(term, _)| term))
+            .chain(problem.target_terms())
             .cloned()
             .collect();
-        // A target's monomial is a well-scaled combination of the products of its divisors. Those
-        // in the order ideal are fitted exactly, which leaves the residuals of the other targets.
-        let tables: Vec<_> = axes
-            .iter()
-            .map(|axis| axis.orthogonal_coefficients())
-            .collect();
-        let share = |target: &PowerProduct, divisor: &PowerProduct| {
-            let entries = tables
-                .iter()
-                .zip(target.exponents())
-                .zip(divisor.exponents());
-            entries.fold(W::from_f64(1.0, bits), |product, ((table, &a), &d)| {
-                product * &table[a as usize][d as usize]
-            })
-        };
-        let mixes = support[k..].iter().map(|target| {
-            let divisors = support[k..]
-                .iter()
-                .enumerate()
-                .filter(|(_, divisor)| divisor.divides(target));
-            let size = axes
-                .iter()
-                .zip(target.exponents())
-                .map(|(axis, &a)| axis.size.saturating_mul(a as i32));
-            (
-                divisors
-                    .map(|(d, divisor)| (d, share(target, divisor)))
-                    .collect::<Vec<_>>(),
-                size.fold(0, i32::saturating_add),
-            )
-        });
-        let mixes: Vec<_> = mixes.collect();
+        let mixes = mixes(&support[k..], &axes, bits);
 
         let (mut values, mut distances) = (Vec::new(), Vec::new());
-        for point in self.batch.iter() {
+        for point in batch.iter() {
             let place = axes
                 .iter()
                 .zip(point)
-                .map(|(axis, x)| axis.node(recast(x, bits)))
+                .map(|(axis, x)| axis.node(widened(x, bits)))
                 .collect();
             let residuals = |layer: Vec<W>| -> Vec<W> {
                 fits.iter()
@@ -127,7 +82,7 @@ impl<T: Scalar> Task for Batch<'_, T> {
                 .into_iter()
                 .map(residuals)
                 .collect();
-            for (mix, size) in &mixes {
+            for (mix, target) in mixes.iter().zip(&support[k..]) {
                 let mixed = |layer: &Vec<W>| {
                     mix.iter().fold(W::from_f64(0.0, bits), |sum, (d, share)| {
                         sum + &(layer[*d].clone() * share)
@@ -138,24 +93,61 @@ impl<T: Scalar> Task for Batch<'_, T> {
                 let slope = Magnitude::norm(slopes.map(|((layer, axis), tolerance)| {
                     (Magnitude::of(&mixed(layer)) * Magnitude::of(tolerance)).shifted(-axis.unit())
                 }));
-                let distance = if Magnitude::of(&value) == Magnitude::ZERO {
-                    0.0
-                } else {
-                    (Magnitude::of(&value) / slope).to_f64()
-                };
-                // Only a point absurdly far away overflows.
-                distances.push(if distance.is_nan() {
-                    f64::INFINITY
-                } else {
-                    distance
-                });
-                values.push(convert(&value, self.batch.precision(), *size));
+                distances.push(distance(Magnitude::of(&value), slope));
+                values.push(narrowed(
+                    &value,
+                    batch.precision(),
+                    size_exponent(target, &axes),
+                ));
             }
         }
-        let (rows, columns) = (self.batch.count(), mixes.len());
+        let (rows, columns) = (batch.count(), mixes.len());
         Ok(Evaluations {
             values: DMatrix::from_fn(rows, columns, |p, g| T::clone(&values[p * columns + g])),
             distances: DMatrix::from_row_slice(rows, columns, &distances),
         })
+    }
+}
+
+/// Each target's relation, in z, as shares of the residuals of the targets' products.
+///
+/// Its monomial is a well-scaled combination of the products of its divisors. Those in the order
+/// ideal are fitted exactly, which leaves those that are targets.
+fn mixes<W: Scalar>(
+    targets: &[PowerProduct],
+    axes: &[Recurrence<W>],
+    bits: u32,
+) -> Vec<Vec<(usize, W)>> {
+    let tables: Vec<_> = axes
+        .iter()
+        .map(Recurrence::orthogonal_coefficients)
+        .collect();
+    let share = |target: &PowerProduct, divisor: &PowerProduct| {
+        let entries = tables
+            .iter()
+            .zip(target.exponents())
+            .zip(divisor.exponents());
+        entries.fold(W::from_f64(1.0, bits), |product, ((table, &a), &d)| {
+            product * &table[a as usize][d as usize]
+        })
+    };
+    let mix = |target| {
+        let divisors = targets
+            .iter()
+            .enumerate()
+            .filter(|(_, divisor)| divisor.divides(target));
+        divisors
+            .map(|(d, divisor)| (d, share(target, divisor)))
+            .collect()
+    };
+    targets.iter().map(mix).collect()
+}
+
+fn distance(value: Magnitude, slope: Magnitude) -> f64 {
+    match (value / slope).to_f64() {
+        _ if value == Magnitude::ZERO => 0.0,
+        // Only a point absurdly far away overflows.
+        ratio if ratio.is_nan() => f64::INFINITY,
+        ratio => ratio,
     }
 }

@@ -1,40 +1,44 @@
 //! The polynomial on a quotient basis that takes given values at the points.
 
-use super::{Expansion, fit};
-use crate::error::Result;
-use crate::linalg::{Columns, inner_products, zeros};
+use super::monomials::Expansion;
+use super::problem::Problem;
+use crate::error::{Error, Result};
+use crate::linalg::{column, inner_products, zeros};
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
-use crate::power_product::PowerProduct;
-use crate::precision::{Limits, Task, recast};
-use crate::scalar::Scalar;
+use crate::precision::Task;
+use crate::scalar::{Scalar, widened};
 
-pub(crate) struct Interpolation<'a, T> {
-    pub terms: &'a [PowerProduct],
-    /// Finite, one for each point.
-    pub values: &'a [T],
-    pub output_bits: u32,
-    pub limits: Limits,
+impl<T: Scalar> Problem<'_, T> {
+    /// Needs one term for each point.
+    pub fn interpolate(&self, values: &[T]) -> Result<Polynomial<T>> {
+        let (expected, found) = (self.points.count(), values.len());
+        if found != expected {
+            return Err(Error::ValueCount { expected, found });
+        }
+        if let Some(point) = values.iter().position(|value| !value.is_finite()) {
+            return Err(Error::InvalidValue { point });
+        }
+        self.limits
+            .run(self.points, &mut Interpolation(self, values))
+    }
 }
+
+struct Interpolation<'a, T>(&'a Problem<'a, T>, &'a [T]);
 
 impl<T: Scalar> Task for Interpolation<'_, T> {
     type Output = Polynomial<T>;
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Polynomial<T>> {
-        let bits = points.precision();
-        let (basis, _) = fit(points, self.terms, &[], self.limits, last)?;
-        let values = Columns::single(
-            self.values
-                .iter()
-                .map(|value| recast(value, bits))
-                .collect(),
-        );
-        let shares = inner_products(basis.values(), values.view(), bits).into_entries();
-        let (axes, mut products) = (basis.recurrences(), zeros(self.terms.len(), bits));
+        let (Self(problem, values), bits) = (self, points.precision());
+        let basis = problem.basis(points, last)?;
+        let values: Vec<W> = values.iter().map(|value| widened(value, bits)).collect();
+        let shares = inner_products(basis.values(), column(&values), bits).into_entries();
+        let (axes, mut products) = (basis.recurrences(), zeros(basis.len(), bits));
         basis
             .into_coefficients()
             .add_combination(&mut products, &shares);
-        Expansion::new(&axes, self.terms, std::iter::empty(), bits)
-            .combination(products, self.output_bits)
+        Expansion::new(&axes, &problem.terms, std::iter::empty(), bits)
+            .combination(products, problem.points.precision())
     }
 }

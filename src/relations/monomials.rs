@@ -1,16 +1,15 @@
 //! From products of orthogonal polynomials to monomials in the user's coordinates.
 
-use std::any::Any;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::basis::Recurrence;
+use crate::basis::{Recurrence, size_exponent};
 use crate::error::{Error, Result};
 use crate::linalg::{reciprocal, scale, zeros};
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::in_doubt;
-use crate::scalar::{Magnitude, Scalar};
+use crate::scalar::{Magnitude, Scalar, narrowed};
 
 /// Expands the polynomial of each target in turn, in the scaled coordinates z of the axes.
 pub(crate) struct Expansion<'a, W> {
@@ -46,13 +45,8 @@ impl<'a, W: Scalar> Expansion<'a, W> {
                 .collect()
         };
         let scale = |term: &Arc<PowerProduct>| {
-            let exponents = term
-                .exponents()
-                .iter()
-                .zip(axes)
-                .map(|(&a, axis)| axis.size.saturating_mul(a as i32));
             (
-                exponents.fold(0, i32::saturating_add),
+                size_exponent(term, axes),
                 power(term, axes, |axis| axis.reach),
             )
         };
@@ -136,7 +130,7 @@ impl<'a, W: Scalar> Expansion<'a, W> {
         let mut terms = Vec::with_capacity(tail.len());
         for (i, coefficient) in tail.iter().enumerate().rev() {
             let shift = exponent.saturating_sub(self.scales[i].0);
-            let converted: T = convert(coefficient, output_bits, shift);
+            let converted: T = narrowed(coefficient, output_bits, shift);
             let underflow = Magnitude::of(&converted).shifted(-shift) * (1.0 + 1e-9)
                 < Magnitude::of(coefficient)
                 && sizes[i] > largest * Magnitude::roundoff(output_bits);
@@ -198,16 +192,4 @@ fn power<W>(
         .fold(Magnitude::ONE, |product, (base, &a)| {
             product * base.pow(a.into())
         })
-}
-
-/// `value · 2^shift` as a `T`. The two types differ only where `T` has 53 bits.
-pub(super) fn convert<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
-    match (value as &dyn Any).downcast_ref::<T>() {
-        Some(same) if same.precision() == bits => same.clone().shifted(shift),
-        _ => {
-            let exponent = Magnitude::of(value).exponent();
-            T::from_f64(value.clone().shifted(-exponent).to_f64(), bits)
-                .shifted(exponent.saturating_add(shift))
-        }
-    }
 }

@@ -53,7 +53,7 @@ pub trait Kernels: Sized {
     }
 }
 
-fn entries<T>(column: ColRef<'_, T>) -> &[T] {
+pub(crate) fn entries<T>(column: ColRef<'_, T>) -> &[T] {
     column
         .try_as_col_major()
         .expect("matrices are stored by columns")

@@ -9,6 +9,7 @@
 //! assert_eq!(tenth.to_f64(), 0.1);
 //! ```
 
+mod conversion;
 mod double;
 mod double_double;
 mod kernels;
@@ -24,8 +25,9 @@ use std::ops::{Neg, RangeInclusive};
 use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
+pub(crate) use conversion::{narrowed, widened};
 pub(crate) use double_double::DoubleDouble;
-pub(crate) use kernels::Kernels;
+pub(crate) use kernels::{Kernels, entries};
 pub(crate) use magnitude::Magnitude;
 pub use wide::WideFloat;
 

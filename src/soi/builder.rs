@@ -1,43 +1,16 @@
-//! The settings of a run.
+//! Setting up a run and starting it.
 
 use std::ops::ControlFlow;
 
-use super::search::Search;
-use super::{Progress, StableOrderIdeal};
+use super::ideal::StableOrderIdeal;
+use super::report::Progress;
+use super::search::search;
+use super::settings::{Criterion, Norm, Settings};
 use crate::error::Result;
 use crate::points::EmpiricalPoints;
 use crate::power_product::TermOrder;
-use crate::precision::{Limits, Precision};
+use crate::precision::Precision;
 use crate::scalar::Scalar;
-
-/// How a move of all the points is measured against the tolerance.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Norm {
-    /// The paper's: the Euclidean length of the move, against √s ‖ε‖. It depends on the units
-    /// of the coordinates.
-    #[default]
-    Euclidean,
-    /// Each coordinate's move is divided by its tolerance, and the length compared with √(sn).
-    /// It is independent of units, and equals the paper's when all tolerances are equal.
-    Weighted,
-}
-
-/// The test that lets a term into the order ideal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Criterion {
-    /// The paper's. The result is stable to first order.
-    #[default]
-    Soi,
-    /// That of Fassino's Numerical Buchberger-Möller algorithm, which compares the residual with a
-    /// first-order bound at each point. The norm plays no part.
-    Nbm,
-    /// The enlarged order ideal must be proven stable, so the result is stable outright. A corner
-    /// then means only that no proof was found. The norm plays no part, and the time grows by a
-    /// factor of the number of terms.
-    Certified,
-}
 
 /// The settings for computing a [`StableOrderIdeal`].
 ///
@@ -56,63 +29,65 @@ pub enum Criterion {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Builder {
-    pub(super) term_order: TermOrder,
-    pub(super) norm: Norm,
-    pub(super) criterion: Criterion,
-    pub(super) max_degree: Option<u32>,
-    pub(super) measure_perturbations: bool,
-    pub(super) limits: Limits,
+    pub(super) settings: Settings,
+}
+
+impl StableOrderIdeal {
+    /// The default settings. They serve points of any scalar type.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
 }
 
 impl Builder {
     /// The order in which terms are tried. The default is [`TermOrder::DegLex`].
     pub fn term_order(mut self, term_order: TermOrder) -> Self {
-        self.term_order = term_order;
+        self.settings.term_order = term_order;
         self
     }
 
     /// How moves are measured. The default is [`Norm::Euclidean`].
     pub fn norm(mut self, norm: Norm) -> Self {
-        self.norm = norm;
+        self.settings.norm = norm;
         self
     }
 
     /// The test for each term. The default is [`Criterion::Soi`].
     pub fn criterion(mut self, criterion: Criterion) -> Self {
-        self.criterion = criterion;
+        self.settings.criterion = criterion;
         self
     }
 
     /// Tries no term of a higher total degree, which makes time and memory linear in the number
     /// of points. By default there is no limit.
     pub fn max_degree(mut self, degree: u32) -> Self {
-        self.max_degree = Some(degree);
+        self.settings.max_degree = Some(degree);
         self
     }
 
     /// Whether each [`Step`](super::Step) gets the value of ‖ê‖, to six digits, and not just
     /// bounds on it. This costs up to one more factor of the number of points in time.
     pub fn measure_perturbations(mut self, measure: bool) -> Self {
-        self.measure_perturbations = measure;
+        self.settings.measure_perturbations = measure;
         self
     }
 
     /// Whether the working precision may rise. The default is [`Precision::Auto`].
     pub fn precision(mut self, precision: Precision) -> Self {
-        self.limits.precision = precision;
+        self.settings.limits.precision = precision;
         self
     }
 
     /// The most bits that automatic precision goes to, from 53 to 65,536. The default is 4096.
     pub fn max_precision(mut self, bits: u32) -> Self {
-        self.limits.max_precision = bits;
+        self.settings.limits.max_precision = bits;
         self
     }
 
     /// The most memory, in bytes, that the worst case of a run may need. It is checked before the
     /// work at each precision. The default is 4 GiB.
     pub fn memory_budget(mut self, bytes: u64) -> Self {
-        self.limits.memory_budget = bytes;
+        self.settings.limits.memory_budget = bytes;
         self
     }
 
@@ -150,13 +125,7 @@ impl Builder {
         points: &EmpiricalPoints<T>,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<StableOrderIdeal<T>> {
-        let run = self.limits.run(
-            points,
-            &mut Search {
-                settings: self,
-                observer: &mut observer,
-            },
-        )?;
-        StableOrderIdeal::new(run, points, self.limits)
+        let run = search(&self.settings, points, &mut observer)?;
+        StableOrderIdeal::new(run, points, self.settings.limits)
     }
 }

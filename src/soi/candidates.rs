@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::settings::Settings;
 use crate::power_product::{PowerProduct, TermOrder};
 
 pub(super) struct Candidates {
@@ -14,11 +15,10 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
-    pub fn new(order: TermOrder, max_degree: Option<u32>) -> Self {
-        let max_degree = max_degree.map_or(u64::MAX, u64::from);
+    pub fn new(settings: &Settings) -> Self {
         Self {
-            order,
-            max_degree,
+            order: settings.term_order,
+            max_degree: settings.max_degree.map_or(u64::MAX, u64::from),
             ready: Vec::new(),
             support: HashMap::new(),
         }
@@ -30,11 +30,7 @@ impl Candidates {
             return;
         }
         for multiple in term.successors() {
-            let needed = multiple
-                .exponents()
-                .iter()
-                .filter(|&&exponent| exponent > 0)
-                .count();
+            let needed = multiple.factors().count();
             let support = self.support.entry(multiple.clone()).or_default();
             *support += 1;
             if *support == needed {
@@ -47,23 +43,22 @@ impl Candidates {
         }
     }
 
-    /// Removes up to `limit` of the smallest terms, as far as no decision on one of them can put
-    /// a new term before another.
-    pub fn take_smallest(&mut self, limit: usize) -> Option<Vec<PowerProduct>> {
-        let degree = self.ready.last()?.degree();
-        let limit = if self.order == TermOrder::Lex {
-            1
-        } else {
-            limit
-        };
-        let same = self
-            .ready
-            .iter()
-            .rev()
-            .take_while(|term| term.degree() == degree);
+    pub fn take_smallest(&mut self) -> Option<PowerProduct> {
+        self.ready.pop()
+    }
+
+    /// Up to `most` of the terms that come right after `taken`, whatever is decided on them.
+    pub fn following(&self, taken: &PowerProduct, most: usize) -> Vec<PowerProduct> {
+        if self.order == TermOrder::Lex {
+            return Vec::new();
+        }
+        let next = self.ready.iter().rev();
+        let left = 1 + next
+            .clone()
+            .take_while(|term| term.degree() == taken.degree())
+            .count();
         // Even blocks keep the last one of a degree from being a sliver.
-        let available = same.count();
-        let taken = available.div_ceil(available.div_ceil(limit));
-        Some(self.ready.drain(self.ready.len() - taken..).rev().collect())
+        let block = left.div_ceil(left.div_ceil(most + 1));
+        next.take(block - 1).cloned().collect()
     }
 }

@@ -32,6 +32,17 @@ pub struct Step {
     pub perturbation: Option<f64>,
 }
 
+impl Step {
+    pub(super) fn new(term: &PowerProduct, decision: Decision, bound: f64) -> Self {
+        Self {
+            term: term.clone(),
+            decision,
+            bound,
+            perturbation: None,
+        }
+    }
+}
+
 /// The state of a run. When the precision rises, the count starts again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,4 +53,30 @@ pub struct Progress {
     pub at_most: usize,
     /// The working precision, in bits.
     pub precision: u32,
+}
+
+/// The steps of the loop at one precision.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Run {
+    pub steps: Vec<Step>,
+    pub complete: bool,
+    pub bits: u32,
+}
+
+impl Run {
+    pub(super) fn new(bits: u32) -> Self {
+        Self {
+            steps: Vec::new(),
+            complete: false,
+            bits,
+        }
+    }
+
+    pub(super) fn progress(&self, accepted: usize, at_most: usize) -> Progress {
+        Progress {
+            accepted,
+            at_most,
+            precision: self.bits,
+        }
+    }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Builder, Decision};
+use super::builder::Builder;
+use super::plan::plan;
+use super::report::Decision;
 use crate::error::{Error, Result};
 use crate::order_ideal::OrderIdeal;
 use crate::points::EmpiricalPoints;
@@ -37,7 +39,7 @@ impl Builder {
         &self,
         points: &EmpiricalPoints<T>,
     ) -> Result<Option<f64>> {
-        if super::search::plan(self, points)?.0 < points.count() {
+        if plan(&self.settings, points)?.at_most < points.count() {
             return Ok(None);
         }
         for multiple in (0..=40).map(|halvings| 0.5f64.powi(halvings)) {

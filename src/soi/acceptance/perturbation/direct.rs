@@ -7,14 +7,16 @@
 //! Where dₚ is too small to divide by, the point gets an extra coordinate in which g is steep,
 //! and one more row that holds this coordinate still.
 
-use super::perturbation::{Bracket, System};
+use super::bracket::Bracket;
 use crate::basis::SAFETY;
 use crate::error::Result;
 use crate::linalg::{
-    Columns, MinimalNorm, add_entrywise, dot, for_each, length, reciprocal, weigh, zeros,
+    Columns, MinimalNorm, add_entrywise, column_mut, dot, for_each, length, project, reciprocal,
+    scale, weigh, zeros,
 };
 use crate::precision::Limits;
 use crate::scalar::{Magnitude, Scalar};
+use crate::soi::acceptance::system::System;
 
 const UNKNOWN: Bracket = Bracket {
     lower: 0.0,
@@ -91,7 +93,7 @@ pub(super) fn solve<T: Scalar>(
         &|(row, right): &mut (Vec<T>, T)| {
             let mut along = normals.components(row);
             *right = dot(&along, &shortest);
-            span.project_once(&mut along);
+            project(span.view(), column_mut(&mut along), 0.0);
             normals.subtract(row, along);
         },
     );
@@ -233,7 +235,7 @@ impl<T: Scalar> Normals<T> {
     /// Takes from each point's move so much `along` its normal.
     fn subtract(&self, moves: &mut [T], mut along: Vec<T>) {
         let (s, minus_one) = (along.len(), T::from_f64(-1.0, moves[0].precision()));
-        crate::linalg::scale(&mut along, &minus_one);
+        scale(&mut along, &minus_one);
         let (own, extra) = moves.split_at_mut(self.directions.len());
         own.chunks_mut(s)
             .zip(self.directions.chunks(s))

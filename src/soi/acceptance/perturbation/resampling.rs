@@ -6,12 +6,14 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::bracket::Bracket;
 use super::direct;
-use super::perturbation::{Bracket, System};
 use crate::basis::{Basis, SAFETY};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
-use crate::precision::Limits;
+use crate::soi::acceptance::context::Context;
+use crate::soi::acceptance::system::System;
+
 use crate::scalar::{Magnitude, Scalar};
 
 /// Each copy costs a whole run, so larger sets go without.
@@ -21,19 +23,18 @@ const COPIES: u64 = 4;
 /// The copies must agree this closely for their spread to be a measure of the error.
 const AGREEMENT: f64 = 1e-3;
 
-/// Brackets ‖ê‖ for the last of `terms` against those before it, if the copies agree.
+/// Brackets ‖ê‖ for `term` against the `accepted` ones, if the copies agree.
 pub(super) fn bracket<T: Scalar>(
-    points: &EmpiricalPoints<T>,
-    thresholds: &[T],
-    terms: &[PowerProduct],
-    limits: &Limits,
+    context: &Context<'_, T>,
+    accepted: &[PowerProduct],
+    term: &PowerProduct,
 ) -> Option<Bracket> {
-    if points.count() > MOST_POINTS {
+    if context.points.count() > MOST_POINTS {
         return None;
     }
     let (mut lower, mut upper) = (f64::INFINITY, 0.0_f64);
     for copy in 0..COPIES {
-        let found = solve(&jittered(points, copy)?, thresholds, terms, limits)?;
+        let found = solve(context, &jittered(context.points, copy)?, accepted, term)?;
         (lower, upper) = (lower.min(found.lower), upper.max(found.upper));
     }
     let margin = (upper - lower) * SAFETY;
@@ -59,27 +60,22 @@ fn jittered<T: Scalar>(points: &EmpiricalPoints<T>, copy: u64) -> Option<Empiric
 }
 
 fn solve<T: Scalar>(
-    points: &EmpiricalPoints<T>,
-    thresholds: &[T],
-    terms: &[PowerProduct],
-    limits: &Limits,
+    context: &Context<'_, T>,
+    copy: &EmpiricalPoints<T>,
+    accepted: &[PowerProduct],
+    term: &PowerProduct,
 ) -> Option<Bracket> {
-    let mut basis = Basis::new(points, terms.len()).with_gradients(thresholds);
-    let mut last = None;
-    for term in terms {
-        if let Some(accepted) = last.take() {
-            basis.push(accepted);
-        }
-        let mut residual = basis.fit(term);
-        residual.is_resolved().then(|| residual.normalize())?;
-        last = Some(residual);
+    let mut basis = Basis::new(copy, accepted.len() + 1).with_gradients(&context.thresholds);
+    if basis.extend(accepted, f64::INFINITY).is_some() {
+        return None;
     }
-    let residual = last?;
+    let mut residual = basis.fit(term, |_| Vec::new());
+    residual.is_resolved().then(|| residual.normalize())?;
     let system = System {
         noise: Magnitude::roundoff(basis.bits()) * SAFETY,
         ..System::new(&basis, &residual)
     };
-    direct::solve(&system, false, true, limits)
+    direct::solve(&system, false, true, &context.settings.limits)
         .ok()
         .filter(|found| found.lower.is_finite() && found.upper.is_finite())
 }

@@ -4,13 +4,12 @@
 //! conjugate gradients then improve the pair. Each bound holds by itself, however the iteration
 //! has rounded.
 
-use faer::{MatMut, MatRef};
-
-use super::perturbation::System;
 use crate::linalg::{
-    add_combinations, add_entrywise, dot, inner_products, length, scale, weigh, zeros,
+    add_combinations, add_entrywise, column, column_mut, dot, inner_products, length, project,
+    scale, weigh, zeros,
 };
 use crate::scalar::{Magnitude, Scalar};
+use crate::soi::acceptance::system::System;
 
 pub(super) enum Outcome {
     /// A lower bound on ‖ê‖ that exceeds 1.
@@ -145,28 +144,11 @@ impl<'a, T: Scalar> Operator<'a, T> {
             add_entrywise(&mut change, slopes, moves);
         }
         // The bound needs y orthogonal to Q, so deep cancellation gets a second pass.
-        for _ in 0..2 {
-            let before = length(&change);
-            let mut shares = inner_products(basis.values(), column(&change), bits).into_entries();
-            scale(&mut shares, &T::from_f64(-1.0, bits));
-            add_combinations(column_mut(&mut change), basis.values(), column(&shares));
-            if length(&change) * 16.0 > before {
-                break;
-            }
-        }
+        project(basis.values(), column_mut(&mut change), 1.0 / 16.0);
         weigh(&mut moves, residual.values());
         let mut turn = inner_products(basis.gradients(), column(&moves), bits).into_entries();
         weigh(&mut turn, self.row_scales());
         change.append(&mut turn);
         change
     }
-}
-
-fn column<T>(entries: &[T]) -> MatRef<'_, T> {
-    MatRef::from_column_major_slice(entries, entries.len(), 1)
-}
-
-fn column_mut<T>(entries: &mut [T]) -> MatMut<'_, T> {
-    let height = entries.len();
-    MatMut::from_column_major_slice_mut(entries, height, 1)
 }

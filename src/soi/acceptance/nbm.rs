@@ -1,14 +1,30 @@
 //! The test of Fassino's Numerical Buchberger-Möller algorithm: a term is accepted if, at some
 //! point, |ρ₀| exceeds |P| Σⱼ εⱼ |∂ⱼg|, with absolute values taken entry by entry.
 
-use super::perturbation::System;
-use super::{Decision, Step};
+use super::context::Context;
+use super::system::System;
+use super::zero::is_zero;
+use crate::basis::{Basis, Residual};
+use crate::error::Result;
 use crate::linalg::{Columns, add_combinations};
-use crate::power_product::PowerProduct;
 use crate::scalar::Scalar;
+use crate::soi::report::{Decision, Step};
 
-/// Decides on a normalised residual whose gradient is in tolerances, unless rounding forbids.
-pub(super) fn decide<T: Scalar>(term: &PowerProduct, system: &System<'_, T>) -> Option<Step> {
+pub(super) fn decide<T: Scalar>(
+    context: &Context<'_, T>,
+    basis: &Basis<T>,
+    residual: &mut Residual<T>,
+) -> Result<Step> {
+    if is_zero(context, basis, residual)? {
+        return Ok(context.vanishing(&residual.term));
+    }
+    residual.normalize();
+    let system = System::new(basis, residual);
+    compare(&system).ok_or_else(|| system.in_doubt())
+}
+
+/// Decides on a residual whose gradient is in tolerances, unless rounding forbids.
+fn compare<T: Scalar>(system: &System<'_, T>) -> Option<Step> {
     let (basis, rho) = (system.basis, system.residual.values());
     let (s, q) = (rho.len(), basis.values());
     let gradient = system.residual.gradient();
@@ -28,12 +44,7 @@ pub(super) fn decide<T: Scalar>(term: &PowerProduct, system: &System<'_, T>) -> 
     let mut order: Vec<usize> = (0..s).collect();
     order.sort_by(|&a, &b| (size(b) - reach[b]).total_cmp(&(size(a) - reach[a])));
 
-    let step = |decision, bound| Step {
-        term: term.clone(),
-        decision,
-        bound,
-        perturbation: None,
-    };
+    let step = |decision, bound| Step::new(&system.residual.term, decision, bound);
     let mut settled = error.is_finite();
     for p in order {
         // The diagonal of P alone often rules a point out, and saves forming its row.

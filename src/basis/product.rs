@@ -1,0 +1,42 @@
+//! The product of orthogonal polynomials that stands in for a term, on the points.
+
+use super::axis::Axis;
+use crate::linalg::{length, weigh};
+use crate::power_product::PowerProduct;
+use crate::scalar::{Magnitude, Scalar};
+
+/// Writes over a zero `stack` the values of the product, then its derivative along each axis that
+/// has a gradient scale. Returns the error in the values.
+pub(super) fn write_product<T: Scalar>(
+    term: &PowerProduct,
+    axes: &mut [Axis<T>],
+    gradient_scales: &[T],
+    stack: &mut [T],
+) -> Magnitude {
+    let (count, bits) = (axes[0].values(0).len(), stack[0].precision());
+    let factors: Vec<_> = term.factors().map(|(j, a)| (j, a as usize)).collect();
+    for &(j, degree) in &factors {
+        axes[j].extend_to(degree);
+    }
+    let roundoff = Magnitude::roundoff(bits);
+    let (values, gradient) = stack.split_at_mut(count);
+    values.fill(T::from_f64(1.0, bits));
+    let mut noise = Magnitude::ZERO;
+    for &(j, degree) in &factors {
+        let axis = &axes[j];
+        weigh(values, axis.values(degree));
+        let mut derivative = axis.derivatives(degree).to_vec();
+        let mut others = Magnitude::ONE;
+        for &(i, degree) in factors.iter().filter(|&&(i, _)| i != j) {
+            weigh(&mut derivative, axes[i].values(degree));
+            others = others * axes[i].peak(degree);
+        }
+        // Rounding the coordinate, then rounding this factor's values.
+        noise = noise + axis.noise * length(&derivative) + roundoff * others;
+        if let Some(factor) = gradient_scales.get(j) {
+            T::add_scaled(&mut gradient[j * count..][..count], factor, &derivative);
+        }
+    }
+    // The sums in the projection run over all points.
+    noise + roundoff * length(values) * (2.0 + (count as f64).sqrt() / 4.0)
+}

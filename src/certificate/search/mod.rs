@@ -1,0 +1,60 @@
+//! Looks for a polynomial on the order ideal whose zero set passes close to every point.
+//!
+//! Nothing here is trusted: a [`Guess`] becomes a witness only through an exact check.
+
+mod refinement;
+mod slices;
+mod surfaces;
+
+use nalgebra::DVector;
+
+use super::guess::Guess;
+use super::witness::Witness;
+use crate::basis::Span;
+use crate::error::Result;
+use crate::points::EmpiricalPoints;
+use crate::power_product::PowerProduct;
+use crate::precision::Limits;
+use crate::scalar::Scalar;
+use refinement::{STARTS, refine};
+use slices::slices;
+use surfaces::Surfaces;
+
+/// The nearest guess that passes the check. It may lie beyond the tolerance.
+pub(super) fn nearest_witness<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+    limits: Limits,
+) -> Result<Option<Witness>> {
+    let (s, n) = (points.count(), points.variables());
+    limits.check_memory::<f64>(
+        4.0 * (n + 2) as f64 * s as f64 * terms.len().min(s + 1) as f64,
+        53,
+    )?;
+    let doubles = |values: &[T]| values.iter().map(T::to_f64).collect::<Vec<_>>();
+    // The search runs in f64, so it has nothing to offer beyond that range.
+    let Ok(rounded) = EmpiricalPoints::new(points.iter().map(doubles), doubles(points.tolerance()))
+    else {
+        return Ok(None);
+    };
+    let span = Span::new(&rounded, terms);
+    Ok(guesses(&rounded, terms, &span)
+        .iter()
+        .find_map(|guess| Witness::check(guess, &span, points)))
+}
+
+/// Guesses, nearest first.
+fn guesses(points: &EmpiricalPoints, terms: &[PowerProduct], span: &Span<f64>) -> Vec<Guess> {
+    let mut guesses: Vec<_> = (0..points.variables())
+        .filter_map(|j| slices(points, terms, j))
+        .collect();
+    let surfaces = Surfaces::new(points, span);
+    if let Some(products) = &span.vanishing {
+        guesses.extend(surfaces.project(DVector::from_column_slice(products), surfaces.at_rest()));
+    } else {
+        let starts = 0..STARTS.min(terms.len() - 1);
+        guesses.extend(starts.flat_map(|start| refine(&surfaces, start)));
+    }
+    guesses.sort_by(|a, b| a.radius().total_cmp(&b.radius()));
+    guesses
+}

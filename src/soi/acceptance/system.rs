@@ -1,0 +1,31 @@
+//! A residual with the basis that it was fitted by.
+
+use crate::basis::{Basis, Residual, SAFETY};
+use crate::error::Error;
+use crate::precision::in_doubt;
+use crate::scalar::{Magnitude, Scalar};
+
+/// The system of step S4 for a normalised residual, with what is known of its rounding error.
+pub(super) struct System<'a, T> {
+    pub basis: &'a Basis<T>,
+    pub residual: &'a Residual<T>,
+    /// The error in ρ₀ and in each qᵢ, the safety factor included.
+    pub noise: Magnitude,
+    /// The largest ‖∇g‖ or ‖∇qᵢ‖. Times `noise`, it is the most that a gradient can be off.
+    pub steepness: Magnitude,
+}
+
+impl<'a, T: Scalar> System<'a, T> {
+    pub fn new(basis: &'a Basis<T>, residual: &'a Residual<T>) -> Self {
+        Self {
+            basis,
+            residual,
+            noise: basis.noise().max(residual.noise) * SAFETY,
+            steepness: basis.steepness()[basis.len() - 1].max(residual.steepness),
+        }
+    }
+
+    pub fn in_doubt(&self) -> Error {
+        in_doubt(&self.residual.term, self.basis.bits())
+    }
+}

@@ -1,0 +1,43 @@
+//! The settings of a run.
+
+use crate::power_product::TermOrder;
+use crate::precision::Limits;
+
+/// How a move of all the points is measured against the tolerance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Norm {
+    /// The paper's: the Euclidean length of the move, against √s ‖ε‖. It depends on the units
+    /// of the coordinates.
+    #[default]
+    Euclidean,
+    /// Each coordinate's move is divided by its tolerance, and the length compared with √(sn).
+    /// It is independent of units, and equals the paper's when all tolerances are equal.
+    Weighted,
+}
+
+/// The test that lets a term into the order ideal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The paper's. The result is stable to first order.
+    #[default]
+    Soi,
+    /// That of Fassino's Numerical Buchberger-Möller algorithm, which compares the residual with a
+    /// first-order bound at each point. The norm plays no part.
+    Nbm,
+    /// The enlarged order ideal must be proven stable, so the result is stable outright. A corner
+    /// then means only that no proof was found. The norm plays no part, and the time grows by a
+    /// factor of the number of terms.
+    Certified,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Settings {
+    pub term_order: TermOrder,
+    pub norm: Norm,
+    pub criterion: Criterion,
+    pub max_degree: Option<u32>,
+    pub measure_perturbations: bool,
+    pub limits: Limits,
+}
