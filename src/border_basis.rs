@@ -72,6 +72,12 @@ impl<T: Scalar> BorderBasis<T> {
         &self.order_ideal
     }
 
+    /// The points that it vanishes at.
+    #[must_use]
+    pub fn points(&self) -> &EmpiricalPoints<T> {
+        &self.points
+    }
+
     /// One polynomial for each term of [`OrderIdeal::border`], with that term first.
     #[must_use]
     pub fn polynomials(&self) -> &[Polynomial<T>] {

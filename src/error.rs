@@ -6,9 +6,16 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why a call failed.
 ///
 /// Rows, columns and points are counted from 0 in the fields and from 1 in the messages.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, Error};
+///
+/// let error = EmpiricalPoints::new([[0.0, 1.0], [2.0, f64::NAN]], [0.1, 0.1]).unwrap_err();
+/// assert!(matches!(error, Error::InvalidCoordinate { row: 1, column: 1, .. }));
+/// assert!(error.to_string().starts_with("row 2, column 2"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message shows what its fields mean")]
 pub enum Error {
     /// The input has no rows.
     #[error("there are no points: give at least one")]
@@ -17,87 +24,174 @@ pub enum Error {
     #[error("the points have no coordinates: give at least one")]
     NoCoordinates,
     /// A row is longer or shorter than the first.
-    #[error("row {} has {found} coordinates, but the first row has {expected}", row + 1)]
+    #[error("row {} has {found} coordinates, but the first row has {expected}: give every point the same number", row + 1)]
     RaggedRow {
+        /// The first such row.
         row: usize,
+        /// The length of the first row.
         expected: usize,
+        /// The length of this one.
         found: usize,
     },
     /// A coordinate is NaN, infinite, out of range or not a number at all.
-    #[error("row {}, column {}: `{value}` is not a finite number within range", row + 1, column + 1)]
+    #[error("row {}, column {}: `{value}` is not a finite number within range: correct it, or leave the point out", row + 1, column + 1)]
     InvalidCoordinate {
+        /// Its point.
         row: usize,
+        /// Its variable.
         column: usize,
+        /// The coordinate as text.
         value: String,
     },
     /// A tolerance is negative, not finite or not a number at all.
     #[error("the tolerance `{value}` of column {} must be a finite number, zero or more", column + 1)]
-    InvalidTolerance { column: usize, value: String },
+    InvalidTolerance {
+        /// Its variable.
+        column: usize,
+        /// The tolerance as text.
+        value: String,
+    },
     /// There is not one tolerance for each coordinate.
     #[error("{found} tolerances were given for {expected} coordinates: give one for each")]
-    ToleranceLength { expected: usize, found: usize },
+    ToleranceLength {
+        /// The number of coordinates.
+        expected: usize,
+        /// The number of tolerances.
+        found: usize,
+    },
     /// The precision is out of range, or the scalar type does not offer it.
-    #[error("a precision of {bits} bits is unusable: this scalar takes {min} to {max}")]
-    InvalidPrecision { bits: u32, min: u32, max: u32 },
+    #[error(
+        "a precision of {bits} bits is unusable: this scalar takes {min} to {max}; for more than 53, use `WideFloat` or `rug::Float`"
+    )]
+    InvalidPrecision {
+        /// The precision asked for.
+        bits: u32,
+        /// The least on offer.
+        min: u32,
+        /// The most on offer.
+        max: u32,
+    },
     /// The points have more coordinates than the crate supports.
     #[error(
         "{found} variables exceed the limit of {limit}: choose fewer columns, or check that each row is one point"
     )]
-    TooManyVariables { found: usize, limit: usize },
+    TooManyVariables {
+        /// The length of the first row.
+        found: usize,
+        /// The most that is supported.
+        limit: usize,
+    },
     /// Two arguments disagree on the number of variables.
-    #[error("expected {expected} variables, found {found}")]
-    VariableCount { expected: usize, found: usize },
+    #[error(
+        "expected {expected} variables, found {found}: give one coordinate, exponent or name for each"
+    )]
+    VariableCount {
+        /// The number that the call works in.
+        expected: usize,
+        /// That of the argument that differs.
+        found: usize,
+    },
     /// An order ideal was given no terms.
     #[error("an order ideal needs at least the term 1")]
     EmptyOrderIdeal,
     /// An order ideal lists a term twice.
-    #[error("the term {term} is listed twice")]
-    RepeatedTerm { term: String },
+    #[error("the term {term} is listed twice: list it once")]
+    RepeatedTerm {
+        /// That term.
+        term: String,
+    },
     /// A set of terms lacks a divisor of one of them.
-    #[error("the terms are not factor closed: {term} is there, but its divisor {missing} is not")]
-    NotFactorClosed { term: String, missing: String },
+    #[error(
+        "the terms are not factor closed: {term} is there, but its divisor {missing} is not; add it, or use `OrderIdeal::factor_closure`"
+    )]
+    NotFactorClosed {
+        /// The term that is listed.
+        term: String,
+        /// Its divisor that is not.
+        missing: String,
+    },
     /// A factor closure would be too large to list.
     #[error("the factor closure has more than {limit} terms: use lower exponents")]
-    TooManyTerms { limit: usize },
+    TooManyTerms {
+        /// The most terms that are listed.
+        limit: usize,
+    },
     /// A term of the order ideal depends on the earlier ones at the points.
     #[error(
         "at these points {term} is a combination of the terms before it, as far as {bits} bits can tell: choose another order ideal, or more precision"
     )]
-    DependentTerm { term: String, bits: u32 },
+    DependentTerm {
+        /// The first such term.
+        term: String,
+        /// The precision that found it so.
+        bits: u32,
+    },
     /// The order ideal does not have one term for each point.
     #[error(
         "no border basis: the order ideal has {terms} terms for {points} points, and needs one for each; try a smaller tolerance or a higher maximum degree, or use the almost-vanishing polynomials"
     )]
-    NotQuotientBasis { terms: usize, points: usize },
+    NotQuotientBasis {
+        /// The number of terms.
+        terms: usize,
+        /// The number of points.
+        points: usize,
+    },
     /// Two points could be moved onto each other within the tolerance.
     #[error("no stable border basis: points {} and {} overlap within the tolerance; merge them, try a smaller tolerance, or use the almost-vanishing polynomials", first + 1, second + 1)]
-    OverlappingPoints { first: usize, second: usize },
+    OverlappingPoints {
+        /// The earlier of the two.
+        first: usize,
+        /// The later.
+        second: usize,
+    },
     /// Rounding error leaves the answer in doubt.
     #[error(
         "insufficient precision: {bits} bits cannot settle the term {term}; use automatic precision with a higher `max_precision`, points with more bits, or a lower maximum degree"
     )]
-    InsufficientPrecision { term: String, bits: u32 },
+    InsufficientPrecision {
+        /// The term in doubt.
+        term: String,
+        /// The last precision tried.
+        bits: u32,
+    },
     /// A monomial coefficient overflows or underflows the scalar type.
     #[error(
         "the polynomial of {term} has a coefficient beyond the range of f64: rescale the points, or give them as `WideFloat`"
     )]
-    CoefficientRange { term: String },
+    CoefficientRange {
+        /// The leading term of its polynomial.
+        term: String,
+    },
     /// A sweep's range is empty, not positive or not finite.
     #[error("cannot sweep from {start} to {end}: give finite multiples with 0 < start ≤ end")]
-    InvalidRange { start: String, end: String },
+    InvalidRange {
+        /// The first multiple, as text.
+        start: String,
+        /// The last.
+        end: String,
+    },
     /// The input failed, or is not text.
     #[error("cannot read the input: {cause}")]
-    Unreadable { cause: String },
+    Unreadable {
+        /// What went wrong, after the path if there is one.
+        cause: String,
+    },
     /// The input is larger than the reader accepts.
     #[error(
         "the input is larger than the limit of {limit} bytes: use fewer rows, or raise the reader's `max_bytes`"
     )]
-    InputTooLarge { limit: u64 },
+    InputTooLarge {
+        /// The most bytes accepted.
+        limit: u64,
+    },
     /// A place in a file cannot be read as a number in exactly one way.
     #[error("line {}, column {}: {problem}", line + 1, column + 1)]
     InvalidCell {
+        /// The line of the file.
         line: usize,
+        /// The column of the file, whichever were chosen.
         column: usize,
+        /// What is wrong, and the remedy.
         problem: String,
     },
     /// A chosen column is not in the file, or its name is there twice.
@@ -105,20 +199,41 @@ pub enum Error {
         "there is no single column `{name}`: give a position from 1 to {columns}, or one of the names [{header}]"
     )]
     UnknownColumn {
+        /// The name or position asked for.
         name: String,
+        /// The names in the file, with commas between them.
         header: String,
+        /// The number of columns in the file.
         columns: usize,
     },
     /// A text is not a polynomial.
     #[error("character {} of the polynomial: expected {expected}", position + 1)]
-    InvalidPolynomial { position: usize, expected: String },
+    InvalidPolynomial {
+        /// The number of characters before the fault.
+        position: usize,
+        /// What should stand there.
+        expected: String,
+    },
     /// There is not one value for each point.
     #[error("{found} values were given for {expected} points: give one for each")]
-    ValueCount { expected: usize, found: usize },
+    ValueCount {
+        /// The number of points.
+        expected: usize,
+        /// The number of values.
+        found: usize,
+    },
     /// The value at a point is NaN or has overflowed.
     #[error("the value at point {} is not finite: correct it, or use a wider scalar", point + 1)]
-    InvalidValue { point: usize },
+    InvalidValue {
+        /// The first such point.
+        point: usize,
+    },
     /// The worst case needs more memory than the budget allows.
     #[error("this may need {} MiB of memory, over the budget of {} MiB: set a maximum degree, use fewer points or bits, or raise the memory budget", needed >> 20, budget >> 20)]
-    MemoryBudget { needed: u64, budget: u64 },
+    MemoryBudget {
+        /// The worst case, in bytes.
+        needed: u64,
+        /// The budget, in bytes.
+        budget: u64,
+    },
 }

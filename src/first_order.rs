@@ -74,6 +74,16 @@ pub fn evaluate<T: Scalar>(
 }
 
 /// The least-squares fit of a term by an order ideal, to first order: step S3 of the paper.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, OrderIdeal, first_order::LeastSquares};
+///
+/// // The best constant for x on 0 and 2 misses each by 1.
+/// let points = EmpiricalPoints::new([[0.0], [2.0]], [0.1])?;
+/// let fit = LeastSquares::new(&OrderIdeal::new([[0]])?, &[1].into(), &points)?;
+/// assert!((fit.residual().degree_zero[1] - 1.0).abs() < 1e-12);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct LeastSquares<T: Scalar = f64> {
     solution: FirstOrder<T>,

@@ -25,6 +25,20 @@
 //! # Ok::<(), stable_border_basis::Error>(())
 //! ```
 //!
+//! # Where to look
+//!
+//! | to | use |
+//! |---|---|
+//! | give points | [`EmpiricalPoints`], `Reader`, [`thin`] |
+//! | find their relations | [`StableOrderIdeal::builder`], [`StableOrderIdeal::almost_vanishing`] |
+//! | check new points against those | [`StableOrderIdeal::evaluate`] |
+//! | interpolate, or reduce a polynomial | [`BorderBasis`] |
+//! | get a proof | [`certify`], [`simplest_surface`], [`Criterion::Certified`] |
+//! | work with more bits | [`Precision`], [`EmpiricalPoints::with_precision`] |
+//! | pass polynomials to other programs | [`Variables`] |
+//!
+//! The versions of [`nalgebra`], [`approx`] and `rug` that appear in the API are re-exported.
+//!
 //! # Features
 //!
 //! - `csv` (default): `Reader`, for points in files.
@@ -32,8 +46,10 @@
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
 //! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses from 256 bits on.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 /// Compiles and runs the code in the README and the guide.
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "csv"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/guide.md")]
 struct Manual;
@@ -66,9 +82,13 @@ pub use border_basis::BorderBasis;
 pub use certificate::{Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface};
 pub use error::{Error, Result};
 pub use nalgebra;
+#[doc(inline)]
 pub use order_ideal::OrderIdeal;
+#[doc(inline)]
 pub use points::EmpiricalPoints;
+#[doc(inline)]
 pub use polynomial::Polynomial;
+#[doc(inline)]
 pub use power_product::{PowerProduct, TermOrder};
 pub use precision::Precision;
 #[cfg(feature = "csv")]
@@ -76,6 +96,7 @@ pub use reader::{Reader, Table};
 pub use relations::{Accuracy, Evaluations};
 #[cfg(feature = "mpfr")]
 pub use rug;
+#[doc(inline)]
 pub use scalar::{Scalar, WideFloat};
 pub use soi::{
     Builder, Criterion, Decision, Norm, Progress, StableOrderIdeal, Step, SweepInterval,

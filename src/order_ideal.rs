@@ -1,18 +1,8 @@
 //! Order ideals: sets of terms that hold every divisor of their members.
-//!
-//! ```
-//! use stable_border_basis::{OrderIdeal, PowerProduct};
-//!
-//! let ideal = OrderIdeal::factor_closure([[0, 2], [1, 0]])?;
-//! assert_eq!(ideal.to_string(), "{1, y, x, y²}");
-//! assert_eq!(ideal.corners(), [[1, 1], [2, 0], [0, 3]].map(PowerProduct::from));
-//! assert_eq!(ideal.border().len(), 4);
-//! assert!(OrderIdeal::new([[0, 0], [0, 2]]).is_err());
-//! # Ok::<(), stable_border_basis::Error>(())
-//! ```
 
 use std::collections::HashSet;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use crate::error::{Error, Result};
 use crate::power_product::{PowerProduct, TermOrder};
@@ -20,6 +10,17 @@ use crate::power_product::{PowerProduct, TermOrder};
 const CLOSURE_LIMIT: usize = 1_000_000;
 
 /// A finite, factor-closed set of terms: the paper's 𝒪. Equality ignores their order.
+///
+/// ```
+/// use stable_border_basis::{OrderIdeal, PowerProduct};
+///
+/// let ideal = OrderIdeal::factor_closure([[0, 2], [1, 0]])?;
+/// assert_eq!(ideal.to_string(), "{1, y, x, y²}");
+/// assert_eq!(ideal.corners(), [[1, 1], [2, 0], [0, 3]].map(PowerProduct::from));
+/// assert_eq!(ideal.border().len(), 4);
+/// assert!(OrderIdeal::new([[0, 0], [0, 2]]).is_err());
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, Eq)]
 pub struct OrderIdeal {
     terms: Vec<PowerProduct>,
@@ -130,6 +131,12 @@ pub(crate) fn in_deglex(terms: impl IntoIterator<Item = PowerProduct>) -> Vec<Po
 impl PartialEq for OrderIdeal {
     fn eq(&self, other: &Self) -> bool {
         self.members == other.members
+    }
+}
+
+impl Hash for OrderIdeal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        in_deglex(self.terms.iter().cloned()).hash(state);
     }
 }
 

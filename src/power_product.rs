@@ -1,13 +1,4 @@
 //! Power products and term orders.
-//!
-//! ```
-//! use stable_border_basis::{PowerProduct, TermOrder};
-//!
-//! let (x, y3) = (PowerProduct::from([1, 0]), PowerProduct::from([0, 3]));
-//! assert!(TermOrder::DegLex.compare(&x, &y3).is_lt());
-//! assert!(TermOrder::Lex.compare(&x, &y3).is_gt());
-//! assert_eq!(PowerProduct::from([1, 3]).to_string(), "xy³");
-//! ```
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -15,6 +6,14 @@ use std::fmt;
 use crate::error::{Error, Result};
 
 /// A product of powers of the variables, such as xy³: a *term*.
+///
+/// ```
+/// use stable_border_basis::PowerProduct;
+///
+/// let term = PowerProduct::from([1, 3]);
+/// assert_eq!((term.to_string(), term.degree()), ("xy³".to_owned(), 4));
+/// assert!(PowerProduct::from([0, 2]).divides(&term));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PowerProduct(Box<[u32]>);
 
@@ -113,6 +112,12 @@ impl<const N: usize> From<[u32; N]> for PowerProduct {
     }
 }
 
+impl From<&PowerProduct> for PowerProduct {
+    fn from(term: &PowerProduct) -> Self {
+        term.clone()
+    }
+}
+
 impl fmt::Display for PowerProduct {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.display::<&str>(&[]).fmt(f)
@@ -154,6 +159,14 @@ impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
 }
 
 /// A total order on terms. In each of them the first variable is the largest.
+///
+/// ```
+/// use stable_border_basis::{PowerProduct, TermOrder};
+///
+/// let (x, y3) = (PowerProduct::from([1, 0]), PowerProduct::from([0, 3]));
+/// assert!(TermOrder::DegLex.compare(&x, &y3).is_lt());
+/// assert!(TermOrder::Lex.compare(&x, &y3).is_gt());
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TermOrder {

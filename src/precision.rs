@@ -11,6 +11,17 @@ type Widest = rug::Float;
 type Widest = crate::scalar::WideFloat;
 
 /// How the working precision is chosen.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, Error, Precision, StableOrderIdeal};
+///
+/// let close = [["0"], ["1"], ["1.00000000000000000001"]];
+/// let points: EmpiricalPoints = EmpiricalPoints::from_decimals(close, ["1e-25"], 53)?;
+/// let with = |precision| StableOrderIdeal::builder().precision(precision).compute(&points);
+/// assert!(with(Precision::Auto)?.is_quotient_basis());
+/// assert!(matches!(with(Precision::Fixed), Err(Error::InsufficientPrecision { .. })));
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Precision {
@@ -23,7 +34,7 @@ pub enum Precision {
 }
 
 /// What a computation may spend.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Limits {
     pub precision: Precision,
     pub max_precision: u32,
@@ -80,11 +91,12 @@ impl Limits {
                 (2 * bits).max(256)
             }
             .min(widest);
-            outcome =
-                match (bits == DoubleDouble::BITS).then(|| points.widened::<DoubleDouble>(bits)) {
-                    Some(Ok(pairs)) => task.run(&pairs, bits == widest),
-                    _ => task.run(&points.widened::<Widest>(bits)?, bits == widest),
-                };
+            outcome = match (bits == DoubleDouble::BITS)
+                .then(|| points.with_precision::<DoubleDouble>(bits))
+            {
+                Some(Ok(pairs)) => task.run(&pairs, bits == widest),
+                _ => task.run(&points.with_precision::<Widest>(bits)?, bits == widest),
+            };
         }
         outcome
     }

@@ -44,12 +44,9 @@ struct StoredPoints {
 
 impl StoredPoints {
     fn new<T: Scalar>(points: &EmpiricalPoints<T>, limits: Limits) -> Self {
-        let n = points.variables();
         Self {
             bits: points.precision(),
-            rows: (0..points.count())
-                .map(|p| (0..n).map(|j| points.decimal(p * n + j)).collect())
-                .collect(),
+            rows: (0..points.count()).map(|p| points.decimals(p)).collect(),
             tolerance: points.tolerance().iter().map(T::to_decimal).collect(),
             fixed_precision: limits.precision == Precision::Fixed,
             max_precision: limits.max_precision,
@@ -102,7 +99,7 @@ impl StoredIdeal {
         };
         Self {
             format: Format(FORMAT),
-            points: StoredPoints::new(&ideal.points, ideal.limits),
+            points: StoredPoints::new(ideal.points(), ideal.limits),
             steps: ideal.steps().iter().map(step).collect(),
             complete: ideal.is_complete(),
             precision: ideal.precision(),

@@ -94,6 +94,12 @@ fn options_settle_doubts_and_set_limits() {
     );
 }
 
+#[test]
+fn a_missing_file_is_named() {
+    let error = Reader::new().read_path("no/such.csv").unwrap_err();
+    assert!(error.to_string().contains("no/such.csv"), "{error}");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 1000, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
     #[test]

@@ -37,7 +37,10 @@ fn run(options: &Options) -> Outcome<String> {
     let table = &options
         .reader()
         .read_path(&options.file)
-        .map_err(|error| format!("{}: {error}", options.file.display()))?;
+        .map_err(|error| match error {
+            Error::Unreadable { .. } => error.to_string(),
+            _ => format!("{}: {error}", options.file.display()),
+        })?;
     if options.plot.is_some() && table.names().len() != 2 {
         return Err("--plot needs two variables: choose them with --columns".into());
     }
@@ -84,13 +87,13 @@ fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32) -> Outcome<String
     let polynomials = if options.no_basis {
         None
     } else {
-        Some(polynomials(options, &ideal, &points)?)
+        Some(polynomials(options, &ideal)?)
     };
     let report = Report {
         certificate: options.certify.then(|| ideal.certify()).transpose()?,
         proven: options.criterion == CriterionName::Certified,
         names: table.names(),
-        points: &points,
+
         read,
         ideal: &ideal,
         polynomials,
@@ -127,8 +130,8 @@ fn compute<T: Scalar>(
 fn polynomials<T: Scalar>(
     options: &Options,
     ideal: &StableOrderIdeal<T>,
-    points: &EmpiricalPoints<T>,
 ) -> Outcome<Polynomials<T>> {
+    let points = ideal.points();
     let almost_vanishing: Vec<Polynomial<T>> = ideal.almost_vanishing()?;
     let border_basis = match ideal.border_basis() {
         Err(error @ Error::CoefficientRange { .. }) if options.precision == Width::Auto => {

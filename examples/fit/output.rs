@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 use stable_border_basis::{
-    BorderBasis, Certificate, EmpiricalPoints, Error, Polynomial, PowerProduct, Scalar,
-    StableOrderIdeal, Variables, Verdict,
+    BorderBasis, Certificate, Error, Polynomial, PowerProduct, Scalar, StableOrderIdeal, Variables,
+    Verdict,
 };
 
 /// Text output lists no more terms or polynomials than this at a time.
@@ -18,7 +18,7 @@ pub struct Polynomials<T> {
 
 pub struct Report<'a, T> {
     pub names: &'a [String],
-    pub points: &'a EmpiricalPoints<T>,
+
     /// The number of points before thinning.
     pub read: usize,
     /// Whether the criterion itself proved stability.
@@ -39,7 +39,7 @@ impl<T: Scalar> Report<'_, T> {
         let found = self.polynomials.as_ref();
         let basis = found.and_then(|found| found.border_basis.as_ref().ok());
         let mut report = json!({
-        "points": self.points.count(),
+        "points": self.ideal.points().count(),
             "tolerance_with_basis": found.map(|found| &found.smaller_tolerance),
             "variables": self.names,
             "precision_bits": self.ideal.precision(),
@@ -163,13 +163,13 @@ impl<T: Scalar> Report<'_, T> {
                 None => "No relation was found up to the maximum degree.\n".to_owned(),
             });
         }
-        if self.read > self.points.count() {
+        if self.read > self.ideal.points().count() {
             lines.push(format!("Thinned from {} points.", self.read));
         }
         let terms = self.ideal.order_ideal().terms();
         lines.push(format!(
             "{} points, decided at {} bits.",
-            self.points.count(),
+            self.ideal.points().count(),
             self.ideal.precision()
         ));
         lines.push(format!(

@@ -46,7 +46,10 @@ fn extent<T: Scalar>(points: &EmpiricalPoints<T>, j: usize) -> Outcome<Range<f64
 }
 
 fn curves<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
-    let (xs, ys) = (extent(report.points, 0)?, extent(report.points, 1)?);
+    let (xs, ys) = (
+        extent(report.ideal.points(), 0)?,
+        extent(report.ideal.points(), 1)?,
+    );
     let mut chart = ChartBuilder::on(area)
         .caption("points and lowest curve", ("sans-serif", 18))
         .margin(14)
@@ -59,10 +62,11 @@ fn curves<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
         .x_desc(label(&report.names[0]))
         .y_desc(label(&report.names[1]))
         .draw()?;
-    let [a, b] = [0, 1].map(|j| report.points.tolerance()[j].to_f64());
+    let [a, b] = [0, 1].map(|j| report.ideal.points().tolerance()[j].to_f64());
     let centres = || {
         report
-            .points
+            .ideal
+            .points()
             .iter()
             .map(|point| (point[0].to_f64(), point[1].to_f64()))
     };

@@ -22,6 +22,17 @@ pub enum Verdict {
 }
 
 /// A verdict, with the bracket that was found on the radius of stability.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, OrderIdeal, certify};
+///
+/// // 1 and x become dependent when the points meet, after ten tolerances each.
+/// let points = EmpiricalPoints::new([[0.0], [2.0]], [0.1])?;
+/// let certificate = certify(&OrderIdeal::new([[0], [1]])?, &points)?;
+/// assert!((9.5..10.0).contains(&certificate.radius_lower));
+/// assert!((10.0..10.1).contains(&certificate.radius_upper.unwrap()));
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {

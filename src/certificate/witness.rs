@@ -14,6 +14,17 @@ use crate::scalar::{Kernels, Magnitude, Scalar, WideFloat};
 ///
 /// Its claims hold exactly for the decimals that [`Scalar::to_decimal`] prints, so anyone can
 /// check them in rational arithmetic.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, simplest_surface};
+///
+/// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+/// let witness = simplest_surface(&points, 1)?.unwrap().witness;
+/// let (line, moved) = (witness.polynomial().to_f64()?, witness.perturbed_points());
+/// assert!(points.is_admissible(&moved));
+/// assert!(line.evaluate(&moved[1])?.abs() < 1e-12);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Witness {
     polynomial: Polynomial<WideFloat>,
@@ -23,7 +34,7 @@ pub struct Witness {
 
 impl Witness {
     /// The polynomial, with its largest term in deglex first. It has more digits than the points,
-    /// because monomials need them.
+    /// because monomials need them; [`Polynomial::to_f64`] rounds it.
     #[must_use]
     pub fn polynomial(&self) -> &Polynomial<WideFloat> {
         &self.polynomial
@@ -96,16 +107,14 @@ impl Witness {
         let mut radius = 0.0_f64;
         let mut brackets = Vec::new();
         for p in 0..points.count() {
+            let point = points.decimals(p);
             // The place is the point plus `shift` tolerances, exactly.
             let place = |step: f64| {
                 let shift: Vec<f64> = (0..n)
                     .map(|j| guess.moves[(p, j)] + step * guess.normals[(p, j)])
                     .collect();
                 let coordinate = |j: usize| {
-                    Some(
-                        exact(&points.decimal(p * n + j))?
-                            + exact(&format!("{:.9e}", shift[j]))? * &tolerance[j],
-                    )
+                    Some(exact(&point[j])? + exact(&format!("{:.9e}", shift[j]))? * &tolerance[j])
                 };
                 let place: Vec<DBig> = (0..n).map(coordinate).collect::<Option<_>>()?;
                 // The factor covers the ten digits of the shift, and the rounding of its length.

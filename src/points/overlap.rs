@@ -8,6 +8,31 @@ use std::cmp::Ordering;
 use super::EmpiricalPoints;
 use crate::scalar::Scalar;
 
+impl<T: Scalar> EmpiricalPoints<T> {
+    /// Two points whose ellipsoids meet or touch, or `None` if the points are distinct in the
+    /// paper's sense.
+    #[must_use]
+    pub fn overlap(&self) -> Option<(usize, usize)> {
+        // Ellipsoids of one shape meet when their centres are two tolerances apart.
+        pairs(self, 2.0, 1).next()
+    }
+
+    /// Pairs at most `reach` tolerances apart, closest first: a few for each point that has any.
+    pub(crate) fn close_pairs(&self, reach: f64) -> Vec<(usize, usize)> {
+        let square = |(a, b): (usize, usize)| {
+            (0..self.variables())
+                .map(|j| self.gap(j, &self.point(a)[j], &self.point(b)[j]).powi(2))
+                .sum::<f64>()
+        };
+        let mut pairs: Vec<_> = pairs(self, reach, 8)
+            .map(|pair| (square(pair), pair))
+            .collect();
+        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        pairs.dedup();
+        pairs.into_iter().map(|(_, pair)| pair).collect()
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Node {
     point: usize,
@@ -15,7 +40,7 @@ struct Node {
 }
 
 /// For each point in turn, its pairs with up to `most` others within `reach` tolerances.
-pub(super) fn pairs<T: Scalar>(
+fn pairs<T: Scalar>(
     points: &EmpiricalPoints<T>,
     reach: f64,
     most: usize,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::at;
+use super::fault::at;
 use crate::error::Result;
 
 /// The cell as a plain decimal, if it is a number.

@@ -5,6 +5,16 @@
 pub(super) const RELIABLE: f64 = 1e-6;
 
 /// Estimates, not bounds, of the rounding error in a set of polynomials.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+///
+/// // Far from the origin the coefficients are good, but their monomials cancel.
+/// let points = EmpiricalPoints::new([[1e6], [1e6 + 1.0], [1e6 + 2.0]], [0.01])?;
+/// let accuracy = StableOrderIdeal::builder().compute(&points)?.border_basis()?.accuracy();
+/// assert!(accuracy.coefficients < 1e-6 && !accuracy.is_reliable());
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Accuracy {

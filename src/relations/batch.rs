@@ -12,14 +12,34 @@ use crate::precision::Task;
 use crate::scalar::{Magnitude, Scalar, narrowed, widened};
 
 /// Polynomials at a batch of points: a row for each point, a column for each polynomial.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+///
+/// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+/// let line = StableOrderIdeal::builder().max_degree(1).compute(&points)?;
+/// let batch = line.evaluate([[5.0, 5.0], [5.0, 6.0]])?;
+/// assert!((batch.values[(1, 0)] + 1.0).abs() < 0.01);
+/// assert_eq!(batch.outliers(3.0), [1]);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Evaluations<T: Scalar = f64> {
     /// The values.
     pub values: DMatrix<T>,
-    /// The first-order distances from the zero sets, in tolerances: |g| / ‖(εⱼ ∂ⱼg)ⱼ‖. A point
-    /// with a distance well above 1 in its row is an outlier.
+    /// The first-order distances from the zero sets, in tolerances: |g| / ‖(εⱼ ∂ⱼg)ⱼ‖.
     pub distances: DMatrix<f64>,
+}
+
+impl<T: Scalar> Evaluations<T> {
+    /// The points, by their place in the batch, that are more than `max_distance` tolerances from
+    /// any of the zero sets.
+    #[must_use]
+    pub fn outliers(&self, max_distance: f64) -> Vec<usize> {
+        let is_far = |&p: &usize| self.distances.row(p).iter().any(|&d| d > max_distance);
+        (0..self.distances.nrows()).filter(is_far).collect()
+    }
 }
 
 impl<T: Scalar> Problem<'_, T> {

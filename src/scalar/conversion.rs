@@ -1,6 +1,8 @@
-//! From the scalar of the points to that of an attempt, and back.
+//! From one scalar to another, and to rounded text.
 
 use std::any::Any;
+
+use dashu_float::DBig;
 
 use super::{Magnitude, Scalar};
 
@@ -24,4 +26,19 @@ pub(crate) fn narrowed<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -
 fn unchanged<A: Scalar, B: Scalar>(value: &A, bits: u32) -> Option<B> {
     let same = (value as &dyn Any).downcast_ref::<B>()?;
     (same.precision() == bits).then(|| same.clone())
+}
+
+/// Every digit, or so many `decimals`: in scientific notation where a number that is not zero would
+/// otherwise show as zero or run past 15 digits.
+pub(crate) fn decimal<T: Scalar>(value: &T, decimals: Option<usize>) -> String {
+    let text = value.to_decimal();
+    let (Some(decimals), Ok(value)) = (decimals, text.parse::<DBig>()) else {
+        return text;
+    };
+    let order = value.repr().exponent() + value.repr().digits() as isize;
+    if value == DBig::ZERO || (1 - decimals as isize..=15).contains(&order) {
+        format!("{value:.decimals$}")
+    } else {
+        format!("{value:.decimals$e}")
+    }
 }

@@ -1,13 +1,4 @@
 //! The number types that the algorithms run on.
-//!
-//! ```
-//! use stable_border_basis::{Scalar, WideFloat};
-//!
-//! // The digits are read at full width, not by way of f64.
-//! let tenth = WideFloat::from_decimal("0.1", 256).unwrap();
-//! assert!(tenth < WideFloat::from_f64(0.1, 256));
-//! assert_eq!(tenth.to_f64(), 0.1);
-//! ```
 
 mod conversion;
 mod double;
@@ -25,7 +16,7 @@ use std::ops::{Neg, RangeInclusive};
 use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
-pub(crate) use conversion::{narrowed, widened};
+pub(crate) use conversion::{decimal, narrowed, widened};
 pub(crate) use double_double::DoubleDouble;
 pub(crate) use kernels::{Kernels, entries};
 pub(crate) use magnitude::Magnitude;
@@ -37,6 +28,15 @@ const WIDE_PRECISIONS: RangeInclusive<u32> = 53..=65_536;
 /// A binary floating-point number: `f64`, [`WideFloat`] or, with the feature `mpfr`, `rug::Float`.
 ///
 /// The trait is sealed, because the error tracking relies on how each type rounds.
+///
+/// ```
+/// use stable_border_basis::{Scalar, WideFloat};
+///
+/// // The digits are read at full width, not by way of f64.
+/// let tenth = WideFloat::from_decimal("0.1", 256).unwrap();
+/// assert!(tenth < WideFloat::from_f64(0.1, 256));
+/// assert_eq!(tenth.to_f64(), 0.1);
+/// ```
 pub trait Scalar:
     Kernels
     + Clone
@@ -56,6 +56,10 @@ pub trait Scalar:
     fn precision(&self) -> u32;
 
     /// The finite `value` at `bits` of precision, clamped to [`Self::PRECISIONS`].
+    ///
+    /// # Panics
+    ///
+    /// [`WideFloat`] does if `value` is not finite.
     fn from_f64(value: f64, bits: u32) -> Self;
 
     /// Rounds a decimal such as `-1.5e-3` to `bits` of precision, clamped to
@@ -72,6 +76,10 @@ pub trait Scalar:
     fn is_finite(&self) -> bool;
 
     /// The square root of a number that is not negative.
+    ///
+    /// # Panics
+    ///
+    /// [`WideFloat`] does if the number is negative.
     #[must_use]
     fn sqrt(self) -> Self;
 }

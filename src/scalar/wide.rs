@@ -1,12 +1,13 @@
 //! A pure-Rust float of any precision, through dashu.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use dashu_float::round::mode::HalfEven;
 use dashu_float::{DBig, FBig};
 
 use super::operators::forward_operators;
-use super::{Kernels, Scalar, WIDE_PRECISIONS, clamp_wide, is_decimal};
+use super::{Kernels, Scalar, WIDE_PRECISIONS, clamp_wide, decimal, is_decimal};
 
 type Binary = FBig<HalfEven, 2>;
 
@@ -19,12 +20,21 @@ type Binary = FBig<HalfEven, 2>;
 /// use stable_border_basis::{Scalar, WideFloat};
 ///
 /// let huge = WideFloat::from_decimal("1e400", 128).unwrap();
+/// assert_eq!(format!("{huge:.2}"), "1.00e400");
 /// assert_eq!(huge.sqrt().to_f64(), 1e200);
 /// ```
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub struct WideFloat(Binary);
 
 forward_operators!(WideFloat, |a, b| a + b, |a, b| a - b);
+
+/// Shows its digits as a coefficient of a [`Polynomial`](crate::Polynomial) does.
+impl fmt::Display for WideFloat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = decimal(self, f.precision());
+        f.pad_integral(!text.starts_with('-'), "", text.trim_start_matches('-'))
+    }
+}
 
 impl Scalar for WideFloat {
     const PRECISIONS: RangeInclusive<u32> = WIDE_PRECISIONS;

@@ -26,7 +26,7 @@ use crate::scalar::Scalar;
 /// assert_eq!(ideal.order_ideal().to_string(), "{1, y, x}");
 /// # Ok::<(), stable_border_basis::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Builder {
     pub(super) settings: Settings,

@@ -27,7 +27,7 @@ use crate::scalar::Scalar;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct StableOrderIdeal<T = f64> {
-    pub(crate) points: EmpiricalPoints<T>,
+    points: EmpiricalPoints<T>,
     pub(crate) limits: Limits,
     order_ideal: OrderIdeal,
     corners: Vec<PowerProduct>,
@@ -56,6 +56,12 @@ impl<T: Scalar> StableOrderIdeal<T> {
     #[must_use]
     pub fn order_ideal(&self) -> &OrderIdeal {
         &self.order_ideal
+    }
+
+    /// The points that it was computed for.
+    #[must_use]
+    pub fn points(&self) -> &EmpiricalPoints<T> {
+        &self.points
     }
 
     /// The corners in the order found. Those past the maximum degree, or not reached before a
@@ -92,6 +98,15 @@ impl<T: Scalar> StableOrderIdeal<T> {
     /// Computes a relation for each of [`Self::corners`]: the corner, less its least-squares fit
     /// by the terms accepted before it. To first order, a small move of the points makes it vanish.
     ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+    ///
+    /// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+    /// let relations = StableOrderIdeal::builder().compute(&points)?.almost_vanishing()?;
+    /// assert!(relations[0].evaluate(&[7.0, 7.0])?.abs() < 0.01);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If a coefficient is beyond the range of `T`, or the builder's limits on precision or memory
@@ -125,6 +140,15 @@ impl<T: Scalar> StableOrderIdeal<T> {
     /// Proves this order ideal stable beyond first order, or looks for the move that breaks it, as
     /// [`certify`](crate::certify) does.
     ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal, Verdict};
+    ///
+    /// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+    /// let ideal = StableOrderIdeal::builder().compute(&points)?;
+    /// assert_eq!(ideal.certify()?.verdict, Verdict::Stable);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If the work exceeds the builder's memory budget.
@@ -133,6 +157,15 @@ impl<T: Scalar> StableOrderIdeal<T> {
     }
 
     /// Computes the border basis on this order ideal, which is stable to first order.
+    ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, Error, StableOrderIdeal};
+    ///
+    /// let points = EmpiricalPoints::new([[0.0], [1.0], [1.1]], [0.1])?;
+    /// let basis = StableOrderIdeal::builder().compute(&points)?.border_basis();
+    /// assert_eq!(basis, Err(Error::OverlappingPoints { first: 1, second: 2 }));
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
     ///
     /// # Errors
     ///

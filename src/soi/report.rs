@@ -17,6 +17,18 @@ pub enum Decision {
 /// ‖ê‖ is the length of the shortest move of the points that, to first order, makes the term a
 /// combination of the order ideal. It is given as a multiple of the [`Norm`](super::Norm)'s
 /// threshold, so a term is accepted above 1.
+///
+/// ```
+/// use stable_border_basis::{Decision, EmpiricalPoints, StableOrderIdeal};
+///
+/// // For x to be constant, both points must move by ten tolerances.
+/// let points = EmpiricalPoints::new([[0.0], [2.0]], [0.1])?;
+/// let ideal = StableOrderIdeal::builder().measure_perturbations(true).compute(&points)?;
+/// let step = &ideal.steps()[0];
+/// assert_eq!(step.decision, Decision::Accepted);
+/// assert!((step.perturbation.unwrap() - 10.0).abs() < 1e-5);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Step {
@@ -44,7 +56,7 @@ impl Step {
 }
 
 /// The state of a run. When the precision rises, the count starts again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Progress {
     /// The terms in the order ideal so far.

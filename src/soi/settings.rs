@@ -4,6 +4,17 @@ use crate::power_product::TermOrder;
 use crate::precision::Limits;
 
 /// How a move of all the points is measured against the tolerance.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, Norm, StableOrderIdeal};
+///
+/// // The paper's norm lets x move as far as the tolerance of y.
+/// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 0.0]], [0.01, 100.0])?;
+/// let with = |norm| StableOrderIdeal::builder().norm(norm).compute(&points);
+/// assert_eq!(with(Norm::Euclidean)?.order_ideal().to_string(), "{1}");
+/// assert_eq!(with(Norm::Weighted)?.order_ideal().to_string(), "{1, x}");
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Norm {
@@ -17,6 +28,16 @@ pub enum Norm {
 }
 
 /// The test that lets a term into the order ideal.
+///
+/// ```
+/// use stable_border_basis::{Criterion, EmpiricalPoints, StableOrderIdeal, Verdict};
+///
+/// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+/// let proven = StableOrderIdeal::builder().criterion(Criterion::Certified).compute(&points)?;
+/// assert_eq!(proven.order_ideal().to_string(), "{1, y, y²}");
+/// assert_eq!(proven.certify()?.verdict, Verdict::Stable);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Criterion {
@@ -32,7 +53,7 @@ pub enum Criterion {
     Certified,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Settings {
     pub term_order: TermOrder,
     pub norm: Norm,

@@ -5,7 +5,7 @@ mod parse;
 use crate::error::{Error, Result};
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, check_precision};
 
 /// Variable names that are valid in SymPy, Singular and LaTeX, and the text forms that use them.
 ///
@@ -20,7 +20,7 @@ use crate::scalar::Scalar;
 /// assert_eq!(variables.parse::<f64>("t^2 * mass_kg_ - 2.5e-7", 53)?, f);
 /// # Ok::<(), stable_border_basis::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variables(Vec<String>);
 
 impl Variables {
@@ -114,30 +114,22 @@ impl Variables {
     ) -> Result<String> {
         PowerProduct::one(polynomial.variables()).check_variables(self.0.len())?;
         let mut text = String::new();
-        for (term, coefficient) in polynomial
-            .terms()
-            .filter(|(_, c)| c.log2_abs() != f64::NEG_INFINITY)
-        {
-            let decimal = coefficient.to_decimal();
-            let size = decimal.trim_start_matches('-');
-            text += match (text.is_empty(), size.len() < decimal.len()) {
-                (true, negative) => &"-"[..usize::from(negative)],
-                (false, true) => " - ",
+        for summand in polynomial.summands() {
+            text += match (text.is_empty(), summand.negative) {
+                (true, false) => "",
+                (true, true) => "-",
                 (false, false) => " + ",
+                (false, true) => " - ",
             };
-            let one = T::from_f64(1.0, coefficient.precision());
-            let shown = term.degree() == 0 || (*coefficient != one && *coefficient != -one);
-            let (digits, exponent) = size
-                .split_once('e')
-                .map_or((size, None), |(digits, e)| (digits, Some(e)));
-            let powers = self
-                .0
-                .iter()
-                .zip(term.exponents())
-                .filter(|(_, a)| **a > 0)
-                .map(|(name, &a)| power(name, a));
-            text += &shown
-                .then(|| number(digits, exponent))
+            let size = summand.size.map(|size| {
+                let decimal = size.to_decimal();
+                match decimal.split_once('e') {
+                    Some((digits, exponent)) => number(digits, Some(exponent)),
+                    None => number(&decimal, None),
+                }
+            });
+            let powers = summand.term.factors().map(|(j, a)| power(&self.0[j], a));
+            text += &size
                 .into_iter()
                 .chain(powers)
                 .collect::<Vec<_>>()
@@ -158,7 +150,7 @@ impl Variables {
     /// If the text is not of that form, with the place where it goes wrong, or if `T` does not
     /// offer the precision.
     pub fn parse<T: Scalar>(&self, text: &str, bits: u32) -> Result<Polynomial<T>> {
-        crate::scalar::check_precision::<T>(bits)?;
+        check_precision::<T>(bits)?;
         let terms = parse::terms(text, &self.0, bits).map_err(|(rest, expected)| {
             Error::InvalidPolynomial {
                 position: text[..text.len() - rest.len()].chars().count(),

@@ -1,26 +1,28 @@
 //! Polynomials in monomial form.
-//!
-//! ```
-//! use stable_border_basis::Polynomial;
-//!
-//! let ellipse = Polynomial::new(2, [([2, 0], 1.0), ([0, 2], 0.25), ([0, 0], -25.0)])?;
-//! assert_eq!(ellipse.evaluate(&[3.0, 8.0])?, 0.0);
-//! assert_eq!(ellipse.gradient(&[3.0, 8.0])?, [6.0, 4.0]);
-//! assert_eq!(ellipse.to_string(), "x² + 0.25y² − 25");
-//! assert_eq!(format!("{:.4}", ellipse.display(&["u", "v"])), "u² + 0.2500v² − 25.0000");
-//! # Ok::<(), stable_border_basis::Error>(())
-//! ```
+
+mod display;
 
 use std::collections::HashMap;
-use std::fmt;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
+use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::scalar::{Magnitude, Scalar};
 
 /// A sum of distinct terms with coefficients, kept in the order given. The polynomials that this
 /// crate computes have their corner or border term first, with coefficient 1.
+///
+/// ```
+/// use stable_border_basis::Polynomial;
+///
+/// let ellipse = Polynomial::new(2, [([2, 0], 1.0), ([0, 2], 0.25), ([0, 0], -25.0)])?;
+/// assert_eq!(ellipse.evaluate(&[3.0, 8.0])?, 0.0);
+/// assert_eq!(ellipse.gradient(&[3.0, 8.0])?, [6.0, 4.0]);
+/// assert_eq!(ellipse.to_string(), "x² + 0.25y² − 25");
+/// assert_eq!(format!("{:.4}", ellipse.display(&["u", "v"])), "u² + 0.2500v² − 25.0000");
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Polynomial<T = f64> {
     variables: usize,
@@ -111,20 +113,13 @@ impl<T: Scalar> Polynomial<T> {
     /// # Errors
     ///
     /// If the points have other variables.
-    pub fn without_negligible(
-        &self,
-        points: &crate::points::EmpiricalPoints<T>,
-        fraction: f64,
-    ) -> Result<Self> {
+    pub fn without_negligible(&self, points: &EmpiricalPoints<T>, fraction: f64) -> Result<Self> {
         PowerProduct::one(points.variables()).check_variables(self.variables)?;
         let size = |(term, coefficient): (&PowerProduct, &T)| {
             let at = |point: &[T]| {
-                point
-                    .iter()
-                    .zip(term.exponents())
-                    .filter(|(_, a)| **a > 0)
-                    .fold(Magnitude::of(coefficient), |size, (x, &a)| {
-                        size * Magnitude::of(x).pow(a.into())
+                term.factors()
+                    .fold(Magnitude::of(coefficient), |size, (j, a)| {
+                        size * Magnitude::of(&point[j]).pow(a.into())
                     })
             };
             points.iter().map(at).fold(Magnitude::ZERO, Magnitude::max)
@@ -142,10 +137,32 @@ impl<T: Scalar> Polynomial<T> {
         ))
     }
 
-    /// Shows the polynomial with these variable names; see [`PowerProduct::display`].
-    #[must_use]
-    pub fn display<'a, S: AsRef<str>>(&'a self, names: &'a [S]) -> impl fmt::Display + 'a {
-        Named(self, names)
+    /// The polynomial with each coefficient rounded to the nearest `f64`.
+    ///
+    /// ```
+    /// use stable_border_basis::{Variables, WideFloat};
+    ///
+    /// let wide = Variables::new(["x"]).parse::<WideFloat>("x^2 - 0.25", 256)?;
+    /// assert_eq!(wide.to_f64()?.evaluate(&[1.5])?, 2.0);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a coefficient overflows, or loses digits to underflow.
+    pub fn to_f64(&self) -> Result<Polynomial> {
+        let round = |(term, coefficient): &(Arc<PowerProduct>, T)| {
+            let rounded = coefficient.to_f64();
+            if rounded.is_normal() || *coefficient == T::from_f64(0.0, coefficient.precision()) {
+                Ok((Arc::clone(term), rounded))
+            } else {
+                Err(Error::CoefficientRange {
+                    term: self.terms[0].0.to_string(),
+                })
+            }
+        };
+        let terms = self.terms.iter().map(round).collect::<Result<_>>()?;
+        Ok(Polynomial::from_distinct(self.variables, terms))
     }
 
     fn sum_over_terms(&self, point: &[T], value: impl Fn(&PowerProduct) -> T) -> Result<T> {
@@ -183,69 +200,5 @@ pub(crate) fn term_derivative<T: Scalar>(term: &PowerProduct, variable: usize, p
     match term.moved(variable, -1) {
         Some(lowered) => exponent * &term_value(&lowered, point),
         None => exponent,
-    }
-}
-
-/// `{:.4}` gives four decimals, in scientific notation where a coefficient would otherwise show
-/// as zero or run past 15 digits. Without a precision every digit is shown.
-impl<T: Scalar> fmt::Display for Polynomial<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.display::<&str>(&[]).fmt(f)
-    }
-}
-
-struct Named<'a, T, S>(&'a Polynomial<T>, &'a [S]);
-
-impl<T: Scalar, S: AsRef<str>> fmt::Display for Named<'_, T, S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut first = true;
-        for (term, coefficient) in self.0.terms() {
-            let constant = |value| T::from_f64(value, coefficient.precision());
-            if *coefficient == constant(0.0) {
-                continue;
-            }
-            let negative = *coefficient < constant(0.0);
-            let size = if negative {
-                -coefficient.clone()
-            } else {
-                coefficient.clone()
-            };
-            f.write_str(match (first, negative) {
-                (true, false) => "",
-                (true, true) => "−",
-                (false, false) => " + ",
-                (false, true) => " − ",
-            })?;
-            first = false;
-            let number = match f.precision() {
-                Some(decimals) if size.is_finite() => rounded(&size.to_decimal(), decimals),
-                _ => size.to_decimal(),
-            };
-            let name = term.display(self.1).to_string();
-            if term.degree() == 0 {
-                f.write_str(&number)?;
-            } else if size == constant(1.0) {
-                f.write_str(&name)?;
-            } else if number.contains('e')
-                || name.starts_with(|c: char| c == 'e' || !c.is_alphabetic())
-            {
-                write!(f, "{number}·{name}")?;
-            } else {
-                write!(f, "{number}{name}")?;
-            }
-        }
-        if first { f.write_str("0") } else { Ok(()) }
-    }
-}
-
-fn rounded(decimal: &str, decimals: usize) -> String {
-    let Ok(value) = decimal.parse::<dashu_float::DBig>() else {
-        return decimal.to_owned();
-    };
-    let order = value.repr().exponent() + value.repr().digits() as isize;
-    if (1 - decimals as isize..=15).contains(&order) {
-        format!("{value:.decimals$}")
-    } else {
-        format!("{value:.decimals$e}")
     }
 }

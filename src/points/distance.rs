@@ -1,0 +1,55 @@
+//! Distances, in tolerances.
+
+use super::EmpiricalPoints;
+use crate::scalar::{Magnitude, Scalar};
+
+impl<T: Scalar> EmpiricalPoints<T> {
+    /// Whether `moved` has, for each point in turn, a place within its ellipsoid. The boundary
+    /// counts, up to rounding.
+    #[must_use]
+    pub fn is_admissible(&self, moved: impl IntoIterator<Item = impl AsRef<[T]>>) -> bool {
+        let mut moved = moved.into_iter();
+        let fits = |point: &[T], place: &[T]| {
+            place.len() == point.len()
+                && place.iter().all(T::is_finite)
+                && self.within(point, place, 1.0)
+        };
+        self.iter().all(|point| {
+            moved
+                .next()
+                .is_some_and(|place| fits(point, place.as_ref()))
+        }) && moved.next().is_none()
+    }
+
+    /// Whether `a` and `b` are at most `radius` tolerances apart.
+    pub(crate) fn within(&self, a: &[T], b: &[T], radius: f64) -> bool {
+        let mut sum = 0.0;
+        for (j, (a, b)) in a.iter().zip(b).enumerate() {
+            sum += self.gap(j, a, b).powi(2);
+            if sum > radius * radius {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// `|a − b|` in tolerances of `variable`, less what rounding may have added to it, so that
+    /// decimals that touch still do.
+    pub(super) fn gap(&self, variable: usize, a: &T, b: &T) -> f64 {
+        let tolerance = &self.tolerance[variable];
+        if a == b {
+            return 0.0;
+        }
+        if *tolerance == T::from_f64(0.0, self.precision()) {
+            return f64::INFINITY;
+        }
+        let gap = ((a.clone() - b) / tolerance).to_f64().abs();
+        if gap > 2.5 {
+            return gap;
+        }
+        let rounding = Magnitude::of(a) / Magnitude::of(tolerance)
+            * Magnitude::roundoff(self.precision())
+            * 2.0;
+        (gap * (1.0 - 1e-15) - rounding.to_f64().min(0.1)).max(0.0)
+    }
+}

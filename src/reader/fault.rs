@@ -1,0 +1,26 @@
+//! The reader's errors.
+
+use crate::error::Error;
+
+pub(super) fn unreadable(cause: impl ToString) -> Error {
+    Error::Unreadable {
+        cause: cause.to_string(),
+    }
+}
+
+pub(super) fn at(line: usize, column: usize, problem: impl Into<String>) -> Error {
+    Error::InvalidCell {
+        line,
+        column,
+        problem: problem.into(),
+    }
+}
+
+/// Says what is wrong with a cell that should be a number, in a line of sensible length.
+pub(super) fn not_a_number(cell: &str) -> String {
+    if cell.is_empty() {
+        return "the cell is empty".to_owned();
+    }
+    let start: String = cell.chars().take(40).collect();
+    format!("`{start}` is not a number")
+}
