@@ -79,3 +79,40 @@ fn no_precision_gives_a_wrong_answer() {
         "wrong answers (seed, family, bits, right at 1024 bits): {wrong:?}"
     );
 }
+
+/// Sets that are past the dense reference's reach, and large enough for the blocked products.
+#[cfg(feature = "mpfr")]
+#[test]
+fn larger_sets_get_the_decisions_of_1024_bits() {
+    let sets = std::env::var("SETS").map_or(12, |sets| sets.parse::<u64>().unwrap() / 10);
+    let decisions = |steps: &[Step]| -> Vec<_> {
+        steps
+            .iter()
+            .map(|step| (step.term.clone(), step.decision))
+            .collect()
+    };
+    let (mut needed, mut refused) = (BTreeMap::<u32, usize>::new(), 0);
+    for seed in 0..sets {
+        let case = case(seed, 64);
+        let builder = StableOrderIdeal::builder()
+            .term_order(case.order)
+            .norm(case.norm)
+            .max_precision(256);
+        let automatic = match builder.compute(&case.sample.doubles()) {
+            Err(Error::InsufficientPrecision { .. }) => {
+                refused += 1;
+                continue;
+            }
+            outcome => outcome.unwrap(),
+        };
+        let wide = builder.compute(&case.sample.wide()).unwrap();
+        assert_eq!(
+            decisions(automatic.steps()),
+            decisions(wide.steps()),
+            "seed {seed}"
+        );
+        *needed.entry(automatic.precision()).or_default() += 1;
+    }
+    println!("larger sets by the bits that they needed: {needed:?}, and {refused} past 256");
+    assert!(needed.contains_key(&104));
+}

@@ -50,24 +50,8 @@ pub(crate) fn inner_products<T: Scalar>(
     b: MatRef<'_, T>,
     bits: u32,
 ) -> Columns<T> {
-    fn split<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>, levels: u32) {
-        if levels == 0 || a.ncols() < 2 {
-            return T::add_inner_products(out, a, b);
-        }
-        let (top, bottom) = out.split_at_row_mut(a.ncols() / 2);
-        let (left, right) = a.split_at_col(a.ncols() / 2);
-        join(
-            || split(top, left, b, levels - 1),
-            || split(bottom, right, b, levels - 1),
-        );
-    }
     let mut out = Columns::zeros(a.ncols(), b.ncols(), bits);
-    split(
-        out.view_mut(),
-        a,
-        b,
-        levels::<T>(a.nrows() * a.ncols() * b.ncols(), b.ncols()),
-    );
+    add_combinations(out.view_mut(), a.transpose(), b);
     out
 }
 
@@ -75,7 +59,7 @@ pub(crate) fn inner_products<T: Scalar>(
 pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
     fn split<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>, levels: u32) {
         if levels == 0 || a.nrows() < 2 {
-            return T::add_combinations(out, a, b);
+            return T::add_matrix_product(out, a, b);
         }
         let (top, bottom) = out.split_at_row_mut(a.nrows() / 2);
         let (upper, lower) = a.split_at_row(a.nrows() / 2);

@@ -6,7 +6,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::kernels::{combinations_by_columns, inner_products_by_columns};
+use super::kernels::{NARROW, stream};
 use super::{Kernels, Scalar, is_decimal};
 
 impl Scalar for f64 {
@@ -82,25 +82,14 @@ impl Kernels for f64 {
         Arch::new().dispatch(AddScaled(&mut y[..length], *factor, &x[..length]));
     }
 
-    fn add_inner_products(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+    fn add_matrix_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
         if b.ncols() < NARROW {
-            inner_products_by_columns(out, a, b);
-        } else {
-            matmul(out, Accum::Add, a.transpose(), b, 1.0, Par::Seq);
-        }
-    }
-
-    fn add_combinations(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
-        if b.ncols() < NARROW {
-            combinations_by_columns(out, a, b);
+            stream(out, a, b);
         } else {
             matmul(out, Accum::Add, a, b, 1.0, Par::Seq);
         }
     }
 }
-
-/// With fewer columns than this, packing for a matrix product costs more than it saves.
-const NARROW: usize = 4;
 
 struct Dot<'a>(&'a [f64], &'a [f64]);
 

@@ -3,9 +3,7 @@
 use faer::reborrow::ReborrowMut;
 use faer::{ColMut, ColRef, MatMut, MatRef};
 
-use super::Scalar;
-
-/// The in-place operations behind the inner loops. `f64` replaces the defaults.
+/// The in-place operations behind the inner loops. `f64` and its pairs replace the defaults.
 pub trait Kernels: Sized {
     /// The cost of a multiply-add in those of `f64`, which decides when threads pay.
     const COST: usize;
@@ -36,20 +34,9 @@ pub trait Kernels: Sized {
             .for_each(|(y, x)| y.add_product(factor, x));
     }
 
-    /// `out += aᵀ b`, all stored by columns.
-    fn add_inner_products(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>)
-    where
-        Self: Scalar,
-    {
-        inner_products_by_columns(out, a, b);
-    }
-
-    /// `out += a b`, all stored by columns.
-    fn add_combinations(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>)
-    where
-        Self: Scalar,
-    {
-        combinations_by_columns(out, a, b);
+    /// `out += a b`, where `out` and `b` are stored by columns, and `a` by columns or by rows.
+    fn add_matrix_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+        stream(out, a, b);
     }
 }
 
@@ -67,32 +54,22 @@ fn entries_mut<T>(column: ColMut<'_, T>) -> &mut [T] {
         .as_slice_mut()
 }
 
-/// `out += aᵀ b`, in one pass over `a`.
-pub(super) fn inner_products_by_columns<T: Scalar>(
-    mut out: MatMut<'_, T>,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-) {
-    for i in 0..a.ncols() {
-        for j in 0..b.ncols() {
-            T::add_dot(&mut out[(i, j)], entries(a.col(i)), entries(b.col(j)));
-        }
-    }
-}
+/// With fewer columns in `b` than this, packing for a blocked product costs more than it saves.
+pub(super) const NARROW: usize = 4;
 
 /// `out += a b`, in one pass over `a`.
-pub(super) fn combinations_by_columns<T: Scalar>(
-    mut out: MatMut<'_, T>,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-) {
-    for i in 0..a.ncols() {
-        for j in 0..b.ncols() {
-            T::add_scaled(
-                entries_mut(out.rb_mut().col_mut(j)),
-                &b[(i, j)],
-                entries(a.col(i)),
-            );
+pub(super) fn stream<T: Kernels>(mut out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
+    if a.row_stride() == 1 {
+        for (i, column) in a.col_iter().map(entries).enumerate() {
+            for j in 0..b.ncols() {
+                T::add_scaled(entries_mut(out.rb_mut().col_mut(j)), &b[(i, j)], column);
+            }
+        }
+    } else {
+        for (i, row) in a.transpose().col_iter().map(entries).enumerate() {
+            for j in 0..b.ncols() {
+                T::add_dot(&mut out[(i, j)], row, entries(b.col(j)));
+            }
         }
     }
 }

@@ -1,10 +1,13 @@
 //! A pair of `f64`, through qd: the first and fastest step up in precision.
 
+mod strips;
+
 use std::ops::RangeInclusive;
 
-use pulp::Arch;
+use faer::{MatMut, MatRef};
 use qd::Quad;
 
+use super::kernels::{NARROW, stream};
 use super::operators::forward_operators;
 use super::{Kernels, Scalar, WideFloat};
 
@@ -56,7 +59,7 @@ impl Scalar for DoubleDouble {
 }
 
 impl Kernels for DoubleDouble {
-    const COST: usize = 16;
+    const COST: usize = 8;
 
     fn bytes(_bits: u32) -> usize {
         size_of::<Self>()
@@ -70,45 +73,23 @@ impl Kernels for DoubleDouble {
         Self(Quad(self.0.0.shifted(exponent), self.0.1.shifted(exponent)))
     }
 
-    #[inline(always)]
     fn add_product(&mut self, a: &Self, b: &Self) {
-        // qd's product, spelled out because it does not inline there: only inlined does
-        // `mul_add` become an instruction under the dispatch below.
-        let (a, b) = (a.0, b.0);
-        let high = a.0 * b.0;
-        let low = a.1.mul_add(b.0, a.0.mul_add(b.1, a.0.mul_add(b.0, -high)));
-        // Knuth's exact sum of the high halves, then the low halves and a renormalisation.
-        let sum = self.0.0 + high;
-        let part = sum - self.0.0;
-        let rest = (self.0.0 - (sum - part)) + (high - part) + (self.0.1 + low);
-        let total = sum + rest;
-        self.0 = Quad(total, rest - (total - sum));
+        self.0 = strips::multiply_add(self.0, a.0, b.0);
     }
 
     fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
-        let mut sums: [Self; 8] = std::array::from_fn(|_| Self(Quad::ZERO));
-        Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (a, b) in a.chunks(8).zip(b.chunks(8)) {
-                    for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
-                        sum.add_product(a, b);
-                    }
-                }
-            },
-        );
-        sums.iter().for_each(|part| *sum += part);
+        strips::add_dot(sum, a, b);
     }
 
     fn add_scaled(y: &mut [Self], factor: &Self, x: &[Self]) {
-        let factor = factor.clone();
-        Arch::new().dispatch(
-            #[inline(always)]
-            move || {
-                for (y, x) in y.iter_mut().zip(x) {
-                    y.add_product(&factor, x);
-                }
-            },
-        );
+        strips::add_scaled(y, factor.0, x);
+    }
+
+    fn add_matrix_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+        if b.ncols() < NARROW {
+            stream(out, a, b);
+        } else {
+            strips::add_matrix_product(out, a, b);
+        }
     }
 }
