@@ -25,6 +25,12 @@ impl<'a, T: Scalar> System<'a, T> {
         }
     }
 
+    /// The error in ∇g, which comes from the multiples of the ∇qᵢ in it. Its own size, huge for a
+    /// close fit, plays no part.
+    pub fn gradient_error(&self) -> Magnitude {
+        self.noise * self.basis.steepness()[self.basis.len() - 1]
+    }
+
     pub fn in_doubt(&self) -> Error {
         in_doubt(&self.residual.term, self.basis.bits())
     }

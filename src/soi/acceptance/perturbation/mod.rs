@@ -13,6 +13,7 @@
 mod bracket;
 mod direct;
 mod iteration;
+mod normals;
 mod resampling;
 
 use super::context::Context;
