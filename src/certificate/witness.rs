@@ -2,13 +2,11 @@
 
 use dashu_float::DBig;
 
-use super::guess::{Guess, Shape};
-use crate::basis::{Recurrence, Span};
-use crate::linalg::zeros;
+use super::guess::Guess;
+use crate::basis::Span;
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
-use crate::relations::Expansion;
-use crate::scalar::{Kernels, Magnitude, Scalar, WideFloat};
+use crate::scalar::{Kernels, Scalar, WideFloat};
 
 /// A polynomial that is not zero, and has a zero within the tolerance of every point.
 ///
@@ -93,7 +91,7 @@ impl Witness {
         span: &Span<f64>,
         points: &EmpiricalPoints<T>,
     ) -> Option<Self> {
-        let polynomial = monomial_form(&guess.shape, span)?;
+        let polynomial = guess.shape.polynomial(span)?;
         let terms = polynomial
             .terms()
             .map(|(term, coefficient)| Some((term.exponents(), exact(&coefficient.to_decimal())?)));
@@ -163,60 +161,4 @@ fn evaluate(terms: &[(&[u32], DBig)], place: &[DBig]) -> DBig {
     by_degree.iter().rev().fold(DBig::ZERO, |sum, terms| {
         sum * coordinate + evaluate(terms, rest)
     })
-}
-
-fn monomial_form(shape: &Shape, span: &Span<f64>) -> Option<Polynomial<WideFloat>> {
-    // Each degree cancels by about the ratio of an axis's distance from the origin to its range.
-    let loss = |axis: &Recurrence<f64>| {
-        (axis.reach / axis.half_range.max(Magnitude::roundoff(60)))
-            .exponent()
-            .max(0) as usize
-            + 3
-    };
-    let n = span.axes.len();
-    match shape {
-        Shape::Slices { variable, roots } => {
-            let bits = (128 + roots.len() * (loss(&span.axes[*variable]) + 8)) as u32;
-            let mut coefficients = vec![WideFloat::from_f64(1.0, bits)];
-            for root in roots {
-                let lower = coefficients.clone();
-                coefficients.extend(zeros(1, bits));
-                WideFloat::add_scaled(
-                    &mut coefficients[1..],
-                    &WideFloat::from_f64(-root, bits),
-                    &lower,
-                );
-            }
-            let power = |degree: usize| {
-                (0..n)
-                    .map(|j| if j == *variable { degree as u32 } else { 0 })
-                    .collect::<Vec<_>>()
-            };
-            Polynomial::new(n, (0..=roots.len()).rev().map(power).zip(coefficients)).ok()
-        }
-        Shape::Products(products) => {
-            let bits = (128
-                + span
-                    .axes
-                    .iter()
-                    .map(|axis| axis.steps.len() * loss(axis))
-                    .sum::<usize>()) as u32;
-            let last = products
-                .iter()
-                .rposition(|coefficient| *coefficient != 0.0)?;
-            let leading = WideFloat::from_f64(products[last], bits);
-            let fit: Vec<_> = products[..last]
-                .iter()
-                .map(|coefficient| WideFloat::from_f64(*coefficient, bits) / &leading)
-                .collect();
-            let axes: Vec<_> = span.axes.iter().map(|axis| axis.widened(bits)).collect();
-            let mut expansion = Expansion::new(
-                &axes,
-                &span.terms[..last],
-                std::iter::once(&span.terms[last]),
-                leading.precision(),
-            );
-            expansion.next_polynomial(&fit, leading.precision()).ok()
-        }
-    }
 }

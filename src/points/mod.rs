@@ -131,6 +131,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     }
 
     /// The points, in the order given.
+    #[must_use]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> {
         self.into_iter()
     }

@@ -65,6 +65,7 @@ impl<T: Scalar> Polynomial<T> {
     }
 
     /// Each term with its coefficient.
+    #[must_use]
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (&PowerProduct, &T)> {
         self.terms
             .iter()
