@@ -93,7 +93,6 @@ fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32) -> Outcome<String
         certificate: options.certify.then(|| ideal.certify()).transpose()?,
         proven: options.criterion == CriterionName::Certified,
         names: table.names(),
-
         read,
         ideal: &ideal,
         polynomials,

@@ -18,7 +18,6 @@ pub struct Polynomials<T> {
 
 pub struct Report<'a, T> {
     pub names: &'a [String],
-
     /// The number of points before thinning.
     pub read: usize,
     /// Whether the criterion itself proved stability.

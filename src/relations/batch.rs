@@ -33,12 +33,14 @@ pub struct Evaluations<T: Scalar = f64> {
 }
 
 impl<T: Scalar> Evaluations<T> {
-    /// The points, by their place in the batch, that are more than `max_distance` tolerances from
-    /// any of the zero sets.
+    /// The points, by their place in the batch, that are not within `max_distance` tolerances of
+    /// every zero set.
     #[must_use]
     pub fn outliers(&self, max_distance: f64) -> Vec<usize> {
-        let is_far = |&p: &usize| self.distances.row(p).iter().any(|&d| d > max_distance);
-        (0..self.distances.nrows()).filter(is_far).collect()
+        let is_near = |p: usize| self.distances.row(p).iter().all(|&d| d <= max_distance);
+        (0..self.distances.nrows())
+            .filter(|&p| !is_near(p))
+            .collect()
     }
 }
 

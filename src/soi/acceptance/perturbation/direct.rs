@@ -126,7 +126,8 @@ fn reduce<T: Scalar>(system: &System<'_, T>, normals: &Normals<T>) -> Option<Red
         .chain(normals.extra().map(Row::Holding));
     let zero = T::from_f64(0.0, bits);
     let mut equations: Vec<_> = rows.map(|row| (row, Vec::new(), zero.clone())).collect();
-    let entries = |row: &Row| row.entries(system, normals.extra().end);
+    let moves = normals.extra().end;
+    let entries = |row: &Row| row.entries(system, moves);
     for_each::<T, _>(&mut equations, s * k, &|(row, free, right)| {
         let along = normals.along(&entries(row));
         *free = inner_products(span.view(), column(&along), bits).into_entries();
@@ -134,11 +135,7 @@ fn reduce<T: Scalar>(system: &System<'_, T>, normals: &Normals<T>) -> Option<Red
     });
     // The parts across are long, so they wait for the span's memory.
     drop(span);
-    for_each::<T, _>(&mut equations, 4 * normals.extra().end, &|(
-        row,
-        free,
-        _,
-    )| {
+    for_each::<T, _>(&mut equations, 4 * moves, &|(row, free, _)| {
         free.extend(normals.across(&entries(row)));
     });
     let rows = MinimalNorm::new(equations.into_iter().map(|(_, free, right)| (free, right)));

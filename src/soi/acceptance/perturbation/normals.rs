@@ -105,7 +105,6 @@ impl<T: Scalar> Normals<T> {
         for ((p, direction), extra) in self.flat.iter().zip(extra) {
             along[*p].add_product(direction, extra);
         }
-
         along
     }
 
