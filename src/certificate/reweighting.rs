@@ -49,9 +49,10 @@ pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>) -> Vec<f64> {
             share(&layers[0]),
             layers[1..].iter().map(share).sum::<DVector<f64>>(),
         );
+        let (all_values, all_slopes) = (values.sum(), slopes.sum());
         // A point helps as far as those polynomials are large there, not steep.
         for (p, weight) in weights.iter_mut().enumerate() {
-            *weight *= ((values[p] / values.sum() + 1e-12) / (slopes[p] / slopes.sum() + 1e-12))
+            *weight *= ((values[p] / all_values + 1e-12) / (slopes[p] / all_slopes + 1e-12))
                 .clamp(0.01, 100.0)
                 .powf(0.125);
         }
