@@ -85,12 +85,6 @@ fn no_precision_gives_a_wrong_answer() {
 #[test]
 fn larger_sets_get_the_decisions_of_1024_bits() {
     let sets = std::env::var("SETS").map_or(12, |sets| sets.parse::<u64>().unwrap() / 10);
-    let decisions = |steps: &[Step]| -> Vec<_> {
-        steps
-            .iter()
-            .map(|step| (step.term.clone(), step.decision))
-            .collect()
-    };
     let (mut needed, mut refused) = (BTreeMap::<u32, usize>::new(), 0);
     for seed in 0..sets {
         let case = case(seed, 64);
@@ -107,8 +101,8 @@ fn larger_sets_get_the_decisions_of_1024_bits() {
         };
         let wide = builder.compute(&case.sample.wide()).unwrap();
         assert_eq!(
-            decisions(automatic.steps()),
-            decisions(wide.steps()),
+            common::decisions(&automatic),
+            common::decisions(&wide),
             "seed {seed}"
         );
         *needed.entry(automatic.precision()).or_default() += 1;

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Sample, Wide};
+use common::{Sample, Wide, decisions};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use stable_border_basis::first_order::LeastSquares;
@@ -54,14 +54,6 @@ fn input() -> impl Strategy<Value = Input> {
         tolerance,
         order,
     })
-}
-
-fn decisions<T: Scalar>(ideal: &StableOrderIdeal<T>) -> Vec<(PowerProduct, bool)> {
-    ideal
-        .steps()
-        .iter()
-        .map(|step| (step.term.clone(), step.decision == Decision::Accepted))
-        .collect()
 }
 
 fn agrees_with_the_reference<T: Scalar>(input: &Input) {

@@ -78,7 +78,11 @@ fn curves<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
     };
     chart.draw_series(centres().map(|centre| Polygon::new(ellipse(centre), BLACK.mix(0.2))))?;
     let mut segments = Vec::new();
-    if let Some(lowest) = report.lowest(&report.ideal.almost_vanishing()?) {
+    let relations = match &report.polynomials {
+        Some(found) => &found.almost_vanishing,
+        None => &report.ideal.almost_vanishing()?,
+    };
+    if let Some(lowest) = report.lowest(relations) {
         segments.extend(
             zero_set(lowest, &xs, &ys)
                 .into_iter()

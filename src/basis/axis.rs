@@ -150,12 +150,8 @@ impl<T: Scalar> Axis<T> {
         self.peaks[degree]
     }
 
-    /// The leading coefficient of 1, φ₁, φ₂, … over that of the Chebyshev polynomial on the range.
+    /// The leading coefficient of a polynomial over that of the Chebyshev polynomial on the range.
     pub fn chebyshev_ratio(&self, degree: usize) -> Magnitude {
-        if degree == 0 {
-            Magnitude::ONE
-        } else {
-            self.chebyshev_ratios[degree]
-        }
+        self.chebyshev_ratios[degree]
     }
 }

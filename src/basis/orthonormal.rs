@@ -237,11 +237,10 @@ impl<T: Scalar> Basis<T> {
         let mut inherited = zeros(terms, self.bits);
         add_entrywise(&mut inherited, &coefficients, &self.product_noise);
         let term = block.terms[index].clone();
-        let factors = term.exponents().iter().zip(&self.axes);
         let typical = size * (1.0 / (self.count as f64).sqrt());
         Residual {
-            fineness: factors.fold(typical, |size, (&degree, axis)| {
-                size / axis.chebyshev_ratio(degree as usize)
+            fineness: term.factors().fold(typical, |size, (j, degree)| {
+                size / self.axes[j].chebyshev_ratio(degree as usize)
             }),
             term,
             count: self.count,

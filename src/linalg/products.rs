@@ -5,7 +5,7 @@
 use faer::{MatMut, MatRef};
 
 use super::columns::{Columns, column, column_mut};
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, add_matrix_product};
 
 /// The least work, in f64 multiply-adds, that repays waking a thread.
 const PARALLEL_WORK: usize = 1 << 17;
@@ -59,7 +59,7 @@ pub(crate) fn inner_products<T: Scalar>(
 pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
     fn split<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>, levels: u32) {
         if levels == 0 || a.nrows() < 2 {
-            return T::add_matrix_product(out, a, b);
+            return add_matrix_product(out, a, b);
         }
         let (top, bottom) = out.split_at_row_mut(a.nrows() / 2);
         let (upper, lower) = a.split_at_row(a.nrows() / 2);

@@ -86,6 +86,10 @@ impl<T: Scalar> Task for Batch<'_, T> {
             .cloned()
             .collect();
         let mixes = mixes(&support[k..], &axes, bits);
+        let sizes: Vec<_> = problem
+            .target_terms()
+            .map(|term| size_exponent(term, &axes))
+            .collect();
 
         let (mut values, mut distances) = (Vec::new(), Vec::new());
         for point in batch.iter() {
@@ -104,7 +108,7 @@ impl<T: Scalar> Task for Batch<'_, T> {
                 .into_iter()
                 .map(residuals)
                 .collect();
-            for (mix, target) in mixes.iter().zip(&support[k..]) {
+            for (mix, &size) in mixes.iter().zip(&sizes) {
                 let mixed = |layer: &Vec<W>| {
                     mix.iter().fold(W::from_f64(0.0, bits), |sum, (d, share)| {
                         sum + &(layer[*d].clone() * share)
@@ -116,11 +120,7 @@ impl<T: Scalar> Task for Batch<'_, T> {
                     (Magnitude::of(&mixed(layer)) * Magnitude::of(tolerance)).shifted(-axis.unit())
                 }));
                 distances.push(distance(Magnitude::of(&value), slope));
-                values.push(narrowed(
-                    &value,
-                    batch.precision(),
-                    size_exponent(target, &axes),
-                ));
+                values.push(narrowed(&value, batch.precision(), size));
             }
         }
         let (rows, columns) = (batch.count(), mixes.len());

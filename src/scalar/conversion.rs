@@ -32,7 +32,8 @@ fn unchanged<A: Scalar, B: Scalar>(value: &A, bits: u32) -> Option<B> {
 /// otherwise show as zero or run past 15 digits.
 pub(crate) fn decimal<T: Scalar>(value: &T, decimals: Option<usize>) -> String {
     let text = value.to_decimal();
-    let (Some(decimals), Ok(value)) = (decimals, text.parse::<DBig>()) else {
+    let Some((decimals, Ok(value))) = decimals.map(|decimals| (decimals, text.parse::<DBig>()))
+    else {
         return text;
     };
     let order = value.repr().exponent() + value.repr().digits() as isize;

@@ -6,7 +6,6 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::kernels::{NARROW, stream};
 use super::{Kernels, Scalar, is_decimal};
 
 impl Scalar for f64 {
@@ -82,12 +81,8 @@ impl Kernels for f64 {
         Arch::new().dispatch(AddScaled(&mut y[..length], *factor, &x[..length]));
     }
 
-    fn add_matrix_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
-        if b.ncols() < NARROW {
-            stream(out, a, b);
-        } else {
-            matmul(out, Accum::Add, a, b, 1.0, Par::Seq);
-        }
+    fn add_blocked_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+        matmul(out, Accum::Add, a, b, 1.0, Par::Seq);
     }
 }
 

@@ -34,8 +34,8 @@ pub trait Kernels: Sized {
             .for_each(|(y, x)| y.add_product(factor, x));
     }
 
-    /// `out += a b`, where `out` and `b` are stored by columns, and `a` by columns or by rows.
-    fn add_matrix_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+    /// [`add_matrix_product`] for a `b` with enough columns to repay packing.
+    fn add_blocked_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
         stream(out, a, b);
     }
 }
@@ -54,11 +54,22 @@ fn entries_mut<T>(column: ColMut<'_, T>) -> &mut [T] {
         .as_slice_mut()
 }
 
-/// With fewer columns in `b` than this, packing for a blocked product costs more than it saves.
-pub(super) const NARROW: usize = 4;
+/// `out += a b`, where `out` and `b` are stored by columns, and `a` by columns or by rows.
+pub(crate) fn add_matrix_product<T: Kernels>(
+    out: MatMut<'_, T>,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+) {
+    // With fewer columns, packing costs more than it saves.
+    if b.ncols() < 4 {
+        stream(out, a, b);
+    } else {
+        T::add_blocked_product(out, a, b);
+    }
+}
 
 /// `out += a b`, in one pass over `a`.
-pub(super) fn stream<T: Kernels>(mut out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
+fn stream<T: Kernels>(mut out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
     if a.row_stride() == 1 {
         for (i, column) in a.col_iter().map(entries).enumerate() {
             for j in 0..b.ncols() {

@@ -18,7 +18,7 @@ use num_traits::{NumAssignOps, NumOps};
 use crate::error::{Error, Result};
 pub(crate) use conversion::{decimal, narrowed, widened};
 pub(crate) use double_double::DoubleDouble;
-pub(crate) use kernels::{Kernels, entries};
+pub(crate) use kernels::{Kernels, add_matrix_product, entries};
 pub(crate) use magnitude::Magnitude;
 pub use wide::WideFloat;
 

@@ -7,7 +7,7 @@ pub mod generate;
 
 use std::path::{Path, PathBuf};
 
-use stable_border_basis::{EmpiricalPoints, PowerProduct, Scalar};
+use stable_border_basis::{Decision, EmpiricalPoints, PowerProduct, Scalar, StableOrderIdeal};
 
 /// The scalar of the 1024-bit runs.
 #[cfg(feature = "mpfr")]
@@ -68,4 +68,13 @@ pub fn list(terms: &[PowerProduct]) -> String {
         .map(ToString::to_string)
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// Each term that was tried, and whether it was accepted.
+pub fn decisions<T: Scalar>(ideal: &StableOrderIdeal<T>) -> Vec<(PowerProduct, bool)> {
+    ideal
+        .steps()
+        .iter()
+        .map(|step| (step.term.clone(), step.decision == Decision::Accepted))
+        .collect()
 }

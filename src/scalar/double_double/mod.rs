@@ -7,7 +7,6 @@ use std::ops::RangeInclusive;
 use faer::{MatMut, MatRef};
 use qd::Quad;
 
-use super::kernels::{NARROW, stream};
 use super::operators::forward_operators;
 use super::{Kernels, Scalar, WideFloat};
 
@@ -85,11 +84,7 @@ impl Kernels for DoubleDouble {
         strips::add_scaled(y, factor.0, x);
     }
 
-    fn add_matrix_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
-        if b.ncols() < NARROW {
-            stream(out, a, b);
-        } else {
-            strips::add_matrix_product(out, a, b);
-        }
+    fn add_blocked_product(out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+        strips::add_blocked_product(out, a, b);
     }
 }

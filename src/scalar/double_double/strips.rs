@@ -85,7 +85,7 @@ pub(super) fn add_scaled(y: &mut [DoubleDouble], factor: Quad, x: &[DoubleDouble
 }
 
 /// `out += a b`.
-pub(super) fn add_matrix_product(
+pub(super) fn add_blocked_product(
     mut out: MatMut<'_, DoubleDouble>,
     a: MatRef<'_, DoubleDouble>,
     b: MatRef<'_, DoubleDouble>,
@@ -124,7 +124,7 @@ fn combination(strips: &[Strip], factors: &[DoubleDouble]) -> Strip {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scalar::{Kernels, Scalar, WideFloat};
+    use crate::scalar::{Kernels, Scalar, WideFloat, add_matrix_product};
 
     fn wide(value: &DoubleDouble) -> WideFloat {
         WideFloat::from_f64(value.0.0, 256) + &WideFloat::from_f64(value.0.1, 256)
@@ -146,7 +146,7 @@ mod tests {
             let b = MatRef::from_column_major_slice(&b, depth, columns);
             let mut sums = start.clone();
             let out = MatMut::from_column_major_slice_mut(&mut sums, rows, columns);
-            DoubleDouble::add_matrix_product(out, a, b);
+            add_matrix_product(out, a, b);
             for (place, sum) in sums.iter().enumerate() {
                 let mut error = wide(&start[place]) - &wide(sum);
                 for k in 0..depth {
