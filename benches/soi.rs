@@ -1,17 +1,18 @@
 //! Speed, in units of G: one single-threaded 1000×1000 f64 matrix product in the same run.
 
-#[path = "../tests/common/mod.rs"]
+#[path = "../tests/suite/common/mod.rs"]
 mod common;
 
 use std::hint::black_box;
 use std::time::Duration;
 
-use common::{Sample, dense, generate};
+use common::shapes::{self, NOISE, SHAPES};
+use common::{Sample, Wide, dense, generate};
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use faer::linalg::matmul::matmul;
 use stable_border_basis::nalgebra::DMatrix;
 use stable_border_basis::{
-    EmpiricalPoints, Norm, Precision, StableOrderIdeal, TermOrder, Thinning, thin,
+    EmpiricalPoints, Norm, Precision, StableOrderIdeal, TermOrder, Thinning, Variety, thin,
 };
 
 fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: impl FnMut() -> R) {
@@ -154,12 +155,62 @@ fn growth(criterion: &mut Criterion) {
     }
 }
 
+fn equations(criterion: &mut Criterion) {
+    let rng = &mut fastrand::Rng::with_seed(3);
+    let with_tolerance =
+        |rows: &[Vec<f64>]| EmpiricalPoints::new(rows, vec![3.0 * NOISE; rows[0].len()]).unwrap();
+    for shape in &SHAPES {
+        let mut rows = shapes::noisy(&shape.sample(rng, 400), NOISE, rng);
+        let (points, group) = (with_tolerance(&rows), format!("equations {}", shape.name));
+        measure(criterion, &group, "tolerance", || {
+            Variety::builder().compute(&points).unwrap()
+        });
+        measure(criterion, &group, "unknown", || {
+            Variety::fit(&rows).unwrap()
+        });
+        shapes::add_strays(&mut rows, rng);
+        let (points, builder) = (with_tolerance(&rows), Variety::builder().outliers(0.25));
+        measure(criterion, &group, "strays", || {
+            builder.compute(&points).unwrap()
+        });
+    }
+    let rings = shapes::noisy(&shapes::rings(rng, 6040), 3e-5, rng);
+    let rings = EmpiricalPoints::new(rings, [1e-4; 24]).unwrap();
+    measure(criterion, "equations rings", "6040x24", || {
+        Variety::builder().max_degree(2).compute(&rings).unwrap()
+    });
+    let builder = Variety::builder().max_degree(3);
+    for count in [250_000, 1_000_000] {
+        let rows = shapes::noisy(&shapes::named("ellipsoid").sample(rng, count), NOISE, rng);
+        let (points, group) = (
+            with_tolerance(&rows),
+            format!("equations ellipsoid-{count}"),
+        );
+        measure(criterion, &group, "fit", || {
+            builder.compute(&points).unwrap()
+        });
+        let ellipsoid = builder.compute(&points).unwrap();
+        measure(criterion, &group, "new points", || {
+            ellipsoid.project(&points).unwrap()
+        });
+    }
+    let exact = (1..=40).map(f64::from).map(|t| [t, t * t, t * t * t]);
+    let doubles = EmpiricalPoints::new(exact, [0.0; 3]).unwrap();
+    let wide = doubles.with_precision::<Wide>(1024).unwrap();
+    measure(criterion, "equations exact", "f64", || {
+        builder.compute(&doubles).unwrap()
+    });
+    measure(criterion, "equations exact", "1024 bits", || {
+        builder.compute(&wide).unwrap()
+    });
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = unit, circles, certification, preparation, nbm, large, growth
+    targets = unit, circles, certification, preparation, nbm, large, growth, equations
 }
 criterion_main!(benches);

@@ -236,4 +236,25 @@ pub enum Error {
         /// The budget, in bytes.
         budget: u64,
     },
+    /// So few points satisfy some equation wherever they lie.
+    #[error(
+        "too few points for any equation: {found} differ from each other and are not allowed as outliers, and even a linear one needs {needed}; add points, or choose fewer columns"
+    )]
+    TooFewPoints {
+        /// The number of different points that must be kept.
+        found: usize,
+        /// The least that can test an equation.
+        needed: usize,
+    },
+    /// The fraction of outliers is out of range.
+    #[error("the fraction of outliers must be from 0 to 0.5, not {value}")]
+    InvalidFraction {
+        /// The fraction as text.
+        value: String,
+    },
+    /// Wide points satisfy equations as far as f64 can tell, but not within their tolerance.
+    #[error(
+        "the points satisfy equations to 13 digits but not within their tolerance, and the search cannot resolve what lies between: give a larger tolerance, or let the noise be estimated"
+    )]
+    BelowResolution,
 }

@@ -76,6 +76,8 @@ mod soi;
 mod stored;
 mod text;
 mod thinning;
+mod variety;
+mod zero_set;
 
 pub use approx;
 pub use border_basis::BorderBasis;
@@ -103,3 +105,4 @@ pub use soi::{
 };
 pub use text::Variables;
 pub use thinning::{Thinned, Thinning, thin};
+pub use variety::{DegreeTrial, Projections, Stop, Variety, VarietyBuilder, VarietyProgress};

@@ -72,6 +72,12 @@ impl PowerProduct {
             .filter(|&(_, exponent)| exponent > 0)
     }
 
+    /// The product, unless an exponent overflows.
+    pub(crate) fn times(&self, other: &Self) -> Option<Self> {
+        let sums = self.0.iter().zip(&other.0).map(|(a, b)| a.checked_add(*b));
+        sums.collect::<Option<_>>().map(Self)
+    }
+
     /// This term times each variable.
     pub(crate) fn successors(&self) -> impl Iterator<Item = Self> {
         (0..self.0.len()).filter_map(|j| self.moved(j, 1))

@@ -13,23 +13,43 @@ use crate::{
     Precision, Scalar, StableOrderIdeal, Step,
 };
 
-const FORMAT: u32 = 1;
-
-type Checked<T> = Result<T, Box<dyn std::error::Error>>;
+pub(crate) type Checked<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Refuses other versions as soon as it is read, before their fields can confuse the message.
 #[derive(Serialize, Deserialize)]
 #[serde(try_from = "u32")]
-struct Format(u32);
+pub(crate) struct Format<const VERSION: u32>(u32);
 
-impl TryFrom<u32> for Format {
+impl<const VERSION: u32> Format<VERSION> {
+    pub fn new() -> Self {
+        Self(VERSION)
+    }
+}
+
+impl<const VERSION: u32> TryFrom<u32> for Format<VERSION> {
     type Error = String;
 
     fn try_from(found: u32) -> Result<Self, String> {
-        (found == FORMAT).then_some(Self(found)).ok_or_else(|| {
-            format!("format {found} is unknown: this release reads format {FORMAT}, so update it")
+        (found == VERSION).then_some(Self(found)).ok_or_else(|| {
+            format!("format {found} is not that of this result, which has format {VERSION}: load it as another type, or with a later release")
         })
     }
+}
+
+pub(crate) fn decimals<T: Scalar>(values: &[T]) -> Vec<String> {
+    values.iter().map(T::to_decimal).collect()
+}
+
+pub(crate) fn numbers<T: Scalar>(texts: &[String], bits: u32) -> Checked<Vec<T>> {
+    texts.iter().map(|text| coefficient(text, bits)).collect()
+}
+
+/// These may be infinite.
+pub(crate) fn doubles(texts: &[String]) -> Checked<Vec<f64>> {
+    Ok(texts
+        .iter()
+        .map(|text| text.parse())
+        .collect::<Result<_, _>>()?)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -82,7 +102,7 @@ struct StoredStep {
 
 #[derive(Serialize, Deserialize)]
 struct StoredIdeal {
-    format: Format,
+    format: Format<1>,
     points: StoredPoints,
     steps: Vec<StoredStep>,
     complete: bool,
@@ -98,7 +118,7 @@ impl StoredIdeal {
             perturbation: step.perturbation.as_ref().map(f64::to_decimal),
         };
         Self {
-            format: Format(FORMAT),
+            format: Format::new(),
             points: StoredPoints::new(ideal.points(), ideal.limits),
             steps: ideal.steps().iter().map(step).collect(),
             complete: ideal.is_complete(),
@@ -152,7 +172,7 @@ impl StoredIdeal {
 
 #[derive(Serialize, Deserialize)]
 struct StoredBasis {
-    format: Format,
+    format: Format<1>,
     points: StoredPoints,
     order_ideal: Vec<Vec<u32>>,
     /// For each border term in deglex, the coefficients of the order ideal in falling deglex.
@@ -172,7 +192,7 @@ impl StoredBasis {
                 .collect()
         };
         Self {
-            format: Format(FORMAT),
+            format: Format::new(),
             points: StoredPoints::new(&basis.points, basis.limits),
             order_ideal: basis
                 .order_ideal
@@ -225,7 +245,7 @@ fn coefficient<T: Scalar>(text: &str, bits: u32) -> Checked<T> {
     let subnormal = text.parse::<f64>().ok().filter(|tiny| tiny.is_subnormal());
     T::from_decimal(text, bits)
         .or_else(|| subnormal.map(|tiny| T::from_f64(tiny, bits)))
-        .ok_or_else(|| format!("`{text}` is not a coefficient").into())
+        .ok_or_else(|| format!("`{text}` is not a number within range").into())
 }
 
 macro_rules! stored_as {
@@ -243,5 +263,7 @@ macro_rules! stored_as {
         }
     )*};
 }
+
+pub(crate) use stored_as;
 
 stored_as!(StableOrderIdeal: StoredIdeal, BorderBasis: StoredBasis);

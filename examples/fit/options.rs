@@ -4,24 +4,39 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Norm, Precision, Reader, StableOrderIdeal, TermOrder, Thinning,
+    Builder, Criterion, Norm, Precision, Reader, StableOrderIdeal, TermOrder, Thinning, Variety,
+    VarietyBuilder,
 };
 
-/// Finds the polynomial relations among measured points.
+/// Finds the equations that measured points satisfy, and with a tolerance also their stable order
+/// ideal and border basis.
 #[derive(Parser)]
 #[command(name = "fit")]
 pub struct Options {
     /// A CSV file with one point on each line, and a header or none
     pub file: PathBuf,
-    /// One tolerance for all coordinates, or one for each
+    /// One tolerance for all coordinates, or one for each; without it, the noise is estimated
     #[arg(
         long,
-        required = true,
         value_delimiter = ',',
         allow_hyphen_values = true,
         value_name = "E[,E…]"
     )]
-    pub tolerance: Vec<String>,
+    tolerance: Vec<String>,
+    /// Find the equations, and skip the order ideal; implied without --tolerance
+    #[arg(long, conflicts_with_all = ["certify", "thin"])]
+    equations: bool,
+    /// Up to this fraction of the points, from 0 to 0.5, may be strays
+    #[arg(long, value_name = "F", allow_hyphen_values = true)]
+    pub outliers: Option<f64>,
+    /// The unknown noise of the columns is in these ratios; 0 marks an exact column
+    #[arg(
+        long,
+        value_delimiter = ',',
+        value_name = "R,R…",
+        conflicts_with = "tolerance"
+    )]
+    noise_ratios: Vec<String>,
     /// The term order; the first column is the largest variable
     #[arg(long, default_value = "deglex")]
     order: OrderName,
@@ -35,7 +50,7 @@ pub struct Options {
     #[arg(long, default_value = "soi")]
     pub criterion: CriterionName,
     /// Prove the order ideal stable, or look for the move of the points that breaks it
-    #[arg(long)]
+    #[arg(long, requires = "tolerance")]
     pub certify: bool,
     /// Consider no term of a higher total degree
     #[arg(long, value_name = "D")]
@@ -56,7 +71,7 @@ pub struct Options {
     #[arg(long)]
     decimal_comma: bool,
     /// Merge overlapping points first
-    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "distinct")]
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "distinct", requires = "tolerance")]
     thin: Option<ThinningName>,
     /// Draw the points, the lowest curve and the order ideal (two variables)
     #[arg(long, value_name = "FILE.svg")]
@@ -89,7 +104,7 @@ pub enum CriterionName {
     Certified,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Text,
     Json,
@@ -139,6 +154,37 @@ impl Options {
         self.delimiter
             .into_iter()
             .fold(reader, |reader, name| reader.delimiter(name as u8))
+    }
+
+    pub fn has_tolerance(&self) -> bool {
+        !self.tolerance.is_empty()
+    }
+
+    pub fn wants_only_equations(&self) -> bool {
+        self.equations || !self.has_tolerance()
+    }
+
+    /// The tolerance of so many `columns`, or else the ratios of their noise.
+    pub fn tolerances(&self, columns: usize) -> Vec<&str> {
+        let given = self.tolerance.iter().chain(&self.noise_ratios);
+        match given.map(String::as_str).collect::<Vec<_>>()[..] {
+            [] => vec!["1"; columns],
+            [one] => vec![one; columns],
+            ref each => each.to_vec(),
+        }
+    }
+
+    pub fn variety(&self) -> VarietyBuilder {
+        let mut builder = Variety::builder()
+            .estimate_noise(!self.has_tolerance())
+            .outliers(self.outliers.unwrap_or(0.0));
+        if let Some(degree) = self.max_degree {
+            builder = builder.max_degree(degree);
+        }
+        if let Some(mebibytes) = self.memory_budget {
+            builder = builder.memory_budget(u64::from(mebibytes) << 20);
+        }
+        builder
     }
 
     pub fn thinning(&self) -> Option<Thinning> {

@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use stable_border_basis::{EmpiricalPoints, Polynomial, PowerProduct, Scalar, Verdict};
 
 use crate::Outcome;
-use crate::output::Report;
+use crate::ideal_report::Report;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 

@@ -7,7 +7,8 @@ use crate::options::Options;
 
 const LINE: &str = "u,v\n-1,-5\n0,-2\n1,1\n2,4.1\n";
 
-fn fit(csv: &str, flags: &str) -> Result<String, String> {
+/// Standard output and standard error.
+fn both(csv: &str, flags: &str) -> Result<[String; 2], String> {
     static FILES: AtomicUsize = AtomicUsize::new(0);
     let name = format!(
         "fit-{}-{}.csv",
@@ -19,11 +20,16 @@ fn fit(csv: &str, flags: &str) -> Result<String, String> {
     let options = Options::parse_from(
         ["fit", path.to_str().unwrap()]
             .into_iter()
-            .chain(flags.split(' ')),
+            .chain(flags.split_whitespace()),
     );
-    let outcome = crate::run(&options).map_err(|error| error.to_string());
+    let (mut out, mut notes) = (Vec::new(), Vec::new());
+    let outcome = crate::run(&options, &mut out, &mut notes).map_err(|error| error.to_string());
     std::fs::remove_file(path).unwrap();
-    outcome
+    outcome.map(|()| [out, notes].map(|bytes| String::from_utf8(bytes).unwrap()))
+}
+
+fn fit(csv: &str, flags: &str) -> Result<String, String> {
+    both(csv, flags).map(|[out, _]| out)
 }
 
 fn fit_json(csv: &str, flags: &str) -> Value {
@@ -31,13 +37,52 @@ fn fit_json(csv: &str, flags: &str) -> Value {
 }
 
 #[test]
-fn text_leads_with_the_lowest_relation() {
+fn text_leads_with_the_equations() {
     let text = fit(LINE, "--tolerance 0.15").unwrap();
+    let (equations, ideal) = text.split_once("by SOI").unwrap();
     assert!(
-        text.starts_with("Lowest relation: u − 0.3300v − 0.6568 ≈ 0\n"),
+        equations.starts_with("4 points lie on a curve, with 1 equation of degree 1:\n  u − 0.33"),
         "{text}"
     );
-    assert!(text.contains("stable to first order"));
+    assert!(ideal.contains("Lowest relation: u − 0.33") && ideal.contains("stable to first order"));
+    // Two points have an order ideal, but too few for an equation.
+    let text = fit("0,0\n1,2\n", "--tolerance 0.1").unwrap();
+    assert!(
+        text.contains("too few points") && text.contains("Border basis"),
+        "{text}"
+    );
+}
+
+/// Points on x² + 4y² = 4 to three decimals, and one stray in row 60.
+fn ellipse() -> String {
+    let row = |t: f64| format!("{:.3},{:.3}\n", 2.0 * t.cos(), t.sin());
+    (0..60).map(f64::from).map(row).collect::<String>() + "40,3\n"
+}
+
+#[test]
+fn a_file_alone_gives_equations_and_advice_on_strays() {
+    let text = fit(&ellipse(), "").unwrap();
+    assert!(
+        text.contains("without 1 of the points") && text.contains("--outliers 0.03"),
+        "{text}"
+    );
+    let found = fit_json(&ellipse(), "--outliers 0.03");
+    assert_eq!(
+        (&found["outliers"], &found["dimension"]),
+        (&json!([60]), &json!(1))
+    );
+    assert_eq!(found["equations"][0][0], json!([[2, 0], "1"]));
+    assert!((2e-4..4e-4).contains(&found["noise"][0].as_f64().unwrap()));
+    let none = fit_json(&ellipse(), "--equations --tolerance 0.01 --max-degree 1");
+    assert_eq!(
+        (&none["equations"], &none["noise"]),
+        (&json!([]), &Value::Null)
+    );
+    assert!(
+        fit(&ellipse(), "--outliers -1")
+            .unwrap_err()
+            .contains("from 0 to 0.5")
+    );
 }
 
 #[test]

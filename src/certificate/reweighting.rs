@@ -1,8 +1,10 @@
 //! Weights on the points, which the proof and the search both improve in rounds.
 
+use faer::MatRef;
 use nalgebra::{DMatrix, DVector};
 
 use super::enclosure::Enclosure;
+use crate::zero_set;
 
 /// The rounds that an iteration on a matrix of this shape may take: fewer as they get dearer.
 pub(super) fn rounds((rows, columns): (usize, usize)) -> usize {
@@ -11,11 +13,15 @@ pub(super) fn rounds((rows, columns): (usize, usize)) -> usize {
 
 /// The matrix that makes the columns of `values` orthonormal.
 pub(super) fn orthonormalizer(values: DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let k = values.ncols();
-    values
-        .qr()
-        .r()
-        .solve_upper_triangular(&DMatrix::identity(k, k))
+    let change = zero_set::orthonormalizer(view(&values))?;
+    Some(DMatrix::from_fn(change.nrows(), change.ncols(), |i, j| {
+        change[(i, j)]
+    }))
+}
+
+/// The same matrix, for faer.
+pub(super) fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
 }
 
 /// Weights that lower the first-order bound. Any positive weights are valid, so nothing here

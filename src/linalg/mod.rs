@@ -4,10 +4,12 @@ mod columns;
 mod gram_schmidt;
 mod minimal_norm;
 mod products;
+mod threads;
 mod vectors;
 
 pub(crate) use columns::{Columns, column, column_mut};
 pub(crate) use gram_schmidt::{ORTHOGONAL, project};
 pub(crate) use minimal_norm::MinimalNorm;
 pub(crate) use products::{add_combinations, for_each, inner_products};
+pub(crate) use threads::in_pieces;
 pub(crate) use vectors::{add_entrywise, dot, length, reciprocal, scale, weigh, zeros};

@@ -168,6 +168,20 @@ impl<T: Scalar> EmpiricalPoints<T> {
         })
     }
 
+    /// New points for a result whose own had this `tolerance`.
+    pub(crate) fn batch(
+        rows: impl IntoIterator<Item = impl AsRef<[T]>>,
+        tolerance: &[T],
+    ) -> Result<Self> {
+        Self::new(rows, tolerance).map_err(|error| match error {
+            Error::ToleranceLength { expected, found } => Error::VariableCount {
+                expected: found,
+                found: expected,
+            },
+            other => other,
+        })
+    }
+
     pub(crate) fn point(&self, index: usize) -> &[T] {
         &self.coordinates[index * self.variables()..][..self.variables()]
     }

@@ -64,6 +64,13 @@ impl<T: Scalar> Polynomial<T> {
         self.variables
     }
 
+    /// The highest total degree among the listed terms, or 0 if there are none.
+    #[must_use]
+    pub fn degree(&self) -> u64 {
+        let degrees = self.terms().map(|(term, _)| term.degree());
+        degrees.max().unwrap_or(0)
+    }
+
     /// Each term with its coefficient.
     #[must_use]
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (&PowerProduct, &T)> {

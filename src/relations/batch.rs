@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::problem::Problem;
 use crate::basis::{Recurrence, products, size_exponent};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::linalg::dot;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
@@ -50,14 +50,7 @@ impl<T: Scalar> Problem<'_, T> {
         &self,
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
-        let batch =
-            EmpiricalPoints::new(batch, self.points.tolerance()).map_err(|error| match error {
-                Error::ToleranceLength { expected, found } => Error::VariableCount {
-                    expected: found,
-                    found: expected,
-                },
-                other => other,
-            })?;
+        let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
         let numbers = 4.0 * batch.count() as f64 * self.targets.len() as f64;
         self.limits.check_memory::<T>(numbers, batch.precision())?;
         self.limits.run(self.points, &mut Batch(self, &batch))

@@ -43,3 +43,16 @@ pub(crate) fn decimal<T: Scalar>(value: &T, decimals: Option<usize>) -> String {
         format!("{value:.decimals$e}")
     }
 }
+
+/// A short decimal that is within half of `step` of `value`.
+pub(crate) fn rounded_to<T: Scalar>(value: &T, step: Magnitude) -> T {
+    let (size, bits) = (Magnitude::of(value), value.precision());
+    if size < step * 0.5 {
+        return T::from_f64(0.0, bits);
+    }
+    let digits = (size.decade() - step.decade() + 1).max(1) as usize;
+    let short = (value.to_decimal().parse::<DBig>().ok())
+        .map(|exact| exact.with_precision(digits).value())
+        .and_then(|short| T::from_decimal(&format!("{short:e}"), bits));
+    short.unwrap_or_else(|| value.clone())
+}

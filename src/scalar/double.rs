@@ -59,7 +59,11 @@ impl Kernels for f64 {
         self.abs().log2()
     }
 
+    #[inline]
     fn shifted(self, exponent: i32) -> Self {
+        if (Self::MIN_EXP..Self::MAX_EXP).contains(&exponent) {
+            return self * Self::from_bits(((exponent + 1023) as u64) << 52);
+        }
         // Three factors, so that none overflows before the product does.
         let exponent = exponent.clamp(-2200, 2200);
         let third = 2f64.powi(exponent / 3);

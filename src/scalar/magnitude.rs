@@ -19,6 +19,16 @@ impl Magnitude {
         Self(value.log2_abs())
     }
 
+    #[cfg(feature = "serde")]
+    pub fn from_log2(exponent: f64) -> Self {
+        Self(exponent)
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn log2(self) -> f64 {
+        self.0
+    }
+
     /// The unit roundoff at `bits` of precision.
     pub fn roundoff(bits: u32) -> Self {
         Self(-f64::from(bits))
@@ -70,6 +80,16 @@ impl Magnitude {
     /// A power of two near this finite magnitude.
     pub fn to_scalar<T: Scalar>(self, bits: u32) -> T {
         T::from_f64(1.0, bits).shifted(self.exponent())
+    }
+
+    /// This finite magnitude itself.
+    pub fn to_number<T: Scalar>(self, bits: u32) -> T {
+        T::from_f64(self.shifted(-self.exponent()).to_f64(), bits).shifted(self.exponent())
+    }
+
+    /// The exponent of the largest power of ten that this positive magnitude reaches.
+    pub fn decade(self) -> isize {
+        (self.0 * std::f64::consts::LOG10_2).floor() as isize
     }
 
     pub fn to_f64(self) -> f64 {

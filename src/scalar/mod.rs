@@ -16,7 +16,7 @@ use std::ops::{Neg, RangeInclusive};
 use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
-pub(crate) use conversion::{decimal, narrowed, widened};
+pub(crate) use conversion::{decimal, narrowed, rounded_to, widened};
 pub(crate) use double_double::DoubleDouble;
 pub(crate) use kernels::{Kernels, add_matrix_product, entries};
 pub(crate) use magnitude::Magnitude;

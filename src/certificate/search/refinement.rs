@@ -3,11 +3,13 @@
 //! Each round minimises the weighted distances, linearised at the last feet of the points on the
 //! zero set, and then shifts weight to the farthest points.
 
+use faer::Mat;
 use nalgebra::{DMatrix, DVector};
 
 use super::surfaces::Surfaces;
 use crate::certificate::guess::Guess;
-use crate::certificate::reweighting::{orthonormalizer, rounds};
+use crate::certificate::reweighting::{rounds, view};
+use crate::zero_set::{Steep, steepest};
 
 /// How many of the steepest polynomials are worth starting from.
 pub(super) const STARTS: usize = 4;
@@ -101,25 +103,17 @@ impl<'a> Refinement<'a> {
         for (j, layer) in layers[1..].iter().enumerate() {
             values -= layer.map_with_location(|p, _, entry| entry * self.moves[(p, j)]);
         }
-        let change = orthonormalizer(weighted(&values))?;
-        let gradients = layers[1..].iter().map(|layer| weighted(layer) * &change);
-        let gram: DMatrix<f64> = gradients
-            .map(|gradient| gradient.transpose() * gradient)
-            .sum();
-        let gram = Some(gram.normalize()).filter(|gram| gram.iter().all(|x| x.is_finite()))?;
-
-        let k = gram.ncols();
-        let eigen = gram.try_symmetric_eigen(1e-12, 100 * k)?;
-        let mut ranked: Vec<usize> = (0..k).collect();
-        ranked.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-        let polynomial = |i| (&change * eigen.eigenvectors.column(i)).normalize();
-        Some(
-            ranked
-                .into_iter()
-                .take(STARTS + 2)
-                .map(polynomial)
-                .collect(),
-        )
+        let found = steepest(view(&weighted(&values)), |basis| {
+            let gradients = layers[1..]
+                .iter()
+                .map(|layer| view(&weighted(layer)) * basis);
+            let grams = gradients.map(|gradient| gradient.transpose() * &gradient);
+            grams.fold(Mat::zeros(basis.ncols(), basis.ncols()), |sum, gram| {
+                sum + gram
+            })
+        })?;
+        let unit = |steep: Steep| DVector::from_vec(steep.coefficients).normalize();
+        Some(found.into_iter().take(STARTS + 2).map(unit).collect())
     }
 
     /// Later starts stay with the polynomial most like their last, or all would end alike.

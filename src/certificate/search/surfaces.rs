@@ -1,10 +1,14 @@
 //! Polynomials of the span near the points, with moves measured in tolerances.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, RowDVector};
 
 use crate::basis::{Span, products};
 use crate::certificate::guess::{Guess, Shape};
 use crate::points::EmpiricalPoints;
+use crate::zero_set::Projector;
+
+/// A move, in tolerances, that is far shorter than the brackets of a witness.
+const NEGLIGIBLE: f64 = 1e-10;
 
 pub(super) struct Surfaces<'a> {
     pub span: &'a Span<f64>,
@@ -37,11 +41,12 @@ impl<'a> Surfaces<'a> {
                 .map(|j| self.nodes[(p, j)] + moves[(p, j)] * self.tolerance[j])
                 .collect()
         };
-        let layers = products::<f64, f64>(
-            &self.span.axes,
-            &self.span.terms,
-            &(0..s).map(place).collect::<Vec<_>>(),
-        );
+        self.layers_at(&(0..s).map(place).collect::<Vec<_>>())
+    }
+
+    fn layers_at(&self, places: &[Vec<f64>]) -> Vec<DMatrix<f64>> {
+        let s = places.len();
+        let layers = products::<f64, f64>(&self.span.axes, &self.span.terms, places);
         let factors = std::iter::once(&1.0).chain(&self.tolerance);
         layers
             .into_iter()
@@ -59,25 +64,29 @@ impl<'a> Surfaces<'a> {
         (&layers[0] * products, DMatrix::from_columns(&slopes))
     }
 
-    /// Takes every point to the zero set by Newton's method, starting from `moves`.
+    /// Takes every point to the zero set, starting from `moves`.
     pub fn project(&self, products: DVector<f64>, mut moves: DMatrix<f64>) -> Option<Guess> {
-        for _ in 0..12 {
-            let (values, mut normals) = Self::evaluate(&self.layers(&moves), &products);
-            let mut longest = 0.0_f64;
-            for (p, mut normal) in normals.row_iter_mut().enumerate() {
-                let step =
-                    Some(values[p] / normal.normalize_mut()).filter(|step| step.is_finite())?;
-                moves.set_row(p, &(moves.row(p) - normal * step));
-                longest = longest.max(step.abs());
-            }
-            if longest <= 1e-6 * moves.amax().max(1e-3) {
-                return Some(Guess {
-                    shape: Shape::Products(products.as_slice().to_vec()),
-                    moves,
-                    normals,
-                });
-            }
+        let (s, n) = moves.shape();
+        let mut normals = DMatrix::zeros(s, n);
+        let mut projector = Projector::new(1, n, f64::MIN_POSITIVE.sqrt(), NEGLIGIBLE);
+        for p in 0..s {
+            let mut local = |shift: &[f64], out: &mut [f64]| {
+                let place = (0..n).map(|j| self.nodes[(p, j)] + shift[j] * self.tolerance[j]);
+                let layers = self.layers_at(&[place.collect()]);
+                for (out, layer) in out.iter_mut().zip(layers) {
+                    *out = layer.tr_dot(&products);
+                }
+            };
+            let mut shift: Vec<f64> = moves.row(p).iter().copied().collect();
+            projector.land(&mut local, &mut shift);
+            let normal = RowDVector::from_row_slice(projector.jacobian()).try_normalize(0.0)?;
+            normals.set_row(p, &normal);
+            moves.set_row(p, &RowDVector::from_vec(shift));
         }
-        None
+        (moves.iter().chain(&normals).all(|x| x.is_finite())).then(|| Guess {
+            shape: Shape::Products(products.as_slice().to_vec()),
+            moves,
+            normals,
+        })
     }
 }

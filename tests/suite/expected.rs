@@ -1,10 +1,8 @@
 //! The stored answers, at every precision.
 
-mod common;
-
+use crate::common::Sample;
+use crate::common::expected::{Entry, array, entries};
 use approx::assert_relative_eq;
-use common::Sample;
-use common::expected::{Entry, array, entries};
 use stable_border_basis::{Builder, EmpiricalPoints, Error, Precision, Scalar, StableOrderIdeal};
 
 impl Entry {
@@ -105,7 +103,7 @@ fn the_dense_reference_matches() {
         .iter()
         .filter(|entry| entry.sample.rows.len() <= 16)
     {
-        let steps = common::dense::soi(&entry.sample.wide(), entry.order, entry.norm);
+        let steps = crate::common::dense::soi(&entry.sample.wide(), entry.order, entry.norm);
         entry.check_ratios(steps.iter().map(|step| step.ratio).collect());
     }
 }
@@ -124,7 +122,7 @@ fn the_large_sets_need_only_f64() {
             .unwrap();
         assert!(ideal.is_quotient_basis(), "{name}");
         assert!(
-            corners.is_none_or(|corners| common::list(ideal.corners()) == corners),
+            corners.is_none_or(|corners| crate::common::list(ideal.corners()) == corners),
             "{name}"
         );
     }
@@ -132,7 +130,7 @@ fn the_large_sets_need_only_f64() {
 
 #[test]
 fn nbm_gives_the_order_ideals_of_cocoalib() {
-    for entry in common::expected::entries_in("expected-nbm.json") {
+    for entry in crate::common::expected::entries_in("expected-nbm.json") {
         let builder = entry
             .builder()
             .criterion(stable_border_basis::Criterion::Nbm);
@@ -148,7 +146,7 @@ fn nbm_gives_the_order_ideals_of_cocoalib() {
         );
         assert_eq!(
             builder
-                .compute(&entry.sample.points::<common::Wide>(200))
+                .compute(&entry.sample.points::<crate::common::Wide>(200))
                 .unwrap()
                 .order_ideal()
                 .terms(),

@@ -1,8 +1,6 @@
 //! Certificates, with every witness checked in rational arithmetic that the search does not share.
 
-mod common;
-
-use common::{Sample, generate, list};
+use crate::common::{Sample, generate, list};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use stable_border_basis::nalgebra::DMatrix;
@@ -118,7 +116,7 @@ fn the_stable_examples_are_proven_and_the_certified_criterion_finds_them() {
             "{name}"
         );
         let wide = builder
-            .compute(&sample.points::<common::Wide>(128))
+            .compute(&sample.points::<crate::common::Wide>(128))
             .unwrap();
         assert_eq!(
             (wide.order_ideal(), wide.certify().unwrap().verdict),
@@ -185,7 +183,7 @@ fn the_brackets_are_within_a_factor_of_three() {
 
 #[test]
 fn nine_in_ten_of_the_expected_answers_are_decided() {
-    let entries = common::expected::entries();
+    let entries = crate::common::expected::entries();
     let mut undecided = Vec::new();
     for entry in &entries {
         let certificate = checked(

@@ -1,9 +1,7 @@
 //! Computing with a border basis.
 
-mod common;
-
+use crate::common::{Sample, list};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{Sample, list};
 use stable_border_basis::{
     EmpiricalPoints, Error, Polynomial, Scalar, StableOrderIdeal, evaluation,
 };
@@ -110,7 +108,7 @@ fn identities<T: Scalar>(points: &EmpiricalPoints<T>) {
 fn the_defining_identities_hold() {
     let sample = Sample::named("ellipse", "0.1");
     identities(&sample.doubles());
-    identities(&sample.points::<common::Wide>(200));
+    identities(&sample.points::<crate::common::Wide>(200));
 }
 
 #[test]

@@ -1,8 +1,6 @@
 //! Text forms and stored results.
 
-mod common;
-
-use common::{Sample, Wide};
+use crate::common::{Sample, Wide};
 use stable_border_basis::{Error, Scalar, StableOrderIdeal, Variables};
 
 fn reads_back<T: Scalar>(bits: u32) {
@@ -79,7 +77,8 @@ mod stored {
     #[test]
     fn format_one_opens_and_damage_is_refused() {
         let text =
-            std::fs::read_to_string(common::data_folder().join("stored-format-1.json")).unwrap();
+            std::fs::read_to_string(crate::common::data_folder().join("stored-format-1.json"))
+                .unwrap();
         let (ideal, basis): Results<f64> = serde_json::from_str(&text).unwrap();
         assert_eq!(ideal.order_ideal().to_string(), "{1, y, y², y³}");
         assert_eq!(

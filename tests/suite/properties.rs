@@ -1,8 +1,6 @@
 //! Defining identities and invariances, with one body for f64 and for 256 bits.
 
-mod common;
-
-use common::{Sample, Wide, decisions};
+use crate::common::{Sample, Wide, decisions};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use stable_border_basis::first_order::LeastSquares;
@@ -57,7 +55,8 @@ fn input() -> impl Strategy<Value = Input> {
 }
 
 fn agrees_with_the_reference<T: Scalar>(input: &Input) {
-    let reference = common::dense::soi(&input.points::<Wide>(0), input.order, Norm::Euclidean);
+    let reference =
+        crate::common::dense::soi(&input.points::<Wide>(0), input.order, Norm::Euclidean);
     let expected: Vec<_> = reference
         .into_iter()
         .map(|step| (step.term, step.ratio > 1.0))

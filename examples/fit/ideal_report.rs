@@ -1,4 +1,4 @@
-//! The result as text, JSON or formulas.
+//! The order ideal and its polynomials as text, JSON or formulas.
 
 use serde_json::{Value, json};
 use stable_border_basis::{
@@ -7,7 +7,7 @@ use stable_border_basis::{
 };
 
 /// Text output lists no more terms or polynomials than this at a time.
-const SHOWN: usize = 40;
+pub const SHOWN: usize = 40;
 
 pub struct Polynomials<T> {
     /// One at which there is a border basis, if there is none now.
@@ -242,7 +242,7 @@ impl<T: Scalar> Report<'_, T> {
     }
 }
 
-fn polynomial<T: Scalar>(polynomial: &Polynomial<T>) -> Value {
+pub fn polynomial<T: Scalar>(polynomial: &Polynomial<T>) -> Value {
     polynomial
         .terms()
         .map(|(term, coefficient)| json!([term.exponents(), coefficient.to_decimal()]))

@@ -1,8 +1,6 @@
 //! Bad input, odd input and overlaps.
 
-mod common;
-
-use common::{Sample, Wide, list};
+use crate::common::{Sample, Wide, list};
 use stable_border_basis::{
     BorderBasis, EmpiricalPoints, Error, OrderIdeal, Scalar, StableOrderIdeal,
 };
@@ -206,7 +204,7 @@ fn the_overlap_search_agrees_with_trying_all_pairs() {
     let rng = &mut fastrand::Rng::with_seed(3);
     for round in 0..200 {
         let n = 1 + round % 4;
-        let rows = common::generate::scatter(rng, 30, n);
+        let rows = crate::common::generate::scatter(rng, 30, n);
         let tolerance: Vec<f64> = (0..n)
             .map(|_| 0.0003f64.powf(1.0 / n as f64) * 2.0 * rng.f64())
             .collect();

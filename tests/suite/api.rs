@@ -1,7 +1,5 @@
 //! The traits and conversions that callers rely on.
 
-mod common;
-
 use std::collections::HashSet;
 
 use stable_border_basis::approx::{
@@ -18,7 +16,12 @@ use stable_border_basis::{
 const _: () = {
     const fn shareable<T: Send + Sync + Clone + PartialEq + std::fmt::Debug>() {}
     const fn key<T: Send + Sync + Clone + Eq + std::hash::Hash + std::fmt::Debug>() {}
-    shareable::<(StableOrderIdeal<common::Wide>, BorderBasis, Thinned, Error)>();
+    shareable::<(
+        StableOrderIdeal<crate::common::Wide>,
+        BorderBasis,
+        Thinned,
+        Error,
+    )>();
     shareable::<(Certificate, SimplestSurface, Step, SweepInterval)>();
     shareable::<(Accuracy, Evaluations, FirstOrder, LeastSquares)>();
     key::<(Builder, Criterion, Norm, Precision, TermOrder, Thinning)>();
@@ -109,7 +112,7 @@ fn polynomials_and_bases_compare_by_coefficients() {
     assert_relative_ne!(short, long, max_relative = 1e-5);
 
     let basis = StableOrderIdeal::builder()
-        .compute(&common::Sample::named("line", "0.15").doubles())
+        .compute(&crate::common::Sample::named("line", "0.15").doubles())
         .unwrap()
         .border_basis()
         .unwrap();

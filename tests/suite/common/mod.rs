@@ -1,9 +1,10 @@
 //! What the tests and the benchmarks share.
-#![allow(dead_code, reason = "each test target uses its own part")]
+#![allow(dead_code, reason = "the benchmarks use only a part")]
 
 pub mod dense;
 pub mod expected;
 pub mod generate;
+pub mod shapes;
 
 use std::path::{Path, PathBuf};
 

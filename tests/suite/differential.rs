@@ -1,15 +1,13 @@
 //! The fast path against the dense reference at 1024 bits. `SETS` sets the length of the run.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::generate::{FAMILIES, case};
+use crate::common::generate::{FAMILIES, case};
 use stable_border_basis::{Decision, Error, Precision, StableOrderIdeal, Step};
 
 /// Whether the steps are the reference's, up to its first tie, with bounds that hold.
-fn agrees(steps: &[Step], reference: &[common::dense::DenseStep]) -> bool {
-    let same = |(step, dense): (&Step, &common::dense::DenseStep)| {
+fn agrees(steps: &[Step], reference: &[crate::common::dense::DenseStep]) -> bool {
+    let same = |(step, dense): (&Step, &crate::common::dense::DenseStep)| {
         step.term == dense.term
             && match step.decision {
                 Decision::Accepted => dense.ratio > 1.0 && step.bound <= dense.ratio * (1.0 + 1e-9),
@@ -45,7 +43,7 @@ fn no_precision_gives_a_wrong_answer() {
     for (seed, most) in cases {
         let case = case(seed, most);
         let (doubles, wide) = (case.sample.doubles(), case.sample.wide());
-        let reference = common::dense::soi(&wide, case.order, case.norm);
+        let reference = crate::common::dense::soi(&wide, case.order, case.norm);
         let builder = StableOrderIdeal::builder()
             .term_order(case.order)
             .norm(case.norm);
@@ -101,8 +99,8 @@ fn larger_sets_get_the_decisions_of_1024_bits() {
         };
         let wide = builder.compute(&case.sample.wide()).unwrap();
         assert_eq!(
-            common::decisions(&automatic),
-            common::decisions(&wide),
+            crate::common::decisions(&automatic),
+            crate::common::decisions(&wide),
             "seed {seed}"
         );
         *needed.entry(automatic.precision()).or_default() += 1;

@@ -1,9 +1,7 @@
 //! The results printed in the paper.
 
-mod common;
-
+use crate::common::{Sample, list};
 use approx::assert_abs_diff_eq;
-use common::{Sample, list};
 use stable_border_basis::{BorderBasis, Error, OrderIdeal, Polynomial, Scalar, StableOrderIdeal};
 
 fn run(name: &str, tolerance: &str) -> StableOrderIdeal {

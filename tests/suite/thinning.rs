@@ -1,13 +1,11 @@
 //! What each method of thinning promises.
 
-mod common;
-
 use stable_border_basis::{EmpiricalPoints, StableOrderIdeal, Thinning, thin};
 
 #[test]
 fn groups_are_means_that_keep_their_promise() {
     for (n, tolerance) in [(1, 0.01), (2, 0.08), (3, 0.2)] {
-        let mut rows = common::generate::scatter(&mut fastrand::Rng::with_seed(9), 600, n);
+        let mut rows = crate::common::generate::scatter(&mut fastrand::Rng::with_seed(9), 600, n);
         rows.extend(vec![rows[0].clone(); 100]);
         let points = EmpiricalPoints::new(&rows, vec![tolerance; n]).unwrap();
         let [grid, aggregate, distinct] = [Thinning::Grid, Thinning::Aggregate, Thinning::Distinct]

@@ -1,8 +1,6 @@
 //! Automatic precision, accuracy, budgets, threads and large inputs.
 
-mod common;
-
-use common::{Sample, generate, list};
+use crate::common::{Sample, generate, list};
 use stable_border_basis::{EmpiricalPoints, Error, Precision, StableOrderIdeal, TermOrder};
 
 #[test]
@@ -57,7 +55,7 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
         let points = sample.doubles();
         let basis = builder.compute(&points).unwrap().border_basis().unwrap();
         let exact = builder
-            .compute(&sample.points::<common::Wide>(320))
+            .compute(&sample.points::<crate::common::Wide>(320))
             .unwrap()
             .border_basis()
             .unwrap();

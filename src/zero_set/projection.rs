@@ -1,0 +1,316 @@
+//! The shortest move of one point onto the common zeros of r equations F, with Jacobian J.
+//!
+//! Every step minimises ‖e‖² + ‖F + J e‖² / μ². The *floor* μ keeps it short where J loses rank: at
+//! a node, and everywhere if there are more equations than the codimension.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+
+/// Writes F and then J, by columns, at the point after a move.
+pub(crate) trait Local: FnMut(&[f64], &mut [f64]) {}
+
+impl<F: FnMut(&[f64], &mut [f64])> Local for F {}
+
+/// An iteration has converged once a step is this share of the whole move.
+const SETTLED: f64 = 1e-4;
+
+/// The rounds of the quick iteration. Each gains the ratio of the radius of curvature to the distance.
+const ROUNDS: usize = 8;
+
+/// Newton's method gains a factor of e or more in F per step, even from far away.
+const LANDING_STEPS: usize = 60;
+
+/// Dependent equations leave a remainder of about the floor times the move. So many times that
+/// means that Newton's method is stuck.
+const STUCK: f64 = 30.0;
+
+/// The halvings of a step before it is given up.
+const HALVINGS: usize = 8;
+
+/// Room for the work on one point after another.
+pub(crate) struct Projector {
+    equations: usize,
+    variables: usize,
+    floor: f64,
+    /// Moves that are shorter than this are rounding error.
+    resolution: f64,
+    local: Vec<f64>,
+    /// The value of the linearised equations at the point before its move.
+    offset: Vec<f64>,
+    /// Cholesky's factor of J Jᵀ + μ² or Jᵀ J + μ², whichever is smaller, with inverted diagonal.
+    factor: Vec<f64>,
+    scratch: Vec<f64>,
+    step: Vec<f64>,
+}
+
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[inline(always)]
+fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}
+
+/// Writes A Aᵀ.
+fn write_gram(gram: &mut [f64], a: MatRef<'_, f64>) {
+    let gram = MatMut::from_column_major_slice_mut(gram, a.nrows(), a.nrows());
+    matmul(gram, Accum::Replace, a, a.transpose(), 1.0, Par::Seq);
+}
+
+impl Projector {
+    pub fn new(equations: usize, variables: usize, floor: f64, resolution: f64) -> Self {
+        Self {
+            equations,
+            variables,
+            floor,
+            resolution,
+            local: vec![0.0; equations * (variables + 1)],
+            offset: vec![0.0; equations],
+            factor: vec![0.0; equations.min(variables).pow(2)],
+            scratch: vec![0.0; equations],
+            step: vec![0.0; variables],
+        }
+    }
+
+    /// F where it was last evaluated.
+    pub fn values(&self) -> &[f64] {
+        &self.local[..self.equations]
+    }
+
+    /// J there, by columns.
+    pub fn jacobian(&self) -> &[f64] {
+        &self.local[self.equations..]
+    }
+
+    /// The linearised F at the point before its move, as [`Self::settle`] left it.
+    pub fn offset(&self) -> &[f64] {
+        &self.offset
+    }
+
+    /// Evaluates the equations after the move `shift`, and prepares for steps from there.
+    pub fn linearize(&mut self, local: &mut impl Local, shift: &[f64]) {
+        local(shift, &mut self.local);
+        let (r, n) = (self.equations, self.variables);
+        let (m, jacobian, factor) = (r.min(n), &self.local[r..], &mut self.factor[..]);
+        let square = self.floor * self.floor;
+        if r == 1 {
+            factor[0] = (dot(jacobian, jacobian) + square).sqrt().recip();
+            return;
+        }
+        let wide = MatRef::from_column_major_slice(jacobian, r, n);
+        write_gram(factor, if r <= n { wide } else { wide.transpose() });
+        for i in 0..m {
+            let (row, later) = factor[i * m..].split_at_mut(m);
+            row[i] = (row[i].max(0.0) + square).sqrt().recip();
+            let inverse = row[i];
+            row[i + 1..].iter_mut().for_each(|entry| *entry *= inverse);
+            for (j, other) in (i + 1..).zip(later.chunks_exact_mut(m)) {
+                add_scaled(&mut other[j..], -row[j], &row[j..]);
+            }
+        }
+    }
+
+    fn divide(factor: &[f64], vector: &mut [f64]) {
+        let m = vector.len();
+        for (i, row) in factor.chunks_exact(m).enumerate() {
+            vector[i] *= row[i];
+            let (done, rest) = vector.split_at_mut(i + 1);
+            add_scaled(rest, -done[i], &row[i + 1..]);
+        }
+        for (i, row) in factor.chunks_exact(m).enumerate().rev() {
+            vector[i] = (vector[i] - dot(&row[i + 1..], &vector[i + 1..])) * row[i];
+        }
+    }
+
+    /// The step that cancels `values`, as far as the floor lets it.
+    pub fn step_against(&mut self, values: &[f64]) -> &[f64] {
+        self.offset.copy_from_slice(values);
+        self.solve();
+        &self.step
+    }
+
+    /// Finds the step against `offset`, leaves W·offset in `scratch`, and returns the cost.
+    fn solve(&mut self) -> f64 {
+        let r = self.equations;
+        let columns = self.local[r..].chunks_exact(r);
+        self.scratch.copy_from_slice(&self.offset);
+        if r <= self.variables {
+            Self::divide(&self.factor, &mut self.scratch);
+        }
+        for (step, column) in self.step.iter_mut().zip(columns.clone()) {
+            *step = -dot(column, &self.scratch);
+        }
+        if r > self.variables {
+            Self::divide(&self.factor, &mut self.step);
+            for (step, column) in self.step.iter().zip(columns) {
+                add_scaled(&mut self.scratch, *step, column);
+            }
+            let inverse = self.floor.powi(-2);
+            self.scratch.iter_mut().for_each(|entry| *entry *= inverse);
+        }
+        dot(&self.scratch, &self.offset)
+    }
+
+    /// Writes W = (J Jᵀ + μ²)⁻¹, which turns values into a squared distance.
+    pub fn write_weights(&self, weights: &mut [f64]) {
+        let (r, n) = (self.equations, self.variables);
+        weights.fill(0.0);
+        if r <= n {
+            if r == 1 {
+                weights[0] = self.factor[0] * self.factor[0];
+                return;
+            }
+            // Row i of U⁻ᵀ, for W = U⁻¹ U⁻ᵀ, follows from the rows before it.
+            let mut inverse = vec![0.0; r * r];
+            for (i, row) in self.factor.chunks_exact(r).enumerate() {
+                let (own, later) = inverse[i * r..].split_at_mut(r);
+                own[i] = 1.0;
+                own[..=i].iter_mut().for_each(|entry| *entry *= row[i]);
+                for (entry, other) in row[i + 1..].iter().zip(later.chunks_exact_mut(r)) {
+                    add_scaled(other, -entry, &own[..=i]);
+                }
+            }
+            write_gram(weights, MatRef::from_column_major_slice(&inverse, r, r));
+            return;
+        }
+        let (inverse, mut row) = (self.floor.powi(-2), vec![0.0; n]);
+        for (i, out) in weights.chunks_exact_mut(r).enumerate() {
+            (0..n).for_each(|j| row[j] = self.jacobian()[j * r + i]);
+            Self::divide(&self.factor, &mut row);
+            out[i] = inverse;
+            for (entry, column) in row.iter().zip(self.jacobian().chunks_exact(r)) {
+                add_scaled(out, -entry * inverse, column);
+            }
+        }
+    }
+
+    /// Replaces `shift` by the best move for the equations as linearised there. Returns the cost,
+    /// and how far `shift` changed.
+    fn advance(&mut self, local: &mut impl Local, shift: &mut [f64]) -> (f64, f64) {
+        self.linearize(local, shift);
+        let (values, jacobian) = self.local.split_at(self.equations);
+        self.offset.copy_from_slice(values);
+        for (part, column) in shift.iter().zip(jacobian.chunks_exact(self.equations)) {
+            add_scaled(&mut self.offset, -part, column);
+        }
+        let (cost, mut change) = (self.solve(), 0.0);
+        for (part, step) in shift.iter_mut().zip(&self.step) {
+            change += (step - *part).powi(2);
+            *part = *step;
+        }
+        (cost, change.sqrt())
+    }
+
+    /// The cost to first order at the point itself, which is Sampson's distance squared.
+    pub fn estimate(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
+        shift.fill(0.0);
+        self.advance(local, shift).0
+    }
+
+    /// The least cost, with its move in `shift`, if linearising again and again converges.
+    pub fn settle(&mut self, local: &mut impl Local, shift: &mut [f64]) -> Option<f64> {
+        shift.fill(0.0);
+        let mut last = f64::INFINITY;
+        for _ in 0..ROUNDS {
+            let (cost, change) = self.advance(local, shift);
+            if change <= SETTLED * cost.sqrt() + self.resolution {
+                return Some(cost);
+            }
+            last = (change < last).then_some(change)?;
+        }
+        None
+    }
+
+    /// Newton's method from `shift`, wherever it leads. Returns ‖F‖ at its end.
+    pub fn land(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
+        self.linearize(local, shift);
+        let mut left = dot(self.values(), self.values());
+        for _ in 0..LANDING_STEPS {
+            self.offset.copy_from_slice(&self.local[..self.equations]);
+            self.solve();
+            let length = dot(&self.step, &self.step).sqrt();
+            add_scaled(shift, 1.0, &self.step);
+            if length <= SETTLED.powi(2) * dot(shift, shift).sqrt() + self.resolution {
+                break;
+            }
+            let (before, mut share) = (left, 1.0);
+            for _ in 0..4 * HALVINGS {
+                self.linearize(local, shift);
+                left = dot(self.values(), self.values());
+                if left < before {
+                    break;
+                }
+                share *= 0.5;
+                add_scaled(shift, -share, &self.step);
+            }
+            // More equations than the codimension leave a remainder that no step removes.
+            if left.is_nan() || left > before * (1.0 - 0.1 * share) {
+                break;
+            }
+        }
+        left.sqrt()
+    }
+
+    /// Moves to the nearest zero that can be found, and returns the length of the move. What is left
+    /// of F counts too, as if the slope were 1.
+    pub fn foot(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
+        let length = |shift: &[f64]| dot(shift, shift).sqrt();
+        let distance = match self.settle(local, shift) {
+            // The floor has cost nothing, so the move ends on the zero set.
+            Some(cost) if cost <= dot(shift, shift) * (1.0 + SETTLED.powi(2)) => length(shift),
+            Some(cost) if cost <= dot(shift, shift) * 2.0 + self.resolution.powi(2) => {
+                self.land(local, shift).hypot(length(shift))
+            }
+            _ => self.search(local, shift),
+        };
+        if distance.is_nan() {
+            shift.fill(0.0);
+            return f64::INFINITY;
+        }
+        distance
+    }
+
+    /// The slow way, near nodes and far from the zero set: land anywhere, then slide closer.
+    fn search(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
+        shift.fill(0.0);
+        let mut left = self.land(local, shift);
+        let mut trial = shift.to_vec();
+        let length = |shift: &[f64]| dot(shift, shift).sqrt();
+        // Where F is stationary, as at the centre of a circle or beside a node, a push gets it going.
+        let push = left.max(length(shift));
+        for (j, sign) in (0..shift.len()).flat_map(|j| [(j, 1.0), (j, -1.0)]) {
+            if left <= (self.floor * STUCK).min(0.5) * length(shift) + self.resolution {
+                break;
+            }
+            trial.fill(0.0);
+            trial[j] = sign * push;
+            let other = self.land(local, &mut trial);
+            if other < 0.5 * left {
+                left = other;
+                shift.copy_from_slice(&trial);
+            }
+        }
+        let (mut distance, mut share, mut failures) = (left.hypot(length(shift)), 1.0, 0);
+        for _ in 0..LANDING_STEPS {
+            trial.copy_from_slice(shift);
+            let (_, change) = self.advance(local, &mut trial);
+            if change <= SETTLED * distance || failures == HALVINGS {
+                break;
+            }
+            for (trial, from) in trial.iter_mut().zip(&*shift) {
+                *trial = from + share * (*trial - from);
+            }
+            let other = self.land(local, &mut trial);
+            let closer = other.hypot(length(&trial));
+            if closer < distance && other <= 2.0 * left + self.floor * closer + self.resolution {
+                (distance, left) = (closer, other);
+                shift.copy_from_slice(&trial);
+            } else {
+                (share, failures) = (0.5 * share, failures + 1);
+            }
+        }
+        distance
+    }
+}

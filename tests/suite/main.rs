@@ -1,0 +1,16 @@
+//! The tests of the public API, in one binary so that they are compiled once.
+
+mod api;
+mod certificate;
+mod common;
+mod differential;
+mod expected;
+mod export;
+mod limits;
+mod paper;
+mod points;
+mod properties;
+mod quotient_ring;
+mod reader;
+mod thinning;
+mod variety;
