@@ -11,7 +11,7 @@ use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::Limits;
-use crate::relations::{Accuracy, Evaluations, Problem, Target};
+use crate::relations::{Accuracy, Evaluations, Factorizations, Problem, Source, Target};
 use crate::scalar::Scalar;
 
 /// For each term on the border of an order ideal, the one polynomial that has that term, otherwise
@@ -36,6 +36,7 @@ pub struct BorderBasis<T = f64> {
     pub(crate) accuracy: Accuracy,
     pub(crate) points: EmpiricalPoints<T>,
     pub(crate) limits: Limits,
+    pub(crate) factorizations: Factorizations,
 }
 
 impl<T: Scalar> BorderBasis<T> {
@@ -63,6 +64,7 @@ impl<T: Scalar> BorderBasis<T> {
             order_ideal: order_ideal.clone(),
             polynomials,
             accuracy,
+            factorizations: Factorizations::default(),
         })
     }
 
@@ -96,9 +98,14 @@ impl<T: Scalar> BorderBasis<T> {
     ///
     /// # Errors
     ///
-    /// If there is not one finite value for each point, or a coefficient is beyond the range of `T`.
+    /// If there is not one finite value for each point, a coefficient is beyond the range of `T`, or
+    /// the widest precision allowed cannot vouch for the coefficients.
     pub fn interpolate(&self, values: impl AsRef<[T]>) -> Result<Polynomial<T>> {
-        self.problem()?.interpolate(values.as_ref())
+        (self.factorizations).interpolate(
+            &self.points,
+            || self.problem(),
+            Source::Values(values.as_ref()),
+        )
     }
 
     /// The one polynomial on the order ideal that equals `polynomial` at the points.
@@ -114,13 +121,12 @@ impl<T: Scalar> BorderBasis<T> {
     ///
     /// # Errors
     ///
-    /// If the polynomial has other variables, or a value or a coefficient is beyond the range of `T`.
+    /// If the polynomial has other variables, and as for [`Self::interpolate`].
     pub fn normal_form(&self, polynomial: &Polynomial<T>) -> Result<Polynomial<T>> {
-        self.interpolate(
-            self.points
-                .iter()
-                .map(|point| polynomial.evaluate(point))
-                .collect::<Result<Vec<_>>>()?,
+        (self.factorizations).interpolate(
+            &self.points,
+            || self.problem(),
+            Source::Polynomial(polynomial),
         )
     }
 
@@ -186,7 +192,8 @@ impl<T: Scalar> BorderBasis<T> {
     }
 
     /// The polynomials at a batch of new points, accurate also where their monomial form is not.
-    /// Each call fits them again, so pass all points at once.
+    /// The first call of this, [`Self::interpolate`] or [`Self::normal_form`] factors the order ideal,
+    /// and later ones reuse that.
     ///
     /// ```
     /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
@@ -204,7 +211,10 @@ impl<T: Scalar> BorderBasis<T> {
         &self,
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
-        self.problem()?.evaluate(batch)
+        let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
+        (self.factorizations).evaluate(&batch, self.polynomials.len(), self.limits, || {
+            self.problem()
+        })
     }
 
     /// How far the coefficients can be trusted.

@@ -44,7 +44,7 @@ pub enum Error {
         value: String,
     },
     /// A tolerance is negative, not finite or not a number at all.
-    #[error("the tolerance `{value}` of column {} must be a finite number, zero or more", column + 1)]
+    #[error("the tolerance `{value}` of column {} must be a finite number within range, zero or more", column + 1)]
     InvalidTolerance {
         /// Its variable.
         column: usize,
@@ -110,8 +110,8 @@ pub enum Error {
         /// Its divisor that is not.
         missing: String,
     },
-    /// A factor closure would be too large to list.
-    #[error("the factor closure has more than {limit} terms: use lower exponents")]
+    /// A factor closure or a shifted polynomial would be too large to list.
+    #[error("the result has more than {limit} terms: use lower exponents")]
     TooManyTerms {
         /// The most terms that are listed.
         limit: usize,
@@ -257,4 +257,12 @@ pub enum Error {
         "the points satisfy equations to 13 digits but not within their tolerance, and the search cannot resolve what lies between: give a larger tolerance, or let the noise be estimated"
     )]
     BelowResolution,
+    /// A variable is asked for by a place that does not exist.
+    #[error("there is no variable {}: give one of the first {variables}", variable + 1)]
+    UnknownVariable {
+        /// The place asked for.
+        variable: usize,
+        /// The number of variables.
+        variables: usize,
+    },
 }

@@ -69,19 +69,49 @@ impl OrderIdeal {
     pub fn factor_closure(
         terms: impl IntoIterator<Item = impl Into<PowerProduct>>,
     ) -> Result<Self> {
-        let mut pending: Vec<PowerProduct> = terms.into_iter().map(Into::into).collect();
-        let mut closure = HashSet::new();
-        while let Some(term) = pending.pop() {
-            if closure.insert(term.clone()) {
-                pending.extend(term.predecessors());
+        let terms: Vec<PowerProduct> = terms.into_iter().map(Into::into).collect();
+        let variables = terms.first().ok_or(Error::EmptyOrderIdeal)?.variables();
+        let too_many = Error::TooManyTerms {
+            limit: CLOSURE_LIMIT,
+        };
+        // Until the count is known to be within the limit, a term is held by its factors alone.
+        let (mut closure, mut pending) = (HashSet::new(), Vec::new());
+        for term in &terms {
+            term.check_variables(variables)?;
+            let divisors: f64 = term.factors().map(|(_, a)| f64::from(a) + 1.0).product();
+            if divisors > CLOSURE_LIMIT as f64 {
+                return Err(too_many);
+            }
+            pending.push(
+                term.factors()
+                    .map(|(j, a)| (j as u32, a))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        while let Some(factors) = pending.pop() {
+            if !closure.insert(factors.clone()) {
+                continue;
             }
             if closure.len() > CLOSURE_LIMIT {
-                return Err(Error::TooManyTerms {
-                    limit: CLOSURE_LIMIT,
-                });
+                return Err(too_many);
+            }
+            for i in 0..factors.len() {
+                let mut divisor = factors.clone();
+                divisor[i].1 -= 1;
+                divisor.retain(|&(_, exponent)| exponent > 0);
+                if !closure.contains(&divisor) {
+                    pending.push(divisor);
+                }
             }
         }
-        Self::new(in_deglex(closure))
+        let term = |factors: Vec<(u32, u32)>| {
+            let mut exponents = vec![0; variables];
+            factors
+                .into_iter()
+                .for_each(|(j, a)| exponents[j as usize] = a);
+            PowerProduct::from(exponents)
+        };
+        Self::new(in_deglex(closure.into_iter().map(term)))
     }
 
     /// The terms.

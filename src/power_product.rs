@@ -5,6 +5,8 @@ use std::fmt;
 
 use crate::error::{Error, Result};
 
+pub(crate) const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+
 /// A product of powers of the variables, such as xy³: a *term*.
 ///
 /// ```
@@ -72,6 +74,13 @@ impl PowerProduct {
             .filter(|&(_, exponent)| exponent > 0)
     }
 
+    /// This term with no fewer than so many `variables`.
+    pub(crate) fn padded(self, variables: usize) -> Self {
+        let mut exponents = self.0.into_vec();
+        exponents.resize(exponents.len().max(variables), 0);
+        exponents.into()
+    }
+
     /// The product, unless an exponent overflows.
     pub(crate) fn times(&self, other: &Self) -> Option<Self> {
         let sums = self.0.iter().zip(&other.0).map(|(a, b)| a.checked_add(*b));
@@ -134,7 +143,6 @@ struct Named<'a, S>(&'a PowerProduct, &'a [S]);
 
 impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
         let Self(term, names) = self;
         let mut factors = Vec::new();
         let mut separator = "";

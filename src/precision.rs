@@ -26,7 +26,8 @@ type Widest = crate::scalar::WideFloat;
 #[non_exhaustive]
 pub enum Precision {
     /// For `f64` points: start in `f64`, and go on with 104, 256, 512, … bits while rounding
-    /// leaves the answer in doubt. Wider points are worked on at their own precision.
+    /// leaves the answer in doubt. Wider points are worked on at their own precision, unless
+    /// they were read from decimals with more digits that matter.
     #[default]
     Auto,
     /// Stay at the precision of the points, and fail where that is not enough.
@@ -77,13 +78,15 @@ impl Limits {
     ) -> Result<K::Output> {
         check_precision::<Widest>(self.max_precision)?;
         let mut bits = points.precision();
-        let fixed = self.precision == Precision::Fixed || bits > f64::MANTISSA_DIGITS;
-        let widest = if fixed { bits } else { self.max_precision };
-        let mut outcome = if points.dropped_significant_digits() {
-            Err(in_doubt(&PowerProduct::one(points.variables()), bits))
+        let is_short = points.dropped_significant_digits();
+        let is_wide = bits > f64::MANTISSA_DIGITS && !is_short;
+        let fixed = self.precision == Precision::Fixed || is_wide;
+        let widest = if fixed {
+            bits
         } else {
-            task.run(points, bits == widest)
+            self.max_precision.max(bits)
         };
+        let mut outcome = attempt(points, is_short, task, bits == widest);
         while bits < widest && matches!(outcome, Err(Error::InsufficientPrecision { .. })) {
             bits = if bits < DoubleDouble::BITS {
                 DoubleDouble::BITS
@@ -91,15 +94,42 @@ impl Limits {
                 (2 * bits).max(256)
             }
             .min(widest);
-            outcome = match (bits == DoubleDouble::BITS)
-                .then(|| points.with_precision::<DoubleDouble>(bits))
-            {
-                Some(Ok(pairs)) => task.run(&pairs, bits == widest),
-                _ => task.run(&points.with_precision::<Widest>(bits)?, bits == widest),
-            };
+            outcome = rung::<T, DoubleDouble, K>(points, bits, task, bits == widest)
+                .or_else(|_| rung::<T, Widest, K>(points, bits, task, bits == widest))?;
         }
         outcome
     }
+}
+
+/// The outcome of `task` in the scalar `W`, or an error if that cannot hold the points.
+fn rung<T: Scalar, W: Scalar, K: Task>(
+    points: &EmpiricalPoints<T>,
+    bits: u32,
+    task: &mut K,
+    last: bool,
+) -> Result<Result<K::Output>> {
+    let wide = points.with_precision::<W>(bits)?;
+    Ok(attempt(
+        &wide,
+        wide.dropped_significant_digits(),
+        task,
+        last,
+    ))
+}
+
+fn attempt<W: Scalar, K: Task>(
+    points: &EmpiricalPoints<W>,
+    is_short: bool,
+    task: &mut K,
+    last: bool,
+) -> Result<K::Output> {
+    if is_short {
+        return Err(in_doubt(
+            &PowerProduct::one(points.variables()),
+            points.precision(),
+        ));
+    }
+    task.run(points, last)
 }
 
 pub(crate) fn in_doubt(term: &PowerProduct, bits: u32) -> Error {

@@ -1,12 +1,16 @@
 //! Saving and loading results with serde. Every number is a decimal string, so no digit is lost.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::fmt;
 
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::border_basis::border_problem;
 use crate::precision::Limits;
 use crate::relations::Problem;
+use crate::scalar::reread;
 use crate::soi::Run;
 use crate::{
     Accuracy, BorderBasis, Decision, EmpiricalPoints, OrderIdeal, Polynomial, PowerProduct,
@@ -18,20 +22,20 @@ pub(crate) type Checked<T> = Result<T, Box<dyn std::error::Error>>;
 /// Refuses other versions as soon as it is read, before their fields can confuse the message.
 #[derive(Serialize, Deserialize)]
 #[serde(try_from = "u32")]
-pub(crate) struct Format<const VERSION: u32>(u32);
+pub(crate) struct Format<const FIRST: u32, const LATEST: u32 = FIRST>(u32);
 
-impl<const VERSION: u32> Format<VERSION> {
+impl<const FIRST: u32, const LATEST: u32> Format<FIRST, LATEST> {
     pub fn new() -> Self {
-        Self(VERSION)
+        Self(LATEST)
     }
 }
 
-impl<const VERSION: u32> TryFrom<u32> for Format<VERSION> {
+impl<const FIRST: u32, const LATEST: u32> TryFrom<u32> for Format<FIRST, LATEST> {
     type Error = String;
 
     fn try_from(found: u32) -> Result<Self, String> {
-        (found == VERSION).then_some(Self(found)).ok_or_else(|| {
-            format!("format {found} is not that of this result, which has format {VERSION}: load it as another type, or with a later release")
+        [FIRST, LATEST].contains(&found).then_some(Self(found)).ok_or_else(|| {
+            format!("format {found} is not that of this result, which has format {LATEST}: load it as another type, or with a later release")
         })
     }
 }
@@ -86,7 +90,9 @@ impl StoredPoints {
             memory_budget: self.memory_budget,
         };
         Ok((
-            EmpiricalPoints::from_decimals(self.rows, self.tolerance, self.bits)?,
+            EmpiricalPoints::read(self.rows, &self.tolerance, self.bits, |text| {
+                reread(text, self.bits)
+            })?,
             limits,
         ))
     }
@@ -100,13 +106,100 @@ struct StoredStep {
     perturbation: Option<String>,
 }
 
+/// What format 3 adds to an order ideal of format 1.
+#[derive(Serialize, Deserialize)]
+struct StoredSearch {
+    /// The maximum degree, if it left terms untried.
+    max_degree: Option<u64>,
+    /// `term_order` or `most_stable`.
+    selection: String,
+    proven_radius: Option<String>,
+}
+
 #[derive(Serialize, Deserialize)]
 struct StoredIdeal {
-    format: Format<1>,
+    format: Format<1, 3>,
     points: StoredPoints,
     steps: Vec<StoredStep>,
     complete: bool,
     precision: u32,
+    search: Option<StoredSearch>,
+}
+
+/// Reads either format, also from encodings that have no field names to tell them apart by.
+struct EitherIdeal(StoredIdeal);
+
+impl<'de> Deserialize<'de> for EitherIdeal {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const FIELDS: [&str; 6] = [
+            "format",
+            "points",
+            "steps",
+            "complete",
+            "precision",
+            "search",
+        ];
+        deserializer
+            .deserialize_struct("StoredIdeal", &FIELDS, IdealVisitor)
+            .map(Self)
+    }
+}
+
+struct IdealVisitor;
+
+impl<'de> Visitor<'de> for IdealVisitor {
+    type Value = StoredIdeal;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a stored order ideal")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<StoredIdeal, A::Error> {
+        StoredIdeal::deserialize(MapAccessDeserializer::new(map))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<StoredIdeal, A::Error> {
+        fn next<'de, A: SeqAccess<'de>, F: Deserialize<'de>>(
+            fields: &mut A,
+        ) -> Result<F, A::Error> {
+            fields
+                .next_element()?
+                .ok_or_else(|| de::Error::custom("a field is missing"))
+        }
+        let format: Format<1, 3> = next(&mut fields)?;
+        Ok(StoredIdeal {
+            points: next(&mut fields)?,
+            steps: next(&mut fields)?,
+            complete: next(&mut fields)?,
+            precision: next(&mut fields)?,
+            search: if format.0 == 1 {
+                None
+            } else {
+                next(&mut fields)?
+            },
+            format,
+        })
+    }
+}
+
+impl EitherIdeal {
+    fn load<T: Scalar>(self) -> Checked<StableOrderIdeal<T>> {
+        self.0.load()
+    }
+}
+
+/// The first term that the steps could have tried and did not.
+fn first_untried<T: Scalar>(ideal: &StableOrderIdeal<T>) -> Option<PowerProduct> {
+    let tried: HashSet<_> = ideal.corners().iter().collect();
+    (ideal.order_ideal().corners().into_iter()).find(|corner| !tried.contains(corner))
+}
+
+fn highest_tried(steps: &[Step]) -> u64 {
+    steps
+        .iter()
+        .map(|step| step.term.degree())
+        .max()
+        .unwrap_or(0)
 }
 
 impl StoredIdeal {
@@ -123,6 +216,12 @@ impl StoredIdeal {
             steps: ideal.steps().iter().map(step).collect(),
             complete: ideal.is_complete(),
             precision: ideal.precision(),
+            search: Some(StoredSearch {
+                max_degree: (ideal.is_complete() && first_untried(ideal).is_some())
+                    .then(|| highest_tried(ideal.steps())),
+                selection: "term_order".to_owned(),
+                proven_radius: None,
+            }),
         }
     }
 
@@ -158,15 +257,24 @@ impl StoredIdeal {
         if tried.values().filter(|&&accepted| accepted).count() > points.count() {
             return Err("there are more accepted terms than points".into());
         }
-        Ok(StableOrderIdeal::new(
-            Run {
-                steps,
-                complete: self.complete,
-                bits: self.precision,
-            },
-            &points,
-            limits,
-        )?)
+        let max_degree = match (self.format.0, &self.search) {
+            // Format 1 does not say, and a maximum degree of 0 leaves no steps at all.
+            (1, None) => highest_tried(&steps),
+            (3, Some(search)) => search.max_degree.unwrap_or(u64::MAX),
+            _ => return Err("the field `search` belongs to format 3, and only to that".into()),
+        };
+        let run = Run {
+            steps,
+            complete: self.complete,
+            bits: self.precision,
+        };
+        let ideal = StableOrderIdeal::new(run, &points, limits)?;
+        match first_untried(&ideal).filter(|term| self.complete && term.degree() <= max_degree) {
+            Some(term) => {
+                Err(format!("the run is said to be complete, but has no step for {term}").into())
+            }
+            None => Ok(ideal),
+        }
     }
 }
 
@@ -236,20 +344,17 @@ impl StoredBasis {
             accuracy,
             points,
             limits,
+            factorizations: Default::default(),
         })
     }
 }
 
-/// A negligible coefficient may be subnormal, which decimal input may not.
 fn coefficient<T: Scalar>(text: &str, bits: u32) -> Checked<T> {
-    let subnormal = text.parse::<f64>().ok().filter(|tiny| tiny.is_subnormal());
-    T::from_decimal(text, bits)
-        .or_else(|| subnormal.map(|tiny| T::from_f64(tiny, bits)))
-        .ok_or_else(|| format!("`{text}` is not a number within range").into())
+    reread(text, bits).ok_or_else(|| format!("`{text}` is not a number within range").into())
 }
 
 macro_rules! stored_as {
-    ($($result:ident: $stored:ident),*) => {$(
+    ($($result:ident: $stored:ident from $loaded:ident),*) => {$(
         impl<T: Scalar> Serialize for $result<T> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 $stored::new(self).serialize(serializer)
@@ -258,7 +363,7 @@ macro_rules! stored_as {
 
         impl<'de, T: Scalar> Deserialize<'de> for $result<T> {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                $stored::deserialize(deserializer)?.load().map_err(serde::de::Error::custom)
+                $loaded::deserialize(deserializer)?.load().map_err(serde::de::Error::custom)
             }
         }
     )*};
@@ -266,4 +371,4 @@ macro_rules! stored_as {
 
 pub(crate) use stored_as;
 
-stored_as!(StableOrderIdeal: StoredIdeal, BorderBasis: StoredBasis);
+stored_as!(StableOrderIdeal: StoredIdeal from EitherIdeal, BorderBasis: StoredBasis from StoredBasis);

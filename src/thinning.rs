@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::points::EmpiricalPoints;
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, meant, reread};
 
 /// How points are grouped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +51,58 @@ pub struct Thinned<T = f64> {
 ///
 /// If a mean overflows.
 pub fn thin<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<Thinned<T>> {
+    let (groups, means) = match points.faithful() {
+        Some(wide) => {
+            let groups = groups(&wide, method)?;
+            let means = as_typed(points, &groups, &means(&wide, &groups)?)?;
+            (groups, means)
+        }
+        None => {
+            let groups = groups(points, method)?;
+            let mut means = means(points, &groups)?;
+            if points.has_long_decimals() {
+                means = as_typed(points, &groups, &means)?;
+            }
+            (groups, means)
+        }
+    };
+    let mut membership = vec![0; points.count()];
+    for (index, group) in groups.iter().enumerate() {
+        group.iter().for_each(|&p| membership[p] = index);
+    }
+    Ok(Thinned {
+        is_distinct: means.overlap().is_none(),
+        points: means,
+        weights: groups.iter().map(Vec::len).collect(),
+        membership,
+    })
+}
+
+/// The `means` in the scalar of the `points`. A coordinate that a whole group shares keeps its digits.
+fn as_typed<T: Scalar, W: Scalar>(
+    points: &EmpiricalPoints<T>,
+    groups: &[Vec<usize>],
+    means: &EmpiricalPoints<W>,
+) -> Result<EmpiricalPoints<T>> {
+    let row = |(index, group): (usize, &Vec<usize>)| {
+        let members: Vec<_> = group.iter().map(|&p| points.decimals(p)).collect();
+        let mut row = means.decimals(index);
+        for (j, text) in members[0].iter().enumerate() {
+            if members.iter().all(|member| member[j] == *text) {
+                row[j].clone_from(text);
+            }
+        }
+        row
+    };
+    let (tolerance, bits) = (points.tolerance().iter().map(meant), points.precision());
+    let rows = groups.iter().enumerate().map(row);
+    EmpiricalPoints::read(rows, &tolerance.collect::<Vec<_>>(), bits, |text| {
+        reread(text, bits)
+    })
+}
+
+/// The groups, in the order of their first points.
+fn groups<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<Vec<Vec<usize>>> {
     let mut groups = if method == Thinning::Grid {
         grid(points)
     } else {
@@ -63,17 +115,7 @@ pub fn thin<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<
     }
     while method == Thinning::Distinct && merge(points, &mut groups, 2.0, false)? {}
     groups.sort_by_key(|group| group.iter().copied().min());
-    let mut membership = vec![0; points.count()];
-    for (index, group) in groups.iter().enumerate() {
-        group.iter().for_each(|&p| membership[p] = index);
-    }
-    let means = means(points, &groups)?;
-    Ok(Thinned {
-        is_distinct: means.overlap().is_none(),
-        points: means,
-        weights: groups.iter().map(Vec::len).collect(),
-        membership,
-    })
+    Ok(groups)
 }
 
 fn grid<T: Scalar>(points: &EmpiricalPoints<T>) -> Vec<Vec<usize>> {

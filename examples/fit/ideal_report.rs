@@ -1,5 +1,7 @@
 //! The order ideal and its polynomials as text, JSON or formulas.
 
+use std::cmp::Ordering;
+
 use serde_json::{Value, json};
 use stable_border_basis::{
     BorderBasis, Certificate, Error, Polynomial, PowerProduct, Scalar, StableOrderIdeal, Variables,
@@ -74,11 +76,11 @@ impl<T: Scalar> Report<'_, T> {
         let upper = certificate
             .radius_upper
             .map_or("no upper bound found".to_owned(), |upper| {
-                format!("at most {upper:.3e}")
+                format!("at most {}", outward(upper, Ordering::Greater))
             });
         let bracket = format!(
-            "The radius of stability, in tolerances: at least {:.3e}, {upper}.",
-            certificate.radius_lower
+            "The radius of stability, in tolerances: at least {}, {upper}.",
+            outward(certificate.radius_lower, Ordering::Less)
         );
         match &certificate.verdict {
             Verdict::Stable => format!("Certificate: proven stable. {bracket}"),
@@ -111,8 +113,12 @@ impl<T: Scalar> Report<'_, T> {
         })
     }
 
-    /// One polynomial on each line: the border basis, or the relations where there is none.
+    /// One polynomial on each line: the border basis, or the relations where there is none. If
+    /// neither was asked for, the terms of the order ideal.
     pub fn plain(&self) -> Result<String, Error> {
+        if self.polynomials.is_none() {
+            return Ok(self.written(Variables::plain)?.join("\n"));
+        }
         let (variables, [relations, basis]) = (Variables::new(self.names), self.lists());
         let lines = if basis.is_empty() { relations } else { basis }
             .iter()
@@ -120,18 +126,22 @@ impl<T: Scalar> Report<'_, T> {
         Ok(lines.collect::<Result<Vec<_>, _>>()?.join("\n"))
     }
 
-    pub fn latex(&self) -> Result<String, Error> {
+    fn written(
+        &self,
+        write: fn(&Variables, &Polynomial) -> Result<String, Error>,
+    ) -> Result<Vec<String>, Error> {
         let variables = Variables::new(self.names);
         let term = |term: &PowerProduct| {
-            variables.latex(&Polynomial::new(self.names.len(), [(term.clone(), 1.0)])?)
+            write(
+                &variables,
+                &Polynomial::new(self.names.len(), [(term, 1.0)])?,
+            )
         };
-        let terms = self
-            .ideal
-            .order_ideal()
-            .terms()
-            .iter()
-            .map(term)
-            .collect::<Result<Vec<_>, _>>()?;
+        self.ideal.order_ideal().terms().iter().map(term).collect()
+    }
+
+    pub fn latex(&self) -> Result<String, Error> {
+        let (variables, terms) = (Variables::new(self.names), self.written(Variables::latex)?);
         let mut lines = vec![format!(
             r"\[ \mathcal{{O}} = \{{ {} \}} \]",
             terms.join(", ")
@@ -247,4 +257,17 @@ pub fn polynomial<T: Scalar>(polynomial: &Polynomial<T>) -> Value {
         .terms()
         .map(|(term, coefficient)| json!([term.exponents(), coefficient.to_decimal()]))
         .collect()
+}
+
+/// A bound to four digits, rounded to the `side` on which it still holds.
+pub fn outward(bound: f64, side: Ordering) -> String {
+    let nearest = format!("{bound:.3e}");
+    let (Ok(shown), Some((_, exponent))) = (nearest.parse::<f64>(), nearest.split_once('e')) else {
+        return nearest;
+    };
+    if shown.total_cmp(&bound) != side.reverse() {
+        return nearest;
+    }
+    let step: f64 = format!("0.001e{exponent}").parse().unwrap_or(0.0);
+    format!("{:.3e}", shown + step * f64::from(side as i8))
 }

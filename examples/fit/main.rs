@@ -39,7 +39,7 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
             Error::Unreadable { .. } => error.to_string(),
             _ => format!("{}: {error}", options.file.display()),
         })?;
-    let _ = notes;
+    tell_omissions(table, notes)?;
     match options.precision {
         Width::Auto | Width::Double => fit::<f64>(options, table, 53, out),
         #[cfg(feature = "mpfr")]
@@ -50,6 +50,29 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
         )
         .into()),
     }
+}
+
+fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
+    for (places, noun, reason) in [
+        (table.skipped_lines(), "line", "no data"),
+        (table.bad_lines(), "line", "unreadable"),
+        (table.skipped_columns(), "column", "row labels"),
+    ] {
+        let run = |run: &[usize]| match *run {
+            [first, .., last] => format!("{} to {}", first + 1, last + 1),
+            _ => (run[0] + 1).to_string(),
+        };
+        let runs: Vec<_> = places.chunk_by(|a, b| a + 1 == *b).map(run).collect();
+        let plural = if places.len() > 1 { "s" } else { "" };
+        if !runs.is_empty() {
+            writeln!(
+                notes,
+                "note: left out as {reason}: {noun}{plural} {}",
+                runs.join(", ")
+            )?;
+        }
+    }
+    Ok(())
 }
 
 fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Write) -> Outcome<()> {

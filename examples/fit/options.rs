@@ -70,6 +70,12 @@ pub struct Options {
     /// A comma in a number is its decimal mark
     #[arg(long)]
     decimal_comma: bool,
+    /// Pass over the first N lines of the file
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    skip: usize,
+    /// Leave out the rows that cannot be read, and say which
+    #[arg(long)]
+    skip_bad_rows: bool,
     /// Merge overlapping points first
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "distinct", requires = "tolerance")]
     thin: Option<ThinningName>,
@@ -150,7 +156,9 @@ impl Options {
     pub fn reader(&self) -> Reader {
         let reader = Reader::new()
             .columns(&self.columns)
-            .decimal_comma(self.decimal_comma);
+            .decimal_comma(self.decimal_comma)
+            .skip(self.skip)
+            .skip_bad_rows(self.skip_bad_rows);
         self.delimiter
             .into_iter()
             .fold(reader, |reader, name| reader.delimiter(name as u8))

@@ -178,3 +178,39 @@ fn bad_files_are_located() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn what_is_left_out_is_told_on_standard_error() {
+    let csv = "junk\n,u,v\n0,-1,-5\n1,0,NA\n2,1,1\n3,2,4.1\n";
+    let [out, notes] = both(
+        csv,
+        "--tolerance 0.15 --skip 1 --skip-bad-rows --no-basis --format plain",
+    )
+    .unwrap();
+    assert_eq!(out, "1.0\nv\nv**2\n");
+    for note in [
+        "no data: line 1",
+        "unreadable: line 4",
+        "row labels: column 1",
+    ] {
+        assert!(notes.contains(note), "{notes}");
+    }
+}
+
+#[test]
+fn proven_bounds_are_rounded_outward() {
+    use std::cmp::Ordering::{Greater, Less};
+
+    use crate::ideal_report::outward;
+
+    for (bound, lower, upper) in [
+        (0.99996, "9.990e-1", "1.000e0"),
+        (12.341, "1.234e1", "1.235e1"),
+        (2.0, "2.000e0", "2.000e0"),
+    ] {
+        assert_eq!(
+            [Less, Greater].map(|side| outward(bound, side)),
+            [lower, upper]
+        );
+    }
+}

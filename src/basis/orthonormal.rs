@@ -301,6 +301,13 @@ impl<T: Scalar> Basis<T> {
             .collect()
     }
 
+    /// Σ shareᵢ qᵢ in terms of the products.
+    pub fn combination(&self, shares: &[T]) -> Vec<T> {
+        let mut products = zeros(self.capacity, self.bits);
+        self.coefficients.add_combination(&mut products, shares);
+        products
+    }
+
     /// Each qᵢ in terms of the products.
     pub fn into_coefficients(self) -> Columns<T> {
         self.coefficients

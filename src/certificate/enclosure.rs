@@ -113,3 +113,81 @@ impl Enclosure {
         (scaled.transposed().times(&scaled).norm(depth - 1).sqrt() * scale + self.radius) * UP
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use num_rational::BigRational;
+    use num_traits::Signed;
+
+    use super::*;
+    use crate::scalar::{DoubleDouble, WideFloat};
+
+    fn rational(value: f64) -> BigRational {
+        BigRational::from_float(value).unwrap()
+    }
+
+    /// The exact value of a number of up to 159 bits.
+    fn parts<T: Scalar>(value: &T) -> BigRational {
+        let (mut rest, mut sum) = (value.clone(), rational(0.0));
+        for _ in 0..3 {
+            let head = rest.to_f64();
+            rest -= &T::from_f64(head, value.precision());
+            sum += rational(head);
+        }
+        sum
+    }
+
+    fn balls_hold_the_exact_sum<T: Scalar>(bits: u32) {
+        let (mut rng, mut closest) = (Rng::with_seed(1), f64::INFINITY);
+        for trial in 0..200 {
+            // The true value of each factor lies on the rim of its ball.
+            let mut factor = || {
+                let middle = T::from_f64(rng.f64() - 0.5, bits) / &T::from_f64(0.3, bits);
+                let radius = if trial % 2 == 0 {
+                    0.0
+                } else {
+                    1e-3 * rng.f64()
+                };
+                let truth = parts(&middle) + rational(if rng.bool() { radius } else { -radius });
+                (Ball { middle, radius }, truth)
+            };
+            let (mut sum, mut truth) = factor();
+            for _ in 0..trial % 5 + 1 {
+                let ((a, left), (b, right)) = (factor(), factor());
+                sum.accumulate(&a, &b);
+                truth += left * right;
+            }
+            let error = (parts(&sum.middle) - truth).abs();
+            assert!(error <= rational(sum.radius), "{trial} at {bits} bits");
+            closest = closest.min(sum.radius / num_traits::ToPrimitive::to_f64(&error).unwrap());
+        }
+        assert!(closest < 1.01, "the radii are never tight: {closest}");
+    }
+
+    #[test]
+    fn balls_hold_exact_values_in_every_scalar() {
+        balls_hold_the_exact_sum::<f64>(53);
+        balls_hold_the_exact_sum::<DoubleDouble>(DoubleDouble::BITS);
+        balls_hold_the_exact_sum::<WideFloat>(70);
+    }
+
+    #[test]
+    fn enclosures_hold_exact_products_and_norms() {
+        let mut rng = Rng::with_seed(2);
+        let [a, b] = [(); 2].map(|()| DMatrix::from_fn(6, 6, |_, _| rng.f64() - 0.5));
+        let product = Enclosure::exact(a.clone()).times(&Enclosure::exact(b.clone()));
+        let found = product.plus(-1.0, &Enclosure::exact(a.clone()));
+        let square = |place: usize| {
+            let (i, j) = (place / 6, place % 6);
+            let truth: BigRational = (0..6)
+                .map(|k| rational(a[(i, k)]) * rational(b[(k, j)]))
+                .sum();
+            (truth - rational(a[(i, j)]) - rational(found.middle[(i, j)])).pow(2)
+        };
+        let error: BigRational = (0..36).map(square).sum();
+        assert!(error.is_positive() && error <= rational(found.radius).pow(2));
+        let largest = a.singular_values().max();
+        assert!((largest..1.02 * largest).contains(&Enclosure::exact(a).norm(6)));
+    }
+}

@@ -83,7 +83,7 @@ fn from_products(products: &[f64], span: &Span<f64>) -> Option<Polynomial<WideFl
     let (terms, target) = (&span.terms[..last], std::iter::once(&span.terms[last]));
     // The scalar may have clamped the precision.
     let bits = leading.precision();
-    Expansion::new(&axes, terms, target, bits)
+    Expansion::new(axes, terms, target, bits)
         .next_polynomial(&fit, bits)
         .ok()
 }

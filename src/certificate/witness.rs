@@ -6,12 +6,15 @@ use super::guess::Guess;
 use crate::basis::Span;
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
-use crate::scalar::{Kernels, Scalar, WideFloat};
+use crate::scalar::{Kernels, Scalar, WideFloat, exact, meant};
+
+/// The distances of the two places from the guessed zero, as shares of the farthest move.
+const WIDTHS: [f64; 3] = [1e-5, 1e-3, 3e-2];
 
 /// A polynomial that is not zero, and has a zero within the tolerance of every point.
 ///
-/// Its claims hold exactly for the decimals that [`Scalar::to_decimal`] prints, so anyone can
-/// check them in rational arithmetic.
+/// Its claims hold exactly for the points as typed and the coefficients as [`Scalar::to_decimal`]
+/// prints them, so anyone can check them in rational arithmetic.
 ///
 /// ```
 /// use stable_border_basis::{EmpiricalPoints, simplest_surface};
@@ -84,6 +87,19 @@ impl Witness {
         self.radius
     }
 
+    /// A `polynomial` that is exactly zero at each point.
+    pub(super) fn at_rest<T: Scalar>(
+        polynomial: Polynomial<WideFloat>,
+        points: &EmpiricalPoints<T>,
+    ) -> Self {
+        let both = |p: usize| [points.decimals(p), points.decimals(p)];
+        Self {
+            polynomial,
+            brackets: (0..points.count()).map(both).collect(),
+            radius: f64::MIN_POSITIVE,
+        }
+    }
+
     /// Turns a guess into a witness if the signs really change. Its places may lie beyond the
     /// tolerance: [`Self::radius`] tells.
     pub(super) fn check<T: Scalar>(
@@ -99,7 +115,7 @@ impl Witness {
         let tolerance: Vec<DBig> = points
             .tolerance()
             .iter()
-            .map(|value| exact(&value.to_decimal()))
+            .map(|value| exact(&meant(value)))
             .collect::<Option<_>>()?;
         let (reach, n) = (guess.radius().max(1e-3), points.variables());
         let mut radius = 0.0_f64;
@@ -107,9 +123,9 @@ impl Witness {
         for p in 0..points.count() {
             let point = points.decimals(p);
             // The place is the point plus `shift` tolerances, exactly.
-            let place = |step: f64| {
+            let place = |step: f64, direction: &[f64]| {
                 let shift: Vec<f64> = (0..n)
-                    .map(|j| guess.moves[(p, j)] + step * guess.normals[(p, j)])
+                    .map(|j| guess.moves[(p, j)] + step * direction[j])
                     .collect();
                 let coordinate = |j: usize| {
                     Some(exact(&point[j])? + exact(&format!("{:.9e}", shift[j]))? * &tolerance[j])
@@ -120,11 +136,19 @@ impl Witness {
                     shift.iter().map(|part| part * part).sum::<f64>().sqrt() * (1.0 + 1e-8);
                 Some((evaluate(&terms, &place), place, distance))
             };
-            let bracket = [1e-5, 1e-3, 3e-2].into_iter().find_map(|width| {
-                let mut ends = [place(-width * reach)?, place(width * reach)?];
-                ends.sort_by(|a, b| a.0.cmp(&b.0));
-                (ends[0].0 <= DBig::ZERO && ends[1].0 >= DBig::ZERO).then_some(ends)
-            })?;
+            let normal: Vec<f64> = guess.normals.row(p).iter().copied().collect();
+            let across = |directions: &[Vec<f64>]| {
+                WIDTHS.into_iter().find_map(|width| {
+                    let sides = directions
+                        .iter()
+                        .flat_map(|d| [-1.0, 1.0].map(|sign| place(sign * width * reach, d)));
+                    let mut ends = sides.collect::<Option<Vec<_>>>()?;
+                    ends.sort_by(|a, b| a.0.cmp(&b.0));
+                    let ends = [ends.first()?.clone(), ends.pop()?];
+                    (ends[0].0 <= DBig::ZERO && ends[1].0 >= DBig::ZERO).then_some(ends)
+                })
+            };
+            let bracket = across(&[normal]).or_else(|| across(&around_a_node(n)))?;
             brackets.push(bracket.map(|(_, place, distance)| {
                 radius = radius.max(distance);
                 place
@@ -141,9 +165,15 @@ impl Witness {
     }
 }
 
-/// A decimal whose sums and products are never rounded.
-fn exact(text: &str) -> Option<DBig> {
-    Some(text.parse::<DBig>().ok()?.with_precision(0).value())
+/// At a node there is no normal, and the signs lie in sectors. These directions meet most of them.
+fn around_a_node(variables: usize) -> Vec<Vec<f64>> {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut direction = || {
+        (0..variables)
+            .map(|_| (2.0 * rng.f64() - 1.0) / (variables as f64).sqrt())
+            .collect()
+    };
+    (0..8).map(|_| direction()).collect()
 }
 
 fn evaluate(terms: &[(&[u32], DBig)], place: &[DBig]) -> DBig {

@@ -1,15 +1,19 @@
 //! Points as the decimals that were typed, which carry them from one scalar to another.
 
-use std::collections::{BTreeMap, HashMap};
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::EmpiricalPoints;
 use super::input::collect;
 use crate::error::Result;
-use crate::scalar::{Magnitude, Scalar, WideFloat, check_precision};
+use crate::scalar::{Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant};
+
+/// Rounding is harmless if the tolerance is this many times as large.
+const FINE: f64 = 1e3;
 
 impl<T: Scalar> EmpiricalPoints<T> {
-    /// Reads decimal text at `bits` of precision, which is 53 for `f64`. Digits that an `f64`
+    /// Reads decimal text at `bits` of precision, which is 53 for `f64`. Digits that the precision
     /// cannot hold are kept for automatic precision.
     ///
     /// ```
@@ -28,14 +32,27 @@ impl<T: Scalar> EmpiricalPoints<T> {
         tolerance: impl AsRef<[S]>,
         bits: u32,
     ) -> Result<Self> {
+        Self::read(points, tolerance.as_ref(), bits, |text| {
+            T::from_decimal(text, bits)
+        })
+    }
+
+    /// As [`Self::from_decimals`], with each number read by `parse`.
+    pub(crate) fn read<S: AsRef<str>>(
+        points: impl IntoIterator<Item = impl AsRef<[S]>>,
+        tolerance: &[S],
+        bits: u32,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Self> {
         check_precision::<T>(bits)?;
-        let mut long_decimals = BTreeMap::new();
-        let mut place = 0;
-        let (coordinates, tolerance) = collect(points, tolerance.as_ref(), |text: &S| {
+        let (mut long_decimals, mut place) = (BTreeMap::new(), 0);
+        let (coordinates, tolerance) = collect(points, tolerance, |text: &S| {
             let text = text.as_ref().trim();
-            let value = T::from_decimal(text, bits).ok_or_else(|| text.to_owned())?;
-            // Up to 15 digits survive the trip through f64.
-            if bits == f64::MANTISSA_DIGITS && text.len() > 15 && value.to_decimal() != text {
+            let value = parse(text).ok_or_else(|| text.to_owned())?;
+            let digits = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
+            if digits.filter(u8::is_ascii_digit).count() > kept_digits(bits)
+                && value.to_decimal() != text
+            {
                 long_decimals.insert(place, text.into());
             }
             place += 1;
@@ -64,34 +81,94 @@ impl<T: Scalar> EmpiricalPoints<T> {
     ///
     /// If `W` does not offer the precision, or a number is beyond its range.
     pub fn with_precision<W: Scalar>(&self, bits: u32) -> Result<EmpiricalPoints<W>> {
-        let tolerance: Vec<_> = self.tolerance.iter().map(T::to_decimal).collect();
+        let tolerance: Vec<_> = self.tolerance.iter().map(meant).collect();
         EmpiricalPoints::from_decimals((0..self.count()).map(|p| self.decimals(p)), tolerance, bits)
     }
 
-    /// Whether reading decimals dropped digits that matter: they reach the scale of the tolerance,
-    /// or they are all that sets two coordinates apart.
+    /// Whether the scalar misses something that matters: digits that reach the scale of the tolerance
+    /// or are all that sets two coordinates apart, or numbers at the ends of the range of `f64`.
     pub(crate) fn dropped_significant_digits(&self) -> bool {
-        let mut texts = HashMap::new();
-        self.long_decimals.iter().any(|(&place, text)| {
-            let (value, variable) = (&self.coordinates[place], place % self.variables());
-            let first = *texts
-                .entry((variable, value.to_f64().to_bits()))
-                .or_insert(text);
-            let exact = |text: &str| WideFloat::from_decimal(text, 256);
-            let tolerance = Magnitude::of(&self.tolerance[variable]);
-            let rounding = Magnitude::of(value) * Magnitude::roundoff(self.precision());
-            (first != text && exact(first) != exact(text))
-                || (rounding * 1e3 > tolerance && exact(text) != exact(&value.to_decimal()))
-        })
+        let n = self.variables();
+        let differ = |a: usize, b: usize| exact(&self.decimal(a)) != exact(&self.decimal(b));
+        let reaches = |(&place, text): (&usize, &Box<str>)| {
+            let value = &self.coordinates[place];
+            // In a wide scalar, an exact column is taken to be exact to the last bit only.
+            let counts = self.precision() == f64::MANTISSA_DIGITS || !self.is_exact(place % n);
+            counts && self.is_coarse(place) && exact(text) != exact(&meant(value))
+        };
+        let collides = |j: usize| {
+            let mut places: Vec<usize> = (j..self.coordinates.len()).step_by(n).collect();
+            places.retain(|place| self.long_decimals.contains_key(place) || self.is_coarse(*place));
+            let value = |place: &usize| &self.coordinates[*place];
+            places.sort_by(|a, b| value(a).partial_cmp(value(b)).unwrap_or(Ordering::Equal));
+            let typed = |place: &usize| self.long_decimals.get(place);
+            places.windows(2).any(|pair| {
+                value(&pair[0]) == value(&pair[1])
+                    && typed(&pair[0]) != typed(&pair[1])
+                    && differ(pair[0], pair[1])
+            })
+        };
+        self.strains_the_range()
+            || self.long_decimals.iter().any(reaches)
+            || (!self.long_decimals.is_empty() && (0..n).any(collides))
+    }
+
+    pub(crate) fn is_exact(&self, variable: usize) -> bool {
+        Magnitude::of(&self.tolerance[variable]) == Magnitude::ZERO
+    }
+
+    /// Whether the rounding of a coordinate comes within reach of its tolerance.
+    fn is_coarse(&self, place: usize) -> bool {
+        let rounding =
+            Magnitude::of(&self.coordinates[place]) * Magnitude::roundoff(self.precision());
+        rounding * FINE > Magnitude::of(&self.tolerance[place % self.variables()])
+    }
+
+    /// Whether an `f64` that matters is subnormal, or a tolerance so large that sums of them overflow.
+    fn strains_the_range(&self) -> bool {
+        let strains = |j: usize| match self.tolerance[j].to_f64() {
+            tolerance if tolerance.is_subnormal() || tolerance > 1e300 => true,
+            ..1e-300 => self.iter().any(|point| point[j].to_f64().is_subnormal()),
+            _ => false,
+        };
+        *T::PRECISIONS.end() == f64::MANTISSA_DIGITS && (0..self.variables()).any(strains)
+    }
+
+    /// The points with enough bits to measure their distances in tolerances, unless they have them.
+    pub(crate) fn faithful(&self) -> Option<EmpiricalPoints<WideFloat>> {
+        let is_blurred =
+            |place: usize| !self.is_exact(place % self.variables()) && self.is_coarse(place);
+        if !(self.dropped_significant_digits() || (0..self.coordinates.len()).any(is_blurred)) {
+            return None;
+        }
+        // Differences of the decimals are then right to many more digits than any of them has.
+        let digits = self
+            .long_decimals
+            .values()
+            .map(|text| text.len())
+            .max()
+            .unwrap_or(0);
+        let bits = (4 * digits.min(1 << 16) as u32).max(self.precision()) + 128;
+        self.with_precision(bits.min(*WideFloat::PRECISIONS.end()))
+            .ok()
+    }
+
+    pub(crate) fn has_long_decimals(&self) -> bool {
+        !self.long_decimals.is_empty()
     }
 
     /// The decimals that the coordinates of a point stand for.
     pub(crate) fn decimals(&self, point: usize) -> Vec<String> {
-        let decimal = |place| match self.long_decimals.get(&place) {
-            Some(text) => text.to_string(),
-            None => self.coordinates[place].to_decimal(),
-        };
         let n = self.variables();
-        (point * n..(point + 1) * n).map(decimal).collect()
+        (point * n..(point + 1) * n)
+            .map(|place| self.decimal(place))
+            .collect()
+    }
+
+    fn decimal(&self, place: usize) -> String {
+        match self.long_decimals.get(&place) {
+            Some(text) => text.to_string(),
+            None => meant(&self.coordinates[place]),
+        }
     }
 }

@@ -1,14 +1,28 @@
 //! Distances, in tolerances.
 
 use super::EmpiricalPoints;
-use crate::scalar::{Magnitude, Scalar};
+use crate::scalar::{Magnitude, Scalar, WideFloat, is_in_range, widened};
 
 impl<T: Scalar> EmpiricalPoints<T> {
     /// Whether `moved` has, for each point in turn, a place within its ellipsoid. The boundary
     /// counts, up to rounding.
     #[must_use]
     pub fn is_admissible(&self, moved: impl IntoIterator<Item = impl AsRef<[T]>>) -> bool {
-        let mut moved = moved.into_iter();
+        let Some(wide) = self.faithful() else {
+            return self.holds(moved.into_iter());
+        };
+        let whole = |place: &[T]| -> Option<Vec<WideFloat>> {
+            let widen = |x: &T| is_in_range(x).then(|| widened(x, wide.precision()));
+            place.iter().map(widen).collect()
+        };
+        wide.holds(
+            moved
+                .into_iter()
+                .map(|place| whole(place.as_ref()).unwrap_or_default()),
+        )
+    }
+
+    fn holds(&self, mut moved: impl Iterator<Item = impl AsRef<[T]>>) -> bool {
         let fits = |point: &[T], place: &[T]| {
             place.len() == point.len()
                 && place.iter().all(T::is_finite)
@@ -43,7 +57,10 @@ impl<T: Scalar> EmpiricalPoints<T> {
         if *tolerance == T::from_f64(0.0, self.precision()) {
             return f64::INFINITY;
         }
-        let gap = ((a.clone() - b) / tolerance).to_f64().abs();
+        let gap = match a.clone() - b {
+            gap if gap.is_finite() => (gap / tolerance).to_f64().abs(),
+            _ => (a.clone() / tolerance).to_f64().abs() + (b.clone() / tolerance).to_f64().abs(),
+        };
         if gap > 2.5 {
             return gap;
         }

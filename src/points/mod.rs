@@ -13,14 +13,14 @@ use std::sync::Arc;
 use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
-use crate::scalar::{Scalar, check_precision};
+use crate::scalar::{Scalar, check_precision, is_in_range, widened};
 use input::collect;
 
 /// Points that share one tolerance for each coordinate: the paper's 𝕏^ε.
 ///
 /// A point may lie anywhere in the ellipsoid around it whose half-axes are the tolerances. A
-/// tolerance of zero keeps its coordinate fixed. An `f64` stands for the shortest decimal that
-/// gives it, so `0.1` is a tenth at every precision. Clones share their storage.
+/// tolerance of zero keeps its coordinate fixed. A number stands for the short decimal that
+/// gives it, so `0.1` is a tenth in every scalar and at every precision. Clones share their storage.
 ///
 /// ```
 /// use stable_border_basis::EmpiricalPoints;
@@ -36,7 +36,7 @@ pub struct EmpiricalPoints<T = f64> {
     /// Point after point.
     coordinates: Arc<Vec<T>>,
     tolerance: Vec<T>,
-    /// The decimals that an `f64` could not hold, by their place in `coordinates`.
+    /// The decimals that the scalar could not hold, by their place in `coordinates`.
     long_decimals: Arc<BTreeMap<usize, Box<str>>>,
 }
 
@@ -54,7 +54,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
         tolerance: impl AsRef<[T]>,
     ) -> Result<Self> {
         let read = |value: &T| {
-            if value.is_finite() {
+            if is_in_range(value) {
                 Ok(value.clone())
             } else {
                 Err(value.to_decimal())
@@ -70,7 +70,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
         check_precision::<T>(bits)?;
         for value in coordinates.iter_mut().chain(&mut tolerance) {
             if value.precision() < bits {
-                *value = T::from_f64(0.0, bits) + value;
+                *value = widened(value, bits);
             }
         }
         Ok(Self {
@@ -148,7 +148,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     ///
     /// # Errors
     ///
-    /// If that gives a tolerance that is negative or not finite.
+    /// If that gives a tolerance that is negative or not finite, or one underflows to zero.
     pub fn with_tolerance_times(&self, multiple: f64) -> Result<Self> {
         if !multiple.is_finite() {
             return Err(Error::InvalidTolerance {
@@ -162,6 +162,16 @@ impl<T: Scalar> EmpiricalPoints<T> {
             .iter()
             .map(|value| value.clone() * &multiple)
             .collect();
+        let zero = T::from_f64(0.0, self.precision());
+        let is_lost = |&j: &usize| tolerance[j] == zero && multiple != zero && !self.is_exact(j);
+        if let Some(column) = (0..tolerance.len()).find(is_lost) {
+            let value = format!(
+                "{} × {}",
+                self.tolerance[column].to_decimal(),
+                multiple.to_decimal()
+            );
+            return Err(Error::InvalidTolerance { column, value });
+        }
         Ok(Self {
             tolerance: Self::new([self.point(0)], tolerance)?.tolerance,
             ..self.clone()

@@ -14,7 +14,10 @@ impl<T: Scalar> EmpiricalPoints<T> {
     #[must_use]
     pub fn overlap(&self) -> Option<(usize, usize)> {
         // Ellipsoids of one shape meet when their centres are two tolerances apart.
-        pairs(self, 2.0, 1).next()
+        match self.faithful() {
+            Some(wide) => pairs(&wide, 2.0, 1).next(),
+            None => pairs(self, 2.0, 1).next(),
+        }
     }
 
     /// Pairs at most `reach` tolerances apart, closest first: a few for each point that has any.

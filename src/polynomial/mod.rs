@@ -1,5 +1,6 @@
 //! Polynomials in monomial form.
 
+mod arithmetic;
 mod display;
 
 use std::collections::HashMap;
@@ -35,7 +36,7 @@ impl<T: Scalar> Polynomial<T> {
     ///
     /// # Errors
     ///
-    /// If a term does not have `variables` exponents.
+    /// If a term does not have `variables` exponents, or such a sum is not finite.
     pub fn new(
         variables: usize,
         terms: impl IntoIterator<Item = (impl Into<PowerProduct>, T)>,
@@ -47,7 +48,13 @@ impl<T: Scalar> Polynomial<T> {
             term.check_variables(variables)?;
             let place = *places.entry(Arc::clone(&term)).or_insert(merged.len());
             match merged.get_mut(place) {
-                Some((_, sum)) => *sum += &coefficient,
+                Some((_, sum)) => {
+                    let total =
+                        (sum.is_finite() && coefficient.is_finite()).then(|| coefficient + sum);
+                    *sum = (total.filter(T::is_finite)).ok_or_else(|| Error::CoefficientRange {
+                        term: term.to_string(),
+                    })?;
+                }
                 None => merged.push((term, coefficient)),
             }
         }

@@ -1,66 +1,113 @@
-//! The delimiter, the number of columns and where the data starts.
+//! The delimiter, the columns and the lines that hold the data.
 
-use super::fault::{at, not_a_number};
-use super::header::header;
-use super::number::{has_digit, is_value, normalized};
-use super::records::{BLANKS, Row, records, sample};
+use super::fault::{SKIP, SKIP_BAD_ROWS, at};
+use super::header::{Header, is_text};
+use super::number::{Kind, has_digit, labelled};
+use super::preamble::{Vertices, is_numbering, start, usual_kinds};
+use super::records::{BLANKS, Row, comment, lines, rows, sample};
+use super::settings::Reader;
 use crate::error::{Error, Result};
 
 pub(super) struct Layout {
-    delimiter: u8,
+    pub delimiter: u8,
+    /// The names in the file, which may be fewer than the columns, empty or repeated.
     pub header: Vec<String>,
     pub width: usize,
-    first_line: usize,
+    /// For each column, the label that its numbers carry, if they do.
+    pub labels: Vec<Option<String>>,
+    /// Whether the first column labels the rows.
+    pub has_row_labels: bool,
+    pub first_line: usize,
+    /// The number of rows of data, where the file declares it because other rows follow.
+    pub declared_rows: Option<usize>,
+    /// The lines above the data that are neither empty, comments nor the header.
+    pub skipped: Vec<usize>,
 }
 
 impl Layout {
-    pub fn detect(text: &str, given: Option<u8>, decimal_comma: bool) -> Result<Self> {
-        let delimiter = given.map_or_else(|| best_delimiter(text, decimal_comma), Ok)?;
-        let rows = sample(text, delimiter)?;
-        let width = usual_width(&rows)?;
-        let start = rows.iter().position(|row| is_data(row, width, delimiter));
-        let (above, data) = rows.split_at(start.ok_or(Error::NoPoints)?);
-        let header = header(above, width, delimiter)?;
-
-        // Under a single name, `1,5` may well be one number.
-        let single_name = header.is_none() && !above.is_empty();
-        let whole = cells(data).all(|cell| !cell.contains('.'));
-        if given.is_none() && delimiter == b',' && width == 2 && single_name && whole {
-            let problem = "this could be two columns, or one with a decimal comma: \
-                           set the delimiter or the decimal comma option";
-            return Err(at(data[0].line, 0, problem));
-        }
-        let header = header.map(|row| row.cells.clone()).unwrap_or_default();
+    pub fn detect(text: &str, reader: &Reader) -> Result<Self> {
+        let layout = match Vertices::declared(rows(text, reader.skip, BLANKS)) {
+            Some(vertices) => Self {
+                delimiter: BLANKS,
+                header: Header::new(None, &vertices.names).names,
+                width: vertices.names.len(),
+                labels: Vec::new(),
+                has_row_labels: false,
+                first_line: vertices.start,
+                declared_rows: Some(vertices.count),
+                skipped: (reader.skip..vertices.start).collect(),
+            },
+            None => Self::infer(text, reader)?,
+        };
         Ok(Self {
+            skipped: (0..reader.skip).chain(layout.skipped).collect(),
+            ..layout
+        })
+    }
+
+    fn infer(text: &str, reader: &Reader) -> Result<Self> {
+        let delimiter = reader
+            .delimiter
+            .unwrap_or_else(|| best_delimiter(text, reader));
+        let sample = sample(text, reader.skip, delimiter);
+        let kinds = usual_kinds(&sample)?;
+        let (width, count) = (kinds.len(), |line| rows(text, line, delimiter).count());
+        let (above, data) = sample.split_at(start(&sample, &kinds, delimiter, count)?);
+        let first_line = data.first().ok_or(Error::NoPoints)?.line;
+
+        let is_usual = |row: &&Row<'_>| {
+            (row.cells.iter().map(|cell| Kind::of(cell))).eq(kinds.iter().copied())
+        };
+        let label = |cell: &&str| labelled(cell).map(|(label, _)| label.to_owned());
+        let labels: Vec<_> = (data.iter().find(is_usual))
+            .map_or(Vec::new(), |row| row.cells.iter().map(label).collect());
+        let comments = lines(text, reader.skip).take_while(|(line, _)| *line < first_line);
+        let comments: Vec<_> = comments.filter_map(|(_, line)| comment(line)).collect();
+        let commented = Header::commented(&comments, width, delimiter);
+        let header = match above.first().filter(|row| is_numbering(row)) {
+            Some(row) => Some(Header::new(Some(row.line), &[""])),
+            None if labels.iter().any(Option::is_some) => Some(Header {
+                line: None,
+                names: labels
+                    .iter()
+                    .map(|label| label.clone().unwrap_or_default())
+                    .collect(),
+            }),
+            None => match Header::among(above, data, width, delimiter) {
+                Some(units) if units.holds_units() => commented.or(Some(units)),
+                header => header.or(commented),
+            },
+        };
+        if header.is_none() && delimiter != BLANKS {
+            check_headless(
+                above,
+                data,
+                width,
+                reader.delimiter.is_none() && delimiter == b',',
+            )?;
+        }
+        let header = header.unwrap_or_else(|| Header::new(None, &[]));
+        let skipped = above.iter().map(|row| row.line);
+        Ok(Self {
+            skipped: skipped.filter(|&line| Some(line) != header.line).collect(),
+            has_row_labels: header.starts_with_labels(data),
+            width: width.max(header.names.len()),
+            header: header.names,
+            declared_rows: None,
             delimiter,
-            width: width.max(header.len()),
-            header,
-            first_line: data[0].line,
+            labels,
+            first_line,
         })
     }
 
-    /// Passes on each row of data with its line, counted from 0.
-    pub fn for_each_row(
-        &self,
-        text: &str,
-        mut visit: impl FnMut(usize, &[&str]) -> Result<()>,
-    ) -> Result<()> {
-        records(text, self.delimiter, |line, cells| {
-            if line >= self.first_line {
-                self.check_width(line, cells.len())?;
-                visit(line, cells)?;
-            }
-            Ok(true)
-        })
-    }
-
-    fn check_width(&self, line: usize, found: usize) -> Result<()> {
+    /// `is_cut` says that the row ends the file without a line end or a delimiter.
+    pub fn check_width(&self, line: usize, found: usize, is_cut: bool) -> Result<()> {
         let width = self.width;
         // Between blanks, a short row does not show which of its cells is missing.
-        if found > width || (self.delimiter == BLANKS && found < width) {
+        let is_short = found < width && (self.delimiter == BLANKS || is_cut);
+        if found > width || is_short {
             let problem = format!(
-                "the row has {found} cells, but the table has {width} columns: \
-                 correct it, or start it with #"
+                "the row has {found} cells, but the table has {width} columns: correct it, or {SKIP_BAD_ROWS}"
             );
             return Err(at(line, width.min(found), problem));
         }
@@ -68,55 +115,50 @@ impl Layout {
     }
 }
 
+/// Refuses data without names that the rows above it put in doubt.
+fn check_headless(above: &[Row<'_>], data: &[Row<'_>], width: usize, is_guess: bool) -> Result<()> {
+    let Some(last) = above.last().filter(|row| is_text(&row.cells)) else {
+        return Ok(());
+    };
+    let names = last.cells.len();
+    if names > 1 {
+        let problem = format!(
+            "the header has {names} names for {width} columns: name each column, or {SKIP}"
+        );
+        return Err(at(last.line, names, problem));
+    }
+    // Under a single name, `1,5` may well be one number.
+    if is_guess && width == 2 && data.iter().all(|row| !row.text.contains('.')) {
+        let problem = "this could be two columns, or one with a decimal comma: \
+                       set the delimiter or the decimal comma option";
+        return Err(at(data[0].line, 0, problem));
+    }
+    Ok(())
+}
+
 /// The first of those that free the most numbers and leave the fewest stuck together.
-fn best_delimiter(text: &str, decimal_comma: bool) -> Result<u8> {
-    let worth = |cell: &String| match normalized(cell) {
-        Some(_) => 1,
-        None => -i64::from(has_digit(cell)),
+fn best_delimiter(text: &str, reader: &Reader) -> u8 {
+    let worth = |cell: &&str| match Kind::of(cell) {
+        Kind::Number | Kind::Labelled if !cell.ends_with(',') => 1,
+        _ => -i64::from(has_digit(cell)),
     };
     let mut best = (i64::MIN, BLANKS);
     for delimiter in [b'\t', b';', b',', BLANKS] {
-        if delimiter == b',' && decimal_comma {
-            continue;
-        }
-        let score = cells(&sample(text, delimiter)?).map(worth).sum();
-        if score > best.0 {
+        let rows = sample(text, reader.skip, delimiter);
+        // A preamble has no say: only what follows the last row without digits, or else the later half.
+        let last = rows.iter().rposition(|row| !has_digit(row.text));
+        let first = last
+            .filter(|last| last + 2 < rows.len())
+            .unwrap_or(0)
+            .max(rows.len().saturating_sub(4) / 2);
+        let score = rows[first..]
+            .iter()
+            .flat_map(|row| &row.cells)
+            .map(worth)
+            .sum();
+        if score > best.0 && !(delimiter == b',' && reader.decimal_comma) {
             best = (score, delimiter);
         }
     }
-    Ok(best.1)
-}
-
-/// The median width of the rows that hold a value.
-fn usual_width(rows: &[Row]) -> Result<usize> {
-    let with_values = rows.iter().filter(|row| has_value(row));
-    let mut widths: Vec<usize> = with_values.map(|row| row.cells.len()).collect();
-    widths.sort_unstable();
-    match (widths.get(widths.len() / 2), rows.get(1)) {
-        (Some(&width), _) => Ok(width),
-        (None, None) => Err(Error::NoPoints),
-        (None, Some(row)) => {
-            let remedy = "check the delimiter and remove thousands separators";
-            let problem = not_a_number(&row.cells[0]);
-            Err(at(
-                row.line,
-                0,
-                format!("{problem}, and no line has a number: {remedy}"),
-            ))
-        }
-    }
-}
-
-/// A title may hold a number, but then it starts with a word and has another width.
-fn is_data(row: &Row, width: usize, delimiter: u8) -> bool {
-    let fits = row.cells.len() == width || (delimiter != BLANKS && row.cells.len() > width);
-    has_value(row) && (fits || !row.cells[0].starts_with(char::is_alphabetic))
-}
-
-fn has_value(row: &Row) -> bool {
-    row.cells.iter().any(|cell| is_value(cell))
-}
-
-fn cells(rows: &[Row]) -> impl Iterator<Item = &String> {
-    rows.iter().flat_map(|row| &row.cells)
+    best.1
 }

@@ -5,6 +5,7 @@ mod fault;
 mod header;
 mod layout;
 mod number;
+mod preamble;
 mod records;
 mod settings;
 mod table;

@@ -7,22 +7,65 @@ use crate::error::Result;
 
 /// The cell as a plain decimal, if it is a number.
 pub(super) fn normalized(cell: &str) -> Option<Cow<'_, str>> {
-    let plain: Cow<'_, str> = if cell.contains([',', '−', '–']) {
-        cell.replace(',', ".").replace(['−', '–'], "-").into()
-    } else {
-        cell.into()
-    };
-    (has_digit(&plain) && plain.parse::<f64>().is_ok()).then_some(plain)
+    if is_plain(cell) {
+        return Some(cell.into());
+    }
+    // Fortran writes D for E.
+    let plain = (cell.replace(',', ".").replace(['−', '–'], "-")).replace(['D', 'd'], "e");
+    is_plain(&plain).then_some(plain.into())
+}
+
+fn is_plain(cell: &str) -> bool {
+    has_digit(cell) && cell.parse::<f64>().is_ok()
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    normalized(cell).is_some()
+}
+
+/// The label and the number of a cell such as `x:1.5`.
+pub(super) fn labelled(cell: &str) -> Option<(&str, &str)> {
+    let (label, number) = cell.split_once([':', '='])?;
+    (label.starts_with(char::is_alphabetic) && is_number(number.trim()))
+        .then(|| (label.trim(), number.trim()))
+}
+
+/// Whether the cell is a time of day or a date.
+pub(super) fn is_time(cell: &str) -> bool {
+    let marks = |mark: char| cell.matches(mark).count();
+    cell.starts_with(|c: char| c.is_ascii_digit())
+        && cell
+            .chars()
+            .all(|c| c.is_ascii_digit() || ":.-+/ TZ".contains(c))
+        && (marks(':') >= 2 || marks('-') == 2 || marks('/') == 2)
 }
 
 pub(super) fn has_digit(cell: &str) -> bool {
     cell.bytes().any(|byte| byte.is_ascii_digit())
 }
 
-/// Whether the cell is a value, good or bad, and so no part of a header.
-pub(super) fn is_value(cell: &str) -> bool {
-    const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "nan", "inf", "-inf", "null"];
-    normalized(cell).is_some() || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
+/// What a cell holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Number,
+    Labelled,
+    /// Nothing, or a word that programs write for a missing number.
+    Missing,
+    Text,
+}
+
+impl Kind {
+    pub fn of(cell: &str) -> Self {
+        const MISSING: [&str; 7] = ["", "n/a", "#n/a", "nan", "inf", "-inf", "null"];
+        // Na is sodium.
+        let is_missing = MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word));
+        match cell {
+            _ if is_number(cell) => Self::Number,
+            _ if labelled(cell).is_some() => Self::Labelled,
+            _ if is_missing || ["NA", "na"].contains(&cell) => Self::Missing,
+            _ => Self::Text,
+        }
+    }
 }
 
 /// What the numbers so far say about the decimal mark.

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::decode;
 use super::fault::unreadable;
+use super::header::distinct;
 use super::layout::Layout;
 use super::table::Table;
 use crate::error::{Error, Result};
@@ -26,8 +27,10 @@ use crate::error::{Error, Result};
 #[must_use]
 pub struct Reader {
     columns: Vec<String>,
-    delimiter: Option<u8>,
-    decimal_comma: bool,
+    pub(super) delimiter: Option<u8>,
+    pub(super) decimal_comma: bool,
+    pub(super) skip: usize,
+    pub(super) skip_bad_rows: bool,
     max_bytes: u64,
 }
 
@@ -37,6 +40,8 @@ impl Default for Reader {
             columns: Vec::new(),
             delimiter: None,
             decimal_comma: false,
+            skip: 0,
+            skip_bad_rows: false,
             max_bytes: 256 << 20,
         }
     }
@@ -48,7 +53,8 @@ impl Reader {
         Self::default()
     }
 
-    /// The columns to use, each by its header or by its position from 1. The default is all.
+    /// The columns to use, each by its header or by its position from 1. The default is all but
+    /// a first column of row labels.
     pub fn columns(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.columns = columns.into_iter().map(Into::into).collect();
         self
@@ -63,6 +69,19 @@ impl Reader {
     /// Says that a comma in a number is its decimal mark, even in one like `1,234`.
     pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
         self.decimal_comma = decimal_comma;
+        self
+    }
+
+    /// Passes over the first so many lines of the file, whatever they hold.
+    pub fn skip(mut self, lines: usize) -> Self {
+        self.skip = lines;
+        self
+    }
+
+    /// Leaves out each row that has the wrong length, or no number in a chosen column.
+    /// [`Table::bad_lines`] lists them. By default the first such row is an error.
+    pub fn skip_bad_rows(mut self, skip: bool) -> Self {
+        self.skip_bad_rows = skip;
         self
     }
 
@@ -105,8 +124,8 @@ impl Reader {
         self.check_size(bytes.len() as u64)?;
         let text = decode::text(&bytes)?;
         drop(bytes);
-        let layout = Layout::detect(&text, self.delimiter, self.decimal_comma)?;
-        Table::fill(&text, &layout, self.chosen(&layout)?, self.decimal_comma)
+        let layout = Layout::detect(&text, self)?;
+        Table::fill(&text, &layout, self.chosen(&layout)?, self)
     }
 
     fn check_size(&self, bytes: u64) -> Result<()> {
@@ -121,8 +140,9 @@ impl Reader {
 
     fn chosen(&self, layout: &Layout) -> Result<Vec<usize>> {
         if self.columns.is_empty() {
-            return Ok((0..layout.width).collect());
+            return Ok((usize::from(layout.has_row_labels)..layout.width).collect());
         }
+        let renamed = distinct(layout.header.clone());
         let find = |name: &String| {
             let mut named = (0..layout.header.len()).filter(|&j| layout.header[j] == name.trim());
             let position = || {
@@ -134,6 +154,9 @@ impl Reader {
             };
             match (named.next(), named.next()) {
                 (Some(only), None) => Some(only),
+                (None, _) => {
+                    position().or_else(|| renamed.iter().position(|new| new == name.trim()))
+                }
                 _ => position(),
             }
             .ok_or_else(|| Error::UnknownColumn {

@@ -1,8 +1,13 @@
 //! The numbers of a file, before they have a scalar or a tolerance.
 
-use super::fault::{at, not_a_number};
+use std::borrow::Cow;
+
+use super::fault::{SKIP_BAD_ROWS, at, not_a_number};
+use super::header::distinct;
 use super::layout::Layout;
-use super::number::{Marks, normalized};
+use super::number::{Marks, labelled, normalized};
+use super::records::{comment, lines, split};
+use super::settings::Reader;
 use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
@@ -27,6 +32,37 @@ pub struct Table {
     /// Where each point and each coordinate stood in the file.
     origins: Vec<usize>,
     columns: Vec<usize>,
+    skipped_lines: Vec<usize>,
+    bad_lines: Vec<usize>,
+    skipped_columns: Vec<usize>,
+}
+
+/// The number in a column of a row, as it is typed and as a plain decimal.
+fn number<'a>(
+    layout: &Layout,
+    line: usize,
+    row: &[&'a str],
+    column: usize,
+) -> Result<(&'a str, Cow<'a, str>)> {
+    let cell = row.get(column).copied().unwrap_or_default();
+    let (typed, problem) = match layout.labels.get(column) {
+        Some(Some(label)) => {
+            let own = labelled(cell).filter(|(own, _)| own == label);
+            (own.map(|(_, number)| number), Some(label))
+        }
+        _ => (Some(cell), None),
+    };
+    typed
+        .and_then(|typed| Some((typed, normalized(typed)?)))
+        .ok_or_else(|| {
+            let label = problem.map_or(String::new(), |label| format!(" with the label {label}"));
+            let remedy = format!("correct it, choose other columns, or {SKIP_BAD_ROWS}");
+            at(
+                line,
+                column,
+                format!("{}{label}: {remedy}", not_a_number(cell)),
+            )
+        })
 }
 
 impl Table {
@@ -34,44 +70,98 @@ impl Table {
         text: &str,
         layout: &Layout,
         columns: Vec<usize>,
-        decimal_comma: bool,
+        reader: &Reader,
     ) -> Result<Self> {
-        let (mut cells, mut origins, mut marks) = (String::new(), Vec::new(), Marks::default());
-        layout.for_each_row(text, |line, row| {
-            for &column in &columns {
-                let cell = row.get(column).copied().unwrap_or_default();
-                let Some(number) = normalized(cell) else {
-                    let remedy = "correct it, delete the row, or choose other columns";
-                    return Err(at(
-                        line,
-                        column,
-                        format!("{}: {remedy}", not_a_number(cell)),
-                    ));
-                };
-                marks.note(cell, line, column);
-                cells.extend([&number, " "]);
-            }
-            cells.push('\n');
-            origins.push(line);
-            Ok(())
-        })?;
-        marks.check(decimal_comma)?;
         let name = |(j, &column): (usize, &usize)| {
             let header = layout.header.get(column).filter(|name| !name.is_empty());
-            header
-                .cloned()
-                .unwrap_or_else(|| PowerProduct::default_name(j, columns.len()))
+            (header.cloned()).unwrap_or_else(|| PowerProduct::default_name(j, columns.len()))
         };
-        let names = columns.iter().enumerate().map(name).collect();
-        Ok(Self {
-            names,
-            cells,
-            origins,
+        let is_label_dropped = layout.has_row_labels && !columns.contains(&0);
+        let mut table = Self {
+            names: distinct(columns.iter().enumerate().map(name).collect()),
+            cells: String::new(),
+            origins: Vec::new(),
+            skipped_lines: layout.skipped.clone(),
+            bad_lines: Vec::new(),
+            skipped_columns: is_label_dropped.then_some(0).into_iter().collect(),
             columns,
-        })
+        };
+        let (mut row, mut numbers, mut marks) = (Vec::new(), Vec::new(), Marks::default());
+        let (mut first_fault, mut previous_width) = (None, 0);
+        let is_unended = !text.ends_with(['\n', char::from(layout.delimiter)]);
+        let mut lines = lines(text, layout.first_line).peekable();
+        while let Some((line, content)) = lines.next() {
+            split(content, layout.delimiter, &mut row);
+            if row.is_empty() || comment(content).is_some() {
+                continue;
+            }
+            if layout.declared_rows == Some(table.origins.len() + table.bad_lines.len()) {
+                table.skipped_lines.push(line);
+                continue;
+            }
+            let is_cut = is_unended && lines.peek().is_none() && row.len() < previous_width;
+            previous_width = row.len();
+            numbers.clear();
+            let read = layout.check_width(line, row.len(), is_cut).and_then(|()| {
+                let mut cells = table
+                    .columns
+                    .iter()
+                    .map(|&column| number(layout, line, &row, column));
+                cells.try_for_each(|cell| cell.map(|cell| numbers.push(cell)))
+            });
+            match read {
+                Ok(()) => table.push(line, &numbers, &mut marks),
+                Err(fault) if reader.skip_bad_rows => {
+                    table.bad_lines.push(line);
+                    first_fault.get_or_insert(fault);
+                }
+                Err(fault) => return Err(fault),
+            }
+        }
+        marks.check(reader.decimal_comma)?;
+        match table.origins[..] {
+            [] => Err(first_fault.unwrap_or(Error::NoPoints)),
+            _ => Ok(table),
+        }
     }
 
-    /// The headers, or x, y, z or x1, x2, … where there are none.
+    fn push(&mut self, line: usize, numbers: &[(&str, Cow<'_, str>)], marks: &mut Marks) {
+        for ((typed, plain), &column) in numbers.iter().zip(&self.columns) {
+            marks.note(typed, line, column);
+            self.cells.extend([plain, " "]);
+        }
+        self.cells.push('\n');
+        self.origins.push(line);
+    }
+
+    /// The line of the file that each point stood on. Like all lines and columns here, it is counted
+    /// from 0.
+    #[must_use]
+    pub fn lines(&self) -> &[usize] {
+        &self.origins
+    }
+
+    /// The lines that were taken for no data: titles, units, a count, and those passed over on
+    /// request. Empty lines, comments and the header are not listed.
+    #[must_use]
+    pub fn skipped_lines(&self) -> &[usize] {
+        &self.skipped_lines
+    }
+
+    /// The lines of the rows that [`Reader::skip_bad_rows`] left out.
+    #[must_use]
+    pub fn bad_lines(&self) -> &[usize] {
+        &self.bad_lines
+    }
+
+    /// The columns that were left out as row labels.
+    #[must_use]
+    pub fn skipped_columns(&self) -> &[usize] {
+        &self.skipped_columns
+    }
+
+    /// The headers, or x, y, z or x1, x2, … where there are none. A name that is repeated gets the
+    /// position of its column: x, x_2.
     #[must_use]
     pub fn names(&self) -> &[String] {
         &self.names

@@ -2,14 +2,21 @@
 
 use nalgebra::DMatrix;
 
+use super::factored::Factorizations;
 use super::problem::Problem;
-use crate::basis::{Recurrence, products, size_exponent};
+use crate::basis::{Basis, Recurrence, SAFETY, products, size_exponent};
 use crate::error::Result;
-use crate::linalg::dot;
+use crate::linalg::{dot, length};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
-use crate::precision::Task;
+use crate::precision::{Limits, in_doubt};
 use crate::scalar::{Magnitude, Scalar, narrowed, widened};
+
+/// A distance stands if rounding leaves it this exact, relatively or in tolerances.
+const ACCURACY: f64 = 1e-3;
+
+/// The roundoffs by which a coordinate without tolerance may be off, as the result of a few operations.
+const COORDINATE: f64 = 4.0;
 
 /// Polynomials at a batch of points: a row for each point, a column for each polynomial.
 ///
@@ -28,7 +35,8 @@ use crate::scalar::{Magnitude, Scalar, narrowed, widened};
 pub struct Evaluations<T: Scalar = f64> {
     /// The values.
     pub values: DMatrix<T>,
-    /// The first-order distances from the zero sets, in tolerances: |g| / ‖(εⱼ ∂ⱼg)ⱼ‖.
+    /// The first-order distances from the zero sets, in tolerances: |g| / ‖(εⱼ ∂ⱼg)ⱼ‖. A value
+    /// that is only rounding error has distance 0, even where the tolerance is zero.
     pub distances: DMatrix<f64>,
 }
 
@@ -44,79 +52,130 @@ impl<T: Scalar> Evaluations<T> {
     }
 }
 
-impl<T: Scalar> Problem<'_, T> {
-    /// The relation of each target at the points of `batch`.
-    pub fn evaluate(
+impl Factorizations {
+    /// The relation of each of so many `targets` at the points of `batch`.
+    pub fn evaluate<'a, T: Scalar>(
         &self,
-        batch: impl IntoIterator<Item = impl AsRef<[T]>>,
+        batch: &EmpiricalPoints<T>,
+        targets: usize,
+        limits: Limits,
+        problem: impl Fn() -> Result<Problem<'a, T>>,
     ) -> Result<Evaluations<T>> {
-        let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
-        let numbers = 4.0 * batch.count() as f64 * self.targets.len() as f64;
-        self.limits.check_memory::<T>(numbers, batch.precision())?;
-        self.limits.run(self.points, &mut Batch(self, &batch))
+        limits.check_memory::<T>(
+            4.0 * batch.count() as f64 * targets as f64,
+            batch.precision(),
+        )?;
+        self.ask(problem, |factored| factored.evaluate(batch))
     }
 }
 
-struct Batch<'a, T>(&'a Problem<'a, T>, &'a EmpiricalPoints<T>);
+/// The fitted relations of a problem.
+pub(super) struct Relations<W> {
+    axes: Vec<Recurrence<W>>,
+    /// The order ideal, then the targets.
+    support: Vec<PowerProduct>,
+    fits: Vec<Vec<W>>,
+    mixes: Vec<Vec<(usize, W)>>,
+    /// The error in the values of each fit on the points.
+    errors: Vec<Magnitude>,
+    /// The relative error in the values of the products.
+    rounding: Magnitude,
+}
 
-impl<T: Scalar> Task for Batch<'_, T> {
-    type Output = Evaluations<T>;
+impl<W: Scalar> Relations<W> {
+    pub fn new<T: Scalar>(problem: &Problem<'_, T>, basis: &mut Basis<W>) -> Self {
+        let (fits, errors) = problem.fits(basis).into_iter().unzip();
+        let axes = basis.recurrences();
+        let support: Vec<_> =
+            (problem.terms.iter().chain(problem.target_terms()).cloned()).collect();
+        let degree = support.iter().map(PowerProduct::degree).max().unwrap_or(0);
+        Self {
+            mixes: mixes(&support[problem.terms.len()..], &axes, basis.bits()),
+            rounding: Magnitude::roundoff(basis.bits()) * (degree + 1) as f64,
+            axes,
+            support,
+            fits,
+            errors,
+        }
+    }
 
-    fn run<W: Scalar>(
-        &mut self,
-        points: &EmpiricalPoints<W>,
+    pub fn members(&self) -> usize {
+        self.support.len() - self.fits.len()
+    }
+
+    /// `last` says that no wider attempt will follow.
+    pub fn evaluate<T: Scalar>(
+        &self,
+        batch: &EmpiricalPoints<T>,
+        tolerance: &[W],
         last: bool,
     ) -> Result<Evaluations<T>> {
-        let Self(problem, batch) = self;
-        let (bits, k) = (points.precision(), problem.terms.len());
-        let mut basis = problem.basis(points, last)?;
-        let fits = problem.fits(&mut basis);
-        let axes = basis.recurrences();
-        let support: Vec<_> = problem
-            .terms
-            .iter()
-            .chain(problem.target_terms())
-            .cloned()
-            .collect();
-        let mixes = mixes(&support[k..], &axes, bits);
-        let sizes: Vec<_> = problem
-            .target_terms()
-            .map(|term| size_exponent(term, &axes))
-            .collect();
-
+        let (bits, k, axes) = (tolerance[0].precision(), self.members(), &self.axes);
         let (mut values, mut distances) = (Vec::new(), Vec::new());
-        for point in batch.iter() {
-            let place = axes
+        for point in batch {
+            let place = (axes
                 .iter()
                 .zip(point)
-                .map(|(axis, x)| axis.node(widened(x, bits)))
-                .collect();
-            let residuals = |layer: Vec<W>| -> Vec<W> {
-                fits.iter()
-                    .zip(&layer[k..])
-                    .map(|(fit, own)| dot(fit, &layer) + own)
-                    .collect()
+                .map(|(axis, x)| axis.node(widened(x, bits))))
+            .collect();
+            let products = products::<W, W>(axes, &self.support, &[place]);
+            // Far from the points, the products are larger than on them, and so are their errors.
+            let reach = length(&products[0]);
+            let error = |(fit, &error): (&Vec<W>, &Magnitude)| {
+                error + self.rounding * reach * (length(fit) + Magnitude::ONE)
             };
-            let layers: Vec<_> = products::<W, W>(&axes, &support, &[place])
-                .into_iter()
-                .map(residuals)
-                .collect();
-            for (mix, &size) in mixes.iter().zip(&sizes) {
+            let errors: Vec<_> = self.fits.iter().zip(&self.errors).map(error).collect();
+            let residuals = |layer: &Vec<W>| -> Vec<W> {
+                let own = self.fits.iter().zip(&layer[k..]);
+                own.map(|(fit, own)| dot(fit, layer) + own).collect()
+            };
+            let layers: Vec<_> = products.iter().map(residuals).collect();
+            for (mix, target) in self.mixes.iter().zip(&self.support[k..]) {
                 let mixed = |layer: &Vec<W>| {
-                    mix.iter().fold(W::from_f64(0.0, bits), |sum, (d, share)| {
+                    (mix.iter()).fold(W::from_f64(0.0, bits), |sum, (d, share)| {
                         sum + &(layer[*d].clone() * share)
                     })
                 };
                 let value = mixed(&layers[0]);
-                let slopes = layers[1..].iter().zip(&axes).zip(points.tolerance());
-                let slope = Magnitude::norm(slopes.map(|((layer, axis), tolerance)| {
-                    (Magnitude::of(&mixed(layer)) * Magnitude::of(tolerance)).shifted(-axis.unit())
-                }));
-                distances.push(distance(Magnitude::of(&value), slope));
-                values.push(narrowed(&value, batch.precision(), size));
+                if !value.is_finite() && !last {
+                    return Err(in_doubt(target, bits));
+                }
+                let error: Magnitude = mix
+                    .iter()
+                    .map(|(d, share)| errors[*d] * Magnitude::of(share))
+                    .sum();
+                let (mut slope, mut slack) = (Magnitude::ZERO, Magnitude::ZERO);
+                for (j, (layer, axis)) in layers[1..].iter().zip(axes).enumerate() {
+                    let partial = Magnitude::of(&mixed(layer)).shifted(-axis.unit());
+                    slope = Magnitude::norm([slope, partial * Magnitude::of(&tolerance[j])]);
+                    if batch.is_exact(j) {
+                        let rounding =
+                            Magnitude::of(&point[j]) * Magnitude::roundoff(batch.precision());
+                        slack = slack + partial * rounding * COORDINATE;
+                    }
+                }
+                let (size, error) = (Magnitude::of(&value), error * SAFETY);
+                let is_sure = error <= size.max(slope) * ACCURACY || error <= slack;
+                // A zero with no slope, at a node, looks the same at any precision.
+                if !(is_sure || last || bits >= 4 * batch.precision()) {
+                    return Err(in_doubt(target, bits));
+                }
+                let is_zero = size
+                    <= slack
+                        + if error > slope * ACCURACY {
+                            error
+                        } else {
+                            Magnitude::ZERO
+                        };
+                distances.push(if is_zero { 0.0 } else { distance(size, slope) });
+                values.push(narrowed(
+                    &value,
+                    batch.precision(),
+                    size_exponent(target, axes),
+                ));
             }
         }
-        let (rows, columns) = (batch.count(), mixes.len());
+        let (rows, columns) = (batch.count(), self.mixes.len());
         Ok(Evaluations {
             values: DMatrix::from_fn(rows, columns, |p, g| T::clone(&values[p * columns + g])),
             distances: DMatrix::from_row_slice(rows, columns, &distances),
@@ -160,7 +219,6 @@ fn mixes<W: Scalar>(
 
 fn distance(value: Magnitude, slope: Magnitude) -> f64 {
     match (value / slope).to_f64() {
-        _ if value == Magnitude::ZERO => 0.0,
         // Only a point absurdly far away overflows.
         ratio if ratio.is_nan() => f64::INFINITY,
         ratio => ratio,

@@ -27,11 +27,15 @@ impl<T: Scalar> Task for Coefficients<'_, T> {
         let (bits, output_bits) = (points.precision(), problem.points.precision());
         let mut basis = problem.basis(points, last)?;
         let fits = problem.fits(&mut basis);
-        let axes = basis.recurrences();
-        let mut expansion = Expansion::new(&axes, &problem.terms, problem.target_terms(), bits);
+        let mut expansion = Expansion::new(
+            basis.recurrences(),
+            &problem.terms,
+            problem.target_terms(),
+            bits,
+        );
         let polynomials = fits
             .iter()
-            .map(|fit| expansion.next_polynomial(fit, output_bits))
+            .map(|(fit, _)| expansion.next_polynomial(fit, output_bits))
             .collect::<Result<_>>()?;
         let roundoff = Magnitude::roundoff(output_bits);
         let accuracy = Accuracy {

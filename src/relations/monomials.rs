@@ -12,8 +12,8 @@ use crate::precision::in_doubt;
 use crate::scalar::{Magnitude, Scalar, narrowed};
 
 /// Expands the polynomial of each target in turn, in the scaled coordinates z of the axes.
-pub(crate) struct Expansion<'a, W> {
-    axes: &'a [Recurrence<W>],
+pub(crate) struct Expansion<W> {
+    axes: Vec<Recurrence<W>>,
     bits: u32,
     /// The order ideal, then the targets.
     support: Vec<Arc<PowerProduct>>,
@@ -28,9 +28,9 @@ pub(crate) struct Expansion<'a, W> {
     cancellation: Magnitude,
 }
 
-impl<'a, W: Scalar> Expansion<'a, W> {
-    pub fn new(
-        axes: &'a [Recurrence<W>],
+impl<W: Scalar> Expansion<W> {
+    pub fn new<'a>(
+        axes: Vec<Recurrence<W>>,
         terms: &'a [PowerProduct],
         targets: impl Iterator<Item = &'a PowerProduct>,
         bits: u32,
@@ -46,18 +46,18 @@ impl<'a, W: Scalar> Expansion<'a, W> {
         };
         let scale = |term: &Arc<PowerProduct>| {
             (
-                size_exponent(term, axes),
-                power(term, axes, |axis| axis.reach),
+                size_exponent(term, &axes),
+                power(term, &axes, |axis| axis.reach),
             )
         };
         Self {
-            axes,
             bits,
             members: terms.len(),
             lower: (0..axes.len()).map(quotients).collect(),
             tables: axes.iter().map(Recurrence::monomial_coefficients).collect(),
             scales: support.iter().map(scale).collect(),
             support,
+            axes,
             tails: Vec::new(),
             cancellation: Magnitude::ONE,
         }
@@ -79,13 +79,9 @@ impl<'a, W: Scalar> Expansion<'a, W> {
         let tail = self
             .expand(fit, own)
             .ok_or_else(|| in_doubt(&target, self.bits))?;
-        let sizes = self.sizes(&tail);
-        let largest = sizes
-            .iter()
-            .copied()
-            .fold(self.scales[own].1, Magnitude::max);
+        let largest = self.largest(&tail).max(self.scales[own].1);
         // Chebyshev's bound on a monic polynomial over an interval.
-        let least = power(&target, self.axes, |axis| axis.half_range * 0.5);
+        let least = power(&target, &self.axes, |axis| axis.half_range * 0.5);
         self.cancellation = self
             .cancellation
             .max(largest * (tail.len() as f64).sqrt() / least);
@@ -96,21 +92,36 @@ impl<'a, W: Scalar> Expansion<'a, W> {
         Ok(Polynomial::from_distinct(self.axes.len(), terms))
     }
 
-    /// The polynomial with these coefficients of the order ideal's products.
-    pub fn combination<T: Scalar>(
+    /// The polynomial on the order ideal with these coefficients in z, times 2^`exponent`.
+    pub fn polynomial<T: Scalar>(
         &self,
-        products: Vec<W>,
+        monomials: &[W],
+        exponent: i32,
         output_bits: u32,
     ) -> Result<Polynomial<T>> {
-        let (dense, highest) = (self.to_monomials(products), &self.support[self.members - 1]);
-        Ok(Polynomial::from_distinct(
-            self.axes.len(),
-            self.unscaled(&dense, 0, highest, output_bits)?,
-        ))
+        let terms = self.unscaled(
+            monomials,
+            exponent,
+            &self.support[self.members - 1],
+            output_bits,
+        )?;
+        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+    }
+
+    /// The exponent of the power of two that the term at `place` is larger by in x than in z.
+    pub fn exponent(&self, place: usize) -> i32 {
+        self.scales[place].0
+    }
+
+    /// The size on the data of the largest of these monomials.
+    pub fn largest(&self, monomials: &[W]) -> Magnitude {
+        self.sizes(monomials)
+            .into_iter()
+            .fold(Magnitude::ZERO, Magnitude::max)
     }
 
     /// The size of each monomial on the data.
-    fn sizes(&self, tail: &[W]) -> Vec<Magnitude> {
+    pub fn sizes(&self, tail: &[W]) -> Vec<Magnitude> {
         tail.iter()
             .zip(&self.scales)
             .map(|(c, &(_, reach))| Magnitude::of(c) * reach)
@@ -145,7 +156,7 @@ impl<'a, W: Scalar> Expansion<'a, W> {
     }
 
     /// Rewrites coefficients of products as coefficients of monomials, one axis at a time.
-    fn to_monomials(&self, mut dense: Vec<W>) -> Vec<W> {
+    pub fn to_monomials(&self, mut dense: Vec<W>) -> Vec<W> {
         let zero = W::from_f64(0.0, self.bits);
         for (j, (lower, table)) in self.lower.iter().zip(&self.tables).enumerate() {
             let mut next = zeros::<W>(dense.len(), self.bits);

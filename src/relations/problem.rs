@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::precision::{Limits, in_doubt};
-use crate::scalar::Scalar;
+use crate::scalar::{Magnitude, Scalar};
 
 /// A term outside the order ideal. Its relation is the term less its best fit.
 pub(crate) struct Target {
@@ -53,17 +53,18 @@ impl<T: Scalar> Problem<'_, T> {
         })
     }
 
-    /// For each target, the coefficients of the products after its own.
-    pub(super) fn fits<W: Scalar>(&self, basis: &mut Basis<W>) -> Vec<Vec<W>> {
+    /// For each target, the coefficients of the products after its own, and the error in its values.
+    pub(super) fn fits<W: Scalar>(&self, basis: &mut Basis<W>) -> Vec<(Vec<W>, Magnitude)> {
         let mut fits = Vec::with_capacity(self.targets.len());
         for chunk in self.targets.chunks(basis.block_limit()) {
             let terms: Vec<_> = chunk.iter().map(|target| target.term.clone()).collect();
             let shared = chunk.iter().map(|target| target.fitted_by).min();
             let block = basis.block(&terms, shared.unwrap_or(0));
             for (index, target) in chunk.iter().enumerate() {
-                let mut fit = basis.residual(&block, index, target.fitted_by).coefficients;
+                let residual = basis.residual(&block, index, target.fitted_by);
+                let mut fit = residual.coefficients;
                 fit.truncate(target.fitted_by);
-                fits.push(fit);
+                fits.push((fit, residual.noise));
             }
         }
         fits

@@ -6,21 +6,53 @@ use dashu_float::DBig;
 
 use super::{Magnitude, Scalar};
 
-/// A finite number in a scalar that is at least as wide, taken as the decimal that it prints as.
-pub(crate) fn widened<T: Scalar, W: Scalar>(value: &T, bits: u32) -> W {
-    unchanged(value, bits)
-        .or_else(|| W::from_decimal(&value.to_decimal(), bits))
-        .unwrap_or_else(|| W::from_f64(value.to_f64(), bits))
+/// The decimal that a finite number stands for. If it was read from one with few enough digits for
+/// its precision to keep, this is that decimal.
+pub(crate) fn meant<T: Scalar>(value: &T) -> String {
+    let (text, bits) = (value.to_decimal(), value.precision());
+    if (value as &dyn Any).is::<f64>() {
+        return text;
+    }
+    let short =
+        exact(&text).map(|all| format!("{:e}", all.with_precision(kept_digits(bits)).value()));
+    let reads_back = |short: &String| T::from_decimal(short, bits).as_ref() == Some(value);
+    short.filter(reads_back).unwrap_or(text)
 }
 
-/// `value · 2^shift` in its own scalar, or in one of 53 bits.
+/// The number of decimal digits that always survive the trip through so many `bits`.
+pub(crate) fn kept_digits(bits: u32) -> usize {
+    (f64::from(bits - 1) * std::f64::consts::LOG10_2) as usize
+}
+
+/// A decimal whose sums and products are never rounded.
+pub(crate) fn exact(text: &str) -> Option<DBig> {
+    Some(text.parse::<DBig>().ok()?.with_precision(0).value())
+}
+
+/// A finite number in a scalar that is at least as wide, taken as the decimal that it stands for.
+pub(crate) fn widened<T: Scalar, W: Scalar>(value: &T, bits: u32) -> W {
+    unchanged(value, bits)
+        .or_else(|| W::from_decimal(&meant(value), bits))
+        .unwrap_or_else(|| narrowed(value, bits, 0))
+}
+
+/// `value · 2^shift` in any scalar, by way of as many f64 as its bits fill.
 pub(crate) fn narrowed<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
     if let Some(same) = unchanged::<W, T>(value, bits) {
         return same.shifted(shift);
     }
-    let exponent = Magnitude::of(value).exponent();
-    T::from_f64(value.clone().shifted(-exponent).to_f64(), bits)
-        .shifted(exponent.saturating_add(shift))
+    if !value.is_finite() {
+        return T::from_f64(1.0, bits) / &T::from_f64(0.0, bits);
+    }
+    let (mut rest, mut sum) = (value.clone(), T::from_f64(0.0, bits));
+    let top = Magnitude::of(value).exponent();
+    for _ in 0..bits.min(value.precision()).div_ceil(f64::MANTISSA_DIGITS) {
+        let exponent = Magnitude::of(&rest).exponent();
+        let head = rest.clone().shifted(-exponent).to_f64();
+        sum += &T::from_f64(head, bits).shifted(exponent.saturating_sub(top));
+        rest -= &W::from_f64(head, value.precision()).shifted(exponent);
+    }
+    sum.shifted(top.saturating_add(shift))
 }
 
 fn unchanged<A: Scalar, B: Scalar>(value: &A, bits: u32) -> Option<B> {
@@ -55,4 +87,10 @@ pub(crate) fn rounded_to<T: Scalar>(value: &T, step: Magnitude) -> T {
         .map(|exact| exact.with_precision(digits).value())
         .and_then(|short| T::from_decimal(&format!("{short:e}"), bits));
     short.unwrap_or_else(|| value.clone())
+}
+
+/// Reads a decimal that this crate wrote. Unlike typed input, it may be a subnormal `f64`.
+pub(crate) fn reread<T: Scalar>(text: &str, bits: u32) -> Option<T> {
+    let subnormal = || text.parse::<f64>().ok().filter(|tiny| tiny.is_subnormal());
+    T::from_decimal(text, bits).or_else(|| subnormal().map(|tiny| T::from_f64(tiny, bits)))
 }

@@ -16,7 +16,9 @@ use std::ops::{Neg, RangeInclusive};
 use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
-pub(crate) use conversion::{decimal, narrowed, rounded_to, widened};
+pub(crate) use conversion::{
+    decimal, exact, kept_digits, meant, narrowed, reread, rounded_to, widened,
+};
 pub(crate) use double_double::DoubleDouble;
 pub(crate) use kernels::{Kernels, add_matrix_product, entries};
 pub(crate) use magnitude::Magnitude;
@@ -24,6 +26,9 @@ pub use wide::WideFloat;
 
 /// The precisions, in bits, that the variable-width scalars accept.
 const WIDE_PRECISIONS: RangeInclusive<u32> = 53..=65_536;
+
+/// The largest decimal exponent of any input. Converting a larger one is slow.
+const MAX_DECADES: u32 = 100_000;
 
 /// A binary floating-point number: `f64`, [`WideFloat`] or, with the feature `mpfr`, `rug::Float`.
 ///
@@ -69,7 +74,7 @@ pub trait Scalar:
     /// The nearest `f64`.
     fn to_f64(&self) -> f64;
 
-    /// A decimal that reads back as this very number.
+    /// A decimal that reads back as this very number, if its exponent is within ±100,000.
     fn to_decimal(&self) -> String;
 
     /// Whether this is neither NaN nor infinite.
@@ -94,6 +99,16 @@ pub(crate) fn check_precision<T: Scalar>(bits: u32) -> Result<()> {
     }
 }
 
+/// Whether `value` is finite, and of a size that decimal input can have.
+pub(crate) fn is_in_range<T: Scalar>(value: &T) -> bool {
+    // No fixed width reaches that far, and these are the scalars that must be quick.
+    let is_narrow = T::PRECISIONS.start() == T::PRECISIONS.end();
+    let is_moderate = |size: Magnitude| {
+        size == Magnitude::ZERO || size.decade().unsigned_abs() <= MAX_DECADES as usize
+    };
+    value.is_finite() && (is_narrow || is_moderate(Magnitude::of(value)))
+}
+
 fn clamp_wide(bits: u32) -> u32 {
     bits.clamp(*WIDE_PRECISIONS.start(), *WIDE_PRECISIONS.end())
 }
@@ -105,5 +120,5 @@ fn is_decimal(text: &str) -> bool {
         && digits.parse::<f64>().is_ok()
         && exponent
             .parse::<i32>()
-            .is_ok_and(|e| e.unsigned_abs() <= 100_000)
+            .is_ok_and(|e| e.unsigned_abs() <= MAX_DECADES)
 }

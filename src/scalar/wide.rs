@@ -1,5 +1,6 @@
 //! A pure-Rust float of any precision, through dashu.
 
+use std::f64::consts::LOG10_2;
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -7,14 +8,15 @@ use dashu_float::round::mode::HalfEven;
 use dashu_float::{DBig, FBig};
 
 use super::operators::forward_operators;
-use super::{Kernels, Scalar, WIDE_PRECISIONS, clamp_wide, decimal, is_decimal};
+use super::{Kernels, MAX_DECADES, Scalar, WIDE_PRECISIONS, clamp_wide, decimal, is_decimal};
 
 type Binary = FBig<HalfEven, 2>;
 
 /// A pure-Rust float with a chosen precision and a practically unlimited range.
 ///
-/// It has no NaN and no infinity: as with integers, dividing by zero panics, and so does
-/// converting an `f64` that is not finite.
+/// It has no NaN. Dividing a number other than zero by zero gives an infinity, which
+/// [`Scalar::is_finite`] tells and every input of this crate refuses. Arithmetic on an infinity
+/// panics, and so do 0/0 and converting an `f64` that is not finite.
 ///
 /// ```
 /// use stable_border_basis::{Scalar, WideFloat};
@@ -59,17 +61,38 @@ impl Scalar for WideFloat {
     }
 
     fn to_f64(&self) -> f64 {
-        self.0.to_f64().value()
+        // Far beyond the range of f64, only the sign and the side matter.
+        match self.0.repr().exponent() {
+            exponent if exponent.unsigned_abs() < 1 << 20 || !self.is_finite() => {
+                self.0.to_f64().value()
+            }
+            exponent => (self.0.clone() >> (exponent - (exponent.signum() << 19)))
+                .to_f64()
+                .value(),
+        }
     }
 
     fn to_decimal(&self) -> String {
-        let digits = (f64::from(self.precision()) * std::f64::consts::LOG10_2) as usize + 2;
-        let decimal = self.0.clone().with_base_and_precision::<10>(digits).value();
-        format!("{decimal:e}")
+        if !self.is_finite() {
+            return self.to_f64().to_string();
+        }
+        let digits = (f64::from(self.precision()) * LOG10_2) as usize + 2;
+        let convert = |value: Binary| value.with_base_and_precision::<10>(digits).value();
+        let decades = self.log2_abs() * LOG10_2;
+        if !decades.is_finite() || decades.abs() <= f64::from(2 * MAX_DECADES) {
+            return format!("{:e}", convert(self.0.clone()));
+        }
+        // The exact conversion would write out 2^exponent, so a rounded power of ten is divided out.
+        let ten = Self::from_f64(10.0, self.precision())
+            .0
+            .with_precision(4 * digits + 128)
+            .value();
+        let power = ten.powi((decades as isize).into());
+        format!("{:e}", convert(&self.0 / power) << decades as isize)
     }
 
     fn is_finite(&self) -> bool {
-        true
+        !self.0.repr().is_infinite()
     }
 
     fn sqrt(self) -> Self {
@@ -82,6 +105,9 @@ impl Kernels for WideFloat {
 
     fn log2_abs(&self) -> f64 {
         let repr = self.0.repr();
+        if repr.is_infinite() {
+            return f64::INFINITY;
+        }
         if repr.significand().is_zero() {
             return f64::NEG_INFINITY;
         }

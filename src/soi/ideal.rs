@@ -9,7 +9,7 @@ use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
 use crate::precision::Limits;
-use crate::relations::{Evaluations, Problem, Target};
+use crate::relations::{Evaluations, Factorizations, Problem, Target};
 use crate::scalar::Scalar;
 
 /// An order ideal whose terms stay independent, to first order, however the points move within
@@ -32,6 +32,7 @@ pub struct StableOrderIdeal<T = f64> {
     order_ideal: OrderIdeal,
     corners: Vec<PowerProduct>,
     run: Run,
+    factorizations: Factorizations,
 }
 
 impl<T: Scalar> StableOrderIdeal<T> {
@@ -49,6 +50,7 @@ impl<T: Scalar> StableOrderIdeal<T> {
             order_ideal: OrderIdeal::new(one.chain(decided(Decision::Accepted)))?,
             corners: decided(Decision::Corner).collect(),
             run,
+            factorizations: Factorizations::default(),
         })
     }
 
@@ -116,7 +118,7 @@ impl<T: Scalar> StableOrderIdeal<T> {
     }
 
     /// The almost-vanishing polynomials at a batch of new points, accurate also where their monomial
-    /// form is not. Each call fits them again, so pass all points at once.
+    /// form is not. The first call fits them, and later ones reuse that.
     ///
     /// ```
     /// # use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
@@ -134,7 +136,10 @@ impl<T: Scalar> StableOrderIdeal<T> {
         &self,
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
-        self.problem().evaluate(batch)
+        let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
+        (self.factorizations).evaluate(&batch, self.corners.len(), self.limits, || {
+            Ok(self.problem())
+        })
     }
 
     /// Proves this order ideal stable beyond first order, or looks for the move that breaks it, as

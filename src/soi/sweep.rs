@@ -8,7 +8,10 @@ use super::report::Decision;
 use crate::error::{Error, Result};
 use crate::order_ideal::OrderIdeal;
 use crate::points::EmpiricalPoints;
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, WideFloat};
+
+/// A sweep looks again after this factor at most, as a larger bound may have overflowed.
+const STRIDE: f64 = 1e50;
 
 /// A stretch of tolerances that all give one order ideal.
 #[derive(Clone, Debug, PartialEq)]
@@ -85,22 +88,23 @@ impl Builder {
         loop {
             // ‖ê‖ does not depend on the multiple, so corners stay corners as it grows, and the
             // next change comes when the threshold reaches the weakest accepted term.
-            let ideal = measuring.compute(&points.with_tolerance_times(probe)?)?;
-            let accepted = ideal
-                .steps()
-                .iter()
-                .filter(|step| step.decision == Decision::Accepted);
-            let change = probe
-                * accepted
-                    .map(|step| step.bound)
-                    .fold(f64::INFINITY, f64::min);
+            let (order_ideal, weakest) = match points.with_tolerance_times(probe) {
+                Ok(scaled) => measuring.weakest(&scaled)?,
+                // The tolerance has left the range of the scalar.
+                Err(_) => measuring.weakest(
+                    &points
+                        .with_precision::<WideFloat>(points.precision())?
+                        .with_tolerance_times(probe)?,
+                )?,
+            };
+            let change = probe * weakest;
             match intervals.last_mut() {
-                Some(last) if last.order_ideal == *ideal.order_ideal() => {
+                Some(last) if last.order_ideal == order_ideal => {
                     last.multiples.end = change.min(end)
                 }
                 _ => intervals.push(SweepInterval {
                     multiples: start..change.min(end),
-                    order_ideal: ideal.order_ideal().clone(),
+                    order_ideal,
                 }),
             }
             if change >= end {
@@ -108,5 +112,16 @@ impl Builder {
             }
             (start, probe) = (change, change * (1.0 + 4e-6));
         }
+    }
+
+    /// The order ideal, and a multiple of the tolerance up to which all its terms stay accepted.
+    fn weakest<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Result<(OrderIdeal, f64)> {
+        let ideal = self.compute(points)?;
+        let accepted = (ideal.steps().iter()).filter(|step| step.decision == Decision::Accepted);
+        let bounds = accepted.map(|step| step.bound.min(STRIDE));
+        Ok((
+            ideal.order_ideal().clone(),
+            bounds.fold(f64::INFINITY, f64::min),
+        ))
     }
 }

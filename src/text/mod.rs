@@ -2,6 +2,8 @@
 
 mod parse;
 
+use std::hash::{Hash, Hasher};
+
 use crate::error::{Error, Result};
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
@@ -20,8 +22,26 @@ use crate::scalar::{Scalar, check_precision};
 /// assert_eq!(variables.parse::<f64>("t^2 * mass_kg_ - 2.5e-7", 53)?, f);
 /// # Ok::<(), stable_border_basis::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Variables(Vec<String>);
+#[derive(Clone, Debug)]
+pub struct Variables {
+    names: Vec<String>,
+    /// The names as given, which [`Self::parse`] knows too.
+    headers: Vec<String>,
+}
+
+impl PartialEq for Variables {
+    fn eq(&self, other: &Self) -> bool {
+        self.names == other.names
+    }
+}
+
+impl Eq for Variables {}
+
+impl Hash for Variables {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.names.hash(state);
+    }
+}
 
 impl Variables {
     /// Makes a distinct identifier of each header. One lowercase letter, with digits or without,
@@ -29,9 +49,12 @@ impl Variables {
     /// ends in an underscore, as no reserved word does.
     pub fn new(headers: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let mut names: Vec<String> = Vec::new();
-        for header in headers {
+        let headers: Vec<String> = headers
+            .into_iter()
+            .map(|header| header.as_ref().to_owned())
+            .collect();
+        for header in &headers {
             let words: Vec<_> = header
-                .as_ref()
                 .split(|c: char| !c.is_ascii_alphanumeric())
                 .filter(|word| !word.is_empty())
                 .collect();
@@ -47,13 +70,13 @@ impl Variables {
             }
             names.push(name);
         }
-        Self(names)
+        Self { names, headers }
     }
 
     /// The identifiers.
     #[must_use]
     pub fn names(&self) -> &[String] {
-        &self.0
+        &self.names
     }
 
     /// Plain text with every digit, for SymPy or for a Singular ring over the reals.
@@ -112,7 +135,7 @@ impl Variables {
         number: impl Fn(&str, Option<&str>) -> String,
         power: impl Fn(&str, u32) -> String,
     ) -> Result<String> {
-        PowerProduct::one(polynomial.variables()).check_variables(self.0.len())?;
+        PowerProduct::one(polynomial.variables()).check_variables(self.names.len())?;
         let mut text = String::new();
         for summand in polynomial.summands() {
             text += match (text.is_empty(), summand.negative) {
@@ -128,7 +151,10 @@ impl Variables {
                     None => number(&decimal, None),
                 }
             });
-            let powers = summand.term.factors().map(|(j, a)| power(&self.0[j], a));
+            let powers = summand
+                .term
+                .factors()
+                .map(|(j, a)| power(&self.names[j], a));
             text += &size
                 .into_iter()
                 .chain(powers)
@@ -142,22 +168,23 @@ impl Variables {
         })
     }
 
-    /// Reads a sum of products of decimals and variables, with `**` or `^` for powers, at `bits`
-    /// of precision.
+    /// Reads a polynomial at `bits` of precision, in plain form or as [`Polynomial`] displays it:
+    /// decimals, identifiers or headers, `+`, `-`, `*`, brackets, and `**` or `^` for powers.
     ///
     /// # Errors
     ///
-    /// If the text is not of that form, with the place where it goes wrong, or if `T` does not
+    /// If the text is not of that form or a coefficient is out of range, with the place where it goes wrong, or if `T` does not
     /// offer the precision.
     pub fn parse<T: Scalar>(&self, text: &str, bits: u32) -> Result<Polynomial<T>> {
         check_precision::<T>(bits)?;
-        let terms = parse::terms(text, &self.0, bits).map_err(|(rest, expected)| {
+        let names = (self.headers.iter().zip(0..)).chain(self.names.iter().zip(0..));
+        let names: Vec<_> = names.map(|(name, j)| (name.as_str(), j)).collect();
+        parse::polynomial(text, &names, self.names.len(), bits).map_err(|(rest, expected)| {
             Error::InvalidPolynomial {
                 position: text[..text.len() - rest.len()].chars().count(),
                 expected: expected.to_owned(),
             }
-        })?;
-        Polynomial::new(self.0.len(), terms)
+        })
     }
 }
 

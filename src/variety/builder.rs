@@ -124,7 +124,7 @@ impl VarietyBuilder {
                 value: self.outliers.to_decimal(),
             });
         }
-        let framed = Framed::new(points, !self.estimate_noise)?;
+        let framed = Framed::new(points, !self.estimate_noise);
         let tolerance = (!self.estimate_noise).then_some(framed.tolerance);
         let found = self.search(&framed.cloud, &framed.constant, tolerance, &mut observer)?;
         Variety::new(points, framed, found)

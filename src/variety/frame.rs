@@ -3,10 +3,9 @@
 use std::cmp::Ordering;
 
 use super::cloud::{Cloud, sample};
-use crate::error::Result;
 use crate::linalg::in_pieces;
 use crate::points::EmpiricalPoints;
-use crate::scalar::{Magnitude, Scalar, WideFloat, rounded_to, widened};
+use crate::scalar::{Magnitude, Scalar, rounded_to, widened};
 
 /// The rounding error, in roundoffs, of a distance that is computed from data of order 1.
 const ARITHMETIC: f64 = 1024.0;
@@ -16,9 +15,6 @@ const COORDINATE: f64 = 4.0;
 
 /// Where the noise is estimated, an exact column gets this share of it, which is none in effect.
 const NO_NOISE: f64 = 1e-20;
-
-/// Points are placed in this many bits where f64 has dropped digits that matter.
-const LONG_BITS: u32 = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Frame<T> {
@@ -61,11 +57,12 @@ fn extent<T: Scalar>(points: &EmpiricalPoints<T>, j: usize) -> (T, Magnitude) {
 
 impl<T: Scalar> Framed<T> {
     /// Unless the tolerance `is_known`, it gives only the ratios between the columns.
-    pub fn new(points: &EmpiricalPoints<T>, is_known: bool) -> Result<Self> {
+    pub fn new(points: &EmpiricalPoints<T>, is_known: bool) -> Self {
         let (n, bits) = (points.variables(), points.precision());
-        let long = (points.dropped_significant_digits())
-            .then(|| points.with_precision::<WideFloat>(LONG_BITS))
-            .transpose()?;
+        let long = points
+            .dropped_significant_digits()
+            .then(|| points.faithful())
+            .flatten();
         let spread = |j: usize| match &long {
             Some(long) => extent(long, j).1,
             None => extent(points, j).1,
@@ -126,12 +123,15 @@ impl<T: Scalar> Framed<T> {
             resolution,
             tolerance,
         };
-        Ok(Self {
-            cloud: frame.cloud(points)?,
+        Self {
+            cloud: match &long {
+                Some(long) => frame.cloud(long),
+                None => frame.cloud(points),
+            },
             constant: (0..n).filter(|j| !varies(j)).collect(),
             tolerance: top.to_f64().min(1e100),
             frame,
-        })
+        }
     }
 }
 
@@ -149,20 +149,19 @@ impl<T: Scalar> Frame<T> {
         place(point, &self.centre, &self.exponents)
     }
 
-    pub fn cloud(&self, points: &EmpiricalPoints<T>) -> Result<Cloud> {
-        let places = if points.dropped_significant_digits() {
-            let centre: Vec<WideFloat> =
-                self.centre.iter().map(|c| widened(c, LONG_BITS)).collect();
-            places(&points.with_precision(LONG_BITS)?, &centre, &self.exponents)
-        } else {
-            places(points, &self.centre, &self.exponents)
-        };
-        Ok(Cloud {
+    pub fn cloud<W: Scalar>(&self, points: &EmpiricalPoints<W>) -> Cloud {
+        let centre: Vec<W> = self
+            .centre
+            .iter()
+            .map(|c| widened(c, points.precision()))
+            .collect();
+        let places = places(points, &centre, &self.exponents);
+        Cloud {
             variables: self.units.len(),
             places,
             units: self.units.clone(),
             resolution: self.resolution,
-        })
+        }
     }
 
     /// A move of this `length` in the cloud, as a distance for the user.

@@ -228,7 +228,7 @@ impl<T: Scalar> Variety<T> {
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Projections<T>> {
         let batch = EmpiricalPoints::batch(batch, &self.frame.tolerance)?;
-        Ok((self.surface).project(&self.frame, &batch, &self.frame.cloud(&batch)?))
+        Ok((self.surface).project(&self.frame, &batch, &self.frame.cloud(&batch)))
     }
 
     /// The values of the equations at new points: a row for each point, a column for each equation.

@@ -237,4 +237,4 @@ impl StoredVariety {
     }
 }
 
-stored_as!(Variety: StoredVariety);
+stored_as!(Variety: StoredVariety from StoredVariety);

@@ -1,6 +1,6 @@
 //! Certificates, with every witness checked in rational arithmetic that the search does not share.
 
-use crate::common::{Sample, generate, list};
+use crate::common::{Sample, Wide, generate, list};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use stable_border_basis::nalgebra::DMatrix;
@@ -182,7 +182,7 @@ fn the_brackets_are_within_a_factor_of_three() {
 }
 
 #[test]
-fn nine_in_ten_of_the_expected_answers_are_decided() {
+fn all_but_one_of_the_expected_answers_are_decided() {
     let entries = crate::common::expected::entries();
     let mut undecided = Vec::new();
     for entry in &entries {
@@ -198,8 +198,7 @@ fn nine_in_ten_of_the_expected_answers_are_decided() {
             ));
         }
     }
-    println!("undecided of {}: {undecided:?}", entries.len());
-    assert!(undecided.len() * 10 <= entries.len());
+    assert!(entries.len() == 46 && undecided.len() <= 1, "{undecided:?}");
 }
 
 #[test]
@@ -213,21 +212,42 @@ fn dependent_and_oversized_order_ideals_are_unstable() {
     }
 }
 
-/// Walks downhill on the determinant within the proven radius: it must never change sign.
-fn attack(ideal: &OrderIdeal, points: &EmpiricalPoints, radius: f64, rng: &mut fastrand::Rng) {
-    let n = points.variables();
-    let determinant = |rows: &[Vec<f64>]| -> f64 {
-        let matrix: DMatrix<f64> = evaluation::term_matrix(
-            ideal.terms(),
-            &EmpiricalPoints::new(rows, points.tolerance()).unwrap(),
-        )
-        .unwrap();
-        matrix.determinant()
+/// Whether a walk downhill on the determinant, on the rim of `radius` tolerances, changes its sign.
+/// The determinant is taken at 512 bits, which every family of points leaves enough of.
+pub fn breaks(
+    ideal: &OrderIdeal,
+    points: &EmpiricalPoints,
+    radius: f64,
+    rng: &mut fastrand::Rng,
+) -> bool {
+    let (n, wide) = (
+        points.variables(),
+        points.with_precision::<Wide>(512).unwrap(),
+    );
+    let number = |value: f64| <Wide as Scalar>::from_f64(value, 512);
+    let determinant = |rows: &[Vec<Wide>]| {
+        let moved = EmpiricalPoints::new(rows, wide.tolerance()).unwrap();
+        let mut matrix: DMatrix<Wide> = evaluation::term_matrix(ideal.terms(), &moved).unwrap();
+        let mut product = number(1.0);
+        for i in 0..rows.len() {
+            let pivot = (i..rows.len())
+                .find(|&p| matrix[(p, i)] != number(0.0))
+                .unwrap();
+            matrix.swap_rows(i, pivot);
+            product = product * &matrix[(i, i)] * &number(if pivot == i { 1.0 } else { -1.0 });
+            for p in i + 1..rows.len() {
+                let share = matrix[(p, i)].clone() / &matrix[(i, i)];
+                for j in i + 1..rows.len() {
+                    let part = share.clone() * &matrix[(i, j)];
+                    matrix[(p, j)] -= &part;
+                }
+            }
+        }
+        product
     };
-    let centres: Vec<Vec<f64>> = points.iter().map(<[f64]>::to_vec).collect();
-    let (mut rows, start) = (centres.clone(), determinant(&centres));
-    let mut least = 1.0;
-    for _ in 0..300 {
+    let centres: Vec<Vec<Wide>> = wide.iter().map(<[Wide]>::to_vec).collect();
+    let (mut rows, start, mut least) = (centres.clone(), determinant(&centres), 1.0);
+    for _ in 0..200 {
         let (p, direction) = (
             rng.usize(..rows.len()),
             generate::scatter(rng, 1, n).remove(0),
@@ -235,19 +255,19 @@ fn attack(ideal: &OrderIdeal, points: &EmpiricalPoints, radius: f64, rng: &mut f
         let scale = radius / direction.iter().map(|x| x * x).sum::<f64>().sqrt();
         let mut trial = rows.clone();
         trial[p] = (0..n)
-            .map(|j| centres[p][j] + scale * direction[j] * points.tolerance()[j])
+            .map(|j| number(scale * direction[j]) * &wide.tolerance()[j] + &centres[p][j])
             .collect();
-        let relative = determinant(&trial) / start;
-        assert!(relative > 0.0, "singular within {radius} on {centres:?}");
+        let relative = Scalar::to_f64(&(determinant(&trial) / &start));
         if relative < least {
             (least, rows) = (relative, trial);
         }
     }
+    least <= 0.0
 }
 
 #[test]
 fn no_search_breaks_a_proof_and_every_witness_checks() {
-    let (mut attacked, mut witnesses) = (0, 0);
+    let (mut attacked, mut broken, mut witnesses) = ([0; 6], 0, 0);
     for seed in 0..90 {
         let case = generate::case(seed, 7);
         let builder = StableOrderIdeal::builder().term_order(case.order);
@@ -255,12 +275,15 @@ fn no_search_breaks_a_proof_and_every_witness_checks() {
         let ideal = builder.compute(&points).unwrap();
         let certificate = checked(ideal.order_ideal(), &case.sample);
         witnesses += usize::from(matches!(certificate.verdict, Verdict::Unstable(_)));
-        // The attack's own determinant is too rough for the other families.
-        if ideal.is_quotient_basis()
-            && ["scatter", "curve"].contains(&generate::FAMILIES[case.family])
-        {
-            attack(ideal.order_ideal(), &points, certificate.radius_lower, rng);
-            attacked += 1;
+        if ideal.is_quotient_basis() && points.count() > 1 {
+            let radius = certificate.radius_lower;
+            assert!(
+                radius > 0.0 && !breaks(ideal.order_ideal(), &points, radius, rng),
+                "seed {seed}"
+            );
+            attacked[case.family] += 1;
+            // The same attack must succeed on a claim that is too bold.
+            broken += usize::from(breaks(ideal.order_ideal(), &points, 4.0 * radius, rng));
         }
         let certified = builder
             .criterion(Criterion::Certified)
@@ -272,10 +295,103 @@ fn no_search_breaks_a_proof_and_every_witness_checks() {
             "seed {seed}"
         );
     }
+    let all: usize = attacked.iter().sum();
+    assert!(attacked.iter().all(|&count| count >= 3), "{attacked:?}");
     assert!(
-        attacked >= 10 && witnesses >= 3,
-        "{attacked} attacked, {witnesses} witnesses"
+        2 * broken > all && witnesses >= 3,
+        "{broken} of {all} broken, {witnesses} witnesses"
     );
+}
+
+#[test]
+fn exact_relations_are_found_where_signs_cannot_show_them() {
+    let cross = "0,0 1,1 2,2 -1,-1 3,3 1,-1 -2,2 4,-4 -3,3";
+    for (rows, tolerance, leading) in [
+        (cross, "0.01", "x²"),
+        (cross, "0", "x²"),
+        ("0,0.1 1,0.1 5,0.1", "0", "y"),
+        ("0,0.1 1,0.1 5,0.1", "0.01", "y"),
+        ("0.1,0.4 0.2,0.7 0.7,2.2 1e3,3000.1", "0", "x"),
+    ] {
+        let sample = Sample::typed(rows, tolerance);
+        let found = simplest_surface(&sample.doubles(), 3).unwrap().unwrap();
+        check_witness(&found.witness, &sample, None);
+        let first = found.witness.polynomial().terms().next().unwrap().0;
+        assert_eq!(
+            (first.to_string().as_str(), found.is_minimal),
+            (leading, true),
+            "{rows}"
+        );
+    }
+    let conics = OrderIdeal::factor_closure([[2, 0], [1, 1], [0, 2]]).unwrap();
+    let certificate = checked(&conics, &Sample::typed("0.1,0.3 0.7,0.2", "0"));
+    assert!(matches!(certificate.verdict, Verdict::Unstable(_)));
+}
+
+#[test]
+fn a_surface_is_not_called_minimal_past_an_undecided_term() {
+    // The line misses by a hair, which neither the proof nor a witness can show.
+    let sample = Sample::typed("0,0 1,0.2001 2,0 3,0.2001 4,0", "0.1");
+    let found = simplest_surface(&sample.doubles(), 3).unwrap().unwrap();
+    check_witness(&found.witness, &sample, None);
+    assert!(!found.is_minimal);
+}
+
+fn keeps_to_the_decimals<T: Scalar>() {
+    let linear = OrderIdeal::factor_closure([[1, 0], [0, 1]]).unwrap();
+    let sample = Sample::typed("0.1,0.3 0.2,0.6 0.7,2.1", "0");
+    for bits in [53, 64] {
+        let typed = sample.points::<T>(bits);
+        for points in [
+            EmpiricalPoints::new(&typed, typed.tolerance()).unwrap(),
+            typed,
+        ] {
+            let Verdict::Unstable(witness) = certify(&linear, &points).unwrap().verdict else {
+                panic!("the points are collinear")
+            };
+            check_witness(&witness, &sample, Some(&linear));
+        }
+    }
+    let close = Sample::typed("1 1.00000000000000000001", "1e-25").points::<T>(64);
+    let ideal = StableOrderIdeal::builder().compute(&close).unwrap();
+    assert!(ideal.is_quotient_basis() && close.overlap().is_none());
+    assert_eq!(ideal.certify().unwrap().verdict, Verdict::Stable);
+}
+
+#[test]
+fn wide_points_are_the_decimals_that_were_typed() {
+    keeps_to_the_decimals::<stable_border_basis::WideFloat>();
+    keeps_to_the_decimals::<Wide>();
+}
+
+#[test]
+fn subnormal_points_that_touch_are_not_stable() {
+    let points = EmpiricalPoints::new([[0.0], [4e-322]], [2e-322]).unwrap();
+    let certificate = certify(&OrderIdeal::new([[0], [1]]).unwrap(), &points).unwrap();
+    assert!((0.9..1.0).contains(&certificate.radius_lower) && points.overlap().is_some());
+    let ideal = StableOrderIdeal::builder().compute(&points).unwrap();
+    assert_eq!(list(ideal.corners()), "x");
+    #[cfg(feature = "serde")]
+    assert_eq!(
+        ideal,
+        serde_json::from_str(&serde_json::to_string(&ideal).unwrap()).unwrap()
+    );
+}
+
+#[test]
+fn a_sweep_reaches_across_the_range_of_f64() {
+    for (gap, tolerance, end) in [
+        (2.0, 0.1, 100.0),
+        (2e-30, 1e-31, 100.0),
+        (2e10, 1e9, f64::MAX),
+    ] {
+        let points = EmpiricalPoints::new([[0.0], [gap]], [tolerance]).unwrap();
+        let intervals = StableOrderIdeal::builder()
+            .sweep(&points, f64::MIN_POSITIVE..=end)
+            .unwrap();
+        assert_eq!(intervals.len(), 2, "{gap}");
+        assert!((intervals[1].multiples.start - 10.0).abs() < 1e-3, "{gap}");
+    }
 }
 
 #[test]
@@ -315,7 +431,7 @@ fn the_sweep_finds_the_change_on_the_hyperbola() {
         .map(|interval| list(interval.order_ideal.terms()))
         .collect();
     assert_eq!(ideals, ["1, y, x, y², y³", "1, y, x, y²"]);
-    println!("change at {}", 0.2 * intervals[0].multiples.end);
+    assert!((0.2 * intervals[0].multiples.end - 0.2223).abs() < 5e-5);
     for interval in builder.sweep(&points, 0.001..=30.0).unwrap() {
         for multiple in [
             interval.multiples.start * 1.0001,

@@ -106,5 +106,8 @@ fn larger_sets_get_the_decisions_of_1024_bits() {
         *needed.entry(automatic.precision()).or_default() += 1;
     }
     println!("larger sets by the bits that they needed: {needed:?}, and {refused} past 256");
-    assert!(needed.contains_key(&104));
+    assert!(
+        needed.contains_key(&104) && refused <= sets / 25,
+        "{refused} of {sets} refused"
+    );
 }

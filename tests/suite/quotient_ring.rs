@@ -141,3 +141,95 @@ fn exact_points_give_the_papers_groebner_basis() {
         assert_relative_eq!(&tail[..], &printed[..], max_relative = 1e-9);
     }
 }
+
+mod far_from_the_origin {
+    use stable_border_basis::{
+        BorderBasis, EmpiricalPoints, Error, Polynomial, Precision, Scalar, StableOrderIdeal,
+        Variables, WideFloat,
+    };
+
+    use crate::common::{Sample, Wide};
+
+    fn basis<T: Scalar>(points: &EmpiricalPoints<T>) -> BorderBasis<T> {
+        StableOrderIdeal::builder()
+            .compute(points)
+            .unwrap()
+            .border_basis()
+            .unwrap()
+    }
+
+    fn parse<T: Scalar>(text: &str, bits: u32) -> Polynomial<T> {
+        Variables::new(["x"]).parse(text, bits).unwrap()
+    }
+
+    #[test]
+    fn normal_forms_and_interpolants_have_the_right_coefficients() {
+        let years = Sample::typed("1996 1997 1998 1999 2000", "0.01").doubles();
+        let (quick, vanishing) = (basis(&years), "(x-1996)(x-1997)(x-1998)(x-1999)(x-2000)");
+        assert_eq!(
+            quick.normal_form(&parse("x^4", 53)).unwrap().to_string(),
+            "x⁴"
+        );
+        let expected = parse::<WideFloat>(&format!("x^5 - {vanishing}"), 256)
+            .to_f64()
+            .unwrap();
+        let found = quick.normal_form(&parse("x^5", 53)).unwrap();
+        approx::assert_relative_eq!(found, expected, max_relative = 1e-15);
+        assert_eq!(quick.interpolate([1.0; 5]).unwrap().to_string(), "1");
+        let squares = quick.interpolate([0.4, 0.1, 0.0, 0.1, 0.4]).unwrap();
+        assert_eq!(squares.to_string(), "0.1x² − 399.6x + 399200.4");
+
+        let fixed = StableOrderIdeal::builder()
+            .precision(Precision::Fixed)
+            .compute(&years);
+        let outcome = fixed.unwrap().border_basis().unwrap().interpolate([1.0; 5]);
+        assert!(matches!(outcome, Err(Error::InsufficientPrecision { .. })));
+    }
+
+    #[test]
+    fn a_normal_form_beyond_f64_is_an_error_and_fits_a_wider_scalar() {
+        let sample = Sample::typed("0.1 0.2", "0.001");
+        for power in ["x^500", "x^4000000000"] {
+            let outcome = basis(&sample.doubles()).normal_form(&parse(power, 53));
+            assert!(
+                matches!(outcome, Err(Error::CoefficientRange { .. })),
+                "{outcome:?}"
+            );
+        }
+        let scaled = basis(&sample.doubles())
+            .normal_form(&parse("1e300*x^500", 53))
+            .unwrap();
+        let slope = scaled.coefficient(&[1].into()).unwrap();
+        approx::assert_relative_eq!(
+            *slope,
+            1e301 * 0.2f64.powi(250) * 0.2f64.powi(250),
+            epsilon = 0.0,
+            max_relative = 1e-12
+        );
+        let wide = basis(&sample.points::<WideFloat>(128)).normal_form(&parse("x^500", 128));
+        assert!(format!("{:.3}", wide.unwrap()).starts_with("3.273e-349·x"));
+    }
+
+    #[test]
+    fn a_wider_batch_keeps_the_digits_of_the_basis() {
+        let basis = basis(&Sample::typed("0.1 0.2", "0.001").points::<Wide>(256));
+        let number = |text| <Wide as Scalar>::from_decimal(text, 512).unwrap();
+        let value = basis.evaluate([[number("0.7")]]).unwrap().values[(0, 0)].clone();
+        assert!(Scalar::to_f64(&(value - &number("0.3"))).abs() < 1e-74);
+    }
+
+    #[test]
+    fn rounding_is_no_distance() {
+        for tolerance in ["0", "1e-30"] {
+            let points = Sample::typed("0.1 0.2 0.7", tolerance).doubles();
+            let ideal = StableOrderIdeal::builder().compute(&points).unwrap();
+            let batch = [[0.1], [0.2], [0.7], [0.700000000001]];
+            assert_eq!(
+                ideal.evaluate(batch).unwrap().outliers(0.01),
+                [3],
+                "{tolerance}"
+            );
+            assert_eq!(basis(&points).evaluate(batch).unwrap().outliers(0.01), [3]);
+        }
+    }
+}

@@ -67,7 +67,10 @@ fn doubt_and_damage_are_located() {
         ("x;y\n1.5;2,5\n", "line 2, column 2"),
         ("x\n1,5\n2,5\n", "line 2, column 1"),
         ("x,y\n1,2\n3,4,5\n6,7\n", "line 3, column 3"),
-        ("x,y\nm,kg\n1,2\n", "line 2, column 1"),
+        ("7,2\n1,2,3\n4,5,6\n7,8,9\n", "line 1, column 3"),
+        ("1,2,3\n4,5,6\n7", "line 3, column 2"),
+        ("x:1,y:2\nx:3,y:4\ny:5,x:6\n", "line 3, column 1"),
+        ("5\n1 2\n3 4\n", "line 1, column 2"),
         ("1,2o\n3,4\n", "line 1, column 2"),
         ("x,y\n\n1,1e999\n", "line 3, column 2"),
     ] {
@@ -91,6 +94,138 @@ fn options_settle_doubts_and_set_limits() {
     assert_eq!(
         Reader::new().max_bytes(1000).read(std::io::repeat(b'1')),
         Err(Error::InputTooLarge { limit: 1000 })
+    );
+}
+
+#[test]
+fn the_forms_that_programs_write_give_their_points_and_names() {
+    let ply = "ply\nformat ascii 1.0\ncomment 2 3\nelement vertex 3\nproperty float a\nproperty float b\n\
+               element face 1\nproperty list uchar int i\nend_header\n1.5 2\n3 4\n5 60\n3 0 1 2\n";
+    let logger = "\"LOG\",\"7\",\"v2\",\"9\"\n\"when\",\"a\",\"b\"\n\"TS\",\"m/s\",\"V\"\n\"\",\"Avg\",\"Avg\"\n\
+                  \"2020-01-02 03:04:05\",1.5,2\n\"2020-01-02 03:04:06\",3,4\n\"2020-01-02 03:04:07\",5,60\n";
+    // Each file with its names, its skipped lines, and whether it has row labels.
+    let files: [(&str, &str, &[usize], bool); 24] = [
+        (",a,b\n0,1.5,2\n1,3,4\n7,5,60\n", "a b", &[], true),
+        (",0,1\n0,1.5,2\n1,3,4\n2,5,60\n", "x y", &[], true),
+        (
+            "\"\",\"a\",\"b\"\n\"p q\",1.5,2\n\"r\",3,4\n\"s\",5,60\n",
+            "a b",
+            &[],
+            true,
+        ),
+        (
+            "\"Left\" \"b\"\n\"4\" 1.5 2\n\"2\" 3 4\n\"9\" 5 60\n",
+            "Left b",
+            &[],
+            true,
+        ),
+        ("a\tb\n1\t1.5\t2\n2\t3\t4\n3\t5\t60\n", "a b", &[], true),
+        (
+            "\"1,5\", \"2,0\"\n\"3,0\", \"4,0\"\n\"5,0\", \"60,0\"\n",
+            "x y",
+            &[],
+            false,
+        ),
+        ("Na,Cl\n1.5,2\n3,4\n5,60\n", "Na Cl", &[], false),
+        ("a,a\n1.5,2\n3,4\n5,60\n", "a a_2", &[], false),
+        ("a;b\nfurlong;stone\n1,5;2\n3;4\n5;60\n", "a b", &[1], false),
+        ("a b\nmm kg\n1.5 2\n3 4\n5 60\n", "a b", &[1], false),
+        ("a\tb\n(s)\t[K]\n1.5\t2\n3\t4\n5\t60\n", "a b", &[1], false),
+        (
+            "Free fall\nt s\nms cm\n1.5 2\n3 4\n5 60\n",
+            "t s",
+            &[0, 2],
+            false,
+        ),
+        ("Free fall\na b\n1.5 2\n3 4\n5 60\n", "a b", &[0], false),
+        (
+            "# made by 2 people\n# a b\n1.5,2\n3,4\n5,60\n",
+            "a b",
+            &[],
+            false,
+        ),
+        ("//A B\n3\n1.5 2\n3 4\n5 60\n", "A B", &[1], false),
+        ("Wing 2412\n1.5 2\n3 4\n5 60\n", "x y", &[0], false),
+        (
+            "3 point bend\nc0 0.1 0.2\n\nData: b a\n1.5 2\n3 4\n5 60\n",
+            "b a",
+            &[0, 1],
+            false,
+        ),
+        (
+            "FIELDS a b\nTYPE F F\nPOINTS 3\nDATA ascii\n1.5 2\n3 4\n5 60\n",
+            "a b",
+            &[1, 2, 3],
+            false,
+        ),
+        (ply, "a b", &[0, 1, 2, 3, 4, 5, 6, 7, 8, 12], false),
+        (logger, "a b", &[0, 2, 3], true),
+        ("1.5D+00 2.0d0\n3D0 0.4D+01\n5 6D1\n", "x y", &[], false),
+        ("a:1.5,b:2\na:3,b:4\na:5,b:60\n", "a b", &[], false),
+        ("A: 1.5 B: 2\nA: 3 B: 4\nA: 5 B: 60\n", "A B", &[], false),
+        (
+            "09:59:59.900 -> 1.5,2\n10:00:00.000 -> 3,4\n10:00:00.100 -> 5,60\n",
+            "x y",
+            &[],
+            false,
+        ),
+    ];
+    let mut misread = Vec::new();
+    for (file, names, skipped, has_labels) in files {
+        let found = Reader::new().read(file.as_bytes()).map(|table| {
+            let points = rows(&Reader::new(), file.as_bytes()).unwrap().concat();
+            (
+                points,
+                table.names().join(" "),
+                table.skipped_lines().to_vec(),
+                table.skipped_columns() == [0],
+            )
+        });
+        let expected = (
+            vec![1.5, 2.0, 3.0, 4.0, 5.0, 60.0],
+            names.to_owned(),
+            skipped.to_vec(),
+            has_labels,
+        );
+        misread.extend((found != Ok(expected)).then(|| format!("{file:?}: {found:?}")));
+    }
+    assert!(misread.is_empty(), "{}", misread.join("\n"));
+    // Positions count the file's columns, and a title does not turn a column into labels.
+    assert_eq!(
+        rows(&Reader::new().columns(["3", "1"]), b",a,b\n7,1,2\n"),
+        Ok(vec![vec![2.0, 7.0]])
+    );
+    assert_eq!(
+        rows(&Reader::new(), b"Sample data\n1 2 3\n2 4 6\n").unwrap()[1],
+        [2.0, 4.0, 6.0]
+    );
+}
+
+#[test]
+fn lines_and_bad_rows_are_left_out_on_request() {
+    let file = b"3,4\n1,2,3\n4,,6\n7,NA,9\n2,3,4\n5";
+    assert!(
+        rows(&Reader::new(), file)
+            .unwrap_err()
+            .to_string()
+            .contains("--skip-bad-rows")
+    );
+    let table = Reader::new().skip_bad_rows(true).read(&file[..]).unwrap();
+    assert_eq!(
+        (table.lines(), table.bad_lines()),
+        (&[1, 4][..], &[0, 2, 3, 5][..])
+    );
+    let table = Reader::new()
+        .skip(2)
+        .read(&b"Foil\n2. 2.\n0 0\n1 1\n"[..])
+        .unwrap();
+    assert_eq!(
+        (table.lines(), table.skipped_lines()),
+        (&[2, 3][..], &[0, 1][..])
+    );
+    assert_eq!(
+        Reader::new().skip(usize::MAX).read(&file[..]),
+        Err(Error::NoPoints)
     );
 }
 

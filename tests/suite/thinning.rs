@@ -60,3 +60,44 @@ fn repeated_points_have_a_basis_at_no_tolerance() {
         Ok(None)
     );
 }
+
+#[test]
+fn long_digits_decide_and_are_kept() {
+    use crate::common::Sample;
+
+    let apart = Sample::typed(
+        "1700000000000000001 1700000000000000050 1700000000000000100",
+        "1",
+    )
+    .doubles();
+    assert_eq!(apart.overlap(), None);
+    assert!(!apart.is_admissible([[1.7e18]; 3]));
+    let near = Sample::typed(
+        "1700000000000000001 1700000000000000002 1700000000000000100",
+        "1",
+    )
+    .doubles();
+    assert_eq!(near.overlap(), Some((0, 1)));
+    let merged = Sample::typed("1700000000000000001.5 1700000000000000100", "1");
+    assert_eq!(
+        thin(&near, Thinning::Distinct)
+            .unwrap()
+            .points
+            .with_precision(1024),
+        Ok(merged.wide())
+    );
+    let ordinary = Sample::typed("0.12345678901234567890123 5", "1").doubles();
+    for method in [Thinning::Grid, Thinning::Aggregate, Thinning::Distinct] {
+        assert_eq!(thin(&apart, method).unwrap().points, apart);
+        assert_eq!(thin(&ordinary, method).unwrap().points, ordinary);
+    }
+}
+
+#[test]
+fn the_largest_numbers_overlap_as_they_should() {
+    let at = |tolerance| EmpiricalPoints::new([[-1e308], [1e308]], [tolerance]).unwrap();
+    assert_eq!(
+        (at(1.5e308).overlap(), at(0.9e308).overlap()),
+        (Some((0, 1)), None)
+    );
+}

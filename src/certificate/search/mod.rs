@@ -2,6 +2,7 @@
 //!
 //! Nothing here is trusted: a [`Guess`] becomes a witness only through an exact check.
 
+mod exact;
 mod refinement;
 mod slices;
 mod surfaces;
@@ -33,14 +34,19 @@ pub(super) fn nearest_witness<T: Scalar>(
     )?;
     let doubles = |values: &[T]| values.iter().map(T::to_f64).collect::<Vec<_>>();
     // The search runs in f64, so it has nothing to offer beyond that range.
-    let Ok(rounded) = EmpiricalPoints::new(points.iter().map(doubles), doubles(points.tolerance()))
-    else {
-        return Ok(None);
-    };
-    let span = Span::new(&rounded, terms);
-    Ok(guesses(&rounded, terms, &span)
-        .iter()
-        .find_map(|guess| Witness::check(guess, &span, points)))
+    let rounded = EmpiricalPoints::new(points.iter().map(doubles), doubles(points.tolerance()));
+    let near = rounded.ok().and_then(|rounded| {
+        let span = Span::new(&rounded, terms);
+        (guesses(&rounded, terms, &span).iter())
+            .find_map(|guess| Witness::check(guess, &span, points))
+    });
+    if near.as_ref().is_some_and(|near| near.radius() <= 1.0) {
+        return Ok(near);
+    }
+    let relation = exact::relation(points, terms);
+    Ok(relation
+        .map(|relation| Witness::at_rest(relation, points))
+        .or(near))
 }
 
 /// Guesses, nearest first.

@@ -79,7 +79,8 @@ impl<'a> Surfaces<'a> {
             };
             let mut shift: Vec<f64> = moves.row(p).iter().copied().collect();
             projector.land(&mut local, &mut shift);
-            let normal = RowDVector::from_row_slice(projector.jacobian()).try_normalize(0.0)?;
+            let normal = RowDVector::from_row_slice(projector.jacobian()).try_normalize(0.0);
+            let normal = normal.unwrap_or_else(|| RowDVector::zeros(n));
             normals.set_row(p, &normal);
             moves.set_row(p, &RowDVector::from_vec(shift));
         }

@@ -33,9 +33,9 @@ impl Scalar for DoubleDouble {
     }
 
     fn from_decimal(text: &str, _bits: u32) -> Option<Self> {
-        // Any smaller, and the low half would underflow.
-        let high =
-            f64::from_decimal(text, 53).filter(|high| *high == 0.0 || high.abs() > 1e-290)?;
+        // Any smaller, and the low half would underflow. Any larger, and sums over the points overflow.
+        let high = f64::from_decimal(text, 53)
+            .filter(|high| *high == 0.0 || (1e-290..1e290).contains(&high.abs()))?;
         let low = WideFloat::from_decimal(text, 128)? - &WideFloat::from_f64(high, 128);
         Some(Self(Quad(high, low.to_f64())))
     }

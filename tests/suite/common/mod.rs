@@ -49,6 +49,16 @@ impl Sample {
         }
     }
 
+    /// Points with blanks between them and commas within, and one tolerance for all coordinates.
+    pub fn typed(rows: &str, tolerance: &str) -> Self {
+        let row = |row: &str| row.split(',').map(String::from).collect();
+        let rows: Vec<Vec<String>> = rows.split(' ').map(row).collect();
+        Self {
+            tolerance: vec![tolerance.to_owned(); rows[0].len()],
+            rows,
+        }
+    }
+
     pub fn points<T: Scalar>(&self, bits: u32) -> EmpiricalPoints<T> {
         EmpiricalPoints::from_decimals(&self.rows, &self.tolerance, bits).unwrap()
     }

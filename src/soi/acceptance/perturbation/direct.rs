@@ -171,7 +171,11 @@ impl Row {
 
 fn around(value: Magnitude, error: Magnitude) -> Bracket {
     // The logarithms in a magnitude have rounding error of their own.
-    let (value, error) = (value.to_f64(), (error + value * 1e-12).to_f64());
+    let error = error + value * 1e-12;
+    if value.to_f64().is_infinite() && error < value * 1e-7 {
+        return UNREACHABLE;
+    }
+    let (value, error) = (value.to_f64(), error.to_f64());
     Bracket {
         lower: value - error,
         upper: value + error,
