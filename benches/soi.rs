@@ -8,11 +8,12 @@ use std::time::Duration;
 
 use common::shapes::{self, NOISE, SHAPES};
 use common::{Sample, Wide, dense, generate};
-use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
+use criterion::{BatchSize, Criterion, SamplingMode, criterion_group, criterion_main};
 use faer::linalg::matmul::matmul;
 use stable_border_basis::nalgebra::DMatrix;
 use stable_border_basis::{
-    EmpiricalPoints, Norm, Precision, StableOrderIdeal, TermOrder, Thinning, Variety, thin,
+    BorderBasis, EmpiricalPoints, Norm, Polynomial, Precision, StableOrderIdeal, TermOrder,
+    Thinning, Variety, thin,
 };
 
 fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: impl FnMut() -> R) {
@@ -130,17 +131,19 @@ fn growth(criterion: &mut Criterion) {
         EmpiricalPoints::new(points, vec![1e-6; variables]).unwrap()
     };
     let builder = StableOrderIdeal::builder();
-    // In three variables, 2,000 random points are already more than f64 can vouch for.
-    for (variables, most) in [(3, 2000), (6, 4000)] {
-        for count in [250, 500, 1000, 2000, 4000]
-            .into_iter()
-            .filter(|&count| count <= most)
-        {
+    for variables in [3, 6] {
+        for count in [250, 500, 1000, 2000, 4000] {
             let (points, group) = (scatter(count, variables), format!("growth-{variables}"));
             measure(criterion, &group, &count.to_string(), || {
                 builder.compute(&points).unwrap()
             });
         }
+    }
+    for count in [125, 250, 500, 1000] {
+        let points = generate::ordinary("circle", count, 0.003, 1).doubles();
+        measure(criterion, "growth-circle", &count.to_string(), || {
+            builder.compute(&points).unwrap()
+        });
     }
     for (name, count, variables, degree) in
         [("1000000x3", 1_000_000, 3, 3), ("2000x20", 2000, 20, 2)]
@@ -152,6 +155,75 @@ fn growth(criterion: &mut Criterion) {
         measure(criterion, "low degree", name, || {
             builder.compute(&points).unwrap()
         });
+    }
+}
+
+fn ordinary(criterion: &mut Criterion) {
+    let builder = StableOrderIdeal::builder();
+    for (kind, count, tolerance) in generate::ORDINARY {
+        let points = generate::ordinary(kind, count, tolerance, 1).doubles();
+        measure(criterion, "ordinary", &format!("{kind}-{count}"), || {
+            let ideal = builder.compute(&points).unwrap();
+            (kind != "cube").then(|| (ideal.almost_vanishing().unwrap(), ideal.border_basis()))
+        });
+    }
+    let rng = &mut fastrand::Rng::with_seed(4);
+    let rotations = shapes::noisy(&shapes::named("rotations").sample(rng, 5000), 0.001, rng);
+    let (points, quadrics) = (
+        EmpiricalPoints::new(rotations, [0.003; 9]).unwrap(),
+        builder.clone().max_degree(2),
+    );
+    measure(criterion, "ordinary", "rotations-5000", || {
+        quadrics.compute(&points).unwrap()
+    });
+
+    // Coordinates that differ in their fortieth decimal alone make automatic precision start at 256 bits.
+    let mut sample = generate::ordinary("normal", 150, 1e-4, 1);
+    (0..2).for_each(|p| sample.rows[p][0] = format!("0.5{}{}", "0".repeat(38), p + 1));
+    let (doubles, wide) = (sample.doubles(), sample.points::<Wide>(256));
+    assert_eq!(builder.compute(&doubles).unwrap().precision(), 256);
+    measure(criterion, "256 bits", "automatic", || {
+        builder.compute(&doubles).unwrap()
+    });
+    let name = if cfg!(feature = "mpfr") {
+        "MPFR"
+    } else {
+        "WideFloat"
+    };
+    measure(criterion, "256 bits", name, || {
+        builder.compute(&wide).unwrap()
+    });
+}
+
+/// The first call on a result factors its basis, and the later ones reuse that.
+fn reuse(criterion: &mut Criterion) {
+    for count in [40, 500] {
+        let points = generate::ordinary("cube", count, 1e-6, 1).doubles();
+        let ideal = StableOrderIdeal::builder().compute(&points).unwrap();
+        let values: Vec<f64> = points.iter().map(|point| point[0].exp()).collect();
+        let power = Polynomial::new(3, [([20, 1, 0], 1.0)]).unwrap();
+        let calls: [(&str, &dyn Fn(&BorderBasis)); 3] = [
+            ("evaluate", &|basis| {
+                drop(black_box(basis.evaluate([[0.1, 0.2, 0.3]]).unwrap()))
+            }),
+            ("interpolate", &|basis| {
+                drop(black_box(basis.interpolate(&values).unwrap()))
+            }),
+            ("normal form", &|basis| {
+                drop(black_box(basis.normal_form(&power).unwrap()))
+            }),
+        ];
+        for (name, call) in calls {
+            let (group, fresh) = (format!("reuse-{count}"), || ideal.border_basis().unwrap());
+            criterion
+                .benchmark_group(&group)
+                .bench_function(format!("{name}, first"), |bencher| {
+                    bencher.iter_batched_ref(fresh, |basis| call(basis), BatchSize::PerIteration);
+                });
+            let used = fresh();
+            call(&used);
+            measure(criterion, &group, &format!("{name}, later"), || call(&used));
+        }
     }
 }
 
@@ -211,6 +283,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = unit, circles, certification, preparation, nbm, large, growth, equations
+    targets = unit, circles, certification, preparation, nbm, large, growth, ordinary, reuse, equations
 }
 criterion_main!(benches);

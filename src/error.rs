@@ -265,4 +265,10 @@ pub enum Error {
         /// The number of variables.
         variables: usize,
     },
+    /// A search used up the work that it was given.
+    #[error("no answer within the budget of {budget} multiply-adds: raise it")]
+    WorkBudget {
+        /// That budget.
+        budget: u64,
+    },
 }

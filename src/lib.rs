@@ -70,6 +70,7 @@ mod precision;
 #[cfg(feature = "csv")]
 mod reader;
 mod relations;
+mod rounding;
 pub mod scalar;
 mod soi;
 #[cfg(feature = "serde")]

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
-use crate::scalar::{DoubleDouble, Scalar, check_precision};
+use crate::scalar::{DoubleDouble, Fixed256, Scalar, check_precision};
 
 #[cfg(feature = "mpfr")]
 type Widest = rug::Float;
@@ -86,7 +86,12 @@ impl Limits {
         } else {
             self.max_precision.max(bits)
         };
-        let mut outcome = attempt(points, is_short, task, bits == widest);
+        // Another scalar of 53 bits differs from f64 only in range, and the later rungs have that too.
+        let is_like_f64 =
+            bits < widest && bits == f64::MANTISSA_DIGITS && *T::PRECISIONS.end() > bits;
+        let quick = is_like_f64.then(|| rung::<T, f64, K>(points, bits, task, false).ok());
+        let mut outcome =
+            (quick.flatten()).unwrap_or_else(|| attempt(points, is_short, task, bits == widest));
         while bits < widest && matches!(outcome, Err(Error::InsufficientPrecision { .. })) {
             bits = if bits < DoubleDouble::BITS {
                 DoubleDouble::BITS
@@ -95,6 +100,7 @@ impl Limits {
             }
             .min(widest);
             outcome = rung::<T, DoubleDouble, K>(points, bits, task, bits == widest)
+                .or_else(|_| rung::<T, Fixed256, K>(points, bits, task, bits == widest))
                 .or_else(|_| rung::<T, Widest, K>(points, bits, task, bits == widest))?;
         }
         outcome
@@ -108,6 +114,7 @@ fn rung<T: Scalar, W: Scalar, K: Task>(
     task: &mut K,
     last: bool,
 ) -> Result<Result<K::Output>> {
+    check_precision::<W>(bits)?;
     let wide = points.with_precision::<W>(bits)?;
     Ok(attempt(
         &wide,

@@ -5,71 +5,113 @@ use std::ops::ControlFlow;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use stable_border_basis::{
-    EmpiricalPoints, Error, Polynomial, Scalar, StableOrderIdeal, Table, WideFloat, thin,
+    EmpiricalPoints, Error, Scalar, StableOrderIdeal, Table, WideFloat, thin,
 };
 
 use crate::ideal_report::{Polynomials, Report};
 use crate::options::{CriterionName, Format, Options, Width};
 use crate::{Outcome, plot};
 
+/// The multiply-adds that the search for a tolerance with a border basis gets unasked.
+const ADVICE: u64 = 3_000_000_000;
+
 pub fn print<T: Scalar>(
     options: &Options,
     table: &Table,
-    points: EmpiricalPoints<T>,
+    mut points: EmpiricalPoints<T>,
     out: &mut dyn Write,
 ) -> Outcome<()> {
-    let mut outcome = attempt(options, table, points.clone());
-    for bits in [256, 1024] {
-        // The points fit into f64, but the coefficients of their relations do not.
-        let is_narrow = |error: &Error| {
-            matches!(error, Error::CoefficientRange { .. })
-                || (bits > 256 && matches!(error, Error::InsufficientPrecision { .. }))
-        };
-        if options.precision == Width::Auto
-            && outcome
-                .as_ref()
-                .is_err_and(|error| error.downcast_ref().is_some_and(is_narrow))
-        {
-            outcome = attempt(options, table, points.with_precision::<WideFloat>(bits)?);
-        } else {
-            break;
-        }
-    }
-    Ok(writeln!(out, "{}", outcome?)?)
-}
-
-fn attempt<T: Scalar>(
-    options: &Options,
-    table: &Table,
-    mut points: EmpiricalPoints<T>,
-) -> Outcome<String> {
-    let read = points.count();
     if let Some(method) = options.thinning() {
         points = thin(&points, method)?.points;
     }
     let ideal = compute(options, &points)?;
-    let polynomials = if options.no_basis {
-        None
-    } else {
-        Some(polynomials(options, &ideal)?)
-    };
+    match polynomials(options, &ideal) {
+        Err(Error::CoefficientRange { .. }) if options.precision == Width::Auto => {
+            let ideal = ideal.with_precision::<WideFloat>(points.precision())?;
+            report(options, table, &ideal, polynomials(options, &ideal)?, out)
+        }
+        polynomials => report(options, table, &ideal, polynomials?, out),
+    }
+}
+
+fn report<T: Scalar>(
+    options: &Options,
+    table: &Table,
+    ideal: &StableOrderIdeal<T>,
+    polynomials: Option<Polynomials<T>>,
+    out: &mut dyn Write,
+) -> Outcome<()> {
     let report = Report {
         certificate: options.certify.then(|| ideal.certify()).transpose()?,
         proven: options.criterion == CriterionName::Certified,
         names: table.names(),
-        read,
-        ideal: &ideal,
+        read: table.lines().len(),
+        ideal,
         polynomials,
     };
     if let Some(path) = &options.plot {
         plot::draw(path, &report)?;
     }
-    Ok(match options.format {
-        Format::Latex => report.latex()?,
-        Format::Plain => report.plain()?,
-        Format::Text => report.text(),
-        Format::Json => report.json().to_string(),
-    })
+    match options.format {
+        Format::Latex => writeln!(out, "{}", report.latex()?)?,
+        Format::Plain => writeln!(out, "{}", report.plain()?)?,
+        Format::Json => {
+            let mut json = report.json();
+            json["tolerance_with_basis"] =
+                smaller_tolerance(options, &report).ok().flatten().into();
+            writeln!(out, "{json}")?;
+        }
+        Format::Text => {
+            writeln!(out, "{}", report.text())?;
+            out.flush()?;
+            // This is only advice, so a failure to find it does not cost the result.
+            match smaller_tolerance(options, &report) {
+                Ok(Some(tolerance)) => writeln!(
+                    out,
+                    "There is a border basis at --tolerance {}.",
+                    tolerance.join(",")
+                )?,
+                Err(Error::WorkBudget { .. }) => writeln!(
+                    out,
+                    "--full-advice looks for a smaller tolerance that has one, which can take long."
+                )?,
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A tolerance at which there is a border basis, if there is none now.
+fn smaller_tolerance<T: Scalar>(
+    options: &Options,
+    report: &Report<'_, T>,
+) -> Result<Option<Vec<String>>, Error> {
+    let basis = report.polynomials.as_ref().map(|found| &found.border_basis);
+    if !matches!(
+        basis,
+        Some(Err(
+            Error::NotQuotientBasis { .. } | Error::OverlappingPoints { .. }
+        ))
+    ) {
+        return Ok(None);
+    }
+    let (points, work) = (
+        report.ideal.points(),
+        if options.full_advice {
+            u64::MAX
+        } else {
+            ADVICE
+        },
+    );
+    let multiple = options.builder().multiple_with_basis_within(points, work)?;
+    let times = |multiple: f64| {
+        points
+            .tolerance()
+            .iter()
+            .map(move |own| (own.to_f64() * multiple).to_decimal())
+    };
+    Ok(multiple.map(|multiple| times(multiple).collect()))
 }
 
 fn compute<T: Scalar>(
@@ -93,32 +135,17 @@ fn compute<T: Scalar>(
 fn polynomials<T: Scalar>(
     options: &Options,
     ideal: &StableOrderIdeal<T>,
-) -> Outcome<Polynomials<T>> {
-    let points = ideal.points();
-    let almost_vanishing: Vec<Polynomial<T>> = ideal.almost_vanishing()?;
-    let border_basis = match ideal.border_basis() {
-        Err(error @ Error::CoefficientRange { .. }) if options.precision == Width::Auto => {
-            return Err(error.into());
-        }
-        outcome => outcome,
-    };
-    // This is only advice, so a failure to find it does not cost the result.
-    let multiple = matches!(
-        border_basis,
-        Err(Error::NotQuotientBasis { .. } | Error::OverlappingPoints { .. })
-    )
-    .then(|| options.builder().multiple_with_basis(points).ok()?)
-    .flatten();
-    let smaller_tolerance = multiple.map(|multiple| {
-        points
-            .tolerance()
-            .iter()
-            .map(|tolerance| (tolerance.to_f64() * multiple).to_decimal())
-            .collect()
-    });
-    Ok(Polynomials {
-        smaller_tolerance,
-        almost_vanishing,
-        border_basis,
-    })
+) -> Result<Option<Polynomials<T>>, Error> {
+    if options.no_basis {
+        return Ok(None);
+    }
+    Ok(Some(Polynomials {
+        almost_vanishing: ideal.almost_vanishing()?,
+        border_basis: match ideal.border_basis() {
+            Err(error @ Error::CoefficientRange { .. }) if options.precision == Width::Auto => {
+                return Err(error);
+            }
+            outcome => outcome,
+        },
+    }))
 }

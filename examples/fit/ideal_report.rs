@@ -12,8 +12,6 @@ use stable_border_basis::{
 pub const SHOWN: usize = 40;
 
 pub struct Polynomials<T> {
-    /// One at which there is a border basis, if there is none now.
-    pub smaller_tolerance: Option<Vec<String>>,
     pub almost_vanishing: Vec<Polynomial<T>>,
     pub border_basis: Result<BorderBasis<T>, Error>,
 }
@@ -41,7 +39,6 @@ impl<T: Scalar> Report<'_, T> {
         let basis = found.and_then(|found| found.border_basis.as_ref().ok());
         let mut report = json!({
         "points": self.ideal.points().count(),
-            "tolerance_with_basis": found.map(|found| &found.smaller_tolerance),
             "variables": self.names,
             "precision_bits": self.ideal.precision(),
             "order_ideal": terms(self.ideal.order_ideal().terms()),
@@ -212,12 +209,6 @@ impl<T: Scalar> Report<'_, T> {
                 }
                 Err(reason) => lines.push(format!("\nNote: {reason}.")),
             }
-            lines.extend(found.smaller_tolerance.iter().map(|tolerance| {
-                format!(
-                    "There is a border basis at --tolerance {}.",
-                    tolerance.join(",")
-                )
-            }));
         }
         lines.join("\n")
     }

@@ -85,6 +85,9 @@ pub struct Options {
     /// Stop at the order ideal and print no polynomials
     #[arg(long)]
     pub no_basis: bool,
+    /// Where there is no border basis, look for a tolerance that has one however long it takes
+    #[arg(long)]
+    pub full_advice: bool,
     /// The form of the output
     #[arg(long, default_value = "text")]
     pub format: Format,

@@ -14,7 +14,7 @@ pub(crate) struct Axis<T> {
     /// ‖x − mean‖.
     pub spread: Magnitude,
     /// The error in ξ from rounding x.
-    pub noise: Magnitude,
+    pub error: Magnitude,
     nodes: Vec<T>,
     least_gap: OnceLock<Magnitude>,
     values: Columns<T>,
@@ -62,7 +62,7 @@ impl<T: Scalar> Axis<T> {
         };
         let mut axis = Self {
             spread: Magnitude::ZERO,
-            noise: Magnitude::roundoff(bits) * reach / Magnitude::ONE.shifted(width),
+            error: Magnitude::roundoff(bits) * reach / Magnitude::ONE.shifted(width),
             nodes: points
                 .iter()
                 .map(|point| recurrence.node(point[variable].clone()))

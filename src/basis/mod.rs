@@ -8,12 +8,14 @@ mod anywhere;
 mod axis;
 mod orthonormal;
 mod product;
+mod raw;
 mod recurrence;
 mod residual;
 mod span;
 
 pub(crate) use anywhere::{Number, products};
 pub(crate) use orthonormal::Basis;
+pub(crate) use raw::Products;
 pub(crate) use recurrence::{Recurrence, size_exponent};
-pub(crate) use residual::{Residual, SAFETY};
+pub(crate) use residual::Residual;
 pub(crate) use span::Span;

@@ -5,12 +5,16 @@ use std::ops::Range;
 use faer::MatRef;
 
 use super::axis::Axis;
-use super::product::write_product;
+use super::product::{gradient_scales, write_product};
 use super::recurrence::Recurrence;
-use super::residual::{Residual, SAFETY};
-use crate::linalg::{Columns, ORTHOGONAL, add_combinations, add_entrywise, length, project, zeros};
+use super::residual::Residual;
+use crate::linalg::{
+    Columns, ORTHOGONAL, add_combinations, add_entrywise, column, inner_products, length, project,
+    zeros,
+};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
+use crate::rounding::{self, DEEP_CANCELLATION};
 use crate::scalar::{Magnitude, Scalar};
 
 /// The most terms that are projected in one matrix product.
@@ -30,11 +34,11 @@ pub(crate) struct Basis<T> {
     /// Each qᵢ in terms of the products.
     coefficients: Columns<T>,
     /// The error in each product's values, in units of roundoff.
-    product_noise: Vec<T>,
+    product_error: Vec<T>,
     /// For each i, the largest ‖∇q‖ among q₁ … qᵢ.
     steepness: Vec<Magnitude>,
-    fineness: Magnitude,
-    noise: Magnitude,
+    relative_size: Magnitude,
+    error: Magnitude,
     /// Terms that were projected along with an earlier one, and wait for their turn.
     ahead: Option<Block<T>>,
 }
@@ -44,7 +48,7 @@ pub(crate) struct Block<T> {
     terms: Vec<PowerProduct>,
     stacks: Columns<T>,
     coefficients: Columns<T>,
-    product_noise: Vec<Magnitude>,
+    product_error: Vec<Magnitude>,
     projected: usize,
 }
 
@@ -62,25 +66,17 @@ impl<T: Scalar> Basis<T> {
             gradient_scales: Vec::new(),
             stacks: Columns::with_capacity(points.count(), capacity),
             coefficients: Columns::with_capacity(capacity, capacity),
-            product_noise: Vec::new(),
+            product_error: Vec::new(),
             steepness: Vec::new(),
-            fineness: Magnitude::ONE,
-            noise: Magnitude::ZERO,
+            relative_size: Magnitude::ONE,
+            error: Magnitude::ZERO,
             ahead: None,
         }
     }
 
     /// Makes an empty basis keep gradients, for moves measured in these lengths of each axis.
     pub fn with_gradients(mut self, lengths: &[T]) -> Self {
-        // A length that dwarfs its axis only keeps that variable out of the order ideal.
-        let huge = T::from_f64(1e30, self.bits);
-        let scales = lengths
-            .iter()
-            .zip(&self.axes)
-            .map(|(length, axis)| length.clone().shifted(-axis.recurrence.unit()));
-        self.gradient_scales = scales
-            .map(|scale| if scale < huge { scale } else { huge.clone() })
-            .collect();
+        self.gradient_scales = gradient_scales(&self.axes, lengths);
         self.stacks = Columns::with_capacity(self.height(), self.capacity);
         self
     }
@@ -143,36 +139,29 @@ impl<T: Scalar> Basis<T> {
     }
 
     /// The largest estimated error of a qᵢ.
-    pub fn noise(&self) -> Magnitude {
-        self.noise
+    pub fn error(&self) -> Magnitude {
+        self.error
     }
 
-    /// The least [`Residual::fineness`] of a qᵢ.
-    pub fn fineness(&self) -> Magnitude {
-        self.fineness
+    /// The least [`Residual::relative_size`] of a qᵢ.
+    pub fn relative_size(&self) -> Magnitude {
+        self.relative_size
     }
 
-    /// Whether the basis is accurate enough for something at rounding level to be taken as
-    /// zero. Where sizes fall off gradually, as in clusters, the next one may just be small. So may
-    /// the residual between two nearly equal coordinates, and ‖ê‖ does not shrink with it.
-    pub fn tells_zero(&self) -> bool {
-        // Among s random values the closest two are about 1/s² apart, which is harmless.
-        let unusual = Magnitude::ONE * (1e-3 / (self.count as f64).powi(2));
-        let hidden = |axis: &Axis<T>| {
-            axis.least_gap() < ((self.noise + axis.noise) * (64.0 * SAFETY)).min(unusual)
+    /// Whether something at rounding level can be taken as zero.
+    pub fn can_tell_zero(&self) -> bool {
+        let hides = |axis: &Axis<T>| {
+            rounding::hides_gap(axis.least_gap(), self.error + axis.error, self.count)
         };
-        self.noise * SAFETY
-            < Magnitude::roundoff(self.bits)
-                .pow(0.375)
-                .min(self.fineness.pow(2.0))
-            && !self.axes.iter().any(hidden)
+        rounding::can_tell_zero(self.error, self.relative_size, self.bits)
+            && !self.axes.iter().any(hides)
     }
 
     /// Projects the products of `terms` against the first `projected` basis vectors.
     pub fn block(&mut self, terms: &[PowerProduct], projected: usize) -> Block<T> {
         let mut stacks = Columns::zeros(self.height(), terms.len(), self.bits);
         let mut coefficients = Columns::zeros(self.capacity, terms.len(), self.bits);
-        let product_noise = terms
+        let product_error = terms
             .iter()
             .enumerate()
             .map(|(i, term)| {
@@ -189,7 +178,7 @@ impl<T: Scalar> Basis<T> {
             terms: terms.to_vec(),
             stacks,
             coefficients,
-            product_noise,
+            product_error,
             projected,
         }
     }
@@ -228,18 +217,17 @@ impl<T: Scalar> Basis<T> {
         let size = |stack: &Columns<T>| length(&stack.column(0)[..self.count]);
         let before = size(&stack);
         self.project(block.projected..terms, &mut stack, &mut coefficients);
-        // Deep cancellation within a block magnifies what the earlier vectors left behind.
-        if size(&stack) * 64.0 < before {
+        if size(&stack) * DEEP_CANCELLATION < before {
             self.project(0..terms, &mut stack, &mut coefficients);
         }
-        let (size, product_noise) = (size(&stack), block.product_noise[index]);
+        let (size, product_error) = (size(&stack), block.product_error[index]);
         let (stack, coefficients) = (stack.into_entries(), coefficients.into_entries());
         let mut inherited = zeros(terms, self.bits);
-        add_entrywise(&mut inherited, &coefficients, &self.product_noise);
+        add_entrywise(&mut inherited, &coefficients, &self.product_error);
         let term = block.terms[index].clone();
         let typical = size * (1.0 / (self.count as f64).sqrt());
         Residual {
-            fineness: term.factors().fold(typical, |size, (j, degree)| {
+            relative_size: term.factors().fold(typical, |size, (j, degree)| {
                 size / self.axes[j].chebyshev_ratio(degree as usize)
             }),
             term,
@@ -247,13 +235,13 @@ impl<T: Scalar> Basis<T> {
             leading: T::from_f64(1.0, self.bits),
             length: size,
             steepness: length(&stack[self.count..]),
-            noise: Magnitude::norm([
-                product_noise,
+            error: Magnitude::norm([
+                product_error,
                 length(&inherited) * Magnitude::roundoff(self.bits),
             ]),
             stack,
             coefficients,
-            product_noise,
+            product_error,
         }
     }
 
@@ -278,13 +266,13 @@ impl<T: Scalar> Basis<T> {
     }
 
     /// Adjoins `terms` in turn, up to the first whose residual is lost in rounding or has a
-    /// relative error of `max_noise` or more. Returns that residual.
-    pub fn extend(&mut self, terms: &[PowerProduct], max_noise: f64) -> Option<Residual<T>> {
+    /// relative error of `max_error` or more. Returns that residual.
+    pub fn extend(&mut self, terms: &[PowerProduct], max_error: f64) -> Option<Residual<T>> {
         for (i, term) in terms.iter().enumerate() {
             let mut residual = self.fit(term, |most| {
                 terms[i + 1..].iter().take(most).cloned().collect()
             });
-            let usable = residual.is_resolved() && residual.noise < residual.length * max_noise;
+            let usable = residual.is_resolved() && residual.error < residual.length * max_error;
             if !usable || self.len() == self.count {
                 return Some(residual);
             }
@@ -299,6 +287,16 @@ impl<T: Scalar> Basis<T> {
             .iter()
             .map(|axis| axis.recurrence.clone())
             .collect()
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    /// The inner products of a vector with the qᵢ, from its `pulls`: those with the products.
+    pub fn shares_from_pulls(&self, pulls: &[T]) -> Vec<T> {
+        let triangle = self.coefficients.view().subrows(0, self.len());
+        inner_products(triangle, column(pulls), self.bits).into_entries()
     }
 
     /// Σ shareᵢ qᵢ in terms of the products.
@@ -319,14 +317,14 @@ impl<T: Scalar> Basis<T> {
         self.terms.push(residual.term);
         self.stacks.push(&residual.stack);
         self.coefficients.push(&residual.coefficients);
-        self.product_noise
-            .push((residual.product_noise / Magnitude::roundoff(self.bits)).to_scalar(self.bits));
+        self.product_error
+            .push((residual.product_error / Magnitude::roundoff(self.bits)).to_scalar(self.bits));
         self.steepness.push(
             self.steepness
                 .last()
                 .map_or(residual.steepness, |&last| last.max(residual.steepness)),
         );
-        self.noise = self.noise.max(residual.noise);
-        self.fineness = self.fineness.min(residual.fineness);
+        self.error = self.error.max(residual.error);
+        self.relative_size = self.relative_size.min(residual.relative_size);
     }
 }

@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use crate::linalg::{length, weigh};
 use crate::power_product::PowerProduct;
+use crate::rounding;
 use crate::scalar::{Magnitude, Scalar};
 
 /// Writes over a zero `stack` the values of the product, then its derivative along each axis that
@@ -21,7 +22,7 @@ pub(super) fn write_product<T: Scalar>(
     let roundoff = Magnitude::roundoff(bits);
     let (values, gradient) = stack.split_at_mut(count);
     values.fill(T::from_f64(1.0, bits));
-    let mut noise = Magnitude::ZERO;
+    let mut error = Magnitude::ZERO;
     for &(j, degree) in &factors {
         let axis = &axes[j];
         weigh(values, axis.values(degree));
@@ -32,11 +33,22 @@ pub(super) fn write_product<T: Scalar>(
             others = others * axes[i].peak(degree);
         }
         // Rounding the coordinate, then rounding this factor's values.
-        noise = noise + axis.noise * length(&derivative) + roundoff * others;
+        error = error + axis.error * length(&derivative) + roundoff * others;
         if let Some(factor) = gradient_scales.get(j) {
             T::add_scaled(&mut gradient[j * count..][..count], factor, &derivative);
         }
     }
-    // The sums in the projection run over all points.
-    noise + roundoff * length(values) * (2.0 + (count as f64).sqrt() / 4.0)
+    error + rounding::of_summation(length(values), count, bits)
+}
+
+/// The factor on each derivative with respect to ξ, for moves in these `lengths` of each axis.
+pub(super) fn gradient_scales<T: Scalar>(axes: &[Axis<T>], lengths: &[T]) -> Vec<T> {
+    // A length that dwarfs its axis only keeps that variable out of the order ideal.
+    let huge = T::from_f64(1e30, lengths[0].precision());
+    let scale =
+        |(length, axis): (&T, &Axis<T>)| match length.clone().shifted(-axis.recurrence.unit()) {
+            scale if scale < huge => scale,
+            _ => huge.clone(),
+        };
+    lengths.iter().zip(axes).map(scale).collect()
 }

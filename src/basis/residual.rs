@@ -2,10 +2,8 @@
 
 use crate::linalg::{dot, reciprocal, scale};
 use crate::power_product::PowerProduct;
+use crate::rounding;
 use crate::scalar::{Magnitude, Scalar};
-
-/// How far an error may exceed its estimate before a conclusion from it is wrong.
-pub(crate) const SAFETY: f64 = 8.0;
 
 /// The least-squares polynomial g of a term: its product less the best fit from the basis.
 pub(crate) struct Residual<T> {
@@ -14,17 +12,17 @@ pub(crate) struct Residual<T> {
     pub(super) stack: Vec<T>,
     /// Of the products of the order ideal; that of the term's own is `leading`.
     pub coefficients: Vec<T>,
-    pub(super) leading: T,
-    pub(super) product_noise: Magnitude,
+    pub leading: T,
+    pub(super) product_error: Magnitude,
     /// ‖g(X)‖.
     pub length: Magnitude,
     /// ‖∇g(X)‖.
     pub steepness: Magnitude,
     /// The size of the monic g on the points, relative to that of a product of Chebyshev
     /// polynomials on their bounding box. Clusters and thin curves make it tiny.
-    pub fineness: Magnitude,
+    pub relative_size: Magnitude,
     /// The estimated error in g(X).
-    pub noise: Magnitude,
+    pub error: Magnitude,
 }
 
 impl<T: Scalar> Residual<T> {
@@ -40,7 +38,7 @@ impl<T: Scalar> Residual<T> {
 
     /// Whether the values stand clear of their rounding error.
     pub fn is_resolved(&self) -> bool {
-        self.length > self.noise * SAFETY
+        rounding::is_resolved(self.length, self.error)
     }
 
     /// Scales a resolved residual to unit length.
@@ -50,7 +48,7 @@ impl<T: Scalar> Residual<T> {
         scale(&mut self.coefficients, &factor);
         self.leading *= &factor;
         self.steepness = self.steepness / self.length;
-        self.noise = self.noise / self.length;
+        self.error = self.error / self.length;
         self.length = Magnitude::ONE;
     }
 }

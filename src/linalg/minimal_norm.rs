@@ -30,10 +30,10 @@ impl<T: Scalar> MinimalNorm<T> {
         Self(equations.into_iter().map(equation).collect())
     }
 
-    /// Uses the longest remaining row, unless it is no longer than `noise`.
-    pub fn next_component(&mut self, noise: Magnitude) -> Option<Component<T>> {
+    /// Uses the longest remaining row, unless it is no longer than `error`.
+    pub fn next_component(&mut self, error: Magnitude) -> Option<Component<T>> {
         let longest = (0..self.0.len())
-            .filter(|&i| self.0[i].length > noise)
+            .filter(|&i| self.0[i].length > error)
             .reduce(|a, b| {
                 if self.0[b].length > self.0[a].length {
                     b

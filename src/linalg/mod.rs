@@ -1,5 +1,6 @@
 //! Vector operations, matrix products and a minimal-norm solver, for any scalar.
 
+mod cholesky;
 mod columns;
 mod gram_schmidt;
 mod minimal_norm;
@@ -7,9 +8,10 @@ mod products;
 mod threads;
 mod vectors;
 
+pub(crate) use cholesky::{Cholesky, add_upper, negated};
 pub(crate) use columns::{Columns, column, column_mut};
 pub(crate) use gram_schmidt::{ORTHOGONAL, project};
 pub(crate) use minimal_norm::MinimalNorm;
-pub(crate) use products::{add_combinations, for_each, inner_products};
+pub(crate) use products::{add_combinations, among_threads, for_each, inner_products};
 pub(crate) use threads::in_pieces;
 pub(crate) use vectors::{add_entrywise, dot, length, reciprocal, scale, weigh, zeros};

@@ -27,6 +27,18 @@ fn join(left: impl FnOnce() + Send, right: impl FnOnce() + Send) {
     }
 }
 
+/// Runs `task` on one of the threads, if it has `work` enough to share. From there, handing out each
+/// piece costs far less than from outside.
+pub(crate) fn among_threads<T: Scalar, R: Send>(work: usize, task: impl FnOnce() -> R + Send) -> R {
+    if levels::<T>(work, 8) == 0 {
+        return task();
+    }
+    #[cfg(feature = "parallel")]
+    return rayon::scope(|_| task());
+    #[cfg(not(feature = "parallel"))]
+    task()
+}
+
 /// Applies `action` to every item, on threads if `work` multiply-adds for each are worth it.
 pub(crate) fn for_each<T: Scalar, I: Send>(
     items: &mut [I],

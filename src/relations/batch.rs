@@ -4,12 +4,13 @@ use nalgebra::DMatrix;
 
 use super::factored::Factorizations;
 use super::problem::Problem;
-use crate::basis::{Basis, Recurrence, SAFETY, products, size_exponent};
+use crate::basis::{Basis, Recurrence, products, size_exponent};
 use crate::error::Result;
 use crate::linalg::{dot, length};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::precision::{Limits, in_doubt};
+use crate::rounding::SAFETY;
 use crate::scalar::{Magnitude, Scalar, narrowed, widened};
 
 /// A distance stands if rounding leaves it this exact, relatively or in tolerances.

@@ -3,11 +3,11 @@
 use super::accuracy::Accuracy;
 use super::monomials::Expansion;
 use super::problem::Problem;
-use crate::basis::SAFETY;
 use crate::error::Result;
 use crate::points::EmpiricalPoints;
 use crate::polynomial::Polynomial;
 use crate::precision::Task;
+use crate::rounding::SAFETY;
 use crate::scalar::{Magnitude, Scalar};
 
 impl<T: Scalar> Problem<'_, T> {
@@ -39,7 +39,7 @@ impl<T: Scalar> Task for Coefficients<'_, T> {
             .collect::<Result<_>>()?;
         let roundoff = Magnitude::roundoff(output_bits);
         let accuracy = Accuracy {
-            coefficients: (basis.noise() * SAFETY + roundoff).to_f64(),
+            coefficients: (basis.error() * SAFETY + roundoff).to_f64(),
             evaluation: (expansion.cancellation() * roundoff).to_f64(),
             precision: bits,
         };

@@ -7,13 +7,14 @@ use super::accuracy::RELIABLE;
 use super::factored::Factorizations;
 use super::monomials::Expansion;
 use super::problem::Problem;
-use crate::basis::{Basis, SAFETY};
+use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::linalg::{column, inner_products, length, zeros};
 use crate::points::EmpiricalPoints;
 use crate::polynomial::{Polynomial, term_value};
 use crate::power_product::PowerProduct;
 use crate::precision::in_doubt;
+use crate::rounding::SAFETY;
 use crate::scalar::{Magnitude, Scalar, is_in_range, narrowed, widened};
 
 /// Up to this many terms, wider arithmetic is cheap, and the coefficients get all their digits.
@@ -210,7 +211,7 @@ impl<W: Scalar> Interpolator<W> {
         };
         let shares = inner_products(basis.values(), column(&scaled), bits).into_entries();
         let mut monomials = self.expansion.to_monomials(basis.combination(&shares));
-        let error = self.amplification * (basis.noise() * SAFETY * length(&scaled) + error);
+        let error = self.amplification * (basis.error() * SAFETY * length(&scaled) + error);
         if others.is_empty() && !own.is_empty() {
             let zero = T::from_f64(0.0, output_bits);
             let mut terms: Vec<_> = basis

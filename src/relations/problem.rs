@@ -38,11 +38,11 @@ impl<T: Scalar> Problem<'_, T> {
         self.limits.check_memory::<W>(numbers + results, bits)?;
 
         let mut basis = Basis::new(points, k);
-        let max_noise = if last { f64::INFINITY } else { RELIABLE };
-        let Some(residual) = basis.extend(&self.terms, max_noise) else {
+        let max_error = if last { f64::INFINITY } else { RELIABLE };
+        let Some(residual) = basis.extend(&self.terms, max_error) else {
             return Ok(basis);
         };
-        let vanishes = !residual.is_resolved() && basis.tells_zero();
+        let vanishes = !residual.is_resolved() && basis.can_tell_zero();
         Err(if vanishes && (last || bits > f64::MANTISSA_DIGITS) {
             Error::DependentTerm {
                 term: residual.term.to_string(),
@@ -64,7 +64,7 @@ impl<T: Scalar> Problem<'_, T> {
                 let residual = basis.residual(&block, index, target.fitted_by);
                 let mut fit = residual.coefficients;
                 fit.truncate(target.fitted_by);
-                fits.push((fit, residual.noise));
+                fits.push((fit, residual.error));
             }
         }
         fits

@@ -55,6 +55,18 @@ pub(crate) fn narrowed<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -
     sum.shifted(top.saturating_add(shift))
 }
 
+/// [`narrowed`] for inner loops, where the scalars are mostly the same or one is `f64`.
+#[inline(always)]
+pub(crate) fn converted<A: Scalar, B: Scalar>(value: &A, bits: u32) -> B {
+    match (value as &dyn Any).downcast_ref::<B>() {
+        Some(same) => same.clone(),
+        None if bits.min(value.precision()) == f64::MANTISSA_DIGITS => {
+            B::from_f64(value.to_f64(), bits)
+        }
+        None => narrowed(value, bits, 0),
+    }
+}
+
 fn unchanged<A: Scalar, B: Scalar>(value: &A, bits: u32) -> Option<B> {
     let same = (value as &dyn Any).downcast_ref::<B>()?;
     (same.precision() == bits).then(|| same.clone())

@@ -8,6 +8,9 @@ pub trait Kernels: Sized {
     /// The cost of a multiply-add in those of `f64`, which decides when threads pay.
     const COST: usize;
 
+    /// The columns of a right factor from which the blocked product is faster than one pass.
+    const BLOCKED_FROM: usize = 4;
+
     /// The memory that one number takes, its heap block included.
     fn bytes(bits: u32) -> usize {
         size_of::<Self>() + bits.div_ceil(64) as usize * 8 + 24
@@ -47,7 +50,7 @@ pub(crate) fn entries<T>(column: ColRef<'_, T>) -> &[T] {
         .as_slice()
 }
 
-fn entries_mut<T>(column: ColMut<'_, T>) -> &mut [T] {
+pub(crate) fn entries_mut<T>(column: ColMut<'_, T>) -> &mut [T] {
     column
         .try_as_col_major_mut()
         .expect("matrices are stored by columns")
@@ -60,8 +63,7 @@ pub(crate) fn add_matrix_product<T: Kernels>(
     a: MatRef<'_, T>,
     b: MatRef<'_, T>,
 ) {
-    // With fewer columns, packing costs more than it saves.
-    if b.ncols() < 4 {
+    if b.ncols() < T::BLOCKED_FROM {
         stream(out, a, b);
     } else {
         T::add_blocked_product(out, a, b);

@@ -3,6 +3,7 @@
 mod conversion;
 mod double;
 mod double_double;
+mod fixed;
 mod kernels;
 mod magnitude;
 #[cfg(feature = "mpfr")]
@@ -17,10 +18,11 @@ use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
 pub(crate) use conversion::{
-    decimal, exact, kept_digits, meant, narrowed, reread, rounded_to, widened,
+    converted, decimal, exact, kept_digits, meant, narrowed, reread, rounded_to, widened,
 };
 pub(crate) use double_double::DoubleDouble;
-pub(crate) use kernels::{Kernels, add_matrix_product, entries};
+pub(crate) use fixed::Fixed256;
+pub(crate) use kernels::{Kernels, add_matrix_product, entries, entries_mut};
 pub(crate) use magnitude::Magnitude;
 pub use wide::WideFloat;
 

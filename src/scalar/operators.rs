@@ -1,13 +1,14 @@
 //! The arithmetic operators of a wrapped number.
 
-/// Gives `$wrapper` the operators of its field, with the sum and the difference as written.
+/// Gives `$wrapper` the operators of its field, with the sum and the difference as written. The
+/// second form gives any type one operator.
 macro_rules! forward_operators {
     ($wrapper:ty, |$a:ident, $b:ident| $sum:expr, |$c:ident, $d:ident| $difference:expr) => {
-        forward_operators!($wrapper, Add add AddAssign add_assign, |$a, $b| $sum);
-        forward_operators!($wrapper, Sub sub SubAssign sub_assign, |$c, $d| $difference);
-        forward_operators!($wrapper, Mul mul MulAssign mul_assign, |a, b| a * b);
-        forward_operators!($wrapper, Div div DivAssign div_assign, |a, b| a / b);
-        forward_operators!($wrapper, Rem rem RemAssign rem_assign, |a, b| a % b);
+        forward_operators!($wrapper, Add add AddAssign add_assign, |x, y| { let ($a, $b) = (&x.0, &y.0); Self($sum) });
+        forward_operators!($wrapper, Sub sub SubAssign sub_assign, |x, y| { let ($c, $d) = (&x.0, &y.0); Self($difference) });
+        forward_operators!($wrapper, Mul mul MulAssign mul_assign, |a, b| Self(std::ops::Mul::mul(&a.0, &b.0)));
+        forward_operators!($wrapper, Div div DivAssign div_assign, |a, b| Self(std::ops::Div::div(&a.0, &b.0)));
+        forward_operators!($wrapper, Rem rem RemAssign rem_assign, |a, b| Self(std::ops::Rem::rem(&a.0, &b.0)));
 
         impl std::ops::Neg for $wrapper {
             type Output = Self;
@@ -32,8 +33,8 @@ macro_rules! forward_operators {
         impl std::ops::$assigning<&Self> for $wrapper {
             #[inline]
             fn $assign(&mut self, other: &Self) {
-                let ($a, $b) = (&self.0, &other.0);
-                self.0 = $result;
+                let ($a, $b) = (&*self, other);
+                *self = $result;
             }
         }
     };

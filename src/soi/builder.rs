@@ -125,7 +125,7 @@ impl Builder {
         points: &EmpiricalPoints<T>,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<StableOrderIdeal<T>> {
-        let run = search(&self.settings, points, &mut observer)?;
+        let run = search(&self.settings, points, Vec::new(), &mut observer)?;
         StableOrderIdeal::new(run, points, self.settings.limits)
     }
 }

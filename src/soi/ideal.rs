@@ -97,6 +97,30 @@ impl<T: Scalar> StableOrderIdeal<T> {
         self.run.bits
     }
 
+    /// The same result for the same points in the scalar `W`, without deciding anything again. At 53
+    /// bits, [`WideFloat`](crate::WideFloat) has the range for any coefficient, and is as quick as `f64`.
+    ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal, WideFloat};
+    ///
+    /// let ideal = StableOrderIdeal::builder().compute(&EmpiricalPoints::new([[1e200], [2e200]], [1e190])?)?;
+    /// assert!(ideal.border_basis().is_err());
+    /// let basis = ideal.with_precision::<WideFloat>(53)?.border_basis()?;
+    /// assert_eq!(format!("{basis:.1}"), "x² − 3.0e200·x + 2.0e400");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`EmpiricalPoints::with_precision`].
+    pub fn with_precision<W: Scalar>(&self, bits: u32) -> Result<StableOrderIdeal<W>> {
+        StableOrderIdeal::new(
+            self.run.clone(),
+            &self.points.with_precision(bits)?,
+            self.limits,
+        )
+    }
+
     /// Computes a relation for each of [`Self::corners`]: the corner, less its least-squares fit
     /// by the terms accepted before it. To first order, a small move of the points makes it vanish.
     ///

@@ -1,6 +1,7 @@
 //! The Stable Order Ideal algorithm. The loop is in `search`.
 
 mod acceptance;
+mod advice;
 mod builder;
 mod candidates;
 mod ideal;

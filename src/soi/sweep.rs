@@ -3,7 +3,6 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::builder::Builder;
-use super::plan::plan;
 use super::report::Decision;
 use crate::error::{Error, Result};
 use crate::order_ideal::OrderIdeal;
@@ -24,36 +23,6 @@ pub struct SweepInterval {
 }
 
 impl Builder {
-    /// A multiple of the tolerance at which these settings give a stable border basis: the first of
-    /// 1, 1/2, 1/4, … 2⁻⁴⁰ that does. Repeated points or a maximum degree can rule all out.
-    ///
-    /// ```
-    /// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
-    ///
-    /// let points = EmpiricalPoints::new([[0.0], [1.0]], [1.5])?;
-    /// assert_eq!(StableOrderIdeal::builder().multiple_with_basis(&points)?, Some(0.25));
-    /// # Ok::<(), stable_border_basis::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As for [`Self::compute`].
-    pub fn multiple_with_basis<T: Scalar>(
-        &self,
-        points: &EmpiricalPoints<T>,
-    ) -> Result<Option<f64>> {
-        if plan(&self.settings, points)?.at_most < points.count() {
-            return Ok(None);
-        }
-        for multiple in (0..=40).map(|halvings| 0.5f64.powi(halvings)) {
-            let tighter = points.with_tolerance_times(multiple)?;
-            if tighter.overlap().is_none() && self.compute(&tighter)?.is_quotient_basis() {
-                return Ok(Some(multiple));
-            }
-        }
-        Ok(None)
-    }
-
     /// The order ideals that these settings give as the tolerance runs through `multiples` of the
     /// points' own, in rising order.
     ///

@@ -111,3 +111,34 @@ fn larger_sets_get_the_decisions_of_1024_bits() {
         "{refused} of {sets} refused"
     );
 }
+
+/// Sets that reach the inverse, the resumed runs and the sharpened residuals.
+#[cfg(feature = "mpfr")]
+#[test]
+fn ordinary_sets_get_the_decisions_of_1024_bits() {
+    use crate::common::generate::{ORDINARY, ordinary};
+
+    let long = std::env::var("SETS")
+        .ok()
+        .map(|sets| sets.parse::<u64>().unwrap() / 70);
+    let mut needed = BTreeMap::<u32, usize>::new();
+    for seed in 0..long.unwrap_or(7) {
+        let (kind, _, tolerance) = ORDINARY[seed as usize % ORDINARY.len()];
+        let count = 40 + long.map_or(0, |_| fastrand::Rng::with_seed(seed).usize(..=110));
+        let (sample, builder) = (
+            ordinary(kind, count, tolerance, seed),
+            StableOrderIdeal::builder(),
+        );
+        let (automatic, wide) = (
+            builder.compute(&sample.doubles()).unwrap(),
+            builder.compute(&sample.wide()).unwrap(),
+        );
+        assert_eq!(
+            crate::common::decisions(&automatic),
+            crate::common::decisions(&wide),
+            "{kind}, seed {seed}"
+        );
+        *needed.entry(automatic.precision()).or_default() += 1;
+    }
+    println!("ordinary sets by the bits that they needed: {needed:?}");
+}

@@ -189,3 +189,57 @@ fn every_thread_count_gives_the_same_bits() {
     });
     assert_eq!(one, three);
 }
+
+#[test]
+fn sharpened_and_resumed_runs_decide_as_a_run_at_256_bits_does() {
+    let mut sample = generate::ordinary("normal", 140, 1e-4, 1);
+    let automatic = StableOrderIdeal::builder()
+        .compute(&sample.doubles())
+        .unwrap();
+    // A twin of a coordinate that differs only in its fortieth decimal makes the run start at 256 bits.
+    let shared = sample.rows[0][0].clone();
+    sample.rows[1][0].clone_from(&shared);
+    let resumed = StableOrderIdeal::builder()
+        .compute(&sample.doubles())
+        .unwrap();
+    sample.rows[0][0] = format!("{shared}{}1", "0".repeat(33));
+    sample.rows[1][0] = format!("{shared}{}2", "0".repeat(33));
+    let wide = StableOrderIdeal::builder()
+        .compute(&sample.doubles())
+        .unwrap();
+    assert_eq!((automatic.precision(), wide.precision()), (104, 256));
+    assert_eq!(
+        crate::common::decisions(&resumed),
+        crate::common::decisions(&wide)
+    );
+}
+
+#[test]
+fn the_advice_is_the_first_halving_with_a_basis_and_keeps_its_budget() {
+    use stable_border_basis::Criterion;
+
+    for seed in 0..30 {
+        let points = generate::case(seed, 12)
+            .sample
+            .doubles()
+            .with_tolerance_times(30.0)
+            .unwrap();
+        let builder = StableOrderIdeal::builder()
+            .criterion([Criterion::Soi, Criterion::Nbm][seed as usize / 25]);
+        let has_basis = |multiple: &f64| {
+            let tighter = points.with_tolerance_times(*multiple).unwrap();
+            tighter.overlap().is_none() && builder.compute(&tighter).unwrap().is_quotient_basis()
+        };
+        let first = (0..=40)
+            .map(|halvings| 0.5f64.powi(halvings))
+            .find(has_basis);
+        assert_eq!(
+            builder.multiple_with_basis(&points),
+            Ok(first),
+            "seed {seed}"
+        );
+    }
+    let points = generate::ordinary("ellipse", 300, 1.5, 1).doubles();
+    let outcome = StableOrderIdeal::builder().multiple_with_basis_within(&points, 1 << 20);
+    assert_eq!(outcome, Err(Error::WorkBudget { budget: 1 << 20 }));
+}

@@ -1,9 +1,12 @@
 //! What the tests know of the run that they serve.
 
+use std::cell::RefCell;
+
+use crate::basis::Products;
 use crate::linalg::dot;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
-use crate::scalar::{Magnitude, Scalar};
+use crate::scalar::{DoubleDouble, Magnitude, Scalar};
 use crate::soi::report::{Decision, Step};
 use crate::soi::settings::{Criterion, Norm, Settings};
 
@@ -14,6 +17,8 @@ pub(in crate::soi) struct Context<'a, T> {
     pub last: bool,
     /// For each axis, the move along it that just reaches the threshold.
     pub thresholds: Vec<T>,
+    /// The products at 104 bits, once a term has needed them.
+    pub wide_products: RefCell<Option<Products<DoubleDouble>>>,
 }
 
 impl<'a, T: Scalar> Context<'a, T> {
@@ -39,7 +44,16 @@ impl<'a, T: Scalar> Context<'a, T> {
             points,
             last,
             settings,
+            wide_products: RefCell::default(),
             thresholds: tolerance.iter().map(threshold).collect(),
+        }
+    }
+
+    /// The most bits that a decision has used.
+    pub fn bits(&self) -> u32 {
+        match *self.wide_products.borrow() {
+            Some(_) => DoubleDouble::BITS,
+            None => self.points.precision(),
         }
     }
 

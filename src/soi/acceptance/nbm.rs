@@ -7,6 +7,7 @@ use super::zero::is_zero;
 use crate::basis::{Basis, Residual};
 use crate::error::Result;
 use crate::linalg::{Columns, add_combinations};
+use crate::rounding::{LOGARITHM, NBM_TIE};
 use crate::scalar::Scalar;
 use crate::soi::report::{Decision, Step};
 
@@ -39,7 +40,7 @@ fn compare<T: Scalar>(system: &System<'_, T>) -> Option<Step> {
         })
         .collect();
     let error =
-        (system.noise + system.noise * system.steepness * (gradient.len() as f64).sqrt()).to_f64();
+        (system.error + system.error * system.steepness * (gradient.len() as f64).sqrt()).to_f64();
     let size = |p: usize| rho[p].to_f64().abs();
     let mut order: Vec<usize> = (0..s).collect();
     order.sort_by(|&a, &b| (size(b) - reach[b]).total_cmp(&(size(a) - reach[a])));
@@ -52,7 +53,7 @@ fn compare<T: Scalar>(system: &System<'_, T>) -> Option<Step> {
             - (0..basis.len())
                 .map(|i| q[(p, i)].to_f64().powi(2))
                 .sum::<f64>();
-        if size(p) + error < (free - 1e-12) * reach[p] {
+        if size(p) + error < (free - LOGARITHM) * reach[p] {
             continue;
         }
         let mut row = Columns::zeros(s, 1, basis.bits());
@@ -64,12 +65,12 @@ fn compare<T: Scalar>(system: &System<'_, T>) -> Option<Step> {
             .zip(&reach)
             .map(|(entry, reach)| entry.to_f64().abs() * reach)
             .sum();
-        let slack = error + 1e-12 * limit;
+        let slack = error + LOGARITHM * limit;
         if size(p) > limit + slack {
             return Some(step(Decision::Accepted, size(p) / (limit + slack)));
         }
         // Both sides are zero at a point that the basis interpolates: a tie, if that is certain.
-        settled &= size(p) + slack < limit || (error < 1e-9 && basis.tells_zero());
+        settled &= size(p) + slack < limit || (error < NBM_TIE && basis.can_tell_zero());
     }
     settled.then(|| step(Decision::Corner, 1.0))
 }

@@ -1,8 +1,9 @@
 //! A residual with the basis that it was fitted by.
 
-use crate::basis::{Basis, Residual, SAFETY};
+use crate::basis::{Basis, Residual};
 use crate::error::Error;
 use crate::precision::in_doubt;
+use crate::rounding::SAFETY;
 use crate::scalar::{Magnitude, Scalar};
 
 /// The system of step S4 for a normalised residual, with what is known of its rounding error.
@@ -10,8 +11,8 @@ pub(super) struct System<'a, T> {
     pub basis: &'a Basis<T>,
     pub residual: &'a Residual<T>,
     /// The error in ρ₀ and in each qᵢ, the safety factor included.
-    pub noise: Magnitude,
-    /// The largest ‖∇g‖ or ‖∇qᵢ‖. Times `noise`, it is the most that a gradient can be off.
+    pub error: Magnitude,
+    /// The largest ‖∇g‖ or ‖∇qᵢ‖. Times `error`, it is the most that a gradient can be off.
     pub steepness: Magnitude,
 }
 
@@ -20,7 +21,7 @@ impl<'a, T: Scalar> System<'a, T> {
         Self {
             basis,
             residual,
-            noise: basis.noise().max(residual.noise) * SAFETY,
+            error: basis.error().max(residual.error) * SAFETY,
             steepness: basis.steepness()[basis.len() - 1].max(residual.steepness),
         }
     }
@@ -28,7 +29,7 @@ impl<'a, T: Scalar> System<'a, T> {
     /// The error in ∇g, which comes from the multiples of the ∇qᵢ in it. Its own size, huge for a
     /// close fit, plays no part.
     pub fn gradient_error(&self) -> Magnitude {
-        self.noise * self.basis.steepness()[self.basis.len() - 1]
+        self.error * self.basis.steepness()[self.basis.len() - 1]
     }
 
     pub fn in_doubt(&self) -> Error {

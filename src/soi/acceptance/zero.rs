@@ -1,10 +1,11 @@
 //! Telling a residual that is zero from one that is merely lost in rounding error.
 
 use super::context::Context;
-use crate::basis::{Basis, Residual, SAFETY};
+use crate::basis::{Basis, Residual};
 use crate::error::Result;
 use crate::linalg::{add_entrywise, length, weigh, zeros};
 use crate::precision::in_doubt;
+use crate::rounding::{self, LEVERAGE};
 use crate::scalar::{Magnitude, Scalar};
 
 /// Whether the residual is zero. If not, it stands clear of its error and can be normalised.
@@ -18,7 +19,7 @@ pub(super) fn is_zero<T: Scalar>(
         Ok(true)
     } else if residual.is_resolved() {
         Ok(false)
-    } else if basis.tells_zero() && is_negligible(context, basis, residual) {
+    } else if basis.can_tell_zero() && is_negligible(context, basis, residual) {
         Ok(true)
     } else {
         Err(in_doubt(&residual.term, basis.bits()))
@@ -40,7 +41,8 @@ fn is_negligible<T: Scalar>(
     (0..basis.len())
         .for_each(|i| add_entrywise(&mut leverage, basis.values_of(i), basis.values_of(i)));
     let mut gradient = residual.gradient().to_vec();
-    let free = |leverage: &T| T::from_f64((1.0 - 1e-6 - leverage.to_f64()).max(0.0).sqrt(), bits);
+    let free =
+        |leverage: &T| T::from_f64((1.0 - LEVERAGE - leverage.to_f64()).max(0.0).sqrt(), bits);
     if !leverage.iter().all(T::is_finite) {
         return false;
     }
@@ -49,5 +51,5 @@ fn is_negligible<T: Scalar>(
         &leverage.iter().map(free).collect::<Vec<_>>(),
     );
     let reach = length(&gradient).max(residual.steepness * Magnitude::roundoff(bits).pow(0.5));
-    residual.noise * (SAFETY * 1e4 * (count as f64).sqrt()) < reach
+    rounding::is_negligible(residual.error, reach, count)
 }

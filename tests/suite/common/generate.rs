@@ -1,9 +1,12 @@
 //! Seeded point sets of the kinds that strain the numerics.
 
+use std::f64::consts::TAU;
+
 use fastrand::Rng;
 use stable_border_basis::{Norm, TermOrder};
 
 use super::Sample;
+use super::shapes::normal;
 
 pub const FAMILIES: [&str; 6] = [
     "scatter",
@@ -123,5 +126,45 @@ pub fn case(seed: u64, most: usize) -> Case {
         } else {
             Norm::Weighted
         },
+    }
+}
+
+/// The kinds of points that people ordinarily bring, each with its usual count and tolerance.
+pub const ORDINARY: [(&str, usize, f64); 7] = [
+    ("line", 100, 0.3),
+    ("normal", 300, 1e-4),
+    ("circle", 500, 0.003),
+    ("sphere", 500, 0.01),
+    ("cube", 2000, 1e-6),
+    ("torus", 400, 0.01),
+    ("ellipse", 300, 1.5),
+];
+
+/// Points of one of those kinds to six decimals, with a third of the tolerance as their noise.
+pub fn ordinary(kind: &str, count: usize, tolerance: f64, seed: u64) -> Sample {
+    let rng = &mut Rng::with_seed(seed);
+    let mut point = |i: usize| {
+        let (t, u) = (TAU * rng.f64(), TAU * rng.f64());
+        let (height, ring) = (2.0 * rng.f64() - 1.0, 1.0 + 0.4 * u.cos());
+        let width = (1.0 - height * height).sqrt();
+        let exact = match kind {
+            "line" => vec![i as f64, 2.0 * i as f64 + 1.0],
+            "normal" => vec![normal(rng), normal(rng)],
+            "circle" => vec![t.cos(), t.sin()],
+            "sphere" => vec![width * t.cos(), width * t.sin(), height],
+            "cube" => scatter(rng, 1, 3).remove(0),
+            "torus" => vec![ring * t.cos(), ring * t.sin(), 0.4 * u.sin()],
+            _ => vec![
+                300.0 + 90.0 * t.cos(),
+                200.0 + 50.0 * t.sin() + 20.0 * t.cos(),
+            ],
+        };
+        let noisy = exact.into_iter().map(|x| x + tolerance / 3.0 * normal(rng));
+        noisy.map(|x| format!("{x:.6}")).collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = (0..count).map(&mut point).collect();
+    Sample {
+        tolerance: vec![tolerance.to_string(); rows[0].len()],
+        rows,
     }
 }

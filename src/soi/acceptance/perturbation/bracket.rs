@@ -1,10 +1,8 @@
 //! From bounds on ‖ê‖ to a decision.
 
 use crate::power_product::PowerProduct;
+use crate::rounding::TIE;
 use crate::soi::report::{Decision, Step};
-
-/// A ‖ê‖ that is known to be this close to the threshold counts as equal to it.
-pub(super) const TIE: f64 = 1e-10;
 
 /// The relative accuracy of a measured ‖ê‖.
 const MEASURED: f64 = 1e-6;

@@ -9,12 +9,12 @@
 
 use super::bracket::Bracket;
 use super::normals::Normals;
-use crate::basis::SAFETY;
 use crate::error::Result;
 use crate::linalg::{
     Columns, MinimalNorm, column, dot, for_each, inner_products, length, weigh, zeros,
 };
 use crate::precision::Limits;
+use crate::rounding::{self, CLEARLY_NOT_ZERO, DWARFS, LOGARITHM, SAFETY};
 use crate::scalar::{Magnitude, Scalar};
 use crate::soi::acceptance::system::System;
 
@@ -48,9 +48,9 @@ pub(super) fn solve<T: Scalar>(
         bits,
     )?;
     // The error of a row: from ρ₀, from the directions of the normals, and from Q divided by d.
-    let basis_noise = system.noise.min(basis.noise() * SAFETY);
-    let noise = system.noise
-        + (system.gradient_error() + basis_noise * normals.steepest) / normals.flattest;
+    let basis_error = system.error.min(basis.error() * SAFETY);
+    let row_error = system.error
+        + (system.gradient_error() + basis_error * normals.steepest) / normals.flattest;
 
     let Some(Reduced {
         mut rows,
@@ -62,9 +62,9 @@ pub(super) fn solve<T: Scalar>(
     };
     let mut pivot = Magnitude::ONE;
     let error = |total: Magnitude, pivot: Magnitude| {
-        noise * (total / pivot + unprojected) + system.noise / normals.flattest
+        row_error * (total / pivot + unprojected) + system.error / normals.flattest
     };
-    while let Some(component) = rows.next_component(noise) {
+    while let Some(component) = rows.next_component(row_error) {
         total = Magnitude::norm([total, Magnitude::of(&component.amount)]);
         pivot = pivot.min(component.pivot);
         let lower = around(total, error(total, pivot)).lower;
@@ -78,12 +78,18 @@ pub(super) fn solve<T: Scalar>(
     };
     // Rows at rounding level count as zero only if a clear gap sets them apart from the others,
     // and the points have no fine structure whose powers could hide down there.
-    let gap = noise / pivot.pow(2.0) < Magnitude::roundoff(bits).pow(0.25)
-        && basis.tells_zero()
-        && basis.fineness().min(system.residual.fineness).pow(2.0) > noise;
+    let gap = rounding::has_rank_gap(row_error, pivot, bits)
+        && basis.can_tell_zero()
+        && basis
+            .relative_size()
+            .min(system.residual.relative_size)
+            .pow(2.0)
+            > row_error;
     Ok(match (gap, leftover <= error(total, pivot)) {
         (true, true) => bracket,
-        (true, false) if exact_axes && leftover > error(total, pivot) * 1e3 => UNREACHABLE,
+        (true, false) if exact_axes && leftover > error(total, pivot) * CLEARLY_NOT_ZERO => {
+            UNREACHABLE
+        }
         _ => Bracket {
             lower: bracket.lower,
             ..UNKNOWN
@@ -170,9 +176,8 @@ impl Row {
 }
 
 fn around(value: Magnitude, error: Magnitude) -> Bracket {
-    // The logarithms in a magnitude have rounding error of their own.
-    let error = error + value * 1e-12;
-    if value.to_f64().is_infinite() && error < value * 1e-7 {
+    let error = error + value * LOGARITHM;
+    if value.to_f64().is_infinite() && error * DWARFS < value {
         return UNREACHABLE;
     }
     let (value, error) = (value.to_f64(), error.to_f64());

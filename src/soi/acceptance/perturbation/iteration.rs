@@ -1,154 +1,208 @@
-//! Lower bounds on ‖ê‖ from Craig's method, without forming C_t.
+//! Bounds on ‖ê‖ from conjugate gradients on the multipliers, which is Craig's method.
 //!
-//! For any y orthogonal to Q and any z, ‖ê‖ ≥ ρ₀ᵀy / ‖Dᵀy + Gᵀz‖. The first try is y = ρ₀;
-//! conjugate gradients then improve the pair. Each bound holds by itself, however the iteration
-//! has rounded.
+//! For any y orthogonal to Q and any z, ‖ê‖ ≥ ρ₀ᵀy / ‖Dᵀy + Gᵀz‖. So each lower bound holds by itself,
+//! however the multipliers were found. The first try is y = ρ₀.
 
-use crate::linalg::{
-    add_combinations, add_entrywise, column, column_mut, dot, inner_products, length, project,
-    scale, weigh, zeros,
-};
+use super::inverse::Inverse;
+use super::operator::Operator;
+use crate::linalg::{among_threads, dot, length, scale, zeros};
+use crate::rounding::Multipliers;
 use crate::scalar::{Magnitude, Scalar};
-use crate::soi::acceptance::system::System;
+
+/// An [`Inverse`] costs about one round in the same scalar for this many terms. The second figure is
+/// for a basis with more numbers than [`CACHED`], whose rounds wait for memory.
+const TERMS_PER_ROUND: (usize, usize) = (12, 100);
+const CACHED: usize = 1 << 20;
+
+/// The rounds with an inverse. A faithful one needs one or two.
+const GUIDED_ROUNDS: usize = 12;
+
+/// The iteration has converged once the move is this close to the shortest, relatively.
+const CONVERGED: f64 = 1e-7;
+
+/// Two steps of inverse iteration from a random start miss the least singular value by less than this.
+const PROBE_SLACK: f64 = 4.0;
 
 pub(super) enum Outcome {
     /// A lower bound on ‖ê‖ that exceeds 1.
     Above(f64),
-    /// The bound would exceed 1 but for the allowance for rounding.
-    Drowned,
-    /// No such bound turned up for less work than a direct solve.
+    /// An upper bound below 1.
+    Below(f64),
+    /// The lower bound would exceed 1 but for the allowance for rounding.
+    LostInRounding,
     Open,
 }
 
-pub(super) fn lower_bound<T: Scalar>(system: &System<'_, T>) -> Outcome {
-    let (basis, rho) = (system.basis, system.residual.values());
-    let (s, bits) = (rho.len(), basis.bits());
-    let operator = Operator::new(system);
-    // Vectors of multipliers are y followed by z.
-    let mut remainder = rho.to_vec();
-    remainder.resize(s + basis.len(), T::from_f64(0.0, bits));
-    let mut direction = remainder.clone();
-    let mut multipliers = zeros::<T>(remainder.len(), bits);
-    let mut moves = zeros::<T>(system.residual.gradient().len(), bits);
-    let mut square = dot(&remainder, &remainder);
+impl Outcome {
+    pub fn or_else(self, next: impl FnOnce() -> Self) -> Self {
+        if matches!(self, Self::Open) {
+            next()
+        } else {
+            self
+        }
+    }
+}
 
-    for round in 0..4 + basis.len() / 2 {
-        let image = operator.transposed(&direction, round > 0);
-        let curvature = dot(&image, &image);
-        if !is_positive(&curvature) {
+struct Iteration<'a, T> {
+    operator: &'a Operator<'a, T>,
+    multipliers: Vec<T>,
+    moves: Vec<T>,
+    remainder: Vec<T>,
+    direction: Vec<T>,
+    /// The remainder times its guide: with a faithful inverse, the squared distance from the shortest move.
+    energy: T,
+    /// The last step and the move along its direction, which the remainder does not reflect yet.
+    pending: Option<(T, Vec<T>)>,
+}
+
+fn is_positive<T: Scalar>(value: &T) -> bool {
+    value.is_finite() && *value > T::from_f64(0.0, value.precision())
+}
+
+impl<'a, T: Scalar> Iteration<'a, T> {
+    fn new(operator: &'a Operator<'a, T>) -> Self {
+        let (basis, residual) = (operator.system.basis, operator.system.residual);
+        let (mut remainder, bits) = (residual.values().to_vec(), basis.bits());
+        remainder.resize(remainder.len() + basis.len(), T::from_f64(0.0, bits));
+        Self {
+            multipliers: zeros(remainder.len(), bits),
+            direction: zeros(remainder.len(), bits),
+            moves: zeros(residual.gradient().len(), bits),
+            energy: T::from_f64(1.0, bits),
+            pending: None,
+            remainder,
+            operator,
+        }
+    }
+
+    /// Chooses the next direction from what `guide` makes of the remainder, if anything remains.
+    fn aim(&mut self, guide: impl Fn(&[T]) -> Vec<T>) -> Option<()> {
+        if let Some((step, image)) = self.pending.take() {
+            T::add_scaled(&mut self.remainder, &-step, &self.operator.applied(image));
+        }
+        let guided = guide(&self.remainder);
+        let energy = dot(&self.remainder, &guided);
+        let last = std::mem::replace(&mut self.energy, energy);
+        is_positive(&self.energy).then_some(())?;
+        scale(&mut self.direction, &(self.energy.clone() / &last));
+        (self.direction.iter_mut().zip(&guided)).for_each(|(direction, part)| *direction += part);
+        Some(())
+    }
+
+    /// Steps along the direction, unless nothing that may move responds to it.
+    fn step(&mut self) -> Option<Multipliers> {
+        let image = self.operator.transposed(&self.direction);
+        let curvature = Some(dot(&image, &image)).filter(is_positive)?;
+        let step = self.energy.clone() / &curvature;
+        T::add_scaled(&mut self.multipliers, &step, &self.direction);
+        T::add_scaled(&mut self.moves, &step, &image);
+        self.pending = Some((step, image));
+        Some(self.operator.judge(&self.multipliers, &self.moves))
+    }
+}
+
+fn verdict(found: Multipliers) -> Option<Outcome> {
+    match found.lower_bound() {
+        bound if bound > 1.0 => Some(Outcome::Above(bound)),
+        _ => found
+            .is_lost_in_rounding()
+            .then_some(Outcome::LostInRounding),
+    }
+}
+
+/// Iterates for as long as that promises to be cheaper than forming an inverse in `F`.
+pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome {
+    let (system, mut iteration) = (operator.system, Iteration::new(operator));
+    let (k, is_cached) = (
+        system.basis.len(),
+        system.residual.gradient().len() * system.basis.len() <= CACHED,
+    );
+    let terms = if is_cached || F::COST > 1 {
+        TERMS_PER_ROUND.0
+    } else {
+        TERMS_PER_ROUND.1
+    };
+    let (rounds, mut last) = (1 + k * F::COST / (terms * T::COST), 0.0);
+    for round in 0..rounds {
+        let Some(found) = iteration.aim(<[T]>::to_vec).and_then(|()| iteration.step()) else {
             // Nothing that may move changes the residual.
-            let bound = (Magnitude::ONE / (system.noise * system.steepness)).to_f64();
+            let bound = (Magnitude::ONE / (system.error * system.steepness)).to_f64();
             return if round == 0 && bound > 1.0 {
                 Outcome::Above(bound)
             } else {
                 Outcome::Open
             };
+        };
+        if let Some(outcome) = verdict(found) {
+            return outcome;
         }
-        let step = square.clone() / &curvature;
-        T::add_scaled(&mut multipliers, &step, &direction);
-        T::add_scaled(&mut moves, &step, &image);
-
-        let (y, z) = multipliers.split_at(s);
-        let gain = Magnitude::of(&dot(rho, y));
-        let slack = system.noise * (system.steepness * length(y) + operator.row_gain * length(z));
-        let certain = 1.0 - (system.noise * length(y) / gain).to_f64();
-        let bound = (gain / (length(&moves) + slack)).to_f64() * certain * (1.0 - 1e-12);
-        if bound > 1.0 {
-            return Outcome::Above(bound);
-        }
-        if gain > length(&moves) && slack > gain {
-            return Outcome::Drowned;
-        }
-
-        T::add_scaled(&mut remainder, &-step, &operator.applied(image));
-        let next = dot(&remainder, &remainder);
-        if !is_positive(&next) || length(&remainder).to_f64() < 1e-6 {
+        let bound = found.lower_bound();
+        // Gains come in bursts, so only a long way to go at twice the last gain is hopeless.
+        if F::COST == 1 && bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
             break;
         }
-        scale(&mut direction, &(next.clone() / &square));
-        direction
-            .iter_mut()
-            .zip(&remainder)
-            .for_each(|(direction, remainder)| *direction += remainder);
-        square = next;
+        last = bound;
     }
     Outcome::Open
 }
 
-fn is_positive<T: Scalar>(value: &T) -> bool {
-    value.is_finite() && Magnitude::of(value) > Magnitude::ZERO
+/// Iterates with an inverse in `F`, at so many `bits`.
+pub(super) fn guided<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
+    let basis = operator.system.basis;
+    let work = basis.values().nrows().saturating_mul(basis.len().pow(2));
+    among_threads::<F, _>(work, || follow_inverse::<T, F>(operator, bits))
 }
 
-/// The matrix with the rows P D and W G, where the diagonal W evens out their lengths.
-struct Operator<'a, T> {
-    system: &'a System<'a, T>,
-    row_scales: std::cell::OnceCell<Vec<T>>,
-    /// The length that W gives to each ∇qᵢ, at most.
-    row_gain: Magnitude,
-}
-
-impl<'a, T: Scalar> Operator<'a, T> {
-    fn new(system: &'a System<'a, T>) -> Self {
-        Self {
-            system,
-            row_scales: std::cell::OnceCell::new(),
-            row_gain: system.residual.steepness * 1.5,
+fn follow_inverse<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
+    let Some(inverse) = Inverse::<F>::new(operator, bits) else {
+        return Outcome::Open;
+    };
+    let guide = |right: &[T]| inverse.apply(operator, right);
+    let (mut iteration, mut weakest) = (Iteration::new(operator), None);
+    iteration.aim(guide);
+    for _ in 0..GUIDED_ROUNDS {
+        let Some(found) = iteration.step() else { break };
+        if let Some(outcome) = verdict(found) {
+            return outcome;
         }
-    }
-
-    fn row_scales(&self) -> &[T] {
-        let System {
-            basis, residual, ..
-        } = self.system;
-        let scale = |&steepness: &Magnitude| {
-            if steepness > Magnitude::ZERO {
-                (residual.steepness / steepness).to_scalar(basis.bits())
-            } else {
-                T::from_f64(0.0, basis.bits())
+        let goes_on = iteration.aim(guide).is_some();
+        let remainder = Magnitude::of(&iteration.energy).pow(0.5) * 2.0;
+        if found.length + remainder < Magnitude::ONE {
+            let weakest = weakest
+                .get_or_insert_with(|| inverse.is_faithful().then(|| probe(operator, guide)));
+            match weakest.map(|weakest| found.upper_bound(remainder, weakest)) {
+                Some(bound) if bound < 1.0 => return Outcome::Below(bound),
+                Some(_) => {}
+                None => break,
             }
-        };
-        self.row_scales
-            .get_or_init(|| basis.steepness().iter().map(scale).collect())
+        }
+        if !goes_on || remainder < found.length * CONVERGED {
+            break;
+        }
     }
+    Outcome::Open
+}
 
-    /// Dᵀy + GᵀWz, where z is known to be zero unless `with_z`.
-    fn transposed(&self, multipliers: &[T], with_z: bool) -> Vec<T> {
-        let System {
-            basis, residual, ..
-        } = self.system;
-        let (y, z) = multipliers.split_at(residual.values().len());
-        let mut moves = zeros::<T>(residual.gradient().len(), basis.bits());
-        if with_z {
-            let mut z = z.to_vec();
-            weigh(&mut z, self.row_scales());
-            add_combinations(column_mut(&mut moves), basis.gradients(), column(&z));
-            weigh(&mut moves, residual.values());
-        }
-        for (moves, slopes) in moves
-            .chunks_mut(y.len())
-            .zip(residual.gradient().chunks(y.len()))
-        {
-            add_entrywise(moves, slopes, y);
-        }
-        moves
+/// The multipliers whose move is shortest for its rounding error, by inverse iteration.
+fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: impl Fn(&[T]) -> Vec<T>) -> Multipliers {
+    let (basis, mut rng) = (operator.system.basis, fastrand::Rng::with_seed(0));
+    let (s, bits, errors) = (basis.values().nrows(), basis.bits(), operator.row_errors());
+    let weight: T = (errors[1] / errors[0]).to_scalar(bits);
+    let mut vector: Vec<T> = (0..s + basis.len())
+        .map(|_| T::from_f64(rng.f64() - 0.5, bits))
+        .collect();
+    operator.project(&mut vector);
+    let mut energy = Magnitude::ZERO;
+    for round in 0..2 {
+        (0..=round).for_each(|_| scale(&mut vector[s..], &weight));
+        let size = (Magnitude::ONE / length(&vector)).to_scalar(bits);
+        scale(&mut vector, &size);
+        let solution = guide(&vector);
+        (energy, vector) = (Magnitude::of(&dot(&vector, &solution)), solution);
     }
-
-    /// P D e, followed by W G e.
-    fn applied(&self, mut moves: Vec<T>) -> Vec<T> {
-        let System {
-            basis, residual, ..
-        } = self.system;
-        let (s, bits) = (residual.values().len(), basis.bits());
-        let mut change = zeros::<T>(s, bits);
-        for (moves, slopes) in moves.chunks(s).zip(residual.gradient().chunks(s)) {
-            add_entrywise(&mut change, slopes, moves);
-        }
-        // The bound needs y orthogonal to Q, so deep cancellation gets a second pass.
-        project(basis.values(), column_mut(&mut change), 1.0 / 16.0);
-        weigh(&mut moves, residual.values());
-        let mut turn = inner_products(basis.gradients(), column(&moves), bits).into_entries();
-        weigh(&mut turn, self.row_scales());
-        change.append(&mut turn);
-        change
+    // The inverse is faithful, so this is the length of their move, without forming that.
+    Multipliers {
+        length: energy.pow(0.5) * PROBE_SLACK.recip(),
+        ..operator.judge(&vector, &[])
     }
 }

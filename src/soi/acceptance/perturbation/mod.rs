@@ -12,20 +12,24 @@
 
 mod bracket;
 mod direct;
+mod inverse;
 mod iteration;
 mod normals;
+mod operator;
 mod resampling;
+mod sharpening;
 
 use super::context::Context;
 use super::system::System;
 use super::zero::is_zero;
-use crate::basis::{Basis, Residual, SAFETY};
+use crate::basis::{Basis, Residual};
 use crate::error::Result;
 use crate::power_product::PowerProduct;
-use crate::scalar::{Magnitude, Scalar};
+use crate::rounding::{SAFETY, TIE};
+use crate::scalar::{DoubleDouble, Magnitude, Scalar};
 use crate::soi::report::{Decision, Step};
-use bracket::TIE;
 use iteration::Outcome;
+use operator::Operator;
 
 pub(super) fn decide<T: Scalar>(
     context: &Context<'_, T>,
@@ -43,13 +47,16 @@ pub(super) fn decide<T: Scalar>(
     residual.normalize();
     let (system, term) = (System::new(basis, residual), &residual.term);
     if !measure {
-        match iteration::lower_bound(&system) {
+        match iterate(&Operator::new(&system)) {
             Outcome::Above(bound) => return Ok(Step::new(term, Decision::Accepted, bound)),
+            Outcome::Below(bound) => return Ok(Step::new(term, Decision::Corner, bound)),
             // On a large set the direct solve is dear, and seldom gets past the same error.
-            Outcome::Drowned if context.points.count() > resampling::MOST_POINTS => {
-                return Err(system.in_doubt());
+            Outcome::LostInRounding if context.points.count() > resampling::MOST_POINTS => {
+                let bound =
+                    sharpening::lower_bound(context, &system).ok_or_else(|| system.in_doubt())?;
+                return Ok(Step::new(term, Decision::Accepted, bound));
             }
-            Outcome::Drowned | Outcome::Open => {}
+            Outcome::LostInRounding | Outcome::Open => {}
         }
     }
     let exact_axes = (0..term.variables()).any(|j| context.is_exact(j));
@@ -59,6 +66,22 @@ pub(super) fn decide<T: Scalar>(
         .settle(term, measure)
         .or_else(|| context.last.then(second_opinion)?)
         .ok_or_else(|| system.in_doubt())
+}
+
+/// Ways to find multipliers, from cheap to dear, until one settles the term.
+fn iterate<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
+    let (bits, narrow) = (operator.system.basis.bits(), f64::MANTISSA_DIGITS);
+    let if_wider =
+        |than: u32, way: &dyn Fn() -> Outcome| if bits > than { way() } else { Outcome::Open };
+    iteration::plain::<T, f64>(operator)
+        .or_else(|| iteration::guided::<T, f64>(operator, narrow))
+        .or_else(|| {
+            if_wider(DoubleDouble::BITS, &|| {
+                iteration::guided::<T, DoubleDouble>(operator, DoubleDouble::BITS)
+            })
+        })
+        .or_else(|| if_wider(narrow, &|| iteration::plain::<T, T>(operator)))
+        .or_else(|| if_wider(narrow, &|| iteration::guided::<T, T>(operator, bits)))
 }
 
 /// An upper bound on ‖ê‖. Shrinking axis j towards its mean by the fraction f scales ρ₀ by
@@ -73,7 +96,7 @@ fn shrinking_bound<T: Scalar>(
         if axis.spread == Magnitude::ZERO {
             return Magnitude::INFINITY;
         }
-        let rounding = axis.noise * (SAFETY * (context.points.count() as f64).sqrt());
+        let rounding = axis.error * (SAFETY * (context.points.count() as f64).sqrt());
         let spread = axis.spread * (1.0 + TIE) + rounding.shifted(axis.recurrence.unit());
         Magnitude::of(&context.thresholds[j]) * f64::from(exponent) / spread
     };

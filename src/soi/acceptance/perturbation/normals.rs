@@ -5,8 +5,16 @@
 use std::ops::Range;
 
 use crate::linalg::{add_entrywise, reciprocal, weigh, zeros};
+use crate::rounding::{self, DWARFS};
 use crate::scalar::{Magnitude, Scalar};
 use crate::soi::acceptance::system::System;
+
+/// An extra row costs as much as a term, so among more points than this only those that must get one.
+const MANY_POINTS: usize = 4096;
+
+/// The slope of an extra coordinate is at least this share of the steepest polynomial's, so that its
+/// row is not lost among the errors of the others.
+const EXTRA_SLOPE: f64 = 1e-3;
 
 /// The direction and length of ∇g at each point.
 pub(super) struct Normals<T> {
@@ -45,14 +53,12 @@ impl<T: Scalar> Normals<T> {
             return None;
         }
         slopes.sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
-        let steep = slopes[s - 1].0.max(system.steepness * 1e-3);
+        let steep = slopes[s - 1].0.max(system.steepness * EXTRA_SLOPE);
 
-        // An extra row costs as much as a term, so among many points only those that must get one.
-        let small = slopes.partition_point(|&(slope, _)| {
-            slope < steep * Magnitude::roundoff(bits).pow(1.0 / 6.0)
-        });
-        let unusable = slopes[..small].partition_point(|&(slope, _)| slope <= lost * 1e4);
-        let extra = if s <= 4096 { small } else { unusable };
+        let small =
+            slopes.partition_point(|&(slope, _)| slope < steep * rounding::flat_share(bits));
+        let unusable = slopes[..small].partition_point(|&(slope, _)| slope <= lost * DWARFS);
+        let extra = if s <= MANY_POINTS { small } else { unusable };
         let flattest = slopes
             .get(extra)
             .map_or(steep, |&(slope, _)| slope.min(steep));

@@ -8,9 +8,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::bracket::Bracket;
 use super::direct;
-use crate::basis::{Basis, SAFETY};
+use crate::basis::Basis;
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
+use crate::rounding::SAFETY;
 use crate::soi::acceptance::context::Context;
 use crate::soi::acceptance::system::System;
 
@@ -72,7 +73,7 @@ fn solve<T: Scalar>(
     let mut residual = basis.fit(term, |_| Vec::new());
     residual.is_resolved().then(|| residual.normalize())?;
     let system = System {
-        noise: Magnitude::roundoff(basis.bits()) * SAFETY,
+        error: Magnitude::roundoff(basis.bits()) * SAFETY,
         ..System::new(&basis, &residual)
     };
     direct::solve(&system, false, true, &context.settings.limits)
