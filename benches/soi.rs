@@ -185,14 +185,11 @@ fn ordinary(criterion: &mut Criterion) {
     measure(criterion, "256 bits", "automatic", || {
         builder.compute(&doubles).unwrap()
     });
-    let name = if cfg!(feature = "mpfr") {
-        "MPFR"
-    } else {
-        "WideFloat"
-    };
-    measure(criterion, "256 bits", name, || {
-        builder.compute(&wide).unwrap()
-    });
+    if cfg!(feature = "mpfr") {
+        measure(criterion, "256 bits", "MPFR", || {
+            builder.compute(&wide).unwrap()
+        });
+    }
 }
 
 /// The first call on a result factors its basis, and the later ones reuse that.
@@ -239,6 +236,10 @@ fn equations(criterion: &mut Criterion) {
         });
         measure(criterion, &group, "unknown", || {
             Variety::fit(&rows).unwrap()
+        });
+        let bare = Variety::builder().error_bars(false);
+        measure(criterion, &group, "no error bars", || {
+            bare.compute(&points).unwrap()
         });
         shapes::add_strays(&mut rows, rng);
         let (points, builder) = (with_tolerance(&rows), Variety::builder().outliers(0.25));

@@ -271,4 +271,28 @@ pub enum Error {
         /// That budget.
         budget: u64,
     },
+    /// A span has no polynomials, or only constants.
+    #[error("the span has no polynomial with a variable in it: give at least one")]
+    EmptySpan,
+    /// A polynomial of a span is zero, or a combination of those before it.
+    #[error("polynomial {} of the span is zero or a combination of those before it: leave it out", place + 1)]
+    DependentSpan {
+        /// Its place in the span.
+        place: usize,
+    },
+    /// The points do not determine the coefficients of a span.
+    #[error(
+        "at these points, the polynomials of the span after the first are dependent, so their coefficients are open: leave some out, or put another first"
+    )]
+    UndeterminedSpan,
+    /// A point's own tolerance is missing, negative or not finite, or there is one too many.
+    #[error("row {}, column {}: the tolerance `{value}` is unusable: give each coordinate a finite number, zero or more", row + 1, column + 1)]
+    InvalidPointTolerance {
+        /// Its point.
+        row: usize,
+        /// Its variable.
+        column: usize,
+        /// The tolerance as text, which is empty if it is missing.
+        value: String,
+    },
 }

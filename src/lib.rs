@@ -90,7 +90,7 @@ pub use order_ideal::OrderIdeal;
 #[doc(inline)]
 pub use points::EmpiricalPoints;
 #[doc(inline)]
-pub use polynomial::Polynomial;
+pub use polynomial::{Polynomial, Readable};
 #[doc(inline)]
 pub use power_product::{PowerProduct, TermOrder};
 pub use precision::Precision;
@@ -106,4 +106,7 @@ pub use soi::{
 };
 pub use text::Variables;
 pub use thinning::{Thinned, Thinning, thin};
-pub use variety::{DegreeTrial, Projections, Stop, Variety, VarietyBuilder, VarietyProgress};
+pub use variety::{
+    DegreeTrial, ErrorBars, Projections, Quadric, QuadricKind, Stop, Variety, VarietyBuilder,
+    VarietyProgress,
+};

@@ -1,14 +1,16 @@
 //! Running a computation again, wider, for as long as rounding leaves it in doubt.
 
+use std::any::TypeId;
+
 use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
-use crate::scalar::{DoubleDouble, Fixed256, Scalar, check_precision};
+use crate::scalar::{DoubleDouble, Fixed256, Scalar, WideFloat, check_precision};
 
 #[cfg(feature = "mpfr")]
 type Widest = rug::Float;
 #[cfg(not(feature = "mpfr"))]
-type Widest = crate::scalar::WideFloat;
+type Widest = WideFloat;
 
 /// How the working precision is chosen.
 ///
@@ -86,10 +88,14 @@ impl Limits {
         } else {
             self.max_precision.max(bits)
         };
-        // Another scalar of 53 bits differs from f64 only in range, and the later rungs have that too.
-        let is_like_f64 =
-            bits < widest && bits == f64::MANTISSA_DIGITS && *T::PRECISIONS.end() > bits;
-        let quick = is_like_f64.then(|| rung::<T, f64, K>(points, bits, task, false).ok());
+        // A rung of the same width is far quicker than `WideFloat`. At 53 bits, the later rungs have to
+        // make up for the range of f64.
+        let quick = (TypeId::of::<T>() == TypeId::of::<WideFloat>()).then(|| match bits {
+            f64::MANTISSA_DIGITS if bits < widest => {
+                rung::<T, f64, K>(points, bits, task, false).ok()
+            }
+            _ => rung::<T, Fixed256, K>(points, bits, task, bits == widest).ok(),
+        });
         let mut outcome =
             (quick.flatten()).unwrap_or_else(|| attempt(points, is_short, task, bits == widest));
         while bits < widest && matches!(outcome, Err(Error::InsufficientPrecision { .. })) {

@@ -4,11 +4,11 @@ use std::io::Write;
 use std::ops::ControlFlow;
 
 use indicatif::ProgressBar;
-use stable_border_basis::{EmpiricalPoints, Error, Scalar, Table, Variety};
+use stable_border_basis::{EmpiricalPoints, Error, Scalar, Table, Variety, VarietyBuilder};
 
-use crate::Outcome;
 use crate::equations_report::Report;
 use crate::options::{Format, Options};
+use crate::{Outcome, plot};
 
 /// The fraction of strays that the advice on them tries.
 const STRAYS: f64 = 0.25;
@@ -25,15 +25,19 @@ pub fn print<T: Scalar>(
     points: &EmpiricalPoints<T>,
     out: &mut dyn Write,
 ) -> Outcome<()> {
-    let variety = compute(options, points)?;
+    let builder = options.variety(table)?;
+    let variety = compute(&builder, points)?;
     let report = Report::new(options, table, points, &variety);
+    if let Some(path) = &options.plot {
+        plot::equations(path, &report)?;
+    }
     match options.format {
         Format::Json => writeln!(out, "{}", report.json())?,
         Format::Latex => writeln!(out, "{}", report.latex()?)?,
         Format::Plain => writeln!(out, "{}", report.plain()?)?,
         Format::Text => {
-            writeln!(out, "{}", report.text()?)?;
-            advise(options, points, &variety, out)?;
+            writeln!(out, "{}", report.text())?;
+            advise(options, builder, points, &variety, out)?;
         }
     }
     Ok(())
@@ -46,14 +50,15 @@ pub fn lead<T: Scalar>(
     points: &EmpiricalPoints<T>,
     out: &mut dyn Write,
 ) -> Outcome<()> {
-    match compute(options, points) {
+    let builder = options.variety(table)?;
+    match compute(&builder, points) {
         Ok(variety) => {
             writeln!(
                 out,
                 "{}",
-                Report::new(options, table, points, &variety).text()?
+                Report::new(options, table, points, &variety).text()
             )?;
-            advise(options, points, &variety, out)?;
+            advise(options, builder, points, &variety, out)?;
         }
         Err(error @ Error::InvalidFraction { .. }) => return Err(error.into()),
         Err(error) => writeln!(out, "No equations were fitted: {error}.")?,
@@ -65,10 +70,13 @@ pub fn lead<T: Scalar>(
     Ok(out.flush()?)
 }
 
-fn compute<T: Scalar>(options: &Options, points: &EmpiricalPoints<T>) -> Result<Variety<T>, Error> {
+fn compute<T: Scalar>(
+    builder: &VarietyBuilder,
+    points: &EmpiricalPoints<T>,
+) -> Result<Variety<T>, Error> {
     // The spinner hides itself where standard error is no terminal.
     let spinner = ProgressBar::new_spinner();
-    let variety = options.variety().compute_with_progress(points, |progress| {
+    let variety = builder.compute_with_progress(points, |progress| {
         spinner.set_message(format!("degree {}", progress.degree()));
         ControlFlow::Continue(())
     });
@@ -79,6 +87,7 @@ fn compute<T: Scalar>(options: &Options, points: &EmpiricalPoints<T>) -> Result<
 /// A few strays hide an equation, or raise its degree. Says so if leaving them out does better.
 fn advise<T: Scalar>(
     options: &Options,
+    builder: VarietyBuilder,
     points: &EmpiricalPoints<T>,
     variety: &Variety<T>,
     out: &mut dyn Write,
@@ -92,7 +101,7 @@ fn advise<T: Scalar>(
         return Ok(());
     }
     out.flush()?;
-    let builder = options.variety().outliers(STRAYS);
+    let builder = builder.outliers(STRAYS).simplify(false).error_bars(false);
     let degree = lowest(variety).map_or(variety.searched_degree(), |degree| degree as u32);
     let Ok(robust) = builder.max_degree(degree.min(4)).compute(points) else {
         return Ok(());

@@ -1,10 +1,20 @@
 //! The equations as text, JSON or formulas.
 
 use serde_json::{Value, json};
-use stable_border_basis::{EmpiricalPoints, Error, Scalar, Stop, Table, Variables, Variety};
+use stable_border_basis::{
+    EmpiricalPoints, Error, ErrorBars, Polynomial, Scalar, Stop, Table, Variables, Variety,
+    WideFloat,
+};
+
+use stable_border_basis::QuadricKind::{Circle, Cone, Cylinder, Parabola, Sphere};
 
 use crate::ideal_report::{SHOWN, polynomial};
 use crate::options::Options;
+
+/// The longest of several equations that text output shows, in bytes.
+const LONG: usize = 600;
+
+type Writer<T> = fn(&Variables, &Polynomial<T>) -> Result<String, Error>;
 
 pub struct Report<'a, T> {
     pub names: &'a [String],
@@ -24,6 +34,21 @@ pub fn rough(value: f64) -> String {
     }
 }
 
+/// A value to the second digit of its standard error.
+fn with_error(value: f64, error: f64) -> String {
+    match 1.0 - error.log10().floor() {
+        decimals @ -5.0..=10.0 => format!(
+            "{value:.*} ± {error:.*}",
+            decimals.max(0.0) as usize,
+            decimals.max(0.0) as usize
+        ),
+        _ if error < 1e-10 && (value.abs() > 1e-4 || value.abs() <= 10.0 * error) => {
+            ((value * 1e9).round() / 1e9 + 0.0).to_string()
+        }
+        _ => format!("{value:.6e} ± {error:.1e}"),
+    }
+}
+
 impl<'a, T: Scalar> Report<'a, T> {
     pub fn new(
         options: &Options,
@@ -39,7 +64,9 @@ impl<'a, T: Scalar> Report<'a, T> {
         let first = tolerances.next();
         Self {
             names: table.names(),
-            scale: first.filter(|first| tolerances.all(|other| other == *first)),
+            scale: first.filter(|first| {
+                tolerances.all(|other| other == *first) && table.point_tolerances().is_none()
+            }),
             has_tolerance: options.has_tolerance(),
             points,
             variety,
@@ -51,13 +78,31 @@ impl<'a, T: Scalar> Report<'a, T> {
         let trials = variety.trials().iter().map(|trial| {
             json!({"degree": trial.degree(), "known": trial.known(), "found": trial.found(), "distance": trial.distance()})
         });
+        let doubles = |values: &[T]| values.iter().map(T::to_f64).collect::<Value>();
+        let quadric = variety.quadric().map(|quadric| {
+            json!({
+                "kind": quadric.kind().to_string(),
+                "centre": quadric.centre(),
+                "centre_errors": quadric.centre().map(|_| quadric.centre_errors()),
+                "semi_axes": quadric.semi_axes(),
+                "semi_axis_errors": quadric.semi_axis_errors(),
+                "directions": quadric.directions(),
+            })
+        });
         json!({
+            "standard_errors": variety.error_bars().iter().map(|bars| doubles(bars.standard_errors())).collect::<Value>(),
+            "degrees_of_freedom": variety.degrees_of_freedom(),
+            "shape_is_open": self.is_open(),
+            "quadric": quadric,
             "points": self.points.count(),
             "variables": self.names,
             "origin": variety.origin().iter().map(T::to_decimal).collect::<Value>(),
-            "equations": variety.equations().iter().map(polynomial).collect::<Value>(),
+            "equations": match self.plain_and_far() {
+                Some(wide) => wide.iter().map(polynomial).collect::<Value>(),
+                None => variety.equations().iter().map(polynomial).collect(),
+            },
             "dimension": variety.dimension(),
-            "noise": variety.noise().map(|noise| noise.iter().map(T::to_f64).collect::<Value>()),
+            "noise": variety.noise().map(doubles),
             "outliers": variety.outliers(),
             "rms_distance": variety.noise().map(|_| variety.rms_distance()),
             "beyond_tolerance": variety.share_beyond_tolerance(),
@@ -67,17 +112,43 @@ impl<'a, T: Scalar> Report<'a, T> {
         })
     }
 
+    /// The equations with more digits, if they are in plain variables that are far from zero.
+    fn plain_and_far(&self) -> Option<Vec<Polynomial<WideFloat>>> {
+        (self.variety.origin() != self.points.origin()).then(|| self.variety.expanded())
+    }
+
+    fn is_open(&self) -> bool {
+        self.variety
+            .error_bars()
+            .iter()
+            .any(ErrorBars::leaves_shape_open)
+    }
+
     pub fn plain(&self) -> Result<String, Error> {
-        let variables = Variables::new(self.names);
-        let lines = self.variety.equations().iter().map(|f| variables.plain(f));
-        Ok(lines.collect::<Result<Vec<_>, _>>()?.join("\n"))
+        Ok(self
+            .formulas(Variables::plain, Variables::plain)?
+            .join("\n"))
     }
 
     pub fn latex(&self) -> Result<String, Error> {
-        let variables = Variables::new(self.names);
-        let line = |f| Ok(format!(r"\[ {} \approx 0 \]", variables.latex(f)?));
-        let lines = self.variety.equations().iter().map(line);
-        Ok(lines.collect::<Result<Vec<_>, Error>>()?.join("\n"))
+        let formulas = self.formulas(Variables::latex, Variables::latex)?;
+        let lines = formulas
+            .iter()
+            .map(|formula| format!(r"\[ {formula} \approx 0 \]"));
+        Ok(lines.collect::<Vec<_>>().join("\n"))
+    }
+
+    fn formulas(&self, own: Writer<T>, wide: Writer<WideFloat>) -> Result<Vec<String>, Error> {
+        let variables = Variables::new(self.names).measured_from(self.variety.origin())?;
+        match self.plain_and_far() {
+            Some(all) => all.iter().map(|f| wide(&variables, f)).collect(),
+            None => self
+                .variety
+                .equations()
+                .iter()
+                .map(|f| own(&variables, f))
+                .collect(),
+        }
     }
 
     /// A distance in the units of the file, if the columns share one.
@@ -93,20 +164,97 @@ impl<'a, T: Scalar> Report<'a, T> {
         }
     }
 
-    pub fn text(&self) -> Result<String, Error> {
-        let mut lines = vec![self.headline()];
-        for equation in self.variety.equations().iter().take(SHOWN) {
-            lines.push(format!("  {:.4} ≈ 0", equation.display(self.names)));
+    pub fn text(&self) -> String {
+        let (mut lines, readable) = (vec![self.headline()], self.variety.readable());
+        let mut hidden = 0;
+        for (i, (equation, text)) in self.variety.equations().iter().zip(&readable).enumerate() {
+            let text = text.display(self.names).to_string();
+            if i < SHOWN && (text.len() <= LONG || readable.len() == 1) {
+                lines.push(format!("  {text} ≈ 0"));
+                lines.extend(
+                    self.standard_errors(i, equation, &text)
+                        .filter(|_| readable.len() == 1),
+                );
+            } else {
+                hidden += 1;
+            }
         }
-        if let hidden @ 1.. = self.variety.equations().len().saturating_sub(SHOWN) {
+        if hidden > 0 {
             lines.push(format!(
-                "  {hidden} not shown: `--format json` lists them all"
+                "  {hidden} are too long or too many to show: `--format plain` lists them all"
             ));
+        }
+        lines.extend(self.geometry());
+        if self.is_open() {
+            lines.push("Warning: the points leave the shape open. Quite different equations fit them as well, so do not trust this one away from them.".to_owned());
         }
         lines.extend(self.quality());
         lines.extend(self.outliers());
         lines.extend(self.trials());
-        Ok(lines.join("\n"))
+        lines.join("\n")
+    }
+
+    /// Those of a short equation, if its terms are written as they are listed.
+    fn standard_errors(&self, i: usize, equation: &Polynomial<T>, text: &str) -> Option<String> {
+        let is_listed =
+            self.variety.origin().iter().all(|x| x.to_f64() == 0.0) && !text.contains('(');
+        let errors = self
+            .variety
+            .error_bars()
+            .get(i)?
+            .standard_errors()
+            .iter()
+            .map(T::to_f64);
+        let each = equation
+            .terms()
+            .zip(errors)
+            .filter(|(_, error)| *error > 0.0);
+        let each: Vec<_> = each
+            .map(|((term, _), error)| format!("{} ± {}", term.display(self.names), rough(error)))
+            .collect();
+        (is_listed && (1..=12).contains(&each.len()))
+            .then(|| format!("Standard errors of the coefficients: {}", each.join(", ")))
+    }
+
+    fn geometry(&self) -> Option<String> {
+        let quadric = self.variety.quadric()?;
+        let list = |values: &[f64], errors: &[f64]| -> Vec<String> {
+            (values
+                .iter()
+                .zip(errors)
+                .map(|(&value, &error)| with_error(value, error)))
+            .collect()
+        };
+        let mut parts = vec![format!("Shape: {}", quadric.kind())];
+        parts.extend(quadric.centre().map(|centre| {
+            format!(
+                "centre ({})",
+                list(centre, quadric.centre_errors()).join(", ")
+            )
+        }));
+        let axes = list(quadric.semi_axes(), quadric.semi_axis_errors());
+        let is_round = matches!(quadric.kind(), Circle | Sphere | Cylinder);
+        match &axes[..] {
+            [] => {}
+            [radius, ..] if is_round => parts.push(format!("radius {radius}")),
+            _ => parts.push(format!("semi-axes {}", axes.join(", "))),
+        }
+        let direction = |own: &Vec<f64>| {
+            format!(
+                "({})",
+                own.iter()
+                    .map(|part| format!("{:.3}", (part * 1e3).round() / 1e3 + 0.0))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
+        };
+        let directions: Vec<_> = quadric.directions().iter().map(direction).collect();
+        let directions = match quadric.kind() {
+            Circle | Sphere => String::new(),
+            Cylinder | Cone | Parabola => format!("\n  Axis: {}", directions.last()?),
+            _ => format!("\n  Directions: {}", directions.join(", ")),
+        };
+        Some(parts.join(", ") + &directions)
     }
 
     fn headline(&self) -> String {
@@ -129,6 +277,12 @@ impl<'a, T: Scalar> Report<'a, T> {
         };
         degrees.dedup();
         let degrees: Vec<_> = degrees.iter().map(u64::to_string).collect();
+        if variety.stop() == Stop::Span {
+            return format!(
+                "The equation in the span that is closest to {} points:",
+                count - variety.outliers().len()
+            );
+        }
         let shape = match variety.dimension() {
             0 => "isolated points".to_owned(),
             1 => "a curve".to_owned(),
@@ -199,6 +353,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         let mut lines: Vec<_> = stages.enumerate().map(stage).collect();
         let (degree, stop) = (variety.searched_degree(), variety.stop());
         lines.push(match stop {
+            Stop::Span => return lines,
             Stop::Work => {
                 format!("The search stopped at degree {degree}: --max-degree takes it further.")
             }

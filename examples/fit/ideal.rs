@@ -15,6 +15,9 @@ use crate::{Outcome, plot};
 /// The multiply-adds that the search for a tolerance with a border basis gets unasked.
 const ADVICE: u64 = 3_000_000_000;
 
+/// Polynomials with up to this many terms take a second or so at 256 bits.
+const WIDE_TERMS: usize = 400;
+
 pub fn print<T: Scalar>(
     options: &Options,
     table: &Table,
@@ -25,6 +28,24 @@ pub fn print<T: Scalar>(
         points = thin(&points, method)?.points;
     }
     let ideal = compute(options, &points)?;
+    // Far from the origin, the monomials of a relation cancel by more digits than f64 has.
+    let is_far = points.origin().iter().any(|x| x.to_f64() != 0.0);
+    let is_cheap = ideal.order_ideal().terms().len() <= WIDE_TERMS;
+    if is_far && is_cheap && options.precision == Width::Auto && options.format != Format::Json {
+        let ideal = ideal.with_precision::<WideFloat>(256)?;
+        let is_settled = |found: &Polynomials<_>| {
+            !matches!(
+                found.border_basis,
+                Err(Error::InsufficientPrecision { .. } | Error::DependentTerm { .. })
+            )
+        };
+        if let Some(polynomials) = polynomials(options, &ideal)
+            .ok()
+            .filter(|all| all.iter().all(is_settled))
+        {
+            return report(options, table, &ideal, polynomials, out);
+        }
+    }
     match polynomials(options, &ideal) {
         Err(Error::CoefficientRange { .. }) if options.precision == Width::Auto => {
             let ideal = ideal.with_precision::<WideFloat>(points.precision())?;
@@ -50,7 +71,7 @@ fn report<T: Scalar>(
         polynomials,
     };
     if let Some(path) = &options.plot {
-        plot::draw(path, &report)?;
+        plot::ideal(path, &report)?;
     }
     match options.format {
         Format::Latex => writeln!(out, "{}", report.latex()?)?,
@@ -62,7 +83,7 @@ fn report<T: Scalar>(
             writeln!(out, "{json}")?;
         }
         Format::Text => {
-            writeln!(out, "{}", report.text())?;
+            writeln!(out, "{}", report.text()?)?;
             out.flush()?;
             // This is only advice, so a failure to find it does not cost the result.
             match smaller_tolerance(options, &report) {

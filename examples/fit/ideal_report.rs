@@ -69,7 +69,7 @@ impl<T: Scalar> Report<'_, T> {
         report
     }
 
-    fn verdict(&self, certificate: &Certificate) -> String {
+    fn verdict(&self, certificate: &Certificate) -> Result<String, Error> {
         let upper = certificate
             .radius_upper
             .map_or("no upper bound found".to_owned(), |upper| {
@@ -79,14 +79,23 @@ impl<T: Scalar> Report<'_, T> {
             "The radius of stability, in tolerances: at least {}, {upper}.",
             outward(certificate.radius_lower, Ordering::Less)
         );
-        match &certificate.verdict {
+        Ok(match &certificate.verdict {
             Verdict::Stable => format!("Certificate: proven stable. {bracket}"),
             Verdict::Unstable(witness) => format!(
-                "Certificate: UNSTABLE. {bracket}\nThis vanishes within the tolerance of every point (`--format json` has all digits):\n  {:.4}",
-                witness.polynomial().display(self.names)
+                "Certificate: UNSTABLE. {bracket}\nThis vanishes within the tolerance of every point (`--format json` has all digits):\n  {}",
+                self.equation(witness.polynomial(), "≈")?
             ),
             _ => format!("Certificate: undecided. {bracket}"),
-        }
+        })
+    }
+
+    fn equation<W: Scalar>(&self, polynomial: &Polynomial<W>, sign: &str) -> Result<String, Error> {
+        Ok(format!(
+            "{} {sign} 0",
+            polynomial
+                .readable(self.ideal.points())?
+                .display(self.names)
+        ))
     }
 
     pub fn lowest<'a>(&self, relations: &'a [Polynomial<T>]) -> Option<&'a Polynomial<T>> {
@@ -154,18 +163,19 @@ impl<T: Scalar> Report<'_, T> {
         Ok(lines.join("\n"))
     }
 
-    pub fn text(&self) -> String {
+    pub fn text(&self) -> Result<String, Error> {
         let mut lines = Vec::new();
         if let Some(found) = &self.polynomials {
             lines.push(match self.lowest(&found.almost_vanishing) {
+                Some(lowest) if lowest.terms().len() > SHOWN => {
+                    format!("The lowest relation has {} terms.\n", lowest.terms().len())
+                }
                 // A certified corner is only a term without a proof, so its fit may be loose.
                 Some(lowest) if self.proven => format!(
-                    "Best fit for the lowest corner: {:.4}\n",
-                    lowest.display(self.names)
+                    "Best fit for the lowest corner: {}\n",
+                    self.equation(lowest, "≈")?
                 ),
-                Some(lowest) => {
-                    format!("Lowest relation: {:.4} ≈ 0\n", lowest.display(self.names))
-                }
+                Some(lowest) => format!("Lowest relation: {}\n", self.equation(lowest, "≈")?),
                 None => "No relation was found up to the maximum degree.\n".to_owned(),
             });
         }
@@ -192,13 +202,18 @@ impl<T: Scalar> Report<'_, T> {
         lines.extend(
             self.certificate
                 .as_ref()
-                .map(|certificate| self.verdict(certificate)),
+                .map(|certificate| self.verdict(certificate))
+                .transpose()?,
         );
         if let Some(found) = &self.polynomials {
-            lines.extend(self.section("Almost-vanishing polynomials", &found.almost_vanishing));
+            lines.extend(self.section(
+                "Almost-vanishing polynomials",
+                &found.almost_vanishing,
+                "≈",
+            )?);
             match &found.border_basis {
                 Ok(basis) => {
-                    lines.extend(self.section("Border basis", basis.polynomials()));
+                    lines.extend(self.section("Border basis", basis.polynomials(), "=")?);
                     let accuracy = basis.accuracy();
                     if !accuracy.is_reliable() {
                         lines.push(format!(
@@ -210,7 +225,7 @@ impl<T: Scalar> Report<'_, T> {
                 Err(reason) => lines.push(format!("\nNote: {reason}.")),
             }
         }
-        lines.join("\n")
+        Ok(lines.join("\n"))
     }
 
     fn terms(&self, terms: &[PowerProduct]) -> String {
@@ -226,20 +241,27 @@ impl<T: Scalar> Report<'_, T> {
         }
     }
 
-    fn section(&self, title: &str, polynomials: &[Polynomial<T>]) -> Vec<String> {
+    fn section(
+        &self,
+        title: &str,
+        polynomials: &[Polynomial<T>],
+        sign: &str,
+    ) -> Result<Vec<String>, Error> {
         let short = polynomials
             .iter()
             .filter(|polynomial| polynomial.terms().len() <= SHOWN)
             .take(SHOWN);
         let mut lines = vec![format!("\n{title} ({}):", polynomials.len())];
-        lines.extend(short.map(|polynomial| format!("  {:.4}", polynomial.display(self.names))));
+        for polynomial in short {
+            lines.push(format!("  {}", self.equation(polynomial, sign)?));
+        }
         let hidden = polynomials.len() + 1 - lines.len();
         if hidden > 0 {
             lines.push(format!(
                 "  {hidden} not shown: `--format json` lists them all"
             ));
         }
-        lines
+        Ok(lines)
     }
 }
 

@@ -12,7 +12,7 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
-use stable_border_basis::{Error, Scalar, Table};
+use stable_border_basis::{Error, Scalar, Table, WideFloat};
 
 use options::{Format, Options, Width};
 
@@ -78,7 +78,21 @@ fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
 fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Write) -> Outcome<()> {
     let points = table.points::<T>(options.tolerances(table.names().len()), bits)?;
     if options.wants_only_equations() {
-        return equations::print(options, table, &points, out);
+        return match equations::print(options, table, &points, out) {
+            // The points fit into f64, but the coefficients of their equations do not.
+            Err(error)
+                if options.precision == Width::Auto
+                    && matches!(error.downcast_ref(), Some(Error::CoefficientRange { .. })) =>
+            {
+                equations::print(
+                    options,
+                    table,
+                    &points.with_precision::<WideFloat>(bits)?,
+                    out,
+                )
+            }
+            outcome => outcome,
+        };
     }
     if options.plot.is_some() && table.names().len() != 2 {
         return Err("--plot needs two variables for an order ideal: choose them with --columns, or add --equations".into());

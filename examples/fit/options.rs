@@ -4,9 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Norm, Precision, Reader, StableOrderIdeal, TermOrder, Thinning, Variety,
-    VarietyBuilder,
+    Builder, Criterion, Norm, Precision, Reader, StableOrderIdeal, Table, TermOrder, Thinning,
+    Variables, Variety, VarietyBuilder, WideFloat,
 };
+
+use crate::Outcome;
+
+/// Enough to multiply out the brackets of a span without losing a digit that was typed.
+const SPAN_BITS: u32 = 512;
 
 /// Finds the equations that measured points satisfy, and with a tolerance also their stable order
 /// ideal and border basis.
@@ -37,6 +42,15 @@ pub struct Options {
         conflicts_with = "tolerance"
     )]
     noise_ratios: Vec<String>,
+    /// Fit one equation, a combination of these polynomials with coefficient 1 on the first
+    #[arg(long, value_name = "P,P…", allow_hyphen_values = true, conflicts_with_all = ["certify", "thin"])]
+    span: Option<String>,
+    /// The columns that hold each point's own tolerance, one for each coordinate or one for all
+    #[arg(long, value_delimiter = ',', value_name = "A,B…", conflicts_with_all = ["tolerance", "noise_ratios"])]
+    tolerance_columns: Vec<String>,
+    /// Write the equations with as few terms as the data allow
+    #[arg(long)]
+    simplify: bool,
     /// The term order; the first column is the largest variable
     #[arg(long, default_value = "deglex")]
     order: OrderName,
@@ -79,7 +93,7 @@ pub struct Options {
     /// Merge overlapping points first
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "distinct", requires = "tolerance")]
     thin: Option<ThinningName>,
-    /// Draw the points, the lowest curve and the order ideal (two variables)
+    /// Draw the equations and the distances, or with an order ideal its lowest curve and its terms
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
     /// Stop at the order ideal and print no polynomials
@@ -159,6 +173,7 @@ impl Options {
     pub fn reader(&self) -> Reader {
         let reader = Reader::new()
             .columns(&self.columns)
+            .tolerance_columns(&self.tolerance_columns)
             .decimal_comma(self.decimal_comma)
             .skip(self.skip)
             .skip_bad_rows(self.skip_bad_rows);
@@ -168,11 +183,11 @@ impl Options {
     }
 
     pub fn has_tolerance(&self) -> bool {
-        !self.tolerance.is_empty()
+        !(self.tolerance.is_empty() && self.tolerance_columns.is_empty())
     }
 
     pub fn wants_only_equations(&self) -> bool {
-        self.equations || !self.has_tolerance()
+        self.equations || self.tolerance.is_empty() || self.span.is_some()
     }
 
     /// The tolerance of so many `columns`, or else the ratios of their noise.
@@ -185,17 +200,43 @@ impl Options {
         }
     }
 
-    pub fn variety(&self) -> VarietyBuilder {
+    pub fn variety(&self, table: &Table) -> Outcome<VarietyBuilder> {
         let mut builder = Variety::builder()
             .estimate_noise(!self.has_tolerance())
+            .simplify(self.simplify)
             .outliers(self.outliers.unwrap_or(0.0));
+        if let Some(rows) = table.point_tolerances() {
+            builder = builder.point_tolerances(rows);
+        }
+        if let Some(span) = &self.span {
+            let variables = Variables::new(table.names());
+            let parse = |(i, text): (usize, &str)| {
+                variables
+                    .parse::<WideFloat>(text.trim(), SPAN_BITS)
+                    .map_err(|error| {
+                        format!(
+                            "--span, polynomial {} (`{}`): {error}; the variables are {}",
+                            i + 1,
+                            text.trim(),
+                            variables.names().join(", ")
+                        )
+                    })
+            };
+            let texts = span.split(',').filter(|_| !span.trim().is_empty());
+            builder = builder.span(
+                texts
+                    .enumerate()
+                    .map(parse)
+                    .collect::<Result<Vec<_>, _>>()?,
+            );
+        }
         if let Some(degree) = self.max_degree {
             builder = builder.max_degree(degree);
         }
         if let Some(mebibytes) = self.memory_budget {
             builder = builder.memory_budget(u64::from(mebibytes) << 20);
         }
-        builder
+        Ok(builder)
     }
 
     pub fn thinning(&self) -> Option<Thinning> {

@@ -214,3 +214,123 @@ fn proven_bounds_are_rounded_outward() {
         );
     }
 }
+
+#[test]
+fn spans_own_tolerances_and_short_equations() {
+    let csv = "t,h,dh\n0,1,1\n1,3,1\n2,5,1\n3,0,1e6\n";
+    let found = fit_json(csv, "--tolerance-columns dh --span h,1,t");
+    let coefficient = |i: usize| {
+        found["equations"][0][i][1]
+            .as_str()
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+    };
+    assert!(
+        (coefficient(1) + 1.0).abs() < 1e-6 && (coefficient(2) + 2.0).abs() < 1e-6,
+        "{found}"
+    );
+    assert_eq!(
+        (&found["variables"], &found["standard_errors"][0][0]),
+        (&json!(["t", "h"]), &json!(0.0))
+    );
+    let short = fit_json(&ellipse(), "--outliers 0.1 --simplify");
+    assert_eq!(
+        (
+            short["equations"][0].as_array().unwrap().len(),
+            &short["quadric"]["kind"]
+        ),
+        (3, &json!("ellipse"))
+    );
+    for (csv, flags, expected) in [
+        (csv, "--span h,1,w", "polynomial 3 (`w`): character 1"),
+        (csv, "--span h,t,2*t", "polynomial 3 of the span"),
+        (csv, "--span=", "no polynomial"),
+        (
+            "t,h,dh\n0,1,1\n1,3,-1\n",
+            "--tolerance-columns dh",
+            "line 3, column 3",
+        ),
+        (
+            "t,h,dh\n0,1,1\n1,3,\n",
+            "--tolerance-columns dh",
+            "line 3, column 3",
+        ),
+    ] {
+        let message = fit(csv, flags).unwrap_err();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn every_equation_printed_for_distant_points_holds_at_them() {
+    use stable_border_basis::{Scalar, Variables, WideFloat};
+
+    let place = |t: f64| {
+        [
+            7e6 + 3.0 * t.cos() + 1e-3 * (9.0 * t).sin(),
+            -4e5 + 2.0 * t.sin(),
+        ]
+        .map(|x| format!("{x:.4}"))
+    };
+    let places: Vec<_> = (0..9).map(f64::from).map(place).collect();
+    let csv: String = places.iter().map(|place| place.join(",") + "\n").collect();
+    for flags in [
+        "",
+        "--simplify",
+        "--tolerance 0.003",
+        "--format plain",
+        "--simplify --format plain",
+        "--tolerance 0.003 --format plain",
+    ] {
+        let text = fit(&csv, flags).unwrap();
+        let equation = |line: &str| match flags.contains("plain") {
+            true => Some(line.to_owned()),
+            false => Some(
+                line.strip_suffix(" ≈ 0")
+                    .or(line.strip_suffix(" = 0"))?
+                    .rsplit(':')
+                    .next()?
+                    .to_owned(),
+            ),
+        };
+        let equations: Vec<_> = text.lines().filter_map(equation).collect();
+        assert!(!equations.is_empty(), "{text}");
+        for (text, place) in equations
+            .iter()
+            .flat_map(|text| places.iter().map(move |place| (text, place)))
+        {
+            let f = Variables::new(["x", "y"])
+                .parse::<WideFloat>(text, 512)
+                .unwrap();
+            let place = place
+                .each_ref()
+                .map(|x| WideFloat::from_decimal(x, 512).unwrap());
+            let slope = f
+                .gradient(&place)
+                .unwrap()
+                .iter()
+                .map(|g| g.to_f64().abs())
+                .sum::<f64>();
+            assert!(
+                f.evaluate(&place).unwrap().to_f64().abs() < 0.003 * slope,
+                "{flags}: {text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn equations_are_drawn_in_any_number_of_variables() {
+    let path = std::env::temp_dir().join(format!("fit-equations-{}.svg", std::process::id()));
+    let in_space = ellipse().replace('\n', ",1\n");
+    for (csv, expected) in [
+        (ellipse(), "outliers in red"),
+        (in_space, "best distance by degree"),
+    ] {
+        fit(&csv, &format!("--outliers 0.1 --plot {}", path.display())).unwrap();
+        let svg = std::fs::read_to_string(&path).unwrap();
+        assert!(svg.contains(expected) && svg.contains("distances") && svg.contains("#FF0000"));
+    }
+    std::fs::remove_file(path).unwrap();
+}

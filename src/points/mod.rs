@@ -1,5 +1,6 @@
 //! Measured points with their tolerance.
 
+mod centre;
 mod decimals;
 mod distance;
 mod input;
@@ -14,6 +15,7 @@ use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
 use crate::scalar::{Scalar, check_precision, is_in_range, widened};
+pub(crate) use centre::{Extent, NEAR, sample};
 use input::collect;
 
 /// Points that share one tolerance for each coordinate: the paper's 𝕏^ε.
@@ -172,6 +174,10 @@ impl<T: Scalar> EmpiricalPoints<T> {
             );
             return Err(Error::InvalidTolerance { column, value });
         }
+        self.with_tolerance(tolerance)
+    }
+
+    pub(crate) fn with_tolerance(&self, tolerance: Vec<T>) -> Result<Self> {
         Ok(Self {
             tolerance: Self::new([self.point(0)], tolerance)?.tolerance,
             ..self.clone()

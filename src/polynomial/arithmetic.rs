@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Polynomial, term_value};
 use crate::error::{Error, Result};
-use crate::power_product::PowerProduct;
+use crate::power_product::{PowerProduct, TermOrder};
 use crate::scalar::{Magnitude, Scalar};
 
 /// The most terms that a shift may produce before they are added up.
@@ -60,7 +60,8 @@ impl<T: Scalar> Polynomial<T> {
         Ok(Self::collected(self.variables, lowered))
     }
 
-    /// The same function in coordinates that are measured from `origin`: g(u) = f(u + origin).
+    /// The same function in coordinates that are measured from `origin`: g(u) = f(u + origin). Its first
+    /// term stays first, and the others are in falling deglex.
     ///
     /// ```
     /// use stable_border_basis::Variables;
@@ -100,6 +101,9 @@ impl<T: Scalar> Polynomial<T> {
                 })
             };
             shifted = Self::collected(self.variables, shifted.owned_terms().flat_map(binomial));
+            if let Some(rest) = shifted.terms.get_mut(1..) {
+                rest.sort_by(|a, b| TermOrder::DegLex.compare(&b.0, &a.0));
+            }
         }
         origin
             .iter()
@@ -107,7 +111,7 @@ impl<T: Scalar> Polynomial<T> {
         Ok(shifted)
     }
 
-    fn check_finite(&self, offset: &T) -> Result<()> {
+    pub(super) fn check_finite(&self, offset: &T) -> Result<()> {
         let fault = self
             .terms()
             .find(|(_, c)| !(c.is_finite() && offset.is_finite()));

@@ -52,30 +52,44 @@ struct Named<'a, T, S>(&'a Polynomial<T>, &'a [S]);
 
 impl<T: Scalar, S: AsRef<str>> fmt::Display for Named<'_, T, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut first = true;
-        for Summand {
-            term,
-            negative,
-            size,
-        } in self.0.summands()
-        {
-            f.write_str(match (first, negative) {
-                (true, false) => "",
-                (true, true) => "−",
-                (false, false) => " + ",
-                (false, true) => " − ",
-            })?;
-            first = false;
-            let name = term.display(self.1).to_string();
-            // Without a dot, these could be misread as part of the number.
-            let unclear = name.starts_with(|c: char| c == 'e' || !c.is_alphabetic());
-            match size.map(|size| decimal(&size, f.precision())) {
-                None => f.write_str(&name)?,
-                Some(number) if term.degree() == 0 => f.write_str(&number)?,
-                Some(number) if unclear || number.contains('e') => write!(f, "{number}·{name}")?,
-                Some(number) => write!(f, "{number}{name}")?,
-            }
-        }
-        if first { f.write_str("0") } else { Ok(()) }
+        let digits = f.precision();
+        let summands = (self.0.summands()).map(|own| {
+            (
+                own.term,
+                own.negative,
+                own.size.map(|size| decimal(&size, digits)),
+            )
+        });
+        f.write_str(&write_sum(summands, self.1))
+    }
+}
+
+/// Each summand is a term, whether it is subtracted, and its factor unless that goes unwritten.
+pub(super) fn write_sum<'a>(
+    summands: impl Iterator<Item = (&'a PowerProduct, bool, Option<String>)>,
+    names: &[impl AsRef<str>],
+) -> String {
+    let mut text = String::new();
+    for (term, negative, factor) in summands {
+        text += match (text.is_empty(), negative) {
+            (true, false) => "",
+            (true, true) => "−",
+            (false, false) => " + ",
+            (false, true) => " − ",
+        };
+        let name = term.display(names).to_string();
+        // Without a dot, these could be misread as part of the number.
+        let unclear = name.starts_with(|c: char| c == 'e' || !c.is_alphabetic());
+        text += &match factor {
+            None => name,
+            Some(number) if term.degree() == 0 => number,
+            Some(number) if unclear || number.contains('e') => format!("{number}·{name}"),
+            Some(number) => number + &name,
+        };
+    }
+    if text.is_empty() {
+        "0".to_owned()
+    } else {
+        text
     }
 }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod display;
+mod readable;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,6 +11,9 @@ use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::scalar::{Magnitude, Scalar};
+
+pub use readable::Readable;
+pub(crate) use readable::{Setting, shifting_bits};
 
 /// A sum of distinct terms with coefficients, kept in the order given. The polynomials that this
 /// crate computes have their corner or border term first, with coefficient 1.

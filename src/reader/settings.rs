@@ -27,6 +27,7 @@ use crate::error::{Error, Result};
 #[must_use]
 pub struct Reader {
     columns: Vec<String>,
+    tolerance_columns: Vec<String>,
     pub(super) delimiter: Option<u8>,
     pub(super) decimal_comma: bool,
     pub(super) skip: usize,
@@ -38,6 +39,7 @@ impl Default for Reader {
     fn default() -> Self {
         Self {
             columns: Vec::new(),
+            tolerance_columns: Vec::new(),
             delimiter: None,
             decimal_comma: false,
             skip: 0,
@@ -57,6 +59,16 @@ impl Reader {
     /// a first column of row labels.
     pub fn columns(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.columns = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The columns that hold each point's own tolerances, for [`Table::point_tolerances`]: one for
+    /// each coordinate, or one for all. They are no coordinates unless they are chosen as such.
+    pub fn tolerance_columns(
+        mut self,
+        columns: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.tolerance_columns = columns.into_iter().map(Into::into).collect();
         self
     }
 
@@ -125,7 +137,21 @@ impl Reader {
         let text = decode::text(&bytes)?;
         drop(bytes);
         let layout = Layout::detect(&text, self)?;
-        Table::fill(&text, &layout, self.chosen(&layout)?, self)
+        let (mut columns, tolerances) = (
+            Self::places(&self.columns, &layout)?,
+            Self::places(&self.tolerance_columns, &layout)?,
+        );
+        if columns.is_empty() {
+            let all = usize::from(layout.has_row_labels)..layout.width;
+            columns = all.filter(|column| !tolerances.contains(column)).collect();
+        }
+        if tolerances.len() > 1 && tolerances.len() != columns.len() {
+            return Err(Error::ToleranceLength {
+                expected: columns.len(),
+                found: tolerances.len(),
+            });
+        }
+        Table::fill(&text, &layout, columns, &tolerances, self)
     }
 
     fn check_size(&self, bytes: u64) -> Result<()> {
@@ -138,10 +164,7 @@ impl Reader {
         }
     }
 
-    fn chosen(&self, layout: &Layout) -> Result<Vec<usize>> {
-        if self.columns.is_empty() {
-            return Ok((usize::from(layout.has_row_labels)..layout.width).collect());
-        }
+    fn places(names: &[String], layout: &Layout) -> Result<Vec<usize>> {
         let renamed = distinct(layout.header.clone());
         let find = |name: &String| {
             let mut named = (0..layout.header.len()).filter(|&j| layout.header[j] == name.trim());
@@ -165,6 +188,6 @@ impl Reader {
                 columns: layout.width,
             })
         };
-        self.columns.iter().map(find).collect()
+        names.iter().map(find).collect()
     }
 }

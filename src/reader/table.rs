@@ -32,6 +32,8 @@ pub struct Table {
     /// Where each point and each coordinate stood in the file.
     origins: Vec<usize>,
     columns: Vec<usize>,
+    /// The bits of each point's own tolerances, as many for each as there are columns of them.
+    tolerances: Vec<u64>,
     skipped_lines: Vec<usize>,
     bad_lines: Vec<usize>,
     skipped_columns: Vec<usize>,
@@ -65,11 +67,25 @@ fn number<'a>(
         })
 }
 
+fn tolerance(layout: &Layout, line: usize, row: &[&str], column: usize) -> Result<u64> {
+    let (typed, plain) = number(layout, line, row, column)?;
+    let value = f64::from_decimal(&plain, f64::MANTISSA_DIGITS).filter(|value| *value >= 0.0);
+    let problem = || {
+        format!(
+            "the tolerance `{typed}` is negative or out of range: correct it, or {SKIP_BAD_ROWS}"
+        )
+    };
+    value
+        .map(f64::to_bits)
+        .ok_or_else(|| at(line, column, problem()))
+}
+
 impl Table {
     pub(super) fn fill(
         text: &str,
         layout: &Layout,
         columns: Vec<usize>,
+        tolerances: &[usize],
         reader: &Reader,
     ) -> Result<Self> {
         let name = |(j, &column): (usize, &usize)| {
@@ -83,6 +99,7 @@ impl Table {
             origins: Vec::new(),
             skipped_lines: layout.skipped.clone(),
             bad_lines: Vec::new(),
+            tolerances: Vec::new(),
             skipped_columns: is_label_dropped.then_some(0).into_iter().collect(),
             columns,
         };
@@ -107,10 +124,17 @@ impl Table {
                     .columns
                     .iter()
                     .map(|&column| number(layout, line, &row, column));
-                cells.try_for_each(|cell| cell.map(|cell| numbers.push(cell)))
+                cells.try_for_each(|cell| cell.map(|cell| numbers.push(cell)))?;
+                (tolerances
+                    .iter()
+                    .map(|&column| tolerance(layout, line, &row, column)))
+                .collect::<Result<Vec<_>>>()
             });
             match read {
-                Ok(()) => table.push(line, &numbers, &mut marks),
+                Ok(own) => {
+                    table.tolerances.extend(own);
+                    table.push(line, &numbers, &mut marks);
+                }
                 Err(fault) if reader.skip_bad_rows => {
                     table.bad_lines.push(line);
                     first_fault.get_or_insert(fault);
@@ -132,6 +156,20 @@ impl Table {
         }
         self.cells.push('\n');
         self.origins.push(line);
+    }
+
+    /// For each point, the tolerance of each coordinate, if [`Reader::tolerance_columns`] named any.
+    #[must_use]
+    pub fn point_tolerances(&self) -> Option<Vec<Vec<f64>>> {
+        let each = Some(self.tolerances.len() / self.origins.len()).filter(|&each| each > 0)?;
+        let row = |own: &[u64]| {
+            (own.iter()
+                .cycle()
+                .take(self.names.len())
+                .map(|&bits| f64::from_bits(bits)))
+            .collect()
+        };
+        Some(self.tolerances.chunks(each).map(row).collect())
     }
 
     /// The line of the file that each point stood on. Like all lines and columns here, it is counted

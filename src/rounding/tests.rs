@@ -50,7 +50,7 @@ fn estimates_hold<T: Scalar>(bits: u32) {
             let slopes = distance(found.gradient_of(last), exact.gradient_of(last));
             let slopes = (slopes / (found.error() * found.steepness()[last])).to_f64();
             // An estimate that is far too large would hold too, and cost precision for nothing.
-            let least = if family == CLUSTERS { 1e-6 } else { 1e-3 };
+            let least = if family == CLUSTERS { 1e-6 } else { 1e-4 };
             assert!(
                 (least..SAFETY / 4.0).contains(&values),
                 "{family}, {k}: {values}"

@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 
 use dashu_float::round::mode::HalfEven;
 use dashu_float::{DBig, FBig};
+use dashu_int::ops::{BitTest, DivRem};
+use dashu_int::{IBig, Word};
 
 use super::operators::forward_operators;
 use super::{Kernels, MAX_DECADES, Scalar, WIDE_PRECISIONS, clamp_wide, decimal, is_decimal};
@@ -38,6 +40,25 @@ impl fmt::Display for WideFloat {
     }
 }
 
+/// `significand · base^exponent`, rounded to so many `digits` in the base `B`. One division of
+/// integers does this far sooner than dashu's conversion, which takes logarithms.
+fn rebased<const B: Word>(
+    significand: &IBig,
+    base: u8,
+    exponent: isize,
+    digits: usize,
+) -> FBig<HalfEven, B> {
+    let log2 = significand.bit_len() as f64 + exponent as f64 * f64::from(base).log2();
+    let shift = digits as isize + 4 - (log2 / (B as f64).log2()) as isize;
+    let power = |base: IBig, exponent: isize| base.pow(exponent.max(0).unsigned_abs());
+    let above = significand * power(base.into(), exponent) * power(B.into(), shift);
+    let (quotient, rest) = above.div_rem(power(base.into(), -exponent) * power(B.into(), -shift));
+    // One more digit tells a tie from what lies just above it.
+    let exact =
+        FBig::<HalfEven, B>::from_parts(quotient * IBig::from(B) + rest.signum(), -shift - 1);
+    exact.with_precision(digits).value()
+}
+
 impl Scalar for WideFloat {
     const PRECISIONS: RangeInclusive<u32> = WIDE_PRECISIONS;
 
@@ -54,10 +75,13 @@ impl Scalar for WideFloat {
     fn from_decimal(text: &str, bits: u32) -> Option<Self> {
         let decimal: DBig = is_decimal(text).then(|| text.parse().ok())??;
         let bits = clamp_wide(bits) as usize;
-        let binary = decimal
-            .with_rounding::<HalfEven>()
-            .with_base_and_precision::<2>(bits);
-        Some(Self(binary.value().with_precision(bits).value()))
+        let binary: Binary = rebased(
+            decimal.repr().significand(),
+            10,
+            decimal.repr().exponent(),
+            bits,
+        );
+        Some(Self(binary))
     }
 
     fn to_f64(&self) -> f64 {
@@ -77,7 +101,14 @@ impl Scalar for WideFloat {
             return self.to_f64().to_string();
         }
         let digits = (f64::from(self.precision()) * LOG10_2) as usize + 2;
-        let convert = |value: Binary| value.with_base_and_precision::<10>(digits).value();
+        let convert = |value: Binary| {
+            rebased::<10>(
+                value.repr().significand(),
+                2,
+                value.repr().exponent(),
+                digits,
+            )
+        };
         let decades = self.log2_abs() * LOG10_2;
         if !decades.is_finite() || decades.abs() <= f64::from(2 * MAX_DECADES) {
             return format!("{:e}", convert(self.0.clone()));
@@ -111,8 +142,14 @@ impl Kernels for WideFloat {
         if repr.significand().is_zero() {
             return f64::NEG_INFINITY;
         }
-        let exponent = repr.exponent() + repr.digits() as isize;
-        (self.0.clone() >> exponent).to_f64().value().abs().log2() + exponent as f64
+        let dropped = repr
+            .significand()
+            .bit_len()
+            .saturating_sub(u64::BITS as usize);
+        let head = (repr.significand() >> dropped).to_f64().value();
+        // The logarithm is taken near 1, where it is most accurate.
+        let kept = head.abs().log2().round();
+        (head.abs() / kept.exp2()).log2() + (repr.exponent() as f64 + dropped as f64 + kept)
     }
 
     fn shifted(self, exponent: i32) -> Self {
@@ -121,5 +158,30 @@ impl Kernels for WideFloat {
 
     fn add_product(&mut self, a: &Self, b: &Self) {
         self.0 += &a.0 * &b.0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conversions_agree_with_those_of_f64_and_of_dashu() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let ties = ["9007199254740993", "9007199254740995", "0", "-0.5", "1e22"].map(String::from);
+        let random = (0..100).map(|_| format!("{}e{}", rng.i64(..), rng.i32(-250..250)));
+        for text in ties.into_iter().chain(random) {
+            let read = |bits| WideFloat::from_decimal(&text, bits).unwrap();
+            assert_eq!(
+                read(53),
+                WideFloat::from_f64(text.parse().unwrap(), 53),
+                "{text}"
+            );
+            let slow = read(100).0.with_base_and_precision::<10>(32).value();
+            assert_eq!(
+                (read(100).to_decimal(), read(100).precision()),
+                (format!("{slow:e}"), 100)
+            );
+        }
     }
 }

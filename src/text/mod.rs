@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use crate::error::{Error, Result};
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
-use crate::scalar::{Scalar, check_precision};
+use crate::scalar::{Scalar, check_precision, meant};
 
 /// Variable names that are valid in SymPy, Singular and LaTeX, and the text forms that use them.
 ///
@@ -27,11 +27,13 @@ pub struct Variables {
     names: Vec<String>,
     /// The names as given, which [`Self::parse`] knows too.
     headers: Vec<String>,
+    /// The decimals that the variables are measured from in writing, where those are not zero.
+    origin: Vec<Option<String>>,
 }
 
 impl PartialEq for Variables {
     fn eq(&self, other: &Self) -> bool {
-        self.names == other.names
+        self.names == other.names && self.origin == other.origin
     }
 }
 
@@ -70,7 +72,35 @@ impl Variables {
             }
             names.push(name);
         }
-        Self { names, headers }
+        Self {
+            origin: vec![None; names.len()],
+            names,
+            headers,
+        }
+    }
+
+    /// Makes [`Self::plain`] and [`Self::latex`] write each variable less its coordinate of `origin`,
+    /// as the equations of a [`Variety`](crate::Variety) need.
+    ///
+    /// ```
+    /// use stable_border_basis::{Polynomial, Variables};
+    ///
+    /// let f = Polynomial::new(2, [([2, 0], 1.0), ([0, 1], -1.0)])?;
+    /// assert_eq!(Variables::new(["x", "y"]).measured_from(&[2020.0, 0.0])?.plain(&f)?, "(x - 2020.0)**2 - y");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `origin` has another number of variables.
+    pub fn measured_from<T: Scalar>(mut self, origin: &[T]) -> Result<Self> {
+        PowerProduct::one(origin.len()).check_variables(self.names.len())?;
+        let is_zero = |x: &T| *x == T::from_f64(0.0, x.precision());
+        self.origin = origin
+            .iter()
+            .map(|x| (!is_zero(x)).then(|| meant(x)))
+            .collect();
+        Ok(self)
     }
 
     /// The identifiers.
@@ -92,13 +122,7 @@ impl Variables {
                 exponent.map(|e| format!("e{}{e}", if e.starts_with('-') { "" } else { "+" }));
             format!("{digits}{point}{}", exponent.unwrap_or_default())
         };
-        self.write(polynomial, "*", number, |name, a| {
-            if a == 1 {
-                name.to_owned()
-            } else {
-                format!("{name}**{a}")
-            }
-        })
+        self.write(polynomial, "*", number, str::to_owned, |a| format!("**{a}"))
     }
 
     /// A formula for LaTeX's math mode, with every digit.
@@ -110,22 +134,15 @@ impl Variables {
         let number = |digits: &str, exponent: Option<&str>| {
             exponent.map_or(digits.to_owned(), |e| format!(r"{digits} \cdot 10^{{{e}}}"))
         };
-        let power = |name: &str, a| {
-            let name = match name.split_at(1) {
-                (letter, "") => letter.to_owned(),
-                (letter, index) if is_simple(name) => format!("{letter}_{{{index}}}"),
-                _ => format!(
-                    r"\mathit{{{}}}",
-                    name.trim_end_matches('_').replace('_', r"\_")
-                ),
-            };
-            if a == 1 {
-                name
-            } else {
-                format!("{name}^{{{a}}}")
-            }
+        let name = |name: &str| match name.split_at(1) {
+            (letter, "") => letter.to_owned(),
+            (letter, index) if is_simple(name) => format!("{letter}_{{{index}}}"),
+            _ => format!(
+                r"\mathit{{{}}}",
+                name.trim_end_matches('_').replace('_', r"\_")
+            ),
         };
-        self.write(polynomial, " ", number, power)
+        self.write(polynomial, " ", number, name, |a| format!("^{{{a}}}"))
     }
 
     fn write<T: Scalar>(
@@ -133,9 +150,26 @@ impl Variables {
         polynomial: &Polynomial<T>,
         times: &str,
         number: impl Fn(&str, Option<&str>) -> String,
-        power: impl Fn(&str, u32) -> String,
+        name: impl Fn(&str) -> String,
+        raised: impl Fn(u32) -> String,
     ) -> Result<String> {
         PowerProduct::one(polynomial.variables()).check_variables(self.names.len())?;
+        let number = |decimal: &str| match decimal.split_once('e') {
+            Some((digits, exponent)) => number(digits, Some(exponent)),
+            None => number(decimal, None),
+        };
+        let power = |(j, a): (usize, u32)| {
+            let name = name(&self.names[j]);
+            let base = match self.origin[j]
+                .as_deref()
+                .map(|origin| origin.strip_prefix('-').ok_or(origin))
+            {
+                Some(Ok(size)) => format!("({name} + {})", number(size)),
+                Some(Err(size)) => format!("({name} - {})", number(size)),
+                None => name,
+            };
+            if a == 1 { base } else { base + &raised(a) }
+        };
         let mut text = String::new();
         for summand in polynomial.summands() {
             text += match (text.is_empty(), summand.negative) {
@@ -144,17 +178,8 @@ impl Variables {
                 (false, false) => " + ",
                 (false, true) => " - ",
             };
-            let size = summand.size.map(|size| {
-                let decimal = size.to_decimal();
-                match decimal.split_once('e') {
-                    Some((digits, exponent)) => number(digits, Some(exponent)),
-                    None => number(&decimal, None),
-                }
-            });
-            let powers = summand
-                .term
-                .factors()
-                .map(|(j, a)| power(&self.names[j], a));
+            let size = summand.size.map(|size| number(&size.to_decimal()));
+            let powers = summand.term.factors().map(power);
             text += &size
                 .into_iter()
                 .chain(powers)

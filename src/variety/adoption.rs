@@ -33,8 +33,9 @@ impl Trial {
         let found = model.each(cloud, floor, |workplace, points| {
             let at = |p: usize| {
                 let (projector, shift) = (&mut workplace.projector, &mut workplace.shift);
-                projector.foot(&mut workplace.evaluator.around(cloud, p), shift);
-                projector.linearize(&mut workplace.evaluator.around(cloud, p), shift);
+                let local = &mut workplace.evaluator.around(cloud, p);
+                projector.foot(local, shift);
+                projector.linearize(local, shift);
                 let jacobian = DMatrixView::from_slice(projector.jacobian(), r, cloud.variables);
                 let least = floor * jacobian.norm() / (r as f64).sqrt();
                 let decomposed = (least.is_finite())

@@ -2,27 +2,15 @@
 
 use std::ops::ControlFlow;
 
-use faer::Mat;
-
-use super::cloud::{Cloud, sample};
 use super::frame::Framed;
-use super::model::{Model, selection};
-use super::refinement::Fit;
-use super::report::{Stop, VarietyProgress};
-use super::result::{Found, Variety};
-use super::search::{Observer, Search, most_terms};
-use super::trimming::Trimming;
+use super::given::{GivenSpan, PointTolerances};
+use super::report::VarietyProgress;
+use super::result::Variety;
 use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
+use crate::polynomial::Polynomial;
 use crate::precision::Limits;
 use crate::scalar::Scalar;
-
-/// The search looks at this many points, or at so many for each term if that is more. The final fit
-/// uses them all.
-const SEARCHED: (f64, f64) = (1200.0, 4.0);
-
-/// The most numbers that the final fit holds for its points. Past that, it uses a sample too.
-const FITTED_NUMBERS: usize = 1 << 25;
 
 /// The most outliers that can be told from the rest.
 const MAX_OUTLIERS: f64 = 0.5;
@@ -42,10 +30,14 @@ const MAX_OUTLIERS: f64 = 0.5;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct VarietyBuilder {
-    max_degree: Option<u32>,
-    outliers: f64,
-    estimate_noise: bool,
-    limits: Limits,
+    pub(super) max_degree: Option<u32>,
+    pub(super) outliers: f64,
+    pub(super) estimate_noise: bool,
+    pub(super) limits: Limits,
+    span: Option<GivenSpan>,
+    point_tolerances: Option<Vec<Vec<f64>>>,
+    simplify: bool,
+    skip_error_bars: bool,
 }
 
 impl Variety {
@@ -91,6 +83,53 @@ impl VarietyBuilder {
         self
     }
 
+    /// Fits one equation that is a combination of these polynomials, with the coefficient 1 on the
+    /// first, in place of the search. It is returned however far it is from the points.
+    ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, Variables, Variety};
+    ///
+    /// let variables = Variables::new(["x", "y"]);
+    /// let span = ["x^2 + y^2", "x", "y", "1"].map(|text| variables.parse::<f64>(text, 53).unwrap());
+    /// let points = EmpiricalPoints::new([[6.0, 0.0], [4.0, 4.0], [1.0, 5.0], [-2.0, 4.0]], [0.1, 0.1])?;
+    /// let circle = Variety::builder().span(span).compute(&points)?;
+    /// assert_eq!(circle.readable()[0].to_string(), "x² + y² − 2x − 24");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    pub fn span<T: Scalar>(mut self, polynomials: impl IntoIterator<Item = Polynomial<T>>) -> Self {
+        self.span = Some(GivenSpan::new(polynomials));
+        self
+    }
+
+    /// A row of tolerances for each point, in place of the one that the points share. A zero marks
+    /// an exact coordinate. New points get the median of each column.
+    pub fn point_tolerances(mut self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Self {
+        self.point_tolerances = Some(rows.into_iter().map(|row| row.as_ref().to_vec()).collect());
+        self
+    }
+
+    /// Whether to drop the terms that the data cannot tell from zero, choose a sparse basis of the
+    /// equations, and fit them again. They are then in the plain variables.
+    ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, Variety};
+    ///
+    /// let rows = (0..50).map(f64::from).map(|t| [t.cos(), t.sin() + 1e-3 * (7.0 * t * t).sin()]);
+    /// let circle = Variety::builder().simplify(true).compute(&EmpiricalPoints::new(rows, [2e-3; 2])?)?;
+    /// assert_eq!(format!("{:.2}", circle.equations()[0]), "x² + 1.00y² − 1.00");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    pub fn simplify(mut self, simplify: bool) -> Self {
+        self.simplify = simplify;
+        self
+    }
+
+    /// Whether to compute [`Variety::error_bars`] and [`Variety::quadric`], as is the default.
+    pub fn error_bars(mut self, wanted: bool) -> Self {
+        self.skip_error_bars = !wanted;
+        self
+    }
+
     /// The most memory, in bytes, that the highest degree may need. The default is 4 GiB.
     pub fn memory_budget(mut self, bytes: u64) -> Self {
         self.limits.memory_budget = bytes;
@@ -103,13 +142,14 @@ impl VarietyBuilder {
     ///
     /// If there are too few different points to test even a linear equation, the fraction of outliers
     /// is out of range, the maximum degree exceeds the memory budget, or a coefficient is beyond the
-    /// range of `T`; or if wide points have structure that only they, and not f64, can resolve.
+    /// range of `T`; or if wide points have structure that only they, and not f64, can resolve. Also
+    /// if a span is empty, dependent or in other variables, or a point lacks a valid tolerance of its own.
     pub fn compute<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Result<Variety<T>> {
         self.compute_with_progress(points, |_| ControlFlow::Continue(()))
     }
 
     /// Finds the equations, and calls `observer` before each degree. If that breaks, the result has
-    /// the equations so far and [`Stop::Cancelled`].
+    /// the equations so far and [`Stop::Cancelled`](super::Stop::Cancelled).
     ///
     /// # Errors
     ///
@@ -124,91 +164,35 @@ impl VarietyBuilder {
                 value: self.outliers.to_decimal(),
             });
         }
-        let framed = Framed::new(points, !self.estimate_noise);
-        let tolerance = (!self.estimate_noise).then_some(framed.tolerance);
-        let found = self.search(&framed.cloud, &framed.constant, tolerance, &mut observer)?;
-        Variety::new(points, framed, found)
-    }
-
-    fn search(
-        &self,
-        cloud: &Cloud,
-        constant: &[usize],
-        tolerance: Option<f64>,
-        observer: Observer<'_>,
-    ) -> Result<Found> {
-        let (count, n) = (cloud.count(), cloud.variables - constant.len());
-        let terms = most_terms(n, self.max_degree);
-        let size = SEARCHED.0.max(SEARCHED.1 * terms).min(count as f64);
-        // The values, their two factorisations, and a dozen square matrices.
-        (self.limits).check_memory::<f64>(terms * (4.0 * size + 12.0 * terms), 53)?;
-        let mut rows = cloud.varied_sample(size as usize);
-        let searched = cloud.subset(&rows);
-        let trimming = Trimming {
-            fraction: self.outliers,
-            safe: tolerance.unwrap_or(cloud.resolution),
-        };
-        let different = searched.count_different();
-        let (found, needed) = (different - trimming.allowed(different), n + 1);
-        if found < needed || count == 1 {
-            return Err(Error::TooFewPoints {
-                found,
-                needed: needed.max(2),
-            });
+        let own = self
+            .point_tolerances
+            .as_ref()
+            .map(|rows| PointTolerances::new(rows, points))
+            .transpose()?;
+        let typical = own.as_ref().map(|own| own.typical(points)).transpose()?;
+        let points = typical.as_ref().unwrap_or(points);
+        let mut framed = Framed::new(points, !self.estimate_noise);
+        if let Some(own) = own {
+            own.apply(&mut framed.cloud);
         }
-        let mut search = Search {
-            cloud: &searched,
-            max_degree: self.max_degree,
-            trials: Vec::new(),
-            tolerance,
-            trimming,
-            observer,
-        };
-        let (mut fit, stop) = search.run(constants(cloud, constant));
-        let model = &fit.model;
-        if rows.len() < count && fit.normal.is_some() && stop != Stop::Cancelled {
-            let each = model.count().pow(2) + model.monomials.len();
-            let all = sample(count, (FITTED_NUMBERS / each).max(rows.len()));
-            let sampled = (all.len() < count).then(|| cloud.subset(&all));
-            let wider = Fit::new(
-                model.clone(),
-                sampled.as_ref().unwrap_or(cloud),
-                None,
-                trimming,
-            );
-            if let Some(wider) = wider {
-                (fit, rows) = (wider, all);
-            }
-        }
-        Ok(Found {
-            trials: search.trials,
-            tolerance,
-            fit,
-            rows,
-            trimming,
-            stop,
-        })
-    }
-}
 
-/// The equations that say that these columns are constant.
-fn constants(cloud: &Cloud, columns: &[usize]) -> Model {
-    let (n, empty) = (cloud.variables, Model::empty(cloud.variables));
-    if columns.is_empty() {
-        return empty;
-    }
-    // The first variable is the last of the terms.
-    let leads: Vec<usize> = columns.iter().map(|j| n - j).collect();
-    let mut equations = selection(n + 1, &leads);
-    (columns.iter().enumerate()).for_each(|(i, &j)| equations[(n - j, i)] /= cloud.units[j]);
-    Model {
-        codimension: columns.len(),
-        exact: columns.len(),
-        ..empty.with(
-            &empty.monomials,
-            equations.as_ref(),
-            leads,
-            Mat::zeros(n + 1, 0),
-        )
+        let span = self
+            .span
+            .as_ref()
+            .map(|span| span.read(&framed.frame))
+            .transpose()?;
+        let mut found = match span.clone() {
+            Some(span) => self.spanned(&framed, span)?,
+            None => self.search(&framed, &mut observer)?,
+        };
+        found.widen(&framed.cloud);
+        let mut origin = points.origin();
+        if self.simplify && found.fit.normal.is_some() {
+            self.simplify_in(&mut found, &framed, span)?;
+        }
+        if self.simplify || self.span.is_some() {
+            origin.fill(T::from_f64(0.0, points.precision()));
+        }
+        found.assemble(points, framed, origin, !self.skip_error_bars)
     }
 }

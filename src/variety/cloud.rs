@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use fastrand::Rng;
+use super::statistics::median;
+use crate::points::sample;
 
 /// Points of order 1. A move e takes coordinate j by eⱼ·unitⱼ, so noise is alike in all directions of e.
 #[derive(Clone)]
@@ -36,6 +37,23 @@ impl Cloud {
     pub fn units(&self, p: usize) -> &[f64] {
         let start = if self.shares_units() { 0 } else { p };
         &self.units[start * self.variables..][..self.variables]
+    }
+
+    /// For each point, the factor that makes its units as long as a typical point's. Without it, the
+    /// points with the largest tolerances would decide every sum of squares.
+    pub fn levelling(&self) -> Vec<f64> {
+        if self.shares_units() {
+            return vec![1.0; self.count()];
+        }
+        let length = |p: usize| {
+            self.units(p)
+                .iter()
+                .map(|unit| unit * unit)
+                .sum::<f64>()
+                .sqrt()
+        };
+        let typical = median((0..self.count()).map(length));
+        (0..self.count()).map(|p| typical / length(p)).collect()
     }
 
     /// Point `p` after the move `shift`.
@@ -108,13 +126,4 @@ impl Cloud {
         all.dedup_by_key(|p| self.place(*p));
         all
     }
-}
-
-/// One index at random from each of `most` equal stretches of `0..count`, or all of them.
-pub(super) fn sample(count: usize, most: usize) -> Vec<usize> {
-    let (mut rng, most) = (Rng::with_seed(0), most.min(count) as u64);
-    let start = |i: u64| i * count as u64 / most;
-    (0..most)
-        .map(|i| rng.u64(start(i)..start(i + 1)) as usize)
-        .collect()
 }

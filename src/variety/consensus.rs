@@ -110,7 +110,7 @@ fn peel(spectrum: &Spectrum<'_>, mut weights: Vec<f64>, share: f64, least: f64) 
 
 /// Weights of 1 on points that surely share a zero set of the spectrum's degree, if any points do.
 pub(super) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimming) -> Vec<f64> {
-    let (s, k) = (loneliness.len(), spectrum.support.places.len());
+    let (s, k) = (loneliness.len(), spectrum.support.len());
     let share = (s - trimming.allowed(s)) as f64 / s as f64 - 1e-9;
     let crowded = lowest(loneliness, share);
     let mut starts = vec![

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use faer::Mat;
+
 use super::frame::Frame;
 use super::model::Model;
 use super::surface::Surface;
@@ -9,22 +11,49 @@ use crate::error::{Error, Result};
 use crate::linalg::{reciprocal, scale};
 use crate::polynomial::Polynomial;
 use crate::power_product::PowerProduct;
-use crate::scalar::{Magnitude, Scalar};
+use crate::scalar::{Magnitude, Scalar, WideFloat};
 
-/// An axis keeps its own origin if the centre of the points is within this many half-widths of it.
-const NEAR: f64 = 8.0;
+/// One equation as the user gets it, and how it depends on the fit.
+pub(super) struct Equation<T> {
+    pub polynomial: Polynomial<T>,
+    /// The same with more digits, where plain variables need them.
+    pub wide: Option<Polynomial<WideFloat>>,
+    /// Its family, and the shares of that family's equations that it is made of, up to a factor.
+    pub family: usize,
+    pub mix: Vec<f64>,
+    /// The change in each listed coefficient, in its own one of the `scales`, when the mix gains each
+    /// of the family's directions.
+    pub sensitivity: Mat<f64>,
+    pub scales: Vec<Magnitude>,
+}
 
-/// The centre on the axes where it is far from zero, and zero on the others.
-pub(super) fn origin<T: Scalar>(frame: &Frame<T>, constant: &[usize]) -> Vec<T> {
-    let is_far = |j: usize| {
-        let offset = Magnitude::of(&frame.centre[j]).shifted(-frame.exponents[j]);
-        offset.to_f64() > NEAR && !constant.contains(&j)
-    };
-    let coordinate = |j: usize| match is_far(j) {
-        true => frame.centre[j].clone(),
-        false => T::from_f64(0.0, frame.bits()),
-    };
-    (0..frame.centre.len()).map(coordinate).collect()
+/// The exponent of the power of two that `term` is larger by in x than in u.
+pub(super) fn size_exponent<T>(term: &PowerProduct, frame: &Frame<T>) -> i32 {
+    let factors = term
+        .factors()
+        .map(|(j, a)| frame.exponents[j].saturating_mul(a as i32));
+    factors.fold(0, i32::saturating_add)
+}
+
+/// `value · 2^shift`, unless that overflows, or underflows while `value` is more than rounding error.
+pub(super) fn rescaled<W: Scalar, T: Scalar>(
+    value: &W,
+    shift: i32,
+    bits: u32,
+    lead: &PowerProduct,
+) -> Result<T> {
+    let coefficient: T = crate::scalar::narrowed(value, bits, shift);
+    let (before, after) = (
+        Magnitude::of(value),
+        Magnitude::of(&coefficient).shifted(-shift),
+    );
+    let is_lost = after * (1.0 + 1e-9) < before && before > Magnitude::roundoff(bits);
+    match is_lost || !coefficient.is_finite() {
+        true => Err(Error::CoefficientRange {
+            term: lead.to_string(),
+        }),
+        false => Ok(coefficient),
+    }
 }
 
 /// Mixes the `rows` until each has 1 for its own of the `leads`, and 0 for the others.
@@ -46,45 +75,68 @@ fn solve_for<T: Scalar>(rows: &mut [Vec<T>], leads: &[usize]) {
 }
 
 /// The equations in x − `origin`, each with its leading term first and a coefficient of 1 on it.
-pub(super) fn polynomials<T: Scalar>(
+pub(super) fn solved<T: Scalar>(
     model: &Model,
     surface: &Surface<T>,
     frame: &Frame<T>,
     origin: &[T],
-) -> Result<Vec<Polynomial<T>>> {
-    let monomials = &surface.monomials;
+) -> Result<Vec<Equation<T>>> {
+    let (monomials, bits) = (&surface.monomials, frame.bits());
     let offset = |j: usize| (origin[j].clone() - &frame.centre[j]).shifted(-frame.exponents[j]);
     let offsets: Vec<T> = (0..origin.len()).map(offset).collect();
     let terms: Vec<_> = monomials.terms.iter().cloned().map(Arc::new).collect();
-    let size = |term: &PowerProduct| -> i32 {
-        let factors = term.factors();
-        factors.map(|(j, a)| frame.exponents[j] * a as i32).sum()
-    };
-    let mut polynomials = Vec::new();
-    for family in &model.families {
-        let mut rows = surface.coefficients[family.equations.clone()].to_vec();
+    let mut equations = Vec::new();
+    for (f, family) in model.families.iter().enumerate() {
+        let mut directions = family.directions.clone();
+        let rounded: Vec<f64> = offsets.iter().map(T::to_f64).collect();
+        (0..directions.ncols())
+            .for_each(|i| monomials.shift(directions.col_as_slice_mut(i), &rounded));
+        // Each row is followed by the shares that it is mixed from.
+        let with_shares = |i: usize| {
+            let shares = family
+                .equations
+                .clone()
+                .map(|own| T::from_f64(f64::from(own == i), bits));
+            surface.coefficients[i]
+                .iter()
+                .cloned()
+                .chain(shares)
+                .collect()
+        };
+        let mut rows: Vec<Vec<T>> = family.equations.clone().map(with_shares).collect();
         solve_for(&mut rows, &family.leads);
         for (mut row, &lead) in rows.into_iter().zip(&family.leads) {
+            let mix = row.split_off(terms.len()).iter().map(T::to_f64).collect();
             monomials.shift(&mut row, &offsets);
-            let others = (0..row.len()).rev().filter(|&t| t != lead);
-            let mut summands = Vec::new();
-            for t in std::iter::once(lead).chain(others) {
-                let coefficient = row[t].clone().shifted(size(&terms[lead]) - size(&terms[t]));
-                let (before, after) = (Magnitude::of(&row[t]), Magnitude::of(&coefficient));
-                let is_lost = after.shifted(size(&terms[t]) - size(&terms[lead]))
-                    < before * 0.999999
-                    && before > Magnitude::roundoff(frame.bits());
-                if is_lost || !coefficient.is_finite() {
-                    return Err(Error::CoefficientRange {
-                        term: terms[lead].to_string(),
-                    });
-                }
-                if after > Magnitude::ZERO {
-                    summands.push((Arc::clone(&terms[t]), coefficient));
-                }
-            }
-            polynomials.push(Polynomial::from_distinct(origin.len(), summands));
+            let others = (0..row.len())
+                .rev()
+                .filter(|&t| t != lead && Magnitude::of(&row[t]) != Magnitude::ZERO);
+            let listed: Vec<usize> = std::iter::once(lead).chain(others).collect();
+            let shift =
+                |t: usize| size_exponent(&terms[lead], frame) - size_exponent(&terms[t], frame);
+            let summand = |&t: &usize| {
+                Ok((
+                    Arc::clone(&terms[t]),
+                    rescaled(&row[t], shift(t), bits, &terms[lead])?,
+                ))
+            };
+            equations.push(Equation {
+                polynomial: Polynomial::from_distinct(
+                    origin.len(),
+                    listed.iter().map(summand).collect::<Result<_>>()?,
+                ),
+                wide: None,
+                family: f,
+                sensitivity: Mat::from_fn(listed.len(), directions.ncols(), |t, i| {
+                    directions[(listed[t], i)]
+                }),
+                scales: listed
+                    .iter()
+                    .map(|&t| Magnitude::ONE.shifted(shift(t)))
+                    .collect(),
+                mix,
+            });
         }
     }
-    Ok(polynomials)
+    Ok(equations)
 }

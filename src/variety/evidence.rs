@@ -7,13 +7,13 @@
 
 use faer::MatRef;
 
-use super::cloud::sample;
 use super::model::each;
 use super::patch::Patch;
 use super::statistics::{mean, median, unusually_low};
 use super::support::Support;
 use super::system::System;
 use super::trimming::Trimming;
+use crate::points::sample;
 
 /// The least blur of points that fill a region: that of the best circle in a disc.
 const FILLED: f64 = 0.45;
@@ -86,11 +86,13 @@ pub(super) fn squares(
 ) -> Vec<(f64, f64)> {
     let (cloud, r) = (&patch.cloud, columns.ncols());
     let system = System::new(&support.monomials, columns);
+    let levelling = cloud.levelling();
     let pieces = each(&system, r, cloud, 1.0, |workplace, points| {
         let mut local = vec![0.0; r * (cloud.variables + 1)];
         let (mut gradient, mut found) = (workplace.shift.clone(), Vec::new());
         for p in points {
             workplace.evaluator.around(cloud, p)(&workplace.shift, &mut local);
+            local.iter_mut().for_each(|part| *part *= levelling[p]);
             for i in 0..r {
                 (gradient.iter_mut().zip(1..)).for_each(|(slope, j)| *slope = local[j * r + i]);
                 found.push((local[i] * local[i], patch.tangential(p, &mut gradient)));
@@ -117,7 +119,7 @@ pub(super) fn appraise(
     let (r, squares) = (columns.ncols(), squares(patch, support, columns));
     let appraisal = |(i, curvature): (usize, f64)| {
         let distances = distances(squares.iter().copied().skip(i).step_by(r));
-        let kept = trimming.kept(&distances, 1, support.places.len());
+        let kept = trimming.kept(&distances, 1, support.len());
         let kept = distances.iter().zip(kept).filter(|(_, kept)| *kept);
         Appraisal {
             distance: mean(kept.map(|(square, _)| *square)).sqrt(),

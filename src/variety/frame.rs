@@ -1,11 +1,10 @@
 //! From the user's coordinates x to those of the search, u = (x − centre) / 2^exponent.
 
-use std::cmp::Ordering;
-
-use super::cloud::{Cloud, sample};
+use super::cloud::Cloud;
 use crate::linalg::in_pieces;
 use crate::points::EmpiricalPoints;
-use crate::scalar::{Magnitude, Scalar, rounded_to, widened};
+use crate::polynomial::shifting_bits;
+use crate::scalar::{Magnitude, Scalar, widened};
 
 /// The rounding error, in roundoffs, of a distance that is computed from data of order 1.
 const ARITHMETIC: f64 = 1024.0;
@@ -39,22 +38,6 @@ pub(super) struct Framed<T> {
     pub tolerance: f64,
 }
 
-/// The middle of the bulk of a column, and half its width. Strays must not decide either.
-fn extent<T: Scalar>(points: &EmpiricalPoints<T>, j: usize) -> (T, Magnitude) {
-    let chosen = sample(points.count(), 1000).into_iter();
-    let mut column: Vec<&T> = chosen.map(|p| &points.point(p)[j]).collect();
-    column.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-    let half = |value: &T| value.clone().shifted(-1);
-    let gap = |a: &T, b: &T| Magnitude::of(&(half(a) - &half(b)));
-    let (low, high) = (column[column.len() / 8], column[column.len() * 7 / 8]);
-    if low != high {
-        return (half(low) + &half(high), gap(low, high));
-    }
-    let gaps = points.iter().filter(|point| point[j] != *low);
-    let widest = gaps.fold(Magnitude::ZERO, |most, point| most.max(gap(&point[j], low)));
-    (low.clone(), widest)
-}
-
 impl<T: Scalar> Framed<T> {
     /// Unless the tolerance `is_known`, it gives only the ratios between the columns.
     pub fn new(points: &EmpiricalPoints<T>, is_known: bool) -> Self {
@@ -63,17 +46,10 @@ impl<T: Scalar> Framed<T> {
             .dropped_significant_digits()
             .then(|| points.faithful())
             .flatten();
-        let spread = |j: usize| match &long {
-            Some(long) => extent(long, j).1,
-            None => extent(points, j).1,
-        };
-        let spreads: Vec<Magnitude> = (0..n).map(spread).collect();
+        let (centre, spreads): (Vec<T>, Vec<_>) = (points.extents().into_iter())
+            .map(|own| (own.centre, own.spread))
+            .unzip();
         let varies = |j: &usize| spreads[*j] > Magnitude::ZERO;
-        let centre = |j: usize| match extent(points, j).0 {
-            middle if varies(&j) => rounded_to(&middle, spreads[j]),
-            only => only,
-        };
-        let centre: Vec<T> = (0..n).map(centre).collect();
 
         let mut tolerance = points.tolerance().to_vec();
         let is_exact = |value: &T| Magnitude::of(value) == Magnitude::ZERO;
@@ -142,6 +118,25 @@ impl<T: Scalar> Frame<T> {
 
     pub fn is_exact(&self, variable: usize) -> bool {
         Magnitude::of(&self.tolerance[variable]) == Magnitude::ZERO
+    }
+
+    /// The largest distance of the centre from zero, in spreads.
+    fn remoteness(&self) -> Magnitude {
+        let each = self
+            .centre
+            .iter()
+            .zip(&self.exponents)
+            .map(|(centre, &e)| Magnitude::of(centre).shifted(-e));
+        each.fold(Magnitude::ZERO, Magnitude::max)
+    }
+
+    /// Whether plain powers of the coordinates cancel.
+    pub fn is_far(&self) -> bool {
+        self.remoteness().to_f64() > crate::points::NEAR
+    }
+
+    pub fn shifting_bits(&self, degree: u32) -> u32 {
+        shifting_bits(self.bits(), self.remoteness(), degree.into())
     }
 
     /// u at `point`.

@@ -6,9 +6,10 @@
 use faer::linalg::solvers::{Llt, Solve};
 use faer::{Col, Mat, MatRef, Side};
 
-use super::cloud::{Cloud, sample};
+use super::cloud::Cloud;
 use super::model::{Model, Workplace};
 use crate::linalg::in_pieces;
+use crate::points::sample;
 use crate::zero_set::orthonormalizer;
 
 /// Below this blur, the equations are linear over the length of a move, to three digits.
@@ -163,7 +164,9 @@ impl<'a> Normal<'a> {
         let changing = (model.families.iter()).filter(|family| family.directions.ncols() > 0);
         let single = changing.map(|family| family.equations.len()).sum::<usize>() == 1;
         if single || unknowns.count <= FEW_UNKNOWNS || (s + size) * size * size <= DIRECT_WORK {
-            normal.factor = normal.matrix().llt(Side::Lower).ok();
+            normal.factor = (unknowns.count > 0)
+                .then(|| normal.matrix().llt(Side::Lower).ok())
+                .flatten();
         }
         normal
     }

@@ -6,12 +6,16 @@ use faer::{Mat, MatRef};
 
 use super::cloud::Cloud;
 use super::monomials::Monomials;
+use super::statistics::mean;
 use super::system::System;
 use crate::linalg::in_pieces;
 use crate::zero_set::{Projector, orthonormalizer};
 
 /// The points that equations are scaled on.
 const SCALING_POINTS: usize = 256;
+
+/// A slope of this many times the blur is far from a node.
+const SMOOTH: f64 = 4.0;
 
 /// A floor that only averts a division by zero.
 const NO_FLOOR: f64 = 1e-7;
@@ -43,6 +47,8 @@ pub(super) struct Model {
     pub exact: usize,
     /// The noise over the distance in which a gradient changes by its own size.
     pub blur: f64,
+    /// Whether it is one equation, which is known to be far from singular at every point.
+    pub is_smooth: bool,
 }
 
 /// `matrix` with rows of zeros added.
@@ -73,6 +79,7 @@ impl Model {
             codimension: 0,
             exact: 0,
             blur: 0.0,
+            is_smooth: false,
         }
     }
 
@@ -109,8 +116,8 @@ impl Model {
             family.directions = padded(family.directions.as_ref(), k);
         }
         if monomials.degree() == 1 {
-            let variable = |&lead: &usize| monomials.quotients[lead][0].variable;
-            (model.free).retain(|&j| !leads.iter().map(variable).any(|lead| lead == j));
+            let variable = |&lead: &usize| Some(monomials.quotients[lead].first()?.variable);
+            (model.free).retain(|&j| !leads.iter().filter_map(variable).any(|lead| lead == j));
         }
         model.families.push(Family {
             equations: self.count()..model.count(),
@@ -131,9 +138,9 @@ impl Model {
         let (s, n, system) = (cloud.count(), cloud.variables, self.system());
         let (mut evaluator, mut local) = (system.evaluator(), vec![0.0; r * (n + 1)]);
         let (mut slopes, rest) = (Vec::with_capacity(s * n * r), vec![0.0; n]);
-        for p in 0..s {
+        for (p, factor) in cloud.levelling().into_iter().enumerate() {
             evaluator.around(&cloud, p)(&rest, &mut local);
-            slopes.extend_from_slice(&local[r..]);
+            slopes.extend(local[r..].iter().map(|slope| slope * factor));
         }
         let slopes = MatRef::from_row_major_slice(&slopes, s * n, r);
         for Family { equations, .. } in &self.families {
@@ -142,6 +149,11 @@ impl Model {
             let mixed = self.coefficients.subcols(first, count) * change;
             self.coefficients.subcols_mut(first, count).copy_from(mixed);
         }
+        let squares: Vec<f64> = (0..s)
+            .map(|p| slopes.subrows(p * n, n).squared_norm_l2())
+            .collect();
+        let least = squares.iter().copied().fold(f64::INFINITY, f64::min) / mean(squares);
+        self.is_smooth = r == 1 && s < SCALING_POINTS && least.sqrt() > SMOOTH * self.blur;
         Some(())
     }
 
@@ -158,6 +170,8 @@ impl Model {
     pub fn fit_floor(&self) -> f64 {
         if self.count() > self.codimension {
             rank_floor(self.blur).max(OVERDETERMINED_FLOOR)
+        } else if self.is_smooth {
+            NO_FLOOR
         } else {
             (0.5 * self.blur).max(NO_FLOOR)
         }

@@ -128,7 +128,9 @@ impl Monomials {
             for round in 1..=self.degree() {
                 for t in (1..self.len()).rev() {
                     let quotient = self.quotients[t].iter().find(|q| q.variable == j);
-                    if let Some(quotient) = quotient.filter(|q| q.exponent >= round) {
+                    if let Some(quotient) =
+                        quotient.filter(|q| q.exponent >= round && coefficients[t] != zero)
+                    {
                         let (lower, own) = coefficients.split_at_mut(t);
                         lower[quotient.place].add_product(&own[0], offset);
                     }

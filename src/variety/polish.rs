@@ -2,10 +2,11 @@
 //!
 //! This is iterative refinement: values in the wide scalar, and corrections from the problem in f64.
 
+use super::assembly::Found;
 use super::cloud::Cloud;
 use super::frame::Frame;
 use super::linearization::{Linearization, Normal};
-use super::refinement::{Fit, indices};
+use super::refinement::indices;
 use super::surface::Surface;
 use crate::linalg::{in_pieces, length};
 use crate::points::EmpiricalPoints;
@@ -13,12 +14,14 @@ use crate::scalar::{Magnitude, Scalar};
 
 pub(super) fn polish<T: Scalar>(
     surface: &mut Surface<T>,
-    fit: &Fit,
+    found: &Found,
     cloud: &Cloud,
     frame: &Frame<T>,
     points: &EmpiricalPoints<T>,
-    rows: &[usize],
 ) {
+    let Found {
+        fit, rows, spans, ..
+    } = found;
     let (Some((unknowns, _)), model) = (&fit.normal, &fit.model) else {
         return;
     };
@@ -26,6 +29,7 @@ pub(super) fn polish<T: Scalar>(
     let normal = Normal::new(model, &linear, unknowns, &kept);
     let mut last = Magnitude::INFINITY;
     loop {
+        (spans.iter().zip(&mut surface.coefficients)).for_each(|(span, own)| span.confine(own));
         let values = in_pieces(rows.len(), 32, |stretch| {
             let at = |i: usize| {
                 let values =

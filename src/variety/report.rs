@@ -70,6 +70,8 @@ pub enum Stop {
     TooFewPoints,
     /// The next degree is more work than a search does unasked. A maximum degree overrides this.
     Work,
+    /// A span was given, so there was no search.
+    Span,
     /// The observer cancelled it.
     Cancelled,
 }
@@ -81,6 +83,7 @@ impl fmt::Display for Stop {
             Self::MaxDegree => "that is the maximum degree",
             Self::TooFewPoints => "there are too few points for the next degree",
             Self::Work => "it goes higher only if a maximum degree is set",
+            Self::Span => "a span was given",
             Self::Cancelled => "it was cancelled",
         })
     }

@@ -2,19 +2,17 @@
 
 use nalgebra::DMatrix;
 
-use super::equations::{origin, polynomials};
-use super::frame::{Frame, Framed};
-use super::polish::polish;
-use super::refinement::Fit;
+use super::frame::Frame;
+use super::quadric::Quadric;
 use super::report::{DegreeTrial, Stop};
 use super::statistics::mean;
 use super::surface::{Projections, Surface};
-use super::trimming::Trimming;
+use super::uncertainty::ErrorBars;
 use crate::error::{Error, Result};
 use crate::evaluation::polynomial_matrix;
 use crate::points::EmpiricalPoints;
-use crate::polynomial::Polynomial;
-use crate::scalar::{Magnitude, Scalar};
+use crate::polynomial::{Polynomial, Readable, Setting};
+use crate::scalar::{Magnitude, Scalar, WideFloat, narrowed, widened};
 
 /// The equations of lowest degree that one small move of the points satisfies together, fitted by
 /// orthogonal distance.
@@ -37,6 +35,11 @@ pub struct Variety<T = f64> {
     pub(super) surface: Surface<T>,
     pub(super) origin: Vec<T>,
     pub(super) equations: Vec<Polynomial<T>>,
+    /// The same with more digits, if they come from spans.
+    pub(super) wide: Vec<Polynomial<WideFloat>>,
+    pub(super) error_bars: Vec<ErrorBars<T>>,
+    pub(super) freedom: usize,
+    pub(super) quadric: Option<Quadric>,
     pub(super) dimension: usize,
     pub(super) noise: Option<Vec<T>>,
     pub(super) projections: Projections<T>,
@@ -46,93 +49,73 @@ pub struct Variety<T = f64> {
     pub(super) stop: Stop,
 }
 
-/// What the search hands over.
-pub(super) struct Found {
-    pub fit: Fit,
-    /// The points that it was made on.
-    pub rows: Vec<usize>,
-    pub tolerance: Option<f64>,
-    pub trimming: Trimming,
-    pub trials: Vec<DegreeTrial>,
-    pub stop: Stop,
-}
-
 impl<T: Scalar> Variety<T> {
-    pub(super) fn new(
-        points: &EmpiricalPoints<T>,
-        framed: Framed<T>,
-        found: Found,
-    ) -> Result<Self> {
-        let (Framed { frame, cloud, .. }, Found { fit, rows, .. }) = (&framed, &found);
-        let (model, bits) = (&fit.model, frame.bits());
-        let widen = |i: usize| {
-            let own = model.coefficients.col_as_slice(i).iter();
-            own.map(|&c| T::from_f64(c, bits)).collect()
-        };
-        let mut surface = Surface {
-            monomials: model.monomials.clone(),
-            coefficients: (0..model.count()).map(widen).collect(),
-            floor: model.foot_floor(),
-        };
-        let is_fine = bits > f64::MANTISSA_DIGITS && model.exact == model.codimension;
-        if is_fine {
-            polish(&mut surface, fit, &cloud.subset(rows), frame, points, rows);
-        }
-        let projections = surface.project(frame, points, cloud);
-        let kept = if rows.len() == points.count() {
-            fit.kept.clone()
-        } else {
-            let unit = frame.unit.to_f64();
-            let squares = projections.distances.iter().map(|d| (d / unit).powi(2));
-            (found.trimming).kept(
-                &squares.collect::<Vec<_>>(),
-                model.codimension - model.exact,
-                0,
-            )
-        };
-        let noise = if is_fine {
-            let distances = (projections.distances.iter().zip(&kept)).filter(|(_, kept)| **kept);
-            let sum = Magnitude::norm(distances.map(|(d, _)| Magnitude::of(d)));
-            sum / frame.unit * (rows.len() as f64 / points.count() as f64 / fit.freedom()).sqrt()
-        } else {
-            Magnitude::of(&fit.noise())
-        };
-        if is_fine && found.tolerance.is_some() && frame.distance(noise) > 2.0 {
-            return Err(Error::BelowResolution);
-        }
-        let deviation = |j: usize| {
-            let share = if frame.is_exact(j) {
-                0.0
-            } else {
-                frame.units[j]
-            };
-            (noise * share).shifted(frame.exponents[j]).to_number(bits)
-        };
-        let origin = origin(frame, &framed.constant);
-        let in_tolerances = |trial: &DegreeTrial| DegreeTrial {
-            distance: frame.distance(Magnitude::of(&trial.distance)),
-            ..*trial
-        };
-        Ok(Self {
-            equations: polynomials(model, &surface, frame, &origin)?,
-            dimension: model.dimension(),
-            noise: (model.count() > 0).then(|| (0..origin.len()).map(deviation).collect()),
-            outliers: (0..kept.len()).filter(|&p| !kept[p]).collect(),
-            has_tolerance: found.tolerance.is_some(),
-            trials: found.trials.iter().map(in_tolerances).collect(),
-            stop: found.stop,
-            frame: framed.frame,
-            origin,
-            surface,
-            projections,
-        })
-    }
-
     /// The equations, by rising degree, in the variables less [`Self::origin`]. They are independent,
-    /// and none is a multiple of an earlier one. Each starts with a term whose coefficient is 1.
+    /// and none is a multiple of an earlier one. Each starts with a term whose coefficient is 1, or with
+    /// the first polynomial of its span.
     #[must_use]
     pub fn equations(&self) -> &[Polynomial<T>] {
         &self.equations
+    }
+
+    /// The equations in the plain variables, with the bits to outlast the cancellation among them.
+    #[must_use]
+    pub fn expanded(&self) -> Vec<Polynomial<WideFloat>> {
+        if !self.wide.is_empty() {
+            return self.wide.clone();
+        }
+        let bits = self.frame.shifting_bits(self.surface.monomials.degree());
+        let back: Vec<WideFloat> = self
+            .origin
+            .iter()
+            .map(|x| -widened::<T, WideFloat>(x, bits))
+            .collect();
+        (self
+            .equations
+            .iter()
+            .filter_map(|f| f.widened(bits).shifted(&back).ok()))
+        .collect()
+    }
+
+    /// The equations as a person would write them, with the digits that the data need.
+    #[must_use]
+    pub fn readable(&self) -> Vec<Readable> {
+        let feet = self.projections.feet().enumerate();
+        let kept = feet
+            .filter(|(p, _)| self.outliers.binary_search(p).is_err())
+            .map(|(_, foot)| foot);
+        let Ok(feet) = EmpiricalPoints::new(
+            kept.filter(|foot| foot.iter().all(T::is_finite)),
+            &self.frame.tolerance,
+        ) else {
+            return Vec::new();
+        };
+        let setting = Setting::new(&feet, self.surface.monomials.degree().into());
+        let noise: Vec<_> = self.noise.iter().flatten().map(Magnitude::of).collect();
+        (self
+            .expanded()
+            .iter()
+            .filter_map(|f| setting.write(f, &noise, false).ok()))
+        .collect()
+    }
+
+    /// Those of each equation, unless the builder turned them off.
+    #[must_use]
+    pub fn error_bars(&self) -> &[ErrorBars<T>] {
+        &self.error_bars
+    }
+
+    /// The number of distances that the noise was estimated from, less the fitted coefficients. With
+    /// few, an interval needs Student's t in place of the normal distribution.
+    #[must_use]
+    pub fn degrees_of_freedom(&self) -> usize {
+        self.freedom
+    }
+
+    /// The geometry, if there is one equation of degree 2 in two or three variables.
+    #[must_use]
+    pub fn quadric(&self) -> Option<&Quadric> {
+        self.quadric.as_ref()
     }
 
     /// The degree of each equation.
@@ -238,12 +221,25 @@ impl<T: Scalar> Variety<T> {
     /// As for [`Self::project`], and if a value overflows.
     pub fn evaluate(&self, batch: impl IntoIterator<Item = impl AsRef<[T]>>) -> Result<DMatrix<T>> {
         let batch = EmpiricalPoints::batch(batch, &self.frame.tolerance)?;
-        let centred = |point: &[T]| -> Vec<T> {
-            let pairs = point.iter().zip(&self.origin);
-            pairs.map(|(x, origin)| x.clone() - origin).collect()
+        let is_far = !self.wide.is_empty() && self.frame.is_far();
+        let values = if is_far {
+            let wide =
+                batch.with_precision(self.frame.shifting_bits(self.surface.monomials.degree()))?;
+            polynomial_matrix(&self.wide, &wide)?
+                .map(|value| narrowed(&value, batch.precision(), 0))
+        } else {
+            let centred = |point: &[T]| -> Vec<T> {
+                (point
+                    .iter()
+                    .zip(&self.origin)
+                    .map(|(x, origin)| x.clone() - origin))
+                .collect()
+            };
+            polynomial_matrix(
+                &self.equations,
+                &EmpiricalPoints::new(batch.iter().map(centred), batch.tolerance())?,
+            )?
         };
-        let centred = EmpiricalPoints::new(batch.iter().map(centred), batch.tolerance())?;
-        let values = polynomial_matrix(&self.equations, &centred)?;
         match values.iter().position(|value| !value.is_finite()) {
             Some(place) => Err(Error::InvalidValue {
                 point: place % batch.count(),

@@ -4,8 +4,6 @@ use std::ops::ControlFlow;
 
 use super::adoption::adopt;
 use super::cloud::Cloud;
-use super::consensus::loneliness;
-use super::evidence::Standard;
 use super::model::Model;
 use super::monomials::term_count;
 use super::patch::Patch;
@@ -70,23 +68,9 @@ impl Search<'_> {
     fn stage(&self, known: &Fit) -> Stage {
         let cloud = self.cloud.only(&known.kept);
         let trimming = self.trimming.remaining(self.cloud.count(), cloud.count());
-        let allowed = trimming.allowed(cloud.count());
         let is_noisy = known.model.codimension > known.model.exact;
         let limit = (self.tolerance).or_else(|| is_noisy.then(|| SAME_NOISE * known.noise()));
-        let different = cloud.count_different();
-        let mut stage = Stage {
-            ceiling: f64::INFINITY,
-            loneliness: if allowed > 0 {
-                loneliness(&cloud)
-            } else {
-                Vec::new()
-            },
-            points: different - trimming.allowed(different),
-            standard: limit.map_or(Standard::ALONE, |_| Standard::WITH_TOLERANCE),
-            patch: Patch::new(&known.model, cloud),
-            trimming,
-            limit,
-        };
+        let mut stage = Stage::new(Patch::new(&known.model, cloud), trimming, limit);
         if limit.is_none() {
             let hyperplanes = Survey::new(&stage, Support::new(&known.model, 1));
             stage.ceiling = hyperplanes.glance().0 / FAR_BETTER;

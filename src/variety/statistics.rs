@@ -35,6 +35,12 @@ pub(super) fn unusually_high(freedom: f64, chance: f64) -> f64 {
     (0..200).fold(level, |x: f64, _| level + x.ln())
 }
 
+/// The quantile of Student's t that matches this one of the `normal` distribution, about.
+pub(super) fn student(normal: f64, freedom: f64) -> f64 {
+    let exponent = normal * normal * (freedom - 1.5).max(0.25) / (freedom - 1.0).max(0.5).powi(2);
+    (freedom * exponent.exp_m1()).sqrt()
+}
+
 /// The median of χ², after Wilson and Hilferty.
 pub(super) fn typical(freedom: f64) -> f64 {
     freedom * (1.0 - 2.0 / (9.0 * freedom)).powi(3)
@@ -53,6 +59,10 @@ mod tests {
             assert!((chance / 3.0..chance).contains(&low), "{low}");
             assert!((chance / 50.0..chance).contains(&high), "{high}");
         }
+        // Tables have 4.03 and 2.75 for the normal 2.576.
+        assert!(
+            (student(2.576, 5.0) - 4.03).abs() < 0.05 && (student(2.576, 30.0) - 2.75).abs() < 0.01
+        );
         assert!((typical(2.0) - 2.0 * 2f64.ln()).abs() < 0.02);
     }
 }

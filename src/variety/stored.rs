@@ -4,15 +4,19 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::frame::Frame;
 use super::monomials::Monomials;
+use super::quadric::{KINDS, Quadric};
 use super::report::{DegreeTrial, Stop};
 use super::result::Variety;
 use super::surface::{Projections, Surface};
+use super::uncertainty::ErrorBars;
 use crate::order_ideal::OrderIdeal;
 use crate::polynomial::Polynomial;
+use crate::power_product::PowerProduct;
 use crate::scalar::{Magnitude, Scalar, check_precision};
 use crate::stored::{Checked, Format, decimals, doubles, numbers, stored_as};
 
-const STOPS: [(Stop, &str); 5] = [
+const STOPS: [(Stop, &str); 6] = [
+    (Stop::Span, "span"),
     (Stop::Dimension, "dimension"),
     (Stop::MaxDegree, "max_degree"),
     (Stop::TooFewPoints, "too_few_points"),
@@ -27,6 +31,94 @@ const MAX_EXPONENT: u32 = 1 << 30;
 struct StoredPolynomial {
     terms: Vec<Vec<u32>>,
     coefficients: Vec<String>,
+}
+
+impl StoredPolynomial {
+    /// Its terms, which must be among the `monomials`, with these `coefficients`.
+    fn load<T: Scalar>(
+        &self,
+        coefficients: &[String],
+        monomials: &Monomials,
+        bits: u32,
+    ) -> Checked<Polynomial<T>> {
+        let terms = self.terms.iter().cloned().map(PowerProduct::from);
+        let are_known = terms.clone().all(|term| monomials.place(&term).is_some());
+        require(
+            are_known && self.terms.len() == coefficients.len(),
+            "coefficients",
+        )?;
+        Ok(Polynomial::new(
+            monomials.variables(),
+            terms.zip(numbers(coefficients, bits)?),
+        )?)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredErrors {
+    standard_errors: Vec<String>,
+    correlation: Vec<String>,
+    leaves_shape_open: bool,
+}
+
+impl StoredErrors {
+    fn new<T: Scalar>(bars: &ErrorBars<T>) -> Self {
+        Self {
+            standard_errors: decimals(&bars.standard_errors),
+            correlation: decimals(bars.correlation.as_slice()),
+            leaves_shape_open: bars.is_open,
+        }
+    }
+
+    fn load<T: Scalar>(&self, terms: usize, bits: u32) -> Checked<ErrorBars<T>> {
+        require(
+            self.standard_errors.len() == terms && self.correlation.len() == terms * terms,
+            "error bars",
+        )?;
+        Ok(ErrorBars {
+            standard_errors: numbers(&self.standard_errors, bits)?,
+            correlation: nalgebra::DMatrix::from_vec(terms, terms, numbers(&self.correlation, 53)?),
+            is_open: self.leaves_shape_open,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredQuadric {
+    kind: String,
+    centre: [Vec<String>; 2],
+    semi_axes: [Vec<String>; 2],
+    directions: Vec<Vec<String>>,
+}
+
+impl StoredQuadric {
+    fn new(quadric: &Quadric) -> Self {
+        Self {
+            kind: quadric.kind.to_string(),
+            centre: [decimals(&quadric.centre), decimals(&quadric.centre_errors)],
+            semi_axes: [
+                decimals(&quadric.semi_axes),
+                decimals(&quadric.semi_axis_errors),
+            ],
+            directions: quadric.directions.iter().map(|own| decimals(own)).collect(),
+        }
+    }
+
+    fn load(self) -> Checked<Quadric> {
+        let kind = KINDS.iter().find(|(_, name)| *name == self.kind);
+        Ok(Quadric {
+            kind: kind.ok_or("the kind of the quadric is unknown")?.0,
+            centre: doubles(&self.centre[0])?,
+            centre_errors: doubles(&self.centre[1])?,
+            semi_axes: doubles(&self.semi_axes[0])?,
+            semi_axis_errors: doubles(&self.semi_axes[1])?,
+            directions: self
+                .directions
+                .iter()
+                .map(|own| doubles(own))
+                .collect::<Checked<_>>()?,
+        })
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -58,6 +150,11 @@ struct StoredVariety {
     has_tolerance: bool,
     origin: Vec<String>,
     equations: Vec<StoredPolynomial>,
+    /// The coefficients of the equations again, with more bits, if they come from spans.
+    wide: Vec<Vec<String>>,
+    error_bars: Vec<StoredErrors>,
+    degrees_of_freedom: usize,
+    quadric: Option<StoredQuadric>,
     dimension: usize,
     noise: Option<Vec<String>>,
     outliers: Vec<usize>,
@@ -161,6 +258,14 @@ impl StoredVariety {
             has_tolerance: variety.has_tolerance,
             origin: decimals(&variety.origin),
             equations: variety.equations.iter().map(polynomial).collect(),
+            wide: (variety
+                .wide
+                .iter()
+                .map(|f| f.terms().map(|(_, c)| c.to_decimal()).collect()))
+            .collect(),
+            error_bars: variety.error_bars.iter().map(StoredErrors::new).collect(),
+            degrees_of_freedom: variety.freedom,
+            quadric: variety.quadric.as_ref().map(StoredQuadric::new),
             dimension: variety.dimension,
             noise: variety.noise.as_deref().map(decimals),
             outliers: variety.outliers.clone(),
@@ -196,17 +301,12 @@ impl StoredVariety {
             "distances",
         )?;
 
-        let polynomial = |stored: StoredPolynomial| -> Checked<Polynomial<T>> {
-            require(
-                stored.terms.len() == stored.coefficients.len(),
-                "coefficients",
-            )?;
-            let coefficients = numbers(&stored.coefficients, bits)?;
-            Ok(Polynomial::new(
-                n,
-                stored.terms.into_iter().zip(coefficients),
-            )?)
-        };
+        require(
+            [self.wide.len(), self.error_bars.len()]
+                .iter()
+                .all(|count| [0, r].contains(count)),
+            "number",
+        )?;
         let trial = |stored: StoredTrial| -> Checked<DegreeTrial> {
             Ok(DegreeTrial {
                 degree: stored.degree,
@@ -217,9 +317,28 @@ impl StoredVariety {
         };
         let stop = STOPS.iter().find(|(_, name)| *name == self.stop);
         let (frame, surface) = self.surface.load(numbers(&self.tolerance, bits)?, bits)?;
+        let wide_bits = frame.shifting_bits(surface.monomials.degree());
         Ok(Variety {
             origin: numbers(&self.origin, bits)?,
-            equations: (self.equations.into_iter().map(polynomial)).collect::<Checked<_>>()?,
+            equations: (self
+                .equations
+                .iter()
+                .map(|f| f.load(&f.coefficients, &surface.monomials, bits)))
+            .collect::<Checked<_>>()?,
+            wide: (self
+                .equations
+                .iter()
+                .zip(&self.wide)
+                .map(|(f, own)| f.load(own, &surface.monomials, wide_bits)))
+            .collect::<Checked<_>>()?,
+            error_bars: (self
+                .equations
+                .iter()
+                .zip(&self.error_bars)
+                .map(|(f, bars)| bars.load(f.terms.len(), bits)))
+            .collect::<Checked<_>>()?,
+            freedom: self.degrees_of_freedom,
+            quadric: self.quadric.map(StoredQuadric::load).transpose()?,
             dimension: self.dimension,
             noise: self.noise.map(|noise| numbers(&noise, bits)).transpose()?,
             projections: Projections {

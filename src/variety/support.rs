@@ -14,6 +14,8 @@ pub(super) struct Support {
     pub monomials: Monomials,
     /// The terms that remain once each multiple of a known equation has eliminated one.
     pub places: Vec<usize>,
+    /// The polynomials that may be combined, if they are not those terms themselves.
+    pub basis: Option<Mat<f64>>,
 }
 
 impl Support {
@@ -43,11 +45,33 @@ impl Support {
         }
         let eliminated = pivots(multiples, rank_floor(model.blur), 1.0);
         places.retain(|t| !eliminated.contains(t));
-        Self { monomials, places }
+        Self {
+            monomials,
+            places,
+            basis: None,
+        }
+    }
+
+    /// The combinations of the columns of `basis`.
+    pub fn spanned(monomials: Monomials, basis: Mat<f64>) -> Self {
+        Self {
+            places: (0..monomials.len()).collect(),
+            basis: Some(basis),
+            monomials,
+        }
+    }
+
+    /// The number of polynomials that may be combined.
+    pub fn len(&self) -> usize {
+        self.basis.as_ref().map_or(self.places.len(), Mat::ncols)
     }
 
     /// Polynomials on the support, as columns on all the monomials.
     pub fn spread<'a>(&self, polynomials: impl ExactSizeIterator<Item = &'a [f64]>) -> Mat<f64> {
+        if let Some(basis) = &self.basis {
+            let shares: Vec<_> = polynomials.collect();
+            return basis * Mat::from_fn(basis.ncols(), shares.len(), |t, i| shares[i][t]);
+        }
         let mut columns = Mat::zeros(self.monomials.len(), polynomials.len());
         for (i, polynomial) in polynomials.enumerate() {
             (self.places.iter().zip(polynomial)).for_each(|(&t, c)| columns[(t, i)] = *c);

@@ -6,7 +6,7 @@ use faer::Mat;
 
 use super::cloud::Cloud;
 use super::frame::Frame;
-use super::model::{Workplace, each};
+use super::model::{Model, Workplace, each};
 use super::monomials::Monomials;
 use super::system::System;
 use crate::linalg::{dot, length};
@@ -54,6 +54,22 @@ pub(super) struct Surface<T> {
 }
 
 impl<T: Scalar> Surface<T> {
+    pub fn new(model: &Model, bits: u32) -> Self {
+        let widen = |i: usize| {
+            (model
+                .coefficients
+                .col(i)
+                .iter()
+                .map(|&c| T::from_f64(c, bits)))
+            .collect()
+        };
+        Self {
+            monomials: model.monomials.clone(),
+            coefficients: (0..model.count()).map(widen).collect(),
+            floor: model.foot_floor(),
+        }
+    }
+
     /// The values at `place`, in the full precision of `T`.
     pub fn values(&self, place: &[T]) -> Vec<T> {
         let mut terms = vec![T::from_f64(1.0, place[0].precision()); self.monomials.len()];

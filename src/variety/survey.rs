@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::consensus::core;
+use super::consensus::{core, loneliness};
 use super::evidence::{Appraisal, Standard, appraise};
 use super::patch::Patch;
 use super::spectrum::Spectrum;
@@ -27,6 +27,25 @@ pub(super) struct Stage {
     /// A curved polynomial must imply less noise than this. One that is nearly a hyperplane has
     /// little blur wherever the points lie, so it counts only if it beats the hyperplanes.
     pub ceiling: f64,
+}
+
+impl Stage {
+    pub fn new(patch: Patch, trimming: Trimming, limit: Option<f64>) -> Self {
+        let (cloud, different) = (&patch.cloud, patch.cloud.count_different());
+        Self {
+            loneliness: if trimming.allowed(cloud.count()) > 0 {
+                loneliness(cloud)
+            } else {
+                Vec::new()
+            },
+            points: different - trimming.allowed(different),
+            standard: limit.map_or(Standard::ALONE, |_| Standard::WITH_TOLERANCE),
+            ceiling: f64::INFINITY,
+            patch,
+            trimming,
+            limit,
+        }
+    }
 }
 
 /// A polynomial that may be an equation.
@@ -69,12 +88,12 @@ impl<'a> Survey<'a> {
 
     /// The factor by which chance can shorten a distance at this degree.
     pub fn luck(&self) -> f64 {
-        Standard::ALONE.luck(self.stage.points, self.support.places.len())
+        Standard::ALONE.luck(self.stage.points, self.support.len())
     }
 
     /// The `count` steepest polynomials.
-    fn first(&self, count: usize) -> Vec<Candidate<'_>> {
-        let (stage, terms) = (self.stage, self.support.places.len());
+    pub fn first(&self, count: usize) -> Vec<Candidate<'_>> {
+        let (stage, terms) = (self.stage, self.support.len());
         let steepest = &self.steepest[..count.min(self.steepest.len())];
         if steepest.is_empty() {
             return Vec::new();
@@ -114,7 +133,7 @@ impl<'a> Survey<'a> {
         let gaps = self.steepest[i..].windows(2);
         let widest = gaps.fold(1.0, |gap: f64, p| gap.min(p[0].distance / p[1].distance));
         // A direction that is missing was too long for its slope to be resolved.
-        let missing = self.steepest.len() + 1 < self.support.places.len();
+        let missing = self.steepest.len() + 1 < self.support.len();
         if missing { 0.0 } else { widest }
     }
 

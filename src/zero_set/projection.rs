@@ -260,16 +260,31 @@ impl Projector {
         let distance = match self.settle(local, shift) {
             // The floor has cost nothing, so the move ends on the zero set.
             Some(cost) if cost <= dot(shift, shift) * (1.0 + SETTLED.powi(2)) => length(shift),
-            Some(cost) if cost <= dot(shift, shift) * 2.0 + self.resolution.powi(2) => {
-                self.land(local, shift).hypot(length(shift))
-            }
-            _ => self.search(local, shift),
+            Some(_) => self.finish(local, shift),
+            None => self.search(local, shift),
         };
         if distance.is_nan() {
             shift.fill(0.0);
             return f64::INFINITY;
         }
         distance
+    }
+
+    /// Removes what the floor has left of F after a settled move. What dependent equations disagree by
+    /// cannot be removed nearby, so the move stays if that would take it much further.
+    fn finish(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
+        let length = |parts: &[f64]| dot(parts, parts).sqrt();
+        let (settled, left) = (shift.to_vec(), length(self.values()));
+        let distance = match left <= self.floor * length(shift) + self.resolution {
+            true => self.land(local, shift).hypot(length(shift)),
+            false => self.search(local, shift),
+        };
+        if self.equations == 1 || distance <= length(&settled) + STUCK * left + self.resolution {
+            return distance;
+        }
+        shift.copy_from_slice(&settled);
+        self.linearize(local, shift);
+        left.hypot(length(shift))
     }
 
     /// The slow way, near nodes and far from the zero set: land anywhere, then slide closer.

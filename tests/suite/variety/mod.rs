@@ -1,6 +1,9 @@
 //! The search for equations.
 
 mod hard_input;
+mod models;
+mod quadrics;
+mod reading;
 mod result;
 mod search;
 
