@@ -12,8 +12,8 @@ use criterion::{BatchSize, Criterion, SamplingMode, criterion_group, criterion_m
 use faer::linalg::matmul::matmul;
 use stable_border_basis::nalgebra::DMatrix;
 use stable_border_basis::{
-    BorderBasis, EmpiricalPoints, Norm, Polynomial, Precision, StableOrderIdeal, TermOrder,
-    Thinning, Variety, thin,
+    BorderBasis, EmpiricalPoints, Norm, Polynomial, Precision, Selection, StableOrderIdeal,
+    TermOrder, Thinning, Variety, thin,
 };
 
 fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: impl FnMut() -> R) {
@@ -224,6 +224,24 @@ fn reuse(criterion: &mut Criterion) {
     }
 }
 
+fn most_stable(criterion: &mut Criterion) {
+    let builder = StableOrderIdeal::builder().selection(Selection::MostStable);
+    for (kind, count) in [
+        ("normal", 24),
+        ("normal", 40),
+        ("cube", 40),
+        ("circle", 40),
+        ("normal", 200),
+        ("cube", 200),
+        ("circle", 200),
+    ] {
+        let points = generate::ordinary(kind, count, 1e-3, 1).doubles();
+        measure(criterion, "most stable", &format!("{kind}-{count}"), || {
+            builder.compute(&points).unwrap().border_basis().unwrap()
+        });
+    }
+}
+
 fn equations(criterion: &mut Criterion) {
     let rng = &mut fastrand::Rng::with_seed(3);
     let with_tolerance =
@@ -284,6 +302,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = unit, circles, certification, preparation, nbm, large, growth, ordinary, reuse, equations
+    targets = unit, circles, certification, preparation, nbm, large, growth, ordinary, reuse, most_stable, equations
 }
 criterion_main!(benches);

@@ -295,4 +295,12 @@ pub enum Error {
         /// The tolerance as text, which is empty if it is missing.
         value: String,
     },
+    /// Two points are the same, so no order ideal has an independent term for each.
+    #[error("points {} and {} are the same: leave one out, or merge close points first", first + 1, second + 1)]
+    RepeatedPoints {
+        /// The earlier of the two.
+        first: usize,
+        /// The later.
+        second: usize,
+    },
 }

@@ -62,6 +62,7 @@ mod error;
 pub mod evaluation;
 pub mod first_order;
 mod linalg;
+mod most_stable;
 pub mod order_ideal;
 pub mod points;
 pub mod polynomial;
@@ -102,7 +103,7 @@ pub use rug;
 #[doc(inline)]
 pub use scalar::{Scalar, WideFloat};
 pub use soi::{
-    Builder, Criterion, Decision, Norm, Progress, StableOrderIdeal, Step, SweepInterval,
+    Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
 };
 pub use text::Variables;
 pub use thinning::{Thinned, Thinning, thin};

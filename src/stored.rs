@@ -14,7 +14,7 @@ use crate::scalar::reread;
 use crate::soi::Run;
 use crate::{
     Accuracy, BorderBasis, Decision, EmpiricalPoints, OrderIdeal, Polynomial, PowerProduct,
-    Precision, Scalar, StableOrderIdeal, Step,
+    Precision, Scalar, Selection, StableOrderIdeal, Step,
 };
 
 pub(crate) type Checked<T> = Result<T, Box<dyn std::error::Error>>;
@@ -106,14 +106,34 @@ struct StoredStep {
     perturbation: Option<String>,
 }
 
+const SELECTIONS: [(Selection, &str); 2] = [
+    (Selection::TermOrder, "term_order"),
+    (Selection::MostStable, "most_stable"),
+];
+
 /// What format 3 adds to an order ideal of format 1.
 #[derive(Serialize, Deserialize)]
 struct StoredSearch {
     /// The maximum degree, if it left terms untried.
     max_degree: Option<u64>,
-    /// `term_order` or `most_stable`.
     selection: String,
     proven_radius: Option<String>,
+}
+
+impl StoredSearch {
+    fn load(self) -> Checked<(Selection, Option<f64>)> {
+        let selection = SELECTIONS.iter().find(|(_, name)| *name == self.selection);
+        let radius = self
+            .proven_radius
+            .map(|text| text.parse::<f64>())
+            .transpose()?;
+        match selection {
+            Some(&(selection, _)) if radius.is_none_or(|radius| radius >= 0.0) => {
+                Ok((selection, radius))
+            }
+            _ => Err("the selection is unknown, or its radius is no length".into()),
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -219,8 +239,12 @@ impl StoredIdeal {
             search: Some(StoredSearch {
                 max_degree: (ideal.is_complete() && first_untried(ideal).is_some())
                     .then(|| highest_tried(ideal.steps())),
-                selection: "term_order".to_owned(),
-                proven_radius: None,
+                selection: (SELECTIONS
+                    .iter()
+                    .filter(|(own, _)| *own == ideal.selection())
+                    .map(|(_, name)| *name))
+                .collect(),
+                proven_radius: ideal.proven_radius().as_ref().map(f64::to_decimal),
             }),
         }
     }
@@ -263,7 +287,20 @@ impl StoredIdeal {
             (3, Some(search)) => search.max_degree.unwrap_or(u64::MAX),
             _ => return Err("the field `search` belongs to format 3, and only to that".into()),
         };
+        let (selection, radius) = self
+            .search
+            .map_or(Ok((Selection::TermOrder, None)), StoredSearch::load)?;
+        let is_basis = tried.values().filter(|&&accepted| accepted).count() == points.count();
+        if radius.is_some() != (selection == Selection::MostStable && self.complete)
+            || (radius.is_some() && !is_basis)
+        {
+            return Err(
+                "a proven radius belongs to a complete most stable basis, and only to that".into(),
+            );
+        }
         let run = Run {
+            selection,
+            radius,
             steps,
             complete: self.complete,
             bits: self.precision,

@@ -65,7 +65,7 @@ pub fn lead<T: Scalar>(
     }
     writeln!(
         out,
-        "\nThe stable order ideal, by SOI (--equations leaves it out)"
+        "\nThe order ideal and its border basis (--equations leaves them out)"
     )?;
     Ok(out.flush()?)
 }

@@ -52,6 +52,10 @@ impl<T: Scalar> Report<'_, T> {
                 "reliable": accuracy.is_reliable(),
             })),
         });
+        if let Some(radius) = self.ideal.proven_radius() {
+            report["selection"] = "most_stable".into();
+            report["proven_radius"] = radius.min(f64::MAX).into();
+        }
         if let Some(certificate) = &self.certificate {
             let (verdict, witness) = match &certificate.verdict {
                 Verdict::Stable => ("stable", None),
@@ -165,7 +169,9 @@ impl<T: Scalar> Report<'_, T> {
 
     pub fn text(&self) -> Result<String, Error> {
         let mut lines = Vec::new();
-        if let Some(found) = &self.polynomials {
+        let radius = self.ideal.proven_radius();
+        // The corners of a most stable basis have no relations but those in the border basis.
+        if let Some(found) = self.polynomials.as_ref().filter(|_| radius.is_none()) {
             lines.push(match self.lowest(&found.almost_vanishing) {
                 Some(lowest) if lowest.terms().len() > SHOWN => {
                     format!("The lowest relation has {} terms.\n", lowest.terms().len())
@@ -190,7 +196,9 @@ impl<T: Scalar> Report<'_, T> {
         ));
         lines.push(format!(
             "Order ideal, {} ({} terms): {}",
-            if self.proven {
+            if radius.is_some() {
+                "the most stable found"
+            } else if self.proven {
                 "proven stable"
             } else {
                 "stable to first order"
@@ -199,6 +207,11 @@ impl<T: Scalar> Report<'_, T> {
             self.terms(terms)
         ));
         lines.push(format!("Corners: {}", self.terms(self.ideal.corners())));
+        lines.extend(radius.map(|radius| match (radius, outward(radius, Ordering::Less)) {
+            (f64::INFINITY, _) => "It is proven stable at any multiple of the tolerance.".to_owned(),
+            (1.0.., shown) => format!("It is proven stable up to {shown} times the tolerance."),
+            (_, shown) => format!("It is proven stable only up to {shown} times the tolerance, so not at the tolerance itself."),
+        }));
         lines.extend(
             self.certificate
                 .as_ref()
@@ -206,11 +219,13 @@ impl<T: Scalar> Report<'_, T> {
                 .transpose()?,
         );
         if let Some(found) = &self.polynomials {
-            lines.extend(self.section(
-                "Almost-vanishing polynomials",
-                &found.almost_vanishing,
-                "≈",
-            )?);
+            if radius.is_none() {
+                lines.extend(self.section(
+                    "Almost-vanishing polynomials",
+                    &found.almost_vanishing,
+                    "≈",
+                )?);
+            }
             match &found.border_basis {
                 Ok(basis) => {
                     lines.extend(self.section("Border basis", basis.polynomials(), "=")?);
@@ -222,6 +237,9 @@ impl<T: Scalar> Report<'_, T> {
                         ));
                     }
                 }
+                Err(reason @ (Error::NotQuotientBasis { .. } | Error::OverlappingPoints { .. })) => lines.push(format!(
+                    "\nNote: {reason}.\n--most-stable gives a border basis for any points that differ, and proves how stable it is."
+                )),
                 Err(reason) => lines.push(format!("\nNote: {reason}.")),
             }
         }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Norm, Precision, Reader, StableOrderIdeal, Table, TermOrder, Thinning,
-    Variables, Variety, VarietyBuilder, WideFloat,
+    Builder, Criterion, Norm, Precision, Reader, Selection, StableOrderIdeal, Table, TermOrder,
+    Thinning, Variables, Variety, VarietyBuilder, WideFloat,
 };
 
 use crate::Outcome;
@@ -63,6 +63,9 @@ pub struct Options {
     /// The test that accepts a term
     #[arg(long, default_value = "soi")]
     pub criterion: CriterionName,
+    /// Choose a term for each point by stability, not by term order, and prove how stable they are
+    #[arg(long, requires = "tolerance", conflicts_with_all = ["equations", "span", "criterion"])]
+    most_stable: bool,
     /// Prove the order ideal stable, or look for the move of the points that breaks it
     #[arg(long, requires = "tolerance")]
     pub certify: bool,
@@ -249,6 +252,11 @@ impl Options {
 
     pub fn builder(&self) -> Builder {
         let mut builder = StableOrderIdeal::builder()
+            .selection(if self.most_stable {
+                Selection::MostStable
+            } else {
+                Selection::TermOrder
+            })
             .term_order(match self.order {
                 OrderName::Deglex => TermOrder::DegLex,
                 OrderName::Degrevlex => TermOrder::DegRevLex,

@@ -39,7 +39,7 @@ fn fit_json(csv: &str, flags: &str) -> Value {
 #[test]
 fn text_leads_with_the_equations() {
     let text = fit(LINE, "--tolerance 0.15").unwrap();
-    let (equations, ideal) = text.split_once("by SOI").unwrap();
+    let (equations, ideal) = text.split_once("--equations leaves").unwrap();
     assert!(
         equations.starts_with("4 points lie on a curve, with 1 equation of degree 1:\n  u − 0.33"),
         "{text}"
@@ -333,4 +333,25 @@ fn equations_are_drawn_in_any_number_of_variables() {
         assert!(svg.contains(expected) && svg.contains("distances") && svg.contains("#FF0000"));
     }
     std::fs::remove_file(path).unwrap();
+}
+
+#[test]
+fn the_most_stable_basis_is_offered_and_given() {
+    assert!(
+        fit(LINE, "--tolerance 2")
+            .unwrap()
+            .contains("--most-stable")
+    );
+    assert!(
+        fit(LINE, "--tolerance 2 --most-stable")
+            .unwrap()
+            .contains("only up to 7.499e-1 times")
+    );
+    let found = fit_json(LINE, "--tolerance 2 --most-stable");
+    assert_eq!(found["border_basis"].as_array().unwrap().len(), 5);
+    assert!(
+        fit("1,2\n3,4\n1,2\n", "--tolerance 1 --most-stable")
+            .unwrap_err()
+            .contains("points 1 and 3")
+    );
 }

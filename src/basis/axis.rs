@@ -9,6 +9,7 @@ use crate::points::EmpiricalPoints;
 use crate::scalar::{Magnitude, Scalar};
 
 /// The polynomials φ₀, φ₁, … of one coordinate, which are orthonormal on the points.
+#[derive(Clone)]
 pub(crate) struct Axis<T> {
     pub recurrence: Recurrence<T>,
     /// ‖x − mean‖.

@@ -22,6 +22,7 @@ const BLOCK: usize = 64;
 
 /// The polynomials q₁ … q_k. A *stack* is a polynomial's values at the points, followed by its
 /// scaled partial derivatives there if the basis keeps gradients.
+#[derive(Clone)]
 pub(crate) struct Basis<T> {
     pub axes: Vec<Axis<T>>,
     terms: Vec<PowerProduct>,
@@ -44,6 +45,7 @@ pub(crate) struct Basis<T> {
 }
 
 /// Products that have been projected against the first `projected` basis vectors.
+#[derive(Clone)]
 pub(crate) struct Block<T> {
     terms: Vec<PowerProduct>,
     stacks: Columns<T>,

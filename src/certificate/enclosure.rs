@@ -86,6 +86,15 @@ impl Enclosure {
         }
     }
 
+    /// Divides by a whole number that is not zero.
+    pub fn over(&self, divisor: u32) -> Self {
+        let middle = &self.middle / f64::from(divisor);
+        Self {
+            radius: (self.radius / f64::from(divisor) + f64::EPSILON * size(&middle)) * UP,
+            middle,
+        }
+    }
+
     /// Multiplies row p by `factors[p]`, none of which exceeds 1.
     pub fn with_rows_scaled(&self, factors: &[f64]) -> Self {
         let middle = self

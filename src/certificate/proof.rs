@@ -5,6 +5,7 @@ use nalgebra::DMatrix;
 use super::enclosure::{Enclosure, UP};
 use super::layers::Enclose;
 use super::reweighting::{balance, orthonormalizer};
+use super::{dominance, one_variable};
 use crate::error::{Error, Result};
 use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
@@ -14,7 +15,10 @@ use crate::scalar::Scalar;
 /// The orders of derivative that get a bound of their own.
 const ORDERS: usize = 4;
 
-/// A multiple of the tolerance up to which the order ideal of `terms` is proven stable, or 0.
+/// The most s·k² that is enclosed at 256 bits. Past it, that takes minutes, and 104 bits must do.
+const AFFORDABLE: usize = 1 << 25;
+
+/// A multiple of the tolerance up to which the theorem proves the order ideal of `terms` stable, or 0.
 /// The weights are improved only until it reaches `enough`.
 pub(crate) fn proven_radius<T: Scalar>(
     points: &EmpiricalPoints<T>,
@@ -22,11 +26,37 @@ pub(crate) fn proven_radius<T: Scalar>(
     enough: f64,
     limits: Limits,
 ) -> Result<f64> {
-    if terms.len() > points.count() {
-        return Ok(0.0);
+    Ok(layers(points, terms, limits)?.map_or(0.0, |layers| by_theorem(points, &layers, enough)))
+}
+
+/// The largest such multiple that any of the proofs gives. `terms` are in deglex.
+pub(crate) fn sharpest_radius<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+    limits: Limits,
+) -> Result<f64> {
+    if let Some(radius) = one_variable::radius(points, terms) {
+        return Ok(radius);
     }
-    // Past this, the big floats take minutes.
-    let affordable = if points.count() * terms.len().pow(2) <= 1 << 20 {
+    Ok(layers(points, terms, limits)?.map_or(0.0, |layers| {
+        let known = by_theorem(points, &layers, f64::INFINITY);
+        let moves = (0..points.variables())
+            .map(|j| !points.is_exact(j))
+            .collect();
+        dominance::radius(&layers, terms, moves, known).unwrap_or(known)
+    }))
+}
+
+/// `None` if the terms are dependent, or as good as that.
+fn layers<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+    limits: Limits,
+) -> Result<Option<Vec<Enclosure>>> {
+    if terms.len() > points.count() {
+        return Ok(None);
+    }
+    let affordable = if points.count() * terms.len().pow(2) <= AFFORDABLE {
         256
     } else {
         104
@@ -35,30 +65,28 @@ pub(crate) fn proven_radius<T: Scalar>(
         max_precision: limits.max_precision.min(affordable),
         ..limits
     };
-    let layers = match limits.run(points, &mut Enclose { terms, limits }) {
-        Err(Error::InsufficientPrecision { .. }) => return Ok(0.0),
-        layers => layers?,
-    };
-    if terms.len() == 1
-        || points
-            .tolerance()
-            .iter()
-            .all(|tolerance| tolerance.log2_abs() == f64::NEG_INFINITY)
-    {
-        return Ok(if independence(&layers[0]) > 0.0 {
+    match limits.run(points, &mut Enclose { terms, limits }) {
+        Err(Error::InsufficientPrecision { .. }) => Ok(None),
+        layers => layers.map(Some),
+    }
+}
+
+fn by_theorem<T: Scalar>(points: &EmpiricalPoints<T>, layers: &[Enclosure], enough: f64) -> f64 {
+    if layers[0].middle.ncols() == 1 || (0..points.variables()).all(|j| points.is_exact(j)) {
+        return if independence(&layers[0]) > 0.0 {
             f64::INFINITY
         } else {
             0.0
-        });
+        };
     }
     let even = vec![1.0; points.count()];
-    let plain = weighted_radius(&layers, &even).unwrap_or(0.0);
+    let plain = weighted_radius(layers, &even).unwrap_or(0.0);
     if plain >= enough {
-        return Ok(plain);
+        return plain;
     }
-    Ok(weighted_radius(&layers, &balance(&layers, even))
+    weighted_radius(layers, &balance(layers, even))
         .unwrap_or(0.0)
-        .max(plain))
+        .max(plain)
 }
 
 /// A lower bound on the least singular value of a nearly orthonormal matrix.
@@ -71,25 +99,46 @@ fn independence(values: &Enclosure) -> f64 {
     (1.0 - defect.rough_norm()).max(0.0).sqrt() / UP
 }
 
+/// A basis of the span that is nearly orthonormal with weights on the points, and how to differentiate it.
+pub(super) struct Derivatives {
+    pub values: Enclosure,
+    /// A lower bound on their least singular value.
+    least: f64,
+    /// The span is closed under differentiation, so on each axis gradient = values · N for one of these N.
+    pub matrices: Vec<Enclosure>,
+}
+
+impl Derivatives {
+    pub fn new(layers: &[Enclosure], weights: &[f64]) -> Option<Self> {
+        let change = Enclosure::exact(orthonormalizer(layers[0].with_rows_scaled(weights).middle)?);
+        let mut layers = layers
+            .iter()
+            .map(|layer| layer.with_rows_scaled(weights).times(&change));
+        let values = layers.next()?;
+        let least = Some(independence(&values)).filter(|least| *least > 0.0)?;
+        let derivative = |gradient: Enclosure| {
+            let guess = Enclosure::exact(values.middle.transpose() * &gradient.middle);
+            Enclosure {
+                radius: gradient.plus(-1.0, &values.times(&guess)).rough_norm() / least * UP,
+                ..guess
+            }
+        };
+        Some(Self {
+            matrices: layers.map(derivative).collect(),
+            values,
+            least,
+        })
+    }
+}
+
 /// The theorem's radius, with point p weighted by `weights[p]`.
 fn weighted_radius(layers: &[Enclosure], weights: &[f64]) -> Option<f64> {
-    let change = Enclosure::exact(orthonormalizer(layers[0].with_rows_scaled(weights).middle)?);
-    let mut layers = layers
-        .iter()
-        .map(|layer| layer.with_rows_scaled(weights).times(&change));
-    let values = layers.next()?;
-    let least = Some(independence(&values)).filter(|least| *least > 0.0)?;
+    let Derivatives {
+        values,
+        least,
+        matrices: derivatives,
+    } = Derivatives::new(layers, weights)?;
     let most = values.norm(5);
-
-    // The span is closed under differentiation, so gradient = values · N for some N on each axis.
-    let derivative = |gradient: Enclosure| {
-        let guess = Enclosure::exact(values.middle.tr_mul(&gradient.middle));
-        Enclosure {
-            radius: gradient.plus(-1.0, &values.times(&guess)).rough_norm() / least * UP,
-            ..guess
-        }
-    };
-    let derivatives: Vec<Enclosure> = layers.map(derivative).collect();
 
     // Σ NᵀSN turns the Gram matrix S of the derivatives of one order into that of the next.
     let k = values.middle.ncols();

@@ -61,7 +61,7 @@ pub fn simplest_surface<T: Scalar>(
             if is_minimal && proven_radius(points, &terms, 1.0, limits)? >= 1.0 {
                 continue;
             }
-            match nearest_witness(points, &terms, limits)? {
+            match nearest_witness(points, &terms, limits, false)? {
                 Some(witness) if witness.radius() <= 1.0 => {
                     return Ok(Some(SimplestSurface {
                         witness,

@@ -1,6 +1,6 @@
 //! The verdict on an order ideal: the proof and the search for a witness, side by side.
 
-use super::proof::proven_radius;
+use super::proof::sharpest_radius;
 use super::search::nearest_witness;
 use super::witness::Witness;
 use crate::error::Result;
@@ -77,8 +77,8 @@ pub(crate) fn certify_within<T: Scalar>(
 ) -> Result<Certificate> {
     let terms = in_deglex(order_ideal.terms().iter().cloned());
     terms[0].check_variables(points.variables())?;
-    let radius_lower = proven_radius(points, &terms, f64::INFINITY, limits)?;
-    let witness = nearest_witness(points, &terms, limits)?;
+    let radius_lower = sharpest_radius(points, &terms, limits)?;
+    let witness = nearest_witness(points, &terms, limits, radius_lower < 1.0)?;
     let radius_upper = witness.as_ref().map(Witness::radius);
     let verdict = match witness {
         Some(witness) if witness.radius() <= 1.0 => Verdict::Unstable(witness),

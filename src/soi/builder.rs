@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use super::ideal::StableOrderIdeal;
 use super::report::Progress;
 use super::search::search;
-use super::settings::{Criterion, Norm, Settings};
+use super::selection::most_stable;
+use super::settings::{Criterion, Norm, Selection, Settings};
 use crate::error::Result;
 use crate::points::EmpiricalPoints;
 use crate::power_product::TermOrder;
@@ -43,6 +44,13 @@ impl Builder {
     /// The order in which terms are tried. The default is [`TermOrder::DegLex`].
     pub fn term_order(mut self, term_order: TermOrder) -> Self {
         self.settings.term_order = term_order;
+        self
+    }
+
+    /// How terms are chosen. The default is [`Selection::TermOrder`], which [`Self::sweep`] and
+    /// [`Self::multiple_with_basis`] use in any case.
+    pub fn selection(mut self, selection: Selection) -> Self {
+        self.settings.selection = selection;
         self
     }
 
@@ -96,7 +104,8 @@ impl Builder {
     /// # Errors
     ///
     /// If the worst case exceeds the memory budget, if the maximum precision is out of range, or
-    /// if the widest precision allowed leaves a decision in doubt.
+    /// if the widest precision allowed leaves a decision in doubt. For the most stable basis, also if a
+    /// point is repeated, or the maximum degree allows too few terms.
     pub fn compute<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Result<StableOrderIdeal<T>> {
         self.compute_with_progress(points, |_| ControlFlow::Continue(()))
     }
@@ -125,7 +134,10 @@ impl Builder {
         points: &EmpiricalPoints<T>,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<StableOrderIdeal<T>> {
-        let run = search(&self.settings, points, Vec::new(), &mut observer)?;
+        let run = match self.settings.selection {
+            Selection::TermOrder => search(&self.settings, points, Vec::new(), &mut observer)?,
+            Selection::MostStable => most_stable(&self.settings, points, &mut observer)?,
+        };
         StableOrderIdeal::new(run, points, self.settings.limits)
     }
 }

@@ -1,6 +1,7 @@
 //! The result of a run, and what can be derived from it.
 
 use super::report::{Decision, Run, Step};
+use super::settings::Selection;
 use crate::border_basis::BorderBasis;
 use crate::certificate::{Certificate, certify_within};
 use crate::error::{Error, Result};
@@ -89,6 +90,19 @@ impl<T: Scalar> StableOrderIdeal<T> {
     #[must_use]
     pub fn is_complete(&self) -> bool {
         self.run.complete
+    }
+
+    /// How its terms were chosen.
+    #[must_use]
+    pub fn selection(&self) -> Selection {
+        self.run.selection
+    }
+
+    /// For a most stable basis, the multiple of the tolerance up to which it is proven stable. Below 1,
+    /// the proof does not reach the tolerance.
+    #[must_use]
+    pub fn proven_radius(&self) -> Option<f64> {
+        self.run.radius
     }
 
     /// The precision, in bits, that the decisions needed.
@@ -185,7 +199,8 @@ impl<T: Scalar> StableOrderIdeal<T> {
         certify_within(&self.order_ideal, &self.points, self.limits)
     }
 
-    /// Computes the border basis on this order ideal, which is stable to first order.
+    /// Computes the border basis on this order ideal, which is stable to first order. A most stable
+    /// one always exists, and is stable as far as [`Self::proven_radius`] says.
     ///
     /// ```
     /// use stable_border_basis::{EmpiricalPoints, Error, StableOrderIdeal};
@@ -201,7 +216,8 @@ impl<T: Scalar> StableOrderIdeal<T> {
     /// If two points overlap or there are fewer terms than points, since there is none then, and
     /// as for [`Self::almost_vanishing`].
     pub fn border_basis(&self) -> Result<BorderBasis<T>> {
-        match self.points.overlap() {
+        let is_claimed_stable = self.selection() == Selection::TermOrder;
+        match is_claimed_stable.then(|| self.points.overlap()).flatten() {
             Some((first, second)) => Err(Error::OverlappingPoints { first, second }),
             None => BorderBasis::within(&self.order_ideal, &self.points, self.limits),
         }

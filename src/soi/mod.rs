@@ -8,6 +8,7 @@ mod ideal;
 mod plan;
 mod report;
 mod search;
+mod selection;
 mod settings;
 mod sweep;
 
@@ -16,5 +17,5 @@ pub use ideal::StableOrderIdeal;
 #[cfg(feature = "serde")]
 pub(crate) use report::Run;
 pub use report::{Decision, Progress, Step};
-pub use settings::{Criterion, Norm};
+pub use settings::{Criterion, Norm, Selection};
 pub use sweep::SweepInterval;

@@ -1,5 +1,6 @@
 //! What a run tells about itself.
 
+use super::settings::Selection;
 use crate::power_product::PowerProduct;
 
 /// What became of a term.
@@ -38,7 +39,8 @@ pub struct Step {
     pub decision: Decision,
     /// The bound on ‖ê‖ that settled it: from below if accepted, from above for a corner.
     /// With [`Criterion::Certified`](super::Criterion::Certified), the proven radius instead;
-    /// with NBM, the ratio of residual to bound at the deciding point, or 1 for a corner.
+    /// with NBM, the ratio of residual to bound at the deciding point, or 1 for a corner. In a most stable
+    /// basis, the proven radius of the whole, or 0 for a corner.
     pub bound: f64,
     /// ‖ê‖ itself, with [`measure_perturbations`](super::Builder::measure_perturbations).
     pub perturbation: Option<f64>,
@@ -73,6 +75,9 @@ pub(crate) struct Run {
     pub steps: Vec<Step>,
     pub complete: bool,
     pub bits: u32,
+    pub selection: Selection,
+    /// The proven radius of a most stable basis.
+    pub radius: Option<f64>,
 }
 
 impl Run {
@@ -81,6 +86,8 @@ impl Run {
             steps: Vec::new(),
             complete: false,
             bits,
+            selection: Selection::TermOrder,
+            radius: None,
         }
     }
 

@@ -14,7 +14,7 @@ use crate::power_product::PowerProduct;
 use crate::precision::{Task, in_doubt};
 use crate::scalar::Scalar;
 
-type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+pub(super) type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// Runs the loop, with more bits from each decision on that is in doubt. It starts with the `known` steps.
 pub(super) fn search<T: Scalar>(

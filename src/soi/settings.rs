@@ -53,8 +53,34 @@ pub enum Criterion {
     Certified,
 }
 
+/// How the terms of the order ideal are chosen.
+///
+/// ```
+/// use stable_border_basis::{EmpiricalPoints, Selection, StableOrderIdeal};
+///
+/// // In the order of deglex, these points get too few terms for a border basis.
+/// let points = EmpiricalPoints::new([[1.0, 6.0], [2.0, 3.0], [2.449, 2.449], [3.0, 2.0], [6.0, 1.0]], [0.25; 2])?;
+/// assert!(StableOrderIdeal::builder().compute(&points)?.border_basis().is_err());
+///
+/// let ideal = StableOrderIdeal::builder().selection(Selection::MostStable).compute(&points)?;
+/// assert_eq!(ideal.border_basis()?.order_ideal().terms().len(), 5);
+/// assert!(ideal.proven_radius().unwrap() > 0.8);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Selection {
+    /// The paper's way: each term in the term order, if it passes the criterion.
+    #[default]
+    TermOrder,
+    /// One term for each point, such that they are proven stable up to the largest multiple of the
+    /// tolerance that a search finds. That is never less than for the paper's own quotient basis.
+    MostStable,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Settings {
+    pub selection: Selection,
     pub term_order: TermOrder,
     pub norm: Norm,
     pub criterion: Criterion,

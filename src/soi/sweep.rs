@@ -51,7 +51,10 @@ impl Builder {
                 end: end.to_decimal(),
             });
         }
-        let measuring = self.clone().measure_perturbations(true);
+        let measuring = self
+            .clone()
+            .selection(super::Selection::TermOrder)
+            .measure_perturbations(true);
         let mut intervals: Vec<SweepInterval> = Vec::new();
         let mut probe = start;
         loop {

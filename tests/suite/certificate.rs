@@ -182,7 +182,7 @@ fn the_brackets_are_within_a_factor_of_three() {
 }
 
 #[test]
-fn all_but_one_of_the_expected_answers_are_decided() {
+fn all_of_the_expected_answers_are_decided() {
     let entries = crate::common::expected::entries();
     let mut undecided = Vec::new();
     for entry in &entries {
@@ -198,7 +198,29 @@ fn all_but_one_of_the_expected_answers_are_decided() {
             ));
         }
     }
-    assert!(entries.len() == 46 && undecided.len() <= 1, "{undecided:?}");
+    assert!(entries.len() == 46 && undecided.is_empty(), "{undecided:?}");
+}
+
+#[test]
+fn powers_of_one_variable_get_their_exact_radius() {
+    // Four of these values are at least 3 apart, and no four are further.
+    let sample = Sample::typed("0,7 1,7 3,7 4,8 7,7 8,9 11,7", "0.5");
+    let cubics = checked(&OrderIdeal::factor_closure([[3, 0]]).unwrap(), &sample);
+    assert!((2.99999..3.0).contains(&cubics.radius_lower) && cubics.radius_upper < Some(3.001));
+}
+
+#[test]
+fn splitting_and_more_starts_narrow_the_hardest_case() {
+    let sample = Sample::named("lattice-08", "0.011");
+    let (ideal, rng) = (soi(&sample), &mut fastrand::Rng::with_seed(1));
+    let Certificate {
+        radius_lower: radius,
+        radius_upper,
+        ..
+    } = checked(&ideal, &sample);
+    // The theorem alone gives 0.81, and the usual starts 1.09.
+    assert!(radius_upper.unwrap() < 1.02);
+    assert!(radius > 0.86 && !breaks(&ideal, &sample.doubles(), radius, rng));
 }
 
 #[test]

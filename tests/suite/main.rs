@@ -7,6 +7,7 @@ mod differential;
 mod expected;
 mod export;
 mod limits;
+mod most_stable;
 mod paper;
 mod points;
 mod properties;

@@ -17,15 +17,17 @@ use crate::points::EmpiricalPoints;
 use crate::power_product::PowerProduct;
 use crate::precision::Limits;
 use crate::scalar::Scalar;
-use refinement::{STARTS, refine};
+use refinement::{STARTS, refine, scattered};
 use slices::slices;
 use surfaces::Surfaces;
 
-/// The nearest guess that passes the check. It may lie beyond the tolerance.
+/// The nearest guess that passes the check. It may lie beyond the tolerance. If the verdict `is_open`
+/// and the usual starts leave it so, more are tried.
 pub(super) fn nearest_witness<T: Scalar>(
     points: &EmpiricalPoints<T>,
     terms: &[PowerProduct],
     limits: Limits,
+    is_open: bool,
 ) -> Result<Option<Witness>> {
     let (s, n) = (points.count(), points.variables());
     limits.check_memory::<f64>(
@@ -37,8 +39,18 @@ pub(super) fn nearest_witness<T: Scalar>(
     let rounded = EmpiricalPoints::new(points.iter().map(doubles), doubles(points.tolerance()));
     let near = rounded.ok().and_then(|rounded| {
         let span = Span::new(&rounded, terms);
-        (guesses(&rounded, terms, &span).iter())
-            .find_map(|guess| Witness::check(guess, &span, points))
+        let nearest = |guesses: Vec<Guess>| {
+            guesses
+                .iter()
+                .find_map(|guess| Witness::check(guess, &span, points))
+        };
+        let usual = nearest(guesses(&rounded, terms, &span));
+        let reach = usual.as_ref().map_or(f64::INFINITY, Witness::radius);
+        let is_worth = is_open && reach > 1.0 && span.vanishing.is_none() && terms.len() > 1;
+        let more = is_worth
+            .then(|| nearest(scattered(&Surfaces::new(&rounded, &span), reach)))
+            .flatten();
+        more.filter(|more| more.radius() < reach).or(usual)
     });
     if near.as_ref().is_some_and(|near| near.radius() <= 1.0) {
         return Ok(near);

@@ -9,16 +9,67 @@ use nalgebra::{DMatrix, DVector};
 use super::surfaces::Surfaces;
 use crate::certificate::guess::Guess;
 use crate::certificate::reweighting::{rounds, view};
+use crate::linalg::in_pieces;
 use crate::zero_set::{Steep, steepest};
 
 /// How many of the steepest polynomials are worth starting from.
 pub(super) const STARTS: usize = 4;
 
+/// The work, counted as s·k² for each, that the starts of one generation share, and the most of them.
+const SCATTERED: (usize, usize) = (1 << 21, 24);
+const GENERATIONS: usize = 16;
+
+/// The best guesses so far that the next generation starts from.
+const PARENTS: usize = 4;
+
+/// Those starts get this many times the usual rounds.
+const PATIENT: usize = 2;
+
+/// A guess this near leaves room for the brackets of a witness, and ends the search.
+const DECISIVE: f64 = 0.96;
+
 /// The best guesses on the way from the polynomial that is the `start`-th steepest for its size.
 pub(super) fn refine(surfaces: &Surfaces<'_>, start: usize) -> Vec<Guess> {
-    let mut state = Refinement::new(surfaces, start);
+    follow(Refinement::new(surfaces, start), 1)
+}
+
+/// Guesses nearer than `reach`, nearest first. They start with the points moved and weighted at random,
+/// and in later generations near the feet of one of the best so far.
+pub(super) fn scattered(surfaces: &Surfaces<'_>, reach: f64) -> Vec<Guess> {
+    let (s, k) = (surfaces.at_rest().nrows(), surfaces.span.terms.len());
+    let starts = (SCATTERED.0 / (s * k * k)).min(SCATTERED.1);
+    let mut best: Vec<Guess> = Vec::new();
+    for generation in 0..GENERATIONS {
+        let found = in_pieces(starts, 1, |start| {
+            let mut rng = fastrand::Rng::with_seed((generation * starts + start.start) as u64);
+            let mut state = Refinement::new(surfaces, 0);
+            let mut size = reach.min(2.0) * rng.f64();
+            if let Some(parent) = best.get(start.start % PARENTS) {
+                state.moves.copy_from(&parent.moves);
+                size *= rng.f64();
+            }
+            state
+                .moves
+                .apply(|part| *part += size * (2.0 * rng.f64() - 1.0));
+            state
+                .emphasis
+                .apply(|weight| *weight = rng.f64().powi(2).max(1e-8));
+            follow(state, PATIENT).into_iter().take(1)
+        });
+        best.extend(found.into_iter().flatten());
+        best.sort_by(|a, b| a.radius().total_cmp(&b.radius()));
+        if best.first().is_none_or(|best| best.radius() < DECISIVE) {
+            break;
+        }
+    }
+    best.retain(|guess| guess.radius() < reach);
+    best
+}
+
+fn follow(mut state: Refinement<'_>, patience: usize) -> Vec<Guess> {
+    let surfaces = state.surfaces;
     let shape = (state.moves.nrows(), state.basis.ncols());
-    let mut trials: Vec<Trial> = (0..rounds(shape))
+    let mut trials: Vec<Trial> = (0..patience * rounds(shape))
         .map_while(|round| state.advance(round))
         .collect();
     trials.sort_by(|a, b| a.reach.total_cmp(&b.reach));

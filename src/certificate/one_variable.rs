@@ -1,0 +1,64 @@
+//! The exact radius of stability of 1, x, …, xᵈ.
+//!
+//! Such a polynomial has d roots at most, so the terms stay independent for as long as d + 1 of the
+//! points cannot meet.
+
+use crate::points::EmpiricalPoints;
+use crate::power_product::PowerProduct;
+use crate::scalar::{Magnitude, Scalar, WideFloat, exact};
+
+/// Covers the rounding of the gaps, and of any sum of them.
+const DOWN: f64 = 1.0 - 1e-6;
+
+/// No larger radius is claimed, so that sums of gaps stay finite.
+const LARGEST: f64 = 1e60;
+
+/// `None` unless the `terms` are powers of one variable that has a tolerance.
+pub(super) fn radius<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+) -> Option<f64> {
+    let (variable, _) = terms
+        .last()?
+        .factors()
+        .next()
+        .filter(|&(j, _)| !points.is_exact(j))?;
+    terms
+        .iter()
+        .flat_map(PowerProduct::factors)
+        .all(|(j, _)| j == variable)
+        .then_some(())?;
+    let mut values: Vec<_> = (0..points.count())
+        .map(|p| exact(&points.decimals(p)[variable]))
+        .collect::<Option<_>>()?;
+    values.sort();
+    let tolerance = Magnitude::of(&WideFloat::from_decimal(
+        &points.tolerance()[variable].to_decimal(),
+        64,
+    )?);
+    let gap = |pair: &[dashu_float::DBig]| {
+        let gap = WideFloat::from_decimal(&format!("{:e}", &pair[1] - &pair[0]), 64)?;
+        Some((Magnitude::of(&gap) / tolerance).to_f64().min(LARGEST))
+            .map(|gap| if gap.is_normal() { gap } else { 0.0 })
+    };
+    let gaps: Vec<f64> = values.windows(2).map(gap).collect::<Option<_>>()?;
+    // From the left, each point is taken that is far enough from the last one taken.
+    let has_enough = |radius: f64| {
+        let take = |(taken, since): (usize, f64), gap: &f64| match since + gap {
+            since if since > 2.0 * radius => (taken + 1, 0.0),
+            since => (taken, since),
+        };
+        gaps.iter().fold((1, 0.0), take).0 >= terms.len()
+    };
+    // Positive floats are ordered as their bits are.
+    let (mut proven, mut too_far) = (0, LARGEST.to_bits());
+    while too_far - proven > 1 {
+        let middle = u64::midpoint(proven, too_far);
+        *(if has_enough(f64::from_bits(middle)) {
+            &mut proven
+        } else {
+            &mut too_far
+        }) = middle;
+    }
+    Some(f64::from_bits(proven) * DOWN)
+}
