@@ -192,6 +192,8 @@ fn ordinary(criterion: &mut Criterion) {
     }
 }
 
+type Call<'a> = &'a dyn Fn(&BorderBasis);
+
 /// The first call on a result factors its basis, and the later ones reuse that.
 fn reuse(criterion: &mut Criterion) {
     for count in [40, 500] {
@@ -199,7 +201,7 @@ fn reuse(criterion: &mut Criterion) {
         let ideal = StableOrderIdeal::builder().compute(&points).unwrap();
         let values: Vec<f64> = points.iter().map(|point| point[0].exp()).collect();
         let power = Polynomial::new(3, [([20, 1, 0], 1.0)]).unwrap();
-        let calls: [(&str, &dyn Fn(&BorderBasis)); 3] = [
+        let calls: [(&str, Call<'_>); 3] = [
             ("evaluate", &|basis| {
                 drop(black_box(basis.evaluate([[0.1, 0.2, 0.3]]).unwrap()))
             }),

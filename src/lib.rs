@@ -54,60 +54,46 @@
 #[doc = include_str!("../docs/guide.md")]
 struct Manual;
 
-mod basis;
-mod border_basis;
+mod algebra;
 mod certificate;
-mod closeness;
 mod error;
-pub mod evaluation;
-pub mod first_order;
-mod linalg;
-mod most_stable;
-pub mod order_ideal;
+mod fitting;
+mod io;
+mod numbers;
 pub mod points;
-pub mod polynomial;
-pub mod power_product;
-mod precision;
-#[cfg(feature = "csv")]
-mod reader;
-mod relations;
-mod rounding;
-pub mod scalar;
-mod soi;
-#[cfg(feature = "serde")]
-mod stored;
-mod text;
-mod thinning;
-mod variety;
-mod zero_set;
+mod search;
 
+#[doc(inline)]
+pub use algebra::{evaluation, first_order, order_ideal, polynomial, power_product};
 pub use approx;
-pub use border_basis::BorderBasis;
 pub use certificate::{Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface};
 pub use error::{Error, Result};
+pub use fitting::border_basis::BorderBasis;
+pub use fitting::precision::Precision;
+pub use fitting::relations::{Accuracy, Evaluations};
+#[cfg(feature = "csv")]
+pub use io::reader::{Reader, Table};
+pub use io::text::Variables;
 pub use nalgebra;
+#[doc(inline)]
+pub use numbers::scalar;
 #[doc(inline)]
 pub use order_ideal::OrderIdeal;
 #[doc(inline)]
 pub use points::EmpiricalPoints;
+pub use points::thinning::{Thinned, Thinning, thin};
 #[doc(inline)]
 pub use polynomial::{Polynomial, Readable};
 #[doc(inline)]
 pub use power_product::{PowerProduct, TermOrder};
-pub use precision::Precision;
-#[cfg(feature = "csv")]
-pub use reader::{Reader, Table};
-pub use relations::{Accuracy, Evaluations};
 #[cfg(feature = "mpfr")]
 pub use rug;
 #[doc(inline)]
 pub use scalar::{Scalar, WideFloat};
-pub use soi::{
-    Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
-};
-pub use text::Variables;
-pub use thinning::{Thinned, Thinning, thin};
-pub use variety::{
+pub use search::equations::{
     DegreeTrial, ErrorBars, Projections, Quadric, QuadricKind, Stop, Variety, VarietyBuilder,
     VarietyProgress,
+};
+pub use search::soi::{
+    Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
 };

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::enclosure::{Enclosure, UP};
 use super::proof::Derivatives;
-use crate::power_product::PowerProduct;
+use crate::algebra::power_product::PowerProduct;
 
 /// The most terms, and the most variables that move, for which this is tried.
 const LIMITS: (usize, usize) = (24, 4);
@@ -179,7 +179,7 @@ pub(super) fn radius(
             .map(|&moves| f64::from(moves) * (rng.f64() - 0.5))
             .collect();
         let length = direction.iter().map(|part| part * part).sum::<f64>().sqrt()
-            * if i % 4 == 0 { 2.0 } else { 1.0 };
+            * if i.is_multiple_of(4) { 2.0 } else { 1.0 };
         direction
             .iter()
             .map(|part| part / length)

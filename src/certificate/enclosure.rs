@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use crate::basis::Number;
-use crate::scalar::Scalar;
+use crate::fitting::orthogonal::Number;
+use crate::numbers::scalar::Scalar;
 
 /// Covers the rounding of the error bounds themselves, which are sums of positive terms.
 pub(super) const UP: f64 = 1.0 + 1e-6;
@@ -130,7 +130,7 @@ mod tests {
     use num_traits::Signed;
 
     use super::*;
-    use crate::scalar::{DoubleDouble, WideFloat};
+    use crate::numbers::scalar::{DoubleDouble, WideFloat};
 
     fn rational(value: f64) -> BigRational {
         BigRational::from_float(value).unwrap()

@@ -2,11 +2,11 @@
 
 use nalgebra::DMatrix;
 
-use crate::basis::{Recurrence, Span};
-use crate::linalg::zeros;
-use crate::polynomial::Polynomial;
-use crate::relations::Expansion;
-use crate::scalar::{Kernels, Magnitude, Scalar, WideFloat};
+use crate::algebra::polynomial::Polynomial;
+use crate::fitting::orthogonal::{Recurrence, Span};
+use crate::fitting::relations::Expansion;
+use crate::numbers::linalg::zeros;
+use crate::numbers::scalar::{Kernels, Magnitude, Scalar, WideFloat};
 
 pub(super) enum Shape {
     /// The coefficients of the span's products.

@@ -3,13 +3,13 @@
 use nalgebra::DMatrix;
 
 use super::enclosure::{Ball, Enclosure, UP, roundoff, size};
-use crate::basis::{Recurrence, Span, products};
+use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
-use crate::linalg::{Columns, add_combinations};
+use crate::fitting::orthogonal::{Recurrence, Span, products};
+use crate::fitting::precision::{Limits, Task, in_doubt};
+use crate::numbers::linalg::{Columns, add_combinations};
+use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::power_product::PowerProduct;
-use crate::precision::{Limits, Task, in_doubt};
-use crate::scalar::Scalar;
 
 /// Encloses the values of a basis of the span at the true points, then its derivatives along
 /// each axis times that tolerance.

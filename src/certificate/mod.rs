@@ -12,7 +12,7 @@ mod simplest;
 mod verdict;
 mod witness;
 
-pub(crate) use proof::{proven_radius, sharpest_radius};
+pub(crate) use proof::{proven_radius, rough_radius, sharpest_radius};
 pub use simplest::{SimplestSurface, simplest_surface};
 pub(crate) use verdict::certify_within;
 pub use verdict::{Certificate, Verdict, certify};

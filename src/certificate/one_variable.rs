@@ -3,9 +3,9 @@
 //! Such a polynomial has d roots at most, so the terms stay independent for as long as d + 1 of the
 //! points cannot meet.
 
+use crate::algebra::power_product::PowerProduct;
+use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, exact};
 use crate::points::EmpiricalPoints;
-use crate::power_product::PowerProduct;
-use crate::scalar::{Magnitude, Scalar, WideFloat, exact};
 
 /// Covers the rounding of the gaps, and of any sum of them.
 const DOWN: f64 = 1.0 - 1e-6;

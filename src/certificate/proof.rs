@@ -4,16 +4,18 @@ use nalgebra::DMatrix;
 
 use super::enclosure::{Enclosure, UP};
 use super::layers::Enclose;
-use super::reweighting::{balance, orthonormalizer};
+use super::reweighting::{balance, orthonormalizer, rounds};
 use super::{dominance, one_variable};
+use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::fitting::precision::Limits;
+use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::power_product::PowerProduct;
-use crate::precision::Limits;
-use crate::scalar::Scalar;
 
 /// The orders of derivative that get a bound of their own.
 const ORDERS: usize = 4;
+
+const ROUGH_ROUNDS: usize = 10;
 
 /// The most s·k² that is enclosed at 256 bits. Past it, that takes minutes, and 104 bits must do.
 const AFFORDABLE: usize = 1 << 25;
@@ -45,6 +47,20 @@ pub(crate) fn sharpest_radius<T: Scalar>(
             .collect();
         dominance::radius(&layers, terms, moves, known).unwrap_or(known)
     }))
+}
+
+/// The theorem's radius after a few rounds on the weights, which is enough to rank order ideals by.
+pub(crate) fn rough_radius<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+    limits: Limits,
+) -> Result<f64> {
+    let even = vec![1.0; points.count()];
+    let radius =
+        |layers: Vec<Enclosure>| weighted_radius(&layers, &balance(&layers, even, ROUGH_ROUNDS));
+    Ok(layers(points, terms, limits)?
+        .and_then(radius)
+        .unwrap_or(0.0))
 }
 
 /// `None` if the terms are dependent, or as good as that.
@@ -84,9 +100,12 @@ fn by_theorem<T: Scalar>(points: &EmpiricalPoints<T>, layers: &[Enclosure], enou
     if plain >= enough {
         return plain;
     }
-    weighted_radius(layers, &balance(layers, even))
-        .unwrap_or(0.0)
-        .max(plain)
+    weighted_radius(
+        layers,
+        &balance(layers, even, rounds(layers[0].middle.shape())),
+    )
+    .unwrap_or(0.0)
+    .max(plain)
 }
 
 /// A lower bound on the least singular value of a nearly orthonormal matrix.

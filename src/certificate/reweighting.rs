@@ -4,7 +4,7 @@ use faer::MatRef;
 use nalgebra::{DMatrix, DVector};
 
 use super::enclosure::Enclosure;
-use crate::zero_set;
+use crate::fitting::zero_set;
 
 /// The rounds that an iteration on a matrix of this shape may take: fewer as they get dearer.
 pub(super) fn rounds((rows, columns): (usize, usize)) -> usize {
@@ -26,9 +26,9 @@ pub(super) fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
 
 /// Weights that lower the first-order bound. Any positive weights are valid, so nothing here
 /// needs to be rigorous.
-pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>) -> Vec<f64> {
+pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>, rounds: usize) -> Vec<f64> {
     let mut best = (f64::INFINITY, weights.clone());
-    for _ in 0..rounds(layers[0].middle.shape()) {
+    for _ in 0..rounds {
         let Some(change) = orthonormalizer(layers[0].with_rows_scaled(&weights).middle) else {
             break;
         };

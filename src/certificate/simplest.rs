@@ -3,12 +3,12 @@
 use super::proof::proven_radius;
 use super::search::nearest_witness;
 use super::witness::Witness;
+use crate::algebra::order_ideal::in_deglex;
+use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
-use crate::order_ideal::in_deglex;
+use crate::fitting::precision::Limits;
+use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::power_product::PowerProduct;
-use crate::precision::Limits;
-use crate::scalar::Scalar;
 
 /// A polynomial whose zero set provably passes within the tolerance of every point.
 #[derive(Clone, Debug, PartialEq)]

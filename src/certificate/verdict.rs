@@ -3,11 +3,11 @@
 use super::proof::sharpest_radius;
 use super::search::nearest_witness;
 use super::witness::Witness;
+use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::error::Result;
-use crate::order_ideal::{OrderIdeal, in_deglex};
+use crate::fitting::precision::Limits;
+use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::precision::Limits;
-use crate::scalar::Scalar;
 
 /// Whether an order ideal's terms stay independent under every admissible move of the points.
 #[derive(Clone, Debug, PartialEq)]

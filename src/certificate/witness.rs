@@ -3,10 +3,10 @@
 use dashu_float::DBig;
 
 use super::guess::Guess;
-use crate::basis::Span;
+use crate::algebra::polynomial::Polynomial;
+use crate::fitting::orthogonal::Span;
+use crate::numbers::scalar::{Kernels, Scalar, WideFloat, exact, meant};
 use crate::points::EmpiricalPoints;
-use crate::polynomial::Polynomial;
-use crate::scalar::{Kernels, Scalar, WideFloat, exact, meant};
 
 /// The distances of the two places from the guessed zero, as shares of the farthest move.
 const WIDTHS: [f64; 3] = [1e-5, 1e-3, 3e-2];

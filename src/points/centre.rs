@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use fastrand::Rng;
 
 use super::EmpiricalPoints;
-use crate::scalar::{Magnitude, Scalar, rounded_to};
+use crate::numbers::scalar::{Magnitude, Scalar, rounded_to};
 
 /// An axis keeps its own origin if the centre of the points is within this many spreads of it.
 pub(crate) const NEAR: f64 = 8.0;

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::EmpiricalPoints;
 use super::input::collect;
 use crate::error::Result;
-use crate::scalar::{Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant};
+use crate::numbers::scalar::{
+    Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant,
+};
 
 /// Rounding is harmless if the tolerance is this many times as large.
 const FINE: f64 = 1e3;
@@ -90,7 +92,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     pub(crate) fn dropped_significant_digits(&self) -> bool {
         let n = self.variables();
         let differ = |a: usize, b: usize| exact(&self.decimal(a)) != exact(&self.decimal(b));
-        let reaches = |(&place, text): (&usize, &Box<str>)| {
+        let reaches = |place: usize, text: &str| {
             let value = &self.coordinates[place];
             // In a wide scalar, an exact column is taken to be exact to the last bit only.
             let counts = self.precision() == f64::MANTISSA_DIGITS || !self.is_exact(place % n);
@@ -109,7 +111,10 @@ impl<T: Scalar> EmpiricalPoints<T> {
             })
         };
         self.strains_the_range()
-            || self.long_decimals.iter().any(reaches)
+            || self
+                .long_decimals
+                .iter()
+                .any(|(&place, text)| reaches(place, text))
             || (!self.long_decimals.is_empty() && (0..n).any(collides))
     }
 

@@ -1,7 +1,7 @@
 //! Distances, in tolerances.
 
 use super::EmpiricalPoints;
-use crate::scalar::{Magnitude, Scalar, WideFloat, is_in_range, widened};
+use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, is_in_range, widened};
 
 impl<T: Scalar> EmpiricalPoints<T> {
     /// Whether `moved` has, for each point in turn, a place within its ellipsoid. The boundary

@@ -1,7 +1,7 @@
 //! The checks on rows of cells that are to become points.
 
 use crate::error::{Error, Result};
-use crate::scalar::Scalar;
+use crate::numbers::scalar::Scalar;
 
 const MAX_VARIABLES: usize = 1000;
 

@@ -5,6 +5,7 @@ mod decimals;
 mod distance;
 mod input;
 mod overlap;
+pub(crate) mod thinning;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
-use crate::scalar::{Scalar, check_precision, is_in_range, widened};
+use crate::numbers::scalar::{Scalar, check_precision, is_in_range, widened};
 pub(crate) use centre::{Extent, NEAR, sample};
 use input::collect;
 

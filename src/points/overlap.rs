@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use super::EmpiricalPoints;
-use crate::scalar::Scalar;
+use crate::numbers::scalar::Scalar;
 
 impl<T: Scalar> EmpiricalPoints<T> {
     /// Two points whose ellipsoids meet or touch, or `None` if the points are distinct in the

@@ -1,17 +1,10 @@
-//! The tests of the public API, in one binary so that they are compiled once.
+//! The tests of the public API, laid out as the source is. They are one binary, so that they compile once.
 
-mod api;
+mod algebra;
 mod certificate;
 mod common;
-mod differential;
-mod expected;
-mod export;
-mod limits;
-mod most_stable;
-mod paper;
+mod fitting;
+mod io;
+mod numbers;
 mod points;
-mod properties;
-mod quotient_ring;
-mod reader;
-mod thinning;
-mod variety;
+mod search;

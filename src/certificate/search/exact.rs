@@ -6,10 +6,10 @@
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, Gcd};
 
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
+use crate::numbers::scalar::{Scalar, WideFloat, exact};
 use crate::points::EmpiricalPoints;
-use crate::polynomial::Polynomial;
-use crate::power_product::PowerProduct;
-use crate::scalar::{Scalar, WideFloat, exact};
 
 /// The largest prime below 2³². Dependence modulo this is rare unless it is real.
 const PRIME: u64 = 4_294_967_291;

@@ -11,12 +11,12 @@ use nalgebra::DVector;
 
 use super::guess::Guess;
 use super::witness::Witness;
-use crate::basis::Span;
+use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
+use crate::fitting::orthogonal::Span;
+use crate::fitting::precision::Limits;
+use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::power_product::PowerProduct;
-use crate::precision::Limits;
-use crate::scalar::Scalar;
 use refinement::{STARTS, refine, scattered};
 use slices::slices;
 use surfaces::Surfaces;

@@ -9,8 +9,8 @@ use nalgebra::{DMatrix, DVector};
 use super::surfaces::Surfaces;
 use crate::certificate::guess::Guess;
 use crate::certificate::reweighting::{rounds, view};
-use crate::linalg::in_pieces;
-use crate::zero_set::{Steep, steepest};
+use crate::fitting::zero_set::{Steep, steepest};
+use crate::numbers::linalg::in_pieces;
 
 /// How many of the steepest polynomials are worth starting from.
 pub(super) const STARTS: usize = 4;

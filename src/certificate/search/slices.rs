@@ -2,9 +2,9 @@
 
 use nalgebra::DMatrix;
 
+use crate::algebra::power_product::PowerProduct;
 use crate::certificate::guess::{Guess, Shape};
 use crate::points::EmpiricalPoints;
-use crate::power_product::PowerProduct;
 
 pub(super) fn slices(
     points: &EmpiricalPoints,

@@ -2,10 +2,10 @@
 
 use nalgebra::{DMatrix, DVector, RowDVector};
 
-use crate::basis::{Span, products};
 use crate::certificate::guess::{Guess, Shape};
+use crate::fitting::orthogonal::{Span, products};
+use crate::fitting::zero_set::Projector;
 use crate::points::EmpiricalPoints;
-use crate::zero_set::Projector;
 
 /// A move, in tolerances, that is far shorter than the brackets of a witness.
 const NEGLIGIBLE: f64 = 1e-10;

@@ -1,0 +1,223 @@
+//! Polynomials in monomial form.
+
+mod arithmetic;
+mod display;
+mod readable;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::points::EmpiricalPoints;
+
+pub use readable::Readable;
+pub(crate) use readable::{Setting, shifting_bits};
+
+/// A sum of distinct terms with coefficients, kept in the order given. The polynomials that this
+/// crate computes have their corner or border term first, with coefficient 1.
+///
+/// ```
+/// use stable_border_basis::Polynomial;
+///
+/// let ellipse = Polynomial::new(2, [([2, 0], 1.0), ([0, 2], 0.25), ([0, 0], -25.0)])?;
+/// assert_eq!(ellipse.evaluate(&[3.0, 8.0])?, 0.0);
+/// assert_eq!(ellipse.gradient(&[3.0, 8.0])?, [6.0, 4.0]);
+/// assert_eq!(ellipse.to_string(), "x² + 0.25y² − 25");
+/// assert_eq!(format!("{:.4}", ellipse.display(&["u", "v"])), "u² + 0.2500v² − 25.0000");
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polynomial<T = f64> {
+    variables: usize,
+    /// The polynomials of a basis share their terms.
+    terms: Vec<(Arc<PowerProduct>, T)>,
+}
+
+impl<T: Scalar> Polynomial<T> {
+    /// Builds a polynomial, adding up the coefficients of a repeated term.
+    ///
+    /// # Errors
+    ///
+    /// If a term does not have `variables` exponents, or such a sum is not finite.
+    pub fn new(
+        variables: usize,
+        terms: impl IntoIterator<Item = (impl Into<PowerProduct>, T)>,
+    ) -> Result<Self> {
+        let mut merged: Vec<(Arc<PowerProduct>, T)> = Vec::new();
+        let mut places = HashMap::new();
+        for (term, coefficient) in terms {
+            let term = Arc::new(term.into());
+            term.check_variables(variables)?;
+            let place = *places.entry(Arc::clone(&term)).or_insert(merged.len());
+            match merged.get_mut(place) {
+                Some((_, sum)) => {
+                    let total =
+                        (sum.is_finite() && coefficient.is_finite()).then(|| coefficient + sum);
+                    *sum = (total.filter(T::is_finite)).ok_or_else(|| Error::CoefficientRange {
+                        term: term.to_string(),
+                    })?;
+                }
+                None => merged.push((term, coefficient)),
+            }
+        }
+        Ok(Self::from_distinct(variables, merged))
+    }
+
+    pub(crate) fn from_distinct(variables: usize, terms: Vec<(Arc<PowerProduct>, T)>) -> Self {
+        Self { variables, terms }
+    }
+
+    /// The number of variables.
+    #[must_use]
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// The highest total degree among the listed terms, or 0 if there are none.
+    #[must_use]
+    pub fn degree(&self) -> u64 {
+        let degrees = self.terms().map(|(term, _)| term.degree());
+        degrees.max().unwrap_or(0)
+    }
+
+    /// Each term with its coefficient.
+    #[must_use]
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&PowerProduct, &T)> {
+        self.terms
+            .iter()
+            .map(|(term, coefficient)| (&**term, coefficient))
+    }
+
+    /// The coefficient of `term`, if the polynomial lists it.
+    #[must_use]
+    pub fn coefficient(&self, term: &PowerProduct) -> Option<&T> {
+        self.terms()
+            .find(|(listed, _)| *listed == term)
+            .map(|(_, coefficient)| coefficient)
+    }
+
+    /// The value at `point`.
+    ///
+    /// # Errors
+    ///
+    /// If `point` does not have one coordinate for each variable.
+    pub fn evaluate(&self, point: &[T]) -> Result<T> {
+        self.sum_over_terms(point, |term| term_value(term, point))
+    }
+
+    /// The partial derivatives at `point`.
+    ///
+    /// # Errors
+    ///
+    /// If `point` does not have one coordinate for each variable.
+    pub fn gradient(&self, point: &[T]) -> Result<Vec<T>> {
+        (0..self.variables)
+            .map(|j| self.sum_over_terms(point, |term| term_derivative(term, j, point)))
+            .collect()
+    }
+
+    /// The polynomial without the terms whose largest size on the points is below `fraction` of that
+    /// of the largest term.
+    ///
+    /// ```
+    /// # use stable_border_basis::{EmpiricalPoints, Polynomial};
+    /// let f = Polynomial::new(1, [([3], 0.001), ([1], 0.01), ([0], 900.0)])?;
+    /// let short = f.without_negligible(&EmpiricalPoints::new([[100.0]], [1.0])?, 0.01)?;
+    /// assert_eq!(short.to_string(), "0.001x³ + 900");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the points have other variables.
+    pub fn without_negligible(&self, points: &EmpiricalPoints<T>, fraction: f64) -> Result<Self> {
+        PowerProduct::one(points.variables()).check_variables(self.variables)?;
+        let size = |(term, coefficient): (&PowerProduct, &T)| {
+            let at = |point: &[T]| {
+                term.factors()
+                    .fold(Magnitude::of(coefficient), |size, (j, a)| {
+                        size * Magnitude::of(&point[j]).pow(a.into())
+                    })
+            };
+            points.iter().map(at).fold(Magnitude::ZERO, Magnitude::max)
+        };
+        let sizes: Vec<_> = self.terms().map(size).collect();
+        let floor = sizes.iter().copied().fold(Magnitude::ZERO, Magnitude::max) * fraction.max(0.0);
+        let kept = self
+            .terms
+            .iter()
+            .zip(sizes)
+            .filter(|(_, size)| *size >= floor);
+        Ok(Self::from_distinct(
+            self.variables,
+            kept.map(|(term, _)| term.clone()).collect(),
+        ))
+    }
+
+    /// The polynomial with each coefficient rounded to the nearest `f64`.
+    ///
+    /// ```
+    /// use stable_border_basis::{Variables, WideFloat};
+    ///
+    /// let wide = Variables::new(["x"]).parse::<WideFloat>("x^2 - 0.25", 256)?;
+    /// assert_eq!(wide.to_f64()?.evaluate(&[1.5])?, 2.0);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a coefficient overflows, or loses digits to underflow.
+    pub fn to_f64(&self) -> Result<Polynomial> {
+        let round = |(term, coefficient): &(Arc<PowerProduct>, T)| {
+            let rounded = coefficient.to_f64();
+            if rounded.is_normal() || *coefficient == T::from_f64(0.0, coefficient.precision()) {
+                Ok((Arc::clone(term), rounded))
+            } else {
+                Err(Error::CoefficientRange {
+                    term: self.terms[0].0.to_string(),
+                })
+            }
+        };
+        let terms = self.terms.iter().map(round).collect::<Result<_>>()?;
+        Ok(Polynomial::from_distinct(self.variables, terms))
+    }
+
+    fn sum_over_terms(&self, point: &[T], value: impl Fn(&PowerProduct) -> T) -> Result<T> {
+        if point.len() != self.variables {
+            return Err(Error::VariableCount {
+                expected: self.variables,
+                found: point.len(),
+            });
+        }
+        let mut sum = T::from_f64(0.0, point.first().ok_or(Error::NoCoordinates)?.precision());
+        self.terms()
+            .for_each(|(term, coefficient)| sum.add_product(coefficient, &value(term)));
+        Ok(sum)
+    }
+}
+
+pub(crate) fn term_value<T: Scalar>(term: &PowerProduct, point: &[T]) -> T {
+    let one = T::from_f64(1.0, point[0].precision());
+    let mut product = one.clone();
+    for (coordinate, &exponent) in point.iter().zip(term.exponents()) {
+        let mut power = one.clone();
+        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+            power = power.clone() * &power;
+            if exponent >> bit & 1 == 1 {
+                power *= coordinate;
+            }
+        }
+        product *= &power;
+    }
+    product
+}
+
+pub(crate) fn term_derivative<T: Scalar>(term: &PowerProduct, variable: usize, point: &[T]) -> T {
+    let exponent = T::from_f64(term.exponents()[variable].into(), point[0].precision());
+    match term.moved(variable, -1) {
+        Some(lowered) => exponent * &term_value(&lowered, point),
+        None => exponent,
+    }
+}

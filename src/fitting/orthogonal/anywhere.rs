@@ -1,0 +1,68 @@
+//! The products of orthogonal polynomials at places other than the points.
+
+use super::recurrence::Recurrence;
+use crate::algebra::power_product::PowerProduct;
+use crate::numbers::scalar::Scalar;
+
+/// What evaluation needs of a number: a plain float, or one with a bound on its error.
+pub(crate) trait Number<T>: Clone {
+    fn exact(value: T) -> Self;
+    /// `self += a · b`.
+    fn accumulate(&mut self, a: &Self, b: &Self);
+}
+
+impl<T: Scalar> Number<T> for T {
+    fn exact(value: T) -> Self {
+        value
+    }
+
+    fn accumulate(&mut self, a: &Self, b: &Self) {
+        self.add_product(a, b);
+    }
+}
+
+/// The products of `terms` at the `places`, given in ξ: first their values, then their derivatives by
+/// each ξ. Each of these matrices is stored by columns.
+pub(crate) fn products<T: Scalar, N: Number<T>>(
+    axes: &[Recurrence<T>],
+    terms: &[PowerProduct],
+    places: &[Vec<N>],
+) -> Vec<Vec<N>> {
+    let [zero, one] =
+        [0.0, 1.0].map(|value| N::exact(T::from_f64(value, axes[0].centre.precision())));
+    let times = |a: &N, b: &N| {
+        let mut product = zero.clone();
+        product.accumulate(a, b);
+        product
+    };
+    let mut layers = vec![vec![zero.clone(); places.len() * terms.len()]; 1 + axes.len()];
+    for (p, place) in places.iter().enumerate() {
+        // For each axis and degree, the value and the derivative.
+        let table = |(axis, xi): (&Recurrence<T>, &N)| {
+            let mut table = vec![(N::exact(axis.constant.clone()), zero.clone())];
+            for (last, (factor, weights)) in axis.steps.iter().enumerate() {
+                let (mut value, mut slope) = (times(xi, &table[last].0), table[last].0.clone());
+                slope.accumulate(xi, &table[last].1);
+                for (weight, earlier) in weights.iter().zip(&table) {
+                    let weight = N::exact(weight.clone());
+                    value.accumulate(&weight, &earlier.0);
+                    slope.accumulate(&weight, &earlier.1);
+                }
+                let factor = N::exact(factor.clone());
+                table.push((times(&factor, &value), times(&factor, &slope)));
+            }
+            table
+        };
+        let tables: Vec<_> = axes.iter().zip(place).map(table).collect();
+        for (t, term) in terms.iter().enumerate() {
+            for layer in std::iter::once(0).chain(term.factors().map(|(j, _)| j + 1)) {
+                layers[layer][t * places.len() + p] =
+                    term.factors().fold(one.clone(), |product, (j, degree)| {
+                        let (value, slope) = &tables[j][degree as usize];
+                        times(&product, if layer == j + 1 { slope } else { value })
+                    });
+            }
+        }
+    }
+    layers
+}

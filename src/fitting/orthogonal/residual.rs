@@ -1,0 +1,54 @@
+//! What a fit leaves of a term.
+
+use crate::algebra::power_product::PowerProduct;
+use crate::numbers::linalg::{dot, reciprocal, scale};
+use crate::numbers::rounding;
+use crate::numbers::scalar::{Magnitude, Scalar};
+
+/// The least-squares polynomial g of a term: its product less the best fit from the basis.
+pub(crate) struct Residual<T> {
+    pub term: PowerProduct,
+    pub(super) count: usize,
+    pub(super) stack: Vec<T>,
+    /// Of the products of the order ideal; that of the term's own is `leading`.
+    pub coefficients: Vec<T>,
+    pub leading: T,
+    pub(super) product_error: Magnitude,
+    /// ‖g(X)‖.
+    pub length: Magnitude,
+    /// ‖∇g(X)‖.
+    pub steepness: Magnitude,
+    /// The size of the monic g on the points, relative to that of a product of Chebyshev
+    /// polynomials on their bounding box. Clusters and thin curves make it tiny.
+    pub relative_size: Magnitude,
+    /// The estimated error in g(X).
+    pub error: Magnitude,
+}
+
+impl<T: Scalar> Residual<T> {
+    /// ρ₀.
+    pub fn values(&self) -> &[T] {
+        &self.stack[..self.count]
+    }
+
+    /// The partial derivatives at the points, variable after variable.
+    pub fn gradient(&self) -> &[T] {
+        &self.stack[self.count..]
+    }
+
+    /// Whether the values stand clear of their rounding error.
+    pub fn is_resolved(&self) -> bool {
+        rounding::is_resolved(self.length, self.error)
+    }
+
+    /// Scales a resolved residual to unit length.
+    pub fn normalize(&mut self) {
+        let factor = reciprocal(&dot(self.values(), self.values()).sqrt());
+        scale(&mut self.stack, &factor);
+        scale(&mut self.coefficients, &factor);
+        self.leading *= &factor;
+        self.steepness = self.steepness / self.length;
+        self.error = self.error / self.length;
+        self.length = Magnitude::ONE;
+    }
+}

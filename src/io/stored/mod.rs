@@ -1,0 +1,71 @@
+//! Saving and loading results with serde. Every number is a decimal string, so no digit is lost.
+
+mod basis;
+mod ideal;
+mod points;
+mod variety;
+
+use serde::{Deserialize, Serialize};
+
+use crate::numbers::scalar::{Scalar, reread};
+
+type Checked<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// Refuses other versions as soon as it is read, before their fields can confuse the message.
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "u32")]
+struct Format<const FIRST: u32, const LATEST: u32 = FIRST>(u32);
+
+impl<const FIRST: u32, const LATEST: u32> Format<FIRST, LATEST> {
+    pub fn new() -> Self {
+        Self(LATEST)
+    }
+}
+
+impl<const FIRST: u32, const LATEST: u32> TryFrom<u32> for Format<FIRST, LATEST> {
+    type Error = String;
+
+    fn try_from(found: u32) -> Result<Self, String> {
+        [FIRST, LATEST].contains(&found).then_some(Self(found)).ok_or_else(|| {
+            format!("format {found} is not that of this result, which has format {LATEST}: load it as another type, or with a later release")
+        })
+    }
+}
+
+fn decimals<T: Scalar>(values: &[T]) -> Vec<String> {
+    values.iter().map(T::to_decimal).collect()
+}
+
+fn numbers<T: Scalar>(texts: &[String], bits: u32) -> Checked<Vec<T>> {
+    texts.iter().map(|text| coefficient(text, bits)).collect()
+}
+
+/// These may be infinite.
+fn doubles(texts: &[String]) -> Checked<Vec<f64>> {
+    Ok(texts
+        .iter()
+        .map(|text| text.parse())
+        .collect::<Result<_, _>>()?)
+}
+
+fn coefficient<T: Scalar>(text: &str, bits: u32) -> Checked<T> {
+    reread(text, bits).ok_or_else(|| format!("`{text}` is not a number within range").into())
+}
+
+macro_rules! stored_as {
+    ($($result:ident: $stored:ident from $loaded:ident),*) => {$(
+        impl<T: Scalar> Serialize for $result<T> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                $stored::new(self).serialize(serializer)
+            }
+        }
+
+        impl<'de, T: Scalar> Deserialize<'de> for $result<T> {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                $loaded::deserialize(deserializer)?.load().map_err(serde::de::Error::custom)
+            }
+        }
+    )*};
+}
+
+use stored_as;

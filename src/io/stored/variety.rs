@@ -1,0 +1,359 @@
+//! A [`Variety`]: format 2.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{Checked, Format, decimals, doubles, numbers, stored_as};
+use crate::algebra::order_ideal::OrderIdeal;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
+use crate::numbers::scalar::{Magnitude, Scalar, check_precision};
+use crate::search::equations::input::frame::Frame;
+use crate::search::equations::model::monomials::Monomials;
+use crate::search::equations::output::quadric::{KINDS, Quadric};
+use crate::search::equations::output::report::{DegreeTrial, Stop};
+use crate::search::equations::output::result::Variety;
+use crate::search::equations::output::surface::{Projections, Surface};
+use crate::search::equations::output::uncertainty::ErrorBars;
+
+const STOPS: [(Stop, &str); 6] = [
+    (Stop::Span, "span"),
+    (Stop::Dimension, "dimension"),
+    (Stop::MaxDegree, "max_degree"),
+    (Stop::TooFewPoints, "too_few_points"),
+    (Stop::Work, "work"),
+    (Stop::Cancelled, "cancelled"),
+];
+
+/// No scale of a column in any scalar needs a larger power of two.
+const MAX_EXPONENT: u32 = 1 << 30;
+
+#[derive(Serialize, Deserialize)]
+struct StoredPolynomial {
+    terms: Vec<Vec<u32>>,
+    coefficients: Vec<String>,
+}
+
+impl StoredPolynomial {
+    /// Its terms, which must be among the `monomials`, with these `coefficients`.
+    fn load<T: Scalar>(
+        &self,
+        coefficients: &[String],
+        monomials: &Monomials,
+        bits: u32,
+    ) -> Checked<Polynomial<T>> {
+        let terms = self.terms.iter().cloned().map(PowerProduct::from);
+        let are_known = terms.clone().all(|term| monomials.place(&term).is_some());
+        require(
+            are_known && self.terms.len() == coefficients.len(),
+            "coefficients",
+        )?;
+        Ok(Polynomial::new(
+            monomials.variables(),
+            terms.zip(numbers(coefficients, bits)?),
+        )?)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredErrors {
+    standard_errors: Vec<String>,
+    correlation: Vec<String>,
+    leaves_shape_open: bool,
+}
+
+impl StoredErrors {
+    fn new<T: Scalar>(bars: &ErrorBars<T>) -> Self {
+        Self {
+            standard_errors: decimals(&bars.standard_errors),
+            correlation: decimals(bars.correlation.as_slice()),
+            leaves_shape_open: bars.is_open,
+        }
+    }
+
+    fn load<T: Scalar>(&self, terms: usize, bits: u32) -> Checked<ErrorBars<T>> {
+        require(
+            self.standard_errors.len() == terms && self.correlation.len() == terms * terms,
+            "error bars",
+        )?;
+        Ok(ErrorBars {
+            standard_errors: numbers(&self.standard_errors, bits)?,
+            correlation: nalgebra::DMatrix::from_vec(terms, terms, numbers(&self.correlation, 53)?),
+            is_open: self.leaves_shape_open,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredQuadric {
+    kind: String,
+    centre: [Vec<String>; 2],
+    semi_axes: [Vec<String>; 2],
+    directions: Vec<Vec<String>>,
+}
+
+impl StoredQuadric {
+    fn new(quadric: &Quadric) -> Self {
+        Self {
+            kind: quadric.kind.to_string(),
+            centre: [decimals(&quadric.centre), decimals(&quadric.centre_errors)],
+            semi_axes: [
+                decimals(&quadric.semi_axes),
+                decimals(&quadric.semi_axis_errors),
+            ],
+            directions: quadric.directions.iter().map(|own| decimals(own)).collect(),
+        }
+    }
+
+    fn load(self) -> Checked<Quadric> {
+        let kind = KINDS.iter().find(|(_, name)| *name == self.kind);
+        Ok(Quadric {
+            kind: kind.ok_or("the kind of the quadric is unknown")?.0,
+            centre: doubles(&self.centre[0])?,
+            centre_errors: doubles(&self.centre[1])?,
+            semi_axes: doubles(&self.semi_axes[0])?,
+            semi_axis_errors: doubles(&self.semi_axes[1])?,
+            directions: self
+                .directions
+                .iter()
+                .map(|own| doubles(own))
+                .collect::<Checked<_>>()?,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredTrial {
+    degree: u32,
+    known: usize,
+    found: usize,
+    distance: String,
+}
+
+/// The equations in the coordinates of the search, for moving new points onto them.
+#[derive(Serialize, Deserialize)]
+struct StoredSurface {
+    centre: Vec<String>,
+    exponents: Vec<i32>,
+    units: Vec<String>,
+    resolution: String,
+    log2_unit: String,
+    floor: String,
+    terms: Vec<Vec<u32>>,
+    coefficients: Vec<Vec<String>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredVariety {
+    format: Format<2>,
+    bits: u32,
+    tolerance: Vec<String>,
+    has_tolerance: bool,
+    origin: Vec<String>,
+    equations: Vec<StoredPolynomial>,
+    /// The coefficients of the equations again, with more bits, if they come from spans.
+    wide: Vec<Vec<String>>,
+    error_bars: Vec<StoredErrors>,
+    degrees_of_freedom: usize,
+    quadric: Option<StoredQuadric>,
+    dimension: usize,
+    noise: Option<Vec<String>>,
+    outliers: Vec<usize>,
+    distances: Vec<String>,
+    feet: Vec<String>,
+    trials: Vec<StoredTrial>,
+    stop: String,
+    surface: StoredSurface,
+}
+
+fn require(holds: bool, part: &str) -> Checked<()> {
+    holds
+        .then_some(())
+        .ok_or_else(|| format!("the stored equations are damaged: check their {part}").into())
+}
+
+impl StoredSurface {
+    fn new<T: Scalar>(frame: &Frame<T>, surface: &Surface<T>) -> Self {
+        let terms = surface.monomials.terms.iter();
+        Self {
+            centre: decimals(&frame.centre),
+            exponents: frame.exponents.clone(),
+            units: decimals(&frame.units),
+            resolution: frame.resolution.to_decimal(),
+            log2_unit: frame.unit.log2().to_decimal(),
+            floor: surface.floor.to_decimal(),
+            terms: terms.map(|term| term.exponents().to_vec()).collect(),
+            coefficients: surface
+                .coefficients
+                .iter()
+                .map(|own| decimals(own))
+                .collect(),
+        }
+    }
+
+    fn load<T: Scalar>(self, tolerance: Vec<T>, bits: u32) -> Checked<(Frame<T>, Surface<T>)> {
+        let frame = Frame {
+            centre: numbers(&self.centre, bits)?,
+            exponents: self.exponents,
+            units: doubles(&self.units)?,
+            resolution: self.resolution.parse()?,
+            unit: Magnitude::from_log2(self.log2_unit.parse()?),
+            tolerance,
+        };
+        let (n, floor) = (frame.tolerance.len(), self.floor.parse::<f64>()?);
+        let lengths = [frame.centre.len(), frame.exponents.len(), frame.units.len()];
+        let is_size = |size: &f64| size.is_finite() && *size > 0.0;
+        let are_sizes = frame
+            .units
+            .iter()
+            .chain([&frame.resolution, &floor])
+            .all(is_size);
+        require(
+            lengths == [n; 3]
+                && frame.unit.log2().is_finite()
+                && frame
+                    .exponents
+                    .iter()
+                    .all(|e| e.unsigned_abs() < MAX_EXPONENT)
+                && are_sizes,
+            "scales",
+        )?;
+        let terms = OrderIdeal::new(self.terms)?;
+        let monomials = Monomials::new(terms.terms().iter().cloned());
+        let is_whole = self
+            .coefficients
+            .iter()
+            .all(|own| own.len() == monomials.len());
+        let is_sorted = monomials.terms == terms.terms() && monomials.degree() > 0;
+        require(terms.variables() == n && is_sorted && is_whole, "terms")?;
+        let coefficients = self.coefficients.iter().map(|own| numbers(own, bits));
+        let surface = Surface {
+            coefficients: coefficients.collect::<Checked<_>>()?,
+            monomials,
+            floor,
+        };
+        Ok((frame, surface))
+    }
+}
+
+impl StoredVariety {
+    fn new<T: Scalar>(variety: &Variety<T>) -> Self {
+        let polynomial = |f: &Polynomial<T>| StoredPolynomial {
+            terms: f
+                .terms()
+                .map(|(term, _)| term.exponents().to_vec())
+                .collect(),
+            coefficients: f.terms().map(|(_, c)| c.to_decimal()).collect(),
+        };
+        let trial = |trial: &DegreeTrial| StoredTrial {
+            degree: trial.degree,
+            known: trial.known,
+            found: trial.found,
+            distance: trial.distance.to_decimal(),
+        };
+        let stop = STOPS.iter().filter(|(stop, _)| *stop == variety.stop);
+        Self {
+            format: Format::new(),
+            bits: variety.frame.bits(),
+            tolerance: decimals(&variety.frame.tolerance),
+            has_tolerance: variety.has_tolerance,
+            origin: decimals(&variety.origin),
+            equations: variety.equations.iter().map(polynomial).collect(),
+            wide: (variety
+                .wide
+                .iter()
+                .map(|f| f.terms().map(|(_, c)| c.to_decimal()).collect()))
+            .collect(),
+            error_bars: variety.error_bars.iter().map(StoredErrors::new).collect(),
+            degrees_of_freedom: variety.freedom,
+            quadric: variety.quadric.as_ref().map(StoredQuadric::new),
+            dimension: variety.dimension,
+            noise: variety.noise.as_deref().map(decimals),
+            outliers: variety.outliers.clone(),
+            distances: decimals(&variety.projections.distances),
+            feet: decimals(&variety.projections.feet),
+            trials: variety.trials.iter().map(trial).collect(),
+            stop: stop.map(|(_, name)| *name).collect(),
+            surface: StoredSurface::new(&variety.frame, &variety.surface),
+        }
+    }
+
+    fn load<T: Scalar>(self) -> Checked<Variety<T>> {
+        let (bits, n, r) = (self.bits, self.tolerance.len(), self.equations.len());
+        check_precision::<T>(bits)?;
+        let count = self.distances.len();
+        require(n > 0 && self.origin.len() == n, "origin")?;
+        require(self.surface.coefficients.len() == r, "number")?;
+        let codimension = n.checked_sub(self.dimension);
+        require(
+            codimension.is_some_and(|c| (r.min(1)..=r).contains(&c)),
+            "dimension",
+        )?;
+        require(
+            self.noise.as_ref().map(Vec::len) == (r > 0).then_some(n),
+            "noise",
+        )?;
+        require(count > 0 && self.feet.len() == count * n, "feet")?;
+        let is_rising = self.outliers.is_sorted_by(|a, b| a < b);
+        require(is_rising && self.outliers.last() < Some(&count), "outliers")?;
+        let distances = doubles(&self.distances)?;
+        require(
+            distances.iter().all(|distance| *distance >= 0.0),
+            "distances",
+        )?;
+
+        require(
+            [self.wide.len(), self.error_bars.len()]
+                .iter()
+                .all(|count| [0, r].contains(count)),
+            "number",
+        )?;
+        let trial = |stored: StoredTrial| -> Checked<DegreeTrial> {
+            Ok(DegreeTrial {
+                degree: stored.degree,
+                known: stored.known,
+                found: stored.found,
+                distance: stored.distance.parse()?,
+            })
+        };
+        let stop = STOPS.iter().find(|(_, name)| *name == self.stop);
+        let (frame, surface) = self.surface.load(numbers(&self.tolerance, bits)?, bits)?;
+        let wide_bits = frame.shifting_bits(surface.monomials.degree());
+        Ok(Variety {
+            origin: numbers(&self.origin, bits)?,
+            equations: (self
+                .equations
+                .iter()
+                .map(|f| f.load(&f.coefficients, &surface.monomials, bits)))
+            .collect::<Checked<_>>()?,
+            wide: (self
+                .equations
+                .iter()
+                .zip(&self.wide)
+                .map(|(f, own)| f.load(own, &surface.monomials, wide_bits)))
+            .collect::<Checked<_>>()?,
+            error_bars: (self
+                .equations
+                .iter()
+                .zip(&self.error_bars)
+                .map(|(f, bars)| bars.load(f.terms.len(), bits)))
+            .collect::<Checked<_>>()?,
+            freedom: self.degrees_of_freedom,
+            quadric: self.quadric.map(StoredQuadric::load).transpose()?,
+            dimension: self.dimension,
+            noise: self.noise.map(|noise| numbers(&noise, bits)).transpose()?,
+            projections: Projections {
+                variables: n,
+                feet: numbers(&self.feet, bits)?,
+                distances,
+            },
+            outliers: self.outliers,
+            has_tolerance: self.has_tolerance,
+            trials: self.trials.into_iter().map(trial).collect::<Checked<_>>()?,
+            stop: stop.ok_or("the reason for the stop is unknown")?.0,
+            frame,
+            surface,
+        })
+    }
+}
+
+stored_as!(Variety: StoredVariety from StoredVariety);

@@ -1,0 +1,97 @@
+//! A matrix that grows by columns.
+
+use faer::{MatMut, MatRef};
+
+use super::vectors::zeros;
+use crate::numbers::scalar::Scalar;
+
+#[derive(Clone)]
+pub(crate) struct Columns<T> {
+    height: usize,
+    width: usize,
+    entries: Vec<T>,
+}
+
+impl<T: Scalar> Columns<T> {
+    /// No columns yet, and room for `capacity` of them.
+    pub fn with_capacity(height: usize, capacity: usize) -> Self {
+        Self {
+            height,
+            width: 0,
+            entries: Vec::with_capacity(height * capacity),
+        }
+    }
+
+    pub fn zeros(height: usize, width: usize, bits: u32) -> Self {
+        Self {
+            height,
+            width,
+            entries: zeros(height * width, bits),
+        }
+    }
+
+    pub fn single(entries: Vec<T>) -> Self {
+        Self {
+            height: entries.len(),
+            width: 1,
+            entries,
+        }
+    }
+
+    pub fn from_entries(height: usize, entries: Vec<T>) -> Self {
+        Self {
+            height,
+            width: entries.len() / height,
+            entries,
+        }
+    }
+
+    pub fn into_entries(self) -> Vec<T> {
+        self.entries
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        &mut self.entries
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn push(&mut self, column: &[T]) {
+        debug_assert_eq!(column.len(), self.height);
+        self.entries.extend_from_slice(column);
+        self.width += 1;
+    }
+
+    pub fn truncate(&mut self, width: usize) {
+        self.width = self.width.min(width);
+        self.entries.truncate(self.width * self.height);
+    }
+
+    pub fn column(&self, index: usize) -> &[T] {
+        &self.entries[index * self.height..][..self.height]
+    }
+
+    pub fn column_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.entries[index * self.height..][..self.height]
+    }
+
+    pub fn view(&self) -> MatRef<'_, T> {
+        MatRef::from_column_major_slice(&self.entries, self.height, self.width)
+    }
+
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        MatMut::from_column_major_slice_mut(&mut self.entries, self.height, self.width)
+    }
+}
+
+/// A slice as a matrix of one column.
+pub(crate) fn column<T>(entries: &[T]) -> MatRef<'_, T> {
+    MatRef::from_column_major_slice(entries, entries.len(), 1)
+}
+
+pub(crate) fn column_mut<T>(entries: &mut [T]) -> MatMut<'_, T> {
+    let height = entries.len();
+    MatMut::from_column_major_slice_mut(entries, height, 1)
+}

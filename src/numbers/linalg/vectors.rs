@@ -1,0 +1,50 @@
+//! Operations on slices of numbers.
+
+use crate::numbers::scalar::{Magnitude, Scalar};
+
+pub(crate) fn zeros<T: Scalar>(length: usize, bits: u32) -> Vec<T> {
+    vec![T::from_f64(0.0, bits); length]
+}
+
+/// `Σ aᵢ bᵢ`, where `a` is not empty.
+pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
+    let mut sum = T::from_f64(0.0, a[0].precision());
+    T::add_dot(&mut sum, a, b);
+    sum
+}
+
+/// The Euclidean norm.
+pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
+    if a.is_empty() {
+        Magnitude::ZERO
+    } else {
+        Magnitude::of(&dot(a, a)).pow(0.5)
+    }
+}
+
+pub(crate) fn scale<T: Scalar>(a: &mut [T], factor: &T) {
+    a.iter_mut().for_each(|a| *a *= factor);
+}
+
+/// `1 / value`, where `value` is not zero.
+pub(crate) fn reciprocal<T: Scalar>(value: &T) -> T {
+    T::from_f64(1.0, value.precision()) / value
+}
+
+/// `yᵢ += aᵢ bᵢ`.
+pub(crate) fn add_entrywise<T: Scalar>(y: &mut [T], a: &[T], b: &[T]) {
+    y.iter_mut()
+        .zip(a)
+        .zip(b)
+        .for_each(|((y, a), b)| y.add_product(a, b));
+}
+
+/// Multiplies each stretch of `weights.len()` entries by `weights`, entry by entry.
+pub(crate) fn weigh<T: Scalar>(a: &mut [T], weights: &[T]) {
+    for stretch in a.chunks_mut(weights.len()) {
+        stretch
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(a, weight)| *a *= weight);
+    }
+}

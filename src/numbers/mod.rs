@@ -1,0 +1,5 @@
+//! Scalars, linear algebra on them, and the model of their rounding error.
+
+pub(crate) mod linalg;
+pub(crate) mod rounding;
+pub mod scalar;

@@ -1,0 +1,306 @@
+//! A float of 256 bits that needs no heap: the second step up in precision.
+//!
+//! The crates with floats this wide either allocate for each number or round after each operation.
+//! Nearly all our time goes into long sums of products, which this rounds once.
+
+mod sum;
+
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
+use faer::{MatMut, MatRef};
+
+use super::operators::forward_operators;
+use super::{Kernels, Scalar, WideFloat, entries, narrowed};
+use sum::Sum;
+
+/// The largest exponent. Zero has one far below and NaN one far above, so that the exponent of any
+/// product is just the sum of those of its factors.
+const RANGE: i32 = 1 << 26;
+
+/// ±0.`words` · 2^`exponent`, lowest word first, with the highest bit set unless it is zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fixed256 {
+    words: [u64; 4],
+    exponent: i32,
+    negative: bool,
+}
+
+impl Fixed256 {
+    pub const BITS: u32 = 256;
+    const ZERO: Self = Self {
+        words: [0; 4],
+        exponent: -4 * RANGE,
+        negative: false,
+    };
+    /// It also stands for the infinities.
+    const NAN: Self = Self {
+        words: [0, 0, 0, 1 << 63],
+        exponent: 8 * RANGE,
+        negative: false,
+    };
+
+    #[inline(always)]
+    fn new(words: [u64; 4], exponent: i32, negative: bool) -> Self {
+        match exponent {
+            _ if exponent > RANGE => Self::NAN,
+            _ if exponent < -RANGE || words[3] == 0 => Self::ZERO,
+            _ => Self {
+                words,
+                exponent,
+                negative,
+            },
+        }
+    }
+
+    /// `self + Σ a b`.
+    #[inline(always)]
+    fn plus_products<'a>(&self, pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
+        let exponents = pairs.clone().map(|(a, b)| a.exponent + b.exponent);
+        let exponent = exponents.fold(self.exponent, i32::max);
+        if exponent > 2 * RANGE {
+            return Self::NAN;
+        }
+        let mut sum = Sum::new(exponent);
+        sum.add(self);
+        pairs.for_each(|(a, b)| sum.add_product(a, b));
+        sum.rounded()
+    }
+
+    fn plus_product(&self, a: &Self, b: &Self) -> Self {
+        self.plus_products(std::iter::once((a, b)))
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        if !(self.is_finite() && other.is_finite()) {
+            return Self::NAN;
+        }
+        let mut sum = Sum::new(self.exponent.max(other.exponent));
+        sum.add(self);
+        sum.add(other);
+        sum.rounded()
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        Self::ZERO.plus_product(self, other)
+    }
+
+    /// The significand, from a half to 1.
+    fn fraction(&self) -> f64 {
+        let size = (u128::from(self.words[3]) << 64 | u128::from(self.words[2] | 1)) as f64;
+        size.shifted(-128) * if self.negative { -1.0 } else { 1.0 }
+    }
+
+    /// Long division, with 50 bits of the quotient at each step.
+    fn over(&self, divisor: &Self) -> Self {
+        if divisor.words[3] == 0 || !divisor.is_finite() {
+            return Self::NAN;
+        }
+        let inverse = Self::from_f64(divisor.fraction().recip(), 0).shifted(-divisor.exponent);
+        (0..6).fold(Self::ZERO, |quotient, _| {
+            quotient.plus_product(&self.plus_product(&-quotient, divisor), &inverse)
+        })
+    }
+
+    fn wide(&self) -> WideFloat {
+        narrowed(self, Self::BITS + 64, 0)
+    }
+}
+
+forward_operators!(Fixed256, Add add AddAssign add_assign, |a, b| a.plus(b));
+forward_operators!(Fixed256, Sub sub SubAssign sub_assign, |a, b| a.plus(&-*b));
+forward_operators!(Fixed256, Mul mul MulAssign mul_assign, |a, b| a.times(b));
+forward_operators!(Fixed256, Div div DivAssign div_assign, |a, b| a.over(b));
+forward_operators!(Fixed256, Rem rem RemAssign rem_assign, |a, b| narrowed(&(a.wide() % &b.wide()), Self::BITS, 0));
+
+impl std::ops::Neg for Fixed256 {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self::new(self.words, self.exponent, !self.negative)
+    }
+}
+
+impl PartialEq for Fixed256 {
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Fixed256 {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        let key = |x: &Self| (x.exponent, x.words[3], x.words[2], x.words[1], x.words[0]);
+        let sizes = key(self).cmp(&key(other));
+        let order = other.negative.cmp(&self.negative);
+        (self.is_finite() && other.is_finite()).then(|| {
+            order.then(if self.negative {
+                sizes.reverse()
+            } else {
+                sizes
+            })
+        })
+    }
+}
+
+impl Scalar for Fixed256 {
+    const PRECISIONS: RangeInclusive<u32> = Self::BITS..=Self::BITS;
+
+    fn precision(&self) -> u32 {
+        Self::BITS
+    }
+
+    fn from_f64(value: f64, _bits: u32) -> Self {
+        if !value.is_finite() {
+            return Self::NAN;
+        }
+        let (significand, exponent, sign) = num_traits::Float::integer_decode(value);
+        let shift = significand.leading_zeros() % 64;
+        let exponent = i32::from(exponent) + 64 - shift as i32;
+        Self::new([0, 0, 0, significand << shift], exponent, sign < 0)
+    }
+
+    fn from_decimal(text: &str, _bits: u32) -> Option<Self> {
+        Some(narrowed(
+            &WideFloat::from_decimal(text, Self::BITS)?,
+            Self::BITS,
+            0,
+        ))
+    }
+
+    fn to_f64(&self) -> f64 {
+        match self.is_finite() {
+            true => self.fraction().shifted(self.exponent),
+            false => f64::NAN,
+        }
+    }
+
+    fn to_decimal(&self) -> String {
+        self.wide().to_decimal()
+    }
+
+    fn is_finite(&self) -> bool {
+        self.exponent <= RANGE
+    }
+
+    /// Newton's method, with the slope of the first guess.
+    fn sqrt(self) -> Self {
+        if self.words[3] == 0 {
+            return self;
+        }
+        let guess = self.fraction().shifted(self.exponent & 1).sqrt();
+        let slope = Self::from_f64(0.5 / guess, 0).shifted(-(self.exponent >> 1));
+        (0..5).fold(
+            Self::from_f64(guess, 0).shifted(self.exponent >> 1),
+            |root, _| root.plus_product(&self.plus_product(&-root, &root), &slope),
+        )
+    }
+}
+
+impl Kernels for Fixed256 {
+    const COST: usize = 100;
+    const BLOCKED_FROM: usize = 1;
+
+    fn bytes(_bits: u32) -> usize {
+        size_of::<Self>()
+    }
+
+    fn log2_abs(&self) -> f64 {
+        match self.words[3] {
+            0 => f64::NEG_INFINITY,
+            _ if self.is_finite() => self.fraction().abs().log2() + f64::from(self.exponent),
+            _ => f64::NAN,
+        }
+    }
+
+    fn shifted(self, exponent: i32) -> Self {
+        match self.words[3] != 0 && self.is_finite() {
+            true => Self::new(
+                self.words,
+                self.exponent.saturating_add(exponent),
+                self.negative,
+            ),
+            false => self,
+        }
+    }
+
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self = self.plus_product(a, b);
+    }
+
+    fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
+        *sum = sum.plus_products(a.iter().zip(b));
+    }
+
+    fn add_blocked_product(mut out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+        let mut row = Vec::with_capacity(a.ncols());
+        for i in 0..a.nrows() {
+            row.clear();
+            row.extend(a.row(i).iter());
+            (0..b.ncols()).for_each(|j| Self::add_dot(&mut out[(i, j)], &row, entries(b.col(j))));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::scalar::Magnitude;
+
+    fn exact(value: &Fixed256) -> WideFloat {
+        narrowed(value, 1024, 0)
+    }
+
+    #[test]
+    fn every_operation_is_within_a_roundoff_or_two() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for trial in 0..3000 {
+            // Words that are all zeros or all ones test the carries.
+            let mut number = || {
+                let mut words =
+                    [(); 4].map(|()| [0, u64::MAX, rng.u64(..), rng.u64(..)][rng.usize(..4)]);
+                words[3] |= 1 << 63;
+                Fixed256::new(words, rng.i32(-2..2) * [1, 33, 170][trial % 3], rng.bool())
+            };
+            let (a, b, c) = (number(), number(), number());
+            let size = if a.negative { -a } else { a };
+            let fused = exact(&a) * &exact(&b);
+            for (found, expected, slack) in [
+                (a + &b, exact(&a) + &exact(&b), Magnitude::of(&a)),
+                (a * &b, fused.clone(), Magnitude::ZERO),
+                (a / &b, exact(&a) / &exact(&b), Magnitude::ZERO),
+                (size.sqrt(), exact(&size).sqrt(), Magnitude::ZERO),
+                (
+                    c.plus_product(&a, &b),
+                    fused + &exact(&c),
+                    Magnitude::of(&c),
+                ),
+            ] {
+                let most = (Magnitude::of(&expected) * 1.01 + slack.shifted(-50)).shifted(-256);
+                assert!(
+                    Magnitude::of(&(exact(&found) - &expected)) <= most,
+                    "{a:?} {b:?}"
+                );
+            }
+            assert_eq!(a.partial_cmp(&b), exact(&a).partial_cmp(&exact(&b)));
+            assert_eq!(Fixed256::from_decimal(&a.to_decimal(), 256), Some(a));
+        }
+    }
+
+    #[test]
+    fn zero_and_overflow_behave() {
+        let number = |value| Fixed256::from_f64(value, 256);
+        assert_eq!(number(6.0) / &number(3.0) - &number(2.0), number(-0.0));
+        assert_eq!(
+            (number(0.0).to_f64(), number(5e-324).to_f64()),
+            (0.0, 5e-324)
+        );
+        let huge = number(1.0).shifted(RANGE - 1);
+        for value in [
+            number(1.0) / &number(0.0),
+            huge * &huge,
+            number(-1.0).sqrt(),
+        ] {
+            assert!(!(value * &number(0.0) + &number(1.0)).is_finite());
+        }
+    }
+}

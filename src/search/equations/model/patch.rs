@@ -1,0 +1,100 @@
+//! The points on the zero set of the equations so far, where further equations are sought.
+
+use crate::search::equations::input::cloud::Cloud;
+use crate::search::equations::model::{Model, Workplace};
+
+/// The share of its distance that a point keeps. With none, a multiple of a known equation would
+/// have neither a value nor a slope along the zero set, and rounding would decide its distance.
+const KEPT_DISTANCE: f64 = 0.2;
+
+pub(crate) struct Patch {
+    pub cloud: Cloud,
+    pub codimension: usize,
+    /// For each point, so many orthonormal normals.
+    normals: Vec<f64>,
+}
+
+impl Patch {
+    pub fn new(model: &Model, mut cloud: Cloud) -> Self {
+        let (r, codimension) = (model.count(), model.codimension);
+        let mut normals = Vec::new();
+        if r > 0 {
+            let pieces = model.each(&cloud, model.foot_floor(), |workplace, points| {
+                let Workplace {
+                    evaluator,
+                    projector,
+                    shift,
+                } = workplace;
+                let (mut places, mut normals) = (Vec::new(), Vec::new());
+                for p in points {
+                    projector.foot(&mut evaluator.around(&cloud, p), shift);
+                    add_normals(projector.jacobian(), r, codimension, &mut normals);
+                    shift.iter_mut().for_each(|e| *e *= 1.0 - KEPT_DISTANCE);
+                    places.extend(cloud.moved(p, shift));
+                }
+                (places, normals)
+            });
+            let (places, parts): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
+            (cloud.places, normals) = (places.concat(), parts.concat());
+        }
+        Self {
+            cloud,
+            codimension,
+            normals,
+        }
+    }
+
+    pub fn subset(&self, chosen: &[usize]) -> Self {
+        let normals = chosen.iter().flat_map(|&p| self.normals(p).flatten());
+        Self {
+            cloud: self.cloud.subset(chosen),
+            codimension: self.codimension,
+            normals: normals.copied().collect(),
+        }
+    }
+
+    fn normals(&self, p: usize) -> impl Iterator<Item = &[f64]> {
+        let (n, c) = (self.cloud.variables, self.codimension);
+        self.normals[p * c * n..][..c * n].chunks_exact(n)
+    }
+
+    /// Keeps the part of `vector` that lies along the zero set at point `p`, and returns its square.
+    pub fn tangential(&self, p: usize, vector: &mut [f64]) -> f64 {
+        self.normals(p).for_each(|normal| remove(normal, vector));
+        vector.iter().map(|part| part * part).sum()
+    }
+
+    /// The factor on ∂ᵢf ∂ⱼf in the squared slope of f along the zero set at point `p`.
+    pub fn metric(&self, p: usize, i: usize, j: usize) -> f64 {
+        let across: f64 = self.normals(p).map(|normal| normal[i] * normal[j]).sum();
+        let units = self.cloud.units(p);
+        (f64::from(i == j) - across) * units[i] * units[j]
+    }
+}
+
+fn remove(normal: &[f64], vector: &mut [f64]) {
+    let share: f64 = normal.iter().zip(&*vector).map(|(a, b)| a * b).sum();
+    (vector.iter_mut().zip(normal)).for_each(|(part, normal)| *part -= share * normal);
+}
+
+/// Gram-Schmidt on the rows of the Jacobian, longest first.
+fn add_normals(jacobian: &[f64], equations: usize, count: usize, normals: &mut Vec<f64>) {
+    let n = jacobian.len() / equations;
+    let mut rows: Vec<f64> = (0..jacobian.len())
+        .map(|place| jacobian[place % n * equations + place / n])
+        .collect();
+    for _ in 0..count {
+        let squares = rows.chunks_exact(n).map(|row| {
+            let square: f64 = row.iter().map(|part| part * part).sum();
+            (square, row)
+        });
+        let start = normals.len();
+        match squares.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((square, row)) if square.is_normal() => {
+                normals.extend(row.iter().map(|part| part / square.sqrt()));
+            }
+            _ => normals.resize(start + n, 0.0),
+        }
+        (rows.chunks_exact_mut(n)).for_each(|row| remove(&normals[start..], row));
+    }
+}

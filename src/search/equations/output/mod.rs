@@ -1,0 +1,10 @@
+//! What the user gets.
+
+pub(crate) mod assembly;
+pub(crate) mod classification;
+pub(crate) mod equations;
+pub(crate) mod quadric;
+pub(crate) mod report;
+pub(crate) mod result;
+pub(crate) mod surface;
+pub(crate) mod uncertainty;

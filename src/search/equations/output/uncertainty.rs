@@ -1,0 +1,178 @@
+//! The covariance of the coefficients: the noise variance times the inverse of the normal matrix.
+
+use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::{Mat, MatRef, Par, Side};
+use nalgebra::DMatrix;
+
+use super::equations::{Equation, size_exponent};
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::search::equations::adjusting::refinement::{Fit, indices};
+use crate::search::equations::input::frame::Frame;
+use crate::search::equations::model::Model;
+
+/// A shape is open if the terms of its highest degree are uncertain by more than this share of them:
+/// for a quadric, and for higher degrees, whose leading terms even a whole shape pins down less.
+const OPEN: (f64, f64) = (0.04, 0.15);
+
+/// How far the coefficients of one equation can be trusted, in the order of its terms.
+///
+/// ```
+/// use stable_border_basis::Variety;
+///
+/// let line = Variety::fit([[0.0, 0.01], [1.0, 0.49], [2.0, 1.0], [3.0, 1.51], [4.0, 1.99]])?;
+/// assert!(format!("{:.3}", line.equations()[0]).starts_with("x − 2.008y"));
+/// let errors = line.error_bars()[0].standard_errors();
+/// assert!(errors[0] == 0.0 && (0.01..0.02).contains(&errors[1]));
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct ErrorBars<T = f64> {
+    pub(crate) standard_errors: Vec<T>,
+    pub(crate) correlation: DMatrix<f64>,
+    pub(crate) is_open: bool,
+}
+
+impl<T: Scalar> ErrorBars<T> {
+    /// The standard error of each coefficient, for the estimated noise. One that is fixed has 0.
+    #[must_use]
+    pub fn standard_errors(&self) -> &[T] {
+        &self.standard_errors
+    }
+
+    /// The covariance of the coefficients.
+    #[must_use]
+    pub fn covariance(&self) -> DMatrix<T> {
+        let errors = &self.standard_errors;
+        (self.correlation).map_with_location(|i, j, r| {
+            T::from_f64(r, errors[i].precision()) * &errors[i] * &errors[j]
+        })
+    }
+
+    /// Whether the points leave the shape open, as a short arc does: quite different equations fit
+    /// them as well, and differ only away from them.
+    #[must_use]
+    pub fn leaves_shape_open(&self) -> bool {
+        self.is_open
+    }
+
+    /// `root` is from [`roots`], and `noise` is the length of a typical move in the cloud.
+    pub(crate) fn new(
+        equation: &Equation<T>,
+        root: MatRef<'_, f64>,
+        noise: Magnitude,
+        is_open: bool,
+        bits: u32,
+    ) -> Self {
+        let mut spread = &equation.sensitivity * root;
+        let mut standard_errors = Vec::new();
+        for (mut row, &scale) in spread.row_iter_mut().zip(&equation.scales) {
+            let length = Some(row.norm_l2()).filter(|length| length.is_normal());
+            standard_errors.push((scale * noise * length.unwrap_or(0.0)).to_number(bits));
+            match length {
+                Some(length) => row *= length.recip(),
+                None => row.fill(0.0),
+            }
+        }
+        let correlation = &spread * spread.transpose();
+        Self {
+            correlation: DMatrix::from_fn(spread.nrows(), spread.nrows(), |i, j| {
+                correlation[(i.max(j), i.min(j))]
+            }),
+            standard_errors,
+            is_open,
+        }
+    }
+}
+
+/// For each equation, a matrix R such that R Rᵀ is the covariance of its shares of its family's
+/// directions, if the noise is 1.
+pub(crate) fn roots<T>(fit: &Fit, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
+    let Some((unknowns, factor)) = &fit.normal else {
+        return vec![Mat::new(); equations.len()];
+    };
+    let inverse = factor.as_ref().map(|factor| {
+        let mut inverse = Mat::<f64>::zeros(factor.nrows(), factor.ncols());
+        invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
+        inverse
+    });
+    let root = |equation: &Equation<T>| {
+        let (change, own) = (
+            &unknowns.changes[equation.family],
+            &fit.model.families[equation.family].equations,
+        );
+        let (width, first) = (change.ncols(), unknowns.places[own.start].1);
+        let exact = inverse.as_ref().and_then(|inverse| {
+            let block = |i: usize| {
+                inverse.submatrix(first, first + i * width, inverse.nrows() - first, width)
+            };
+            let mut mixed = Mat::<f64>::zeros(inverse.nrows() - first, width);
+            for (i, &share) in equation.mix.iter().enumerate() {
+                faer::zip!(mixed.as_mut(), block(i))
+                    .for_each(|faer::unzip!(sum, entry)| *sum += share * *entry);
+            }
+            match mixed.nrows() == width {
+                true => Some(change * mixed.transpose()),
+                false => Some(change * (mixed.transpose() * &mixed).llt(Side::Lower).ok()?.L()),
+            }
+        });
+        // Without the normal matrix, each equation counts as an unweighted fit of its own.
+        exact.unwrap_or_else(|| {
+            let square: f64 = equation.mix.iter().map(|share| share * share).sum();
+            change * (square / indices(&fit.kept).len() as f64).sqrt()
+        })
+    };
+    equations.iter().map(root).collect()
+}
+
+/// An equation in the coordinates of the search, with independent errors of one standard deviation.
+pub(crate) struct Uncertain {
+    pub coefficients: Vec<f64>,
+    pub errors: Mat<f64>,
+}
+
+impl Uncertain {
+    pub fn new<T>(
+        model: &Model,
+        equation: &Equation<T>,
+        root: MatRef<'_, f64>,
+        noise: f64,
+    ) -> Self {
+        let family = &model.families[equation.family];
+        let own = model
+            .coefficients
+            .subcols(family.equations.start, family.equations.len());
+        Self {
+            coefficients: (own * faer::ColRef::from_slice(&equation.mix))
+                .iter()
+                .copied()
+                .collect(),
+            errors: &family.directions * root * noise,
+        }
+    }
+
+    /// The share depends on the units, so it must be large both in those of the file and in tolerances.
+    pub fn is_open<T>(&self, model: &Model, frame: &Frame<T>) -> bool {
+        let terms = &model.monomials.terms;
+        let used = (0..terms.len()).filter(|&t| self.coefficients[t] != 0.0);
+        let degree = used.map(|t| terms[t].degree()).max();
+        let share = |weight: &dyn Fn(&crate::PowerProduct) -> Magnitude| {
+            let top = || (0..terms.len()).filter(|&t| Some(terms[t].degree()) == degree);
+            let errors =
+                Magnitude::norm(top().map(|t| weight(&terms[t]) * self.errors.row(t).norm_l2()));
+            (errors / Magnitude::norm(top().map(|t| weight(&terms[t]) * self.coefficients[t])))
+                .to_f64()
+        };
+        let in_file = share(&|term| Magnitude::ONE.shifted(-size_exponent(term, frame)));
+        let in_tolerances = share(&|term| {
+            (term.factors()).fold(Magnitude::ONE, |all, (j, a)| {
+                all * Magnitude::of(&frame.units[j]).pow(a.into())
+            })
+        });
+        let most = match degree {
+            None | Some(0 | 1) => f64::INFINITY,
+            Some(2) => OPEN.0,
+            Some(_) => OPEN.1,
+        };
+        in_file.min(in_tolerances) > most
+    }
+}

@@ -1,0 +1,208 @@
+//! Bounds on ‖ê‖ from conjugate gradients on the multipliers, which is Craig's method.
+//!
+//! For any y orthogonal to Q and any z, ‖ê‖ ≥ ρ₀ᵀy / ‖Dᵀy + Gᵀz‖. So each lower bound holds by itself,
+//! however the multipliers were found. The first try is y = ρ₀.
+
+use super::inverse::Inverse;
+use super::operator::Operator;
+use crate::numbers::linalg::{among_threads, dot, length, scale, zeros};
+use crate::numbers::rounding::Multipliers;
+use crate::numbers::scalar::{Magnitude, Scalar};
+
+/// An [`Inverse`] costs about one round in the same scalar for this many terms. The second figure is
+/// for a basis with more numbers than [`CACHED`], whose rounds wait for memory.
+const TERMS_PER_ROUND: (usize, usize) = (12, 100);
+const CACHED: usize = 1 << 20;
+
+/// The rounds with an inverse. A faithful one needs one or two.
+const GUIDED_ROUNDS: usize = 12;
+
+/// The iteration has converged once the move is this close to the shortest, relatively.
+const CONVERGED: f64 = 1e-7;
+
+/// Two steps of inverse iteration from a random start miss the least singular value by less than this.
+const PROBE_SLACK: f64 = 4.0;
+
+pub(super) enum Outcome {
+    /// A lower bound on ‖ê‖ that exceeds 1.
+    Above(f64),
+    /// An upper bound below 1.
+    Below(f64),
+    /// The lower bound would exceed 1 but for the allowance for rounding.
+    LostInRounding,
+    Open,
+}
+
+impl Outcome {
+    pub fn or_else(self, next: impl FnOnce() -> Self) -> Self {
+        if matches!(self, Self::Open) {
+            next()
+        } else {
+            self
+        }
+    }
+}
+
+struct Iteration<'a, T> {
+    operator: &'a Operator<'a, T>,
+    multipliers: Vec<T>,
+    moves: Vec<T>,
+    remainder: Vec<T>,
+    direction: Vec<T>,
+    /// The remainder times its guide: with a faithful inverse, the squared distance from the shortest move.
+    energy: T,
+    /// The last step and the move along its direction, which the remainder does not reflect yet.
+    pending: Option<(T, Vec<T>)>,
+}
+
+fn is_positive<T: Scalar>(value: &T) -> bool {
+    value.is_finite() && *value > T::from_f64(0.0, value.precision())
+}
+
+impl<'a, T: Scalar> Iteration<'a, T> {
+    fn new(operator: &'a Operator<'a, T>) -> Self {
+        let (basis, residual) = (operator.system.basis, operator.system.residual);
+        let (mut remainder, bits) = (residual.values().to_vec(), basis.bits());
+        remainder.resize(remainder.len() + basis.len(), T::from_f64(0.0, bits));
+        Self {
+            multipliers: zeros(remainder.len(), bits),
+            direction: zeros(remainder.len(), bits),
+            moves: zeros(residual.gradient().len(), bits),
+            energy: T::from_f64(1.0, bits),
+            pending: None,
+            remainder,
+            operator,
+        }
+    }
+
+    /// Chooses the next direction from what `guide` makes of the remainder, if anything remains.
+    fn aim(&mut self, guide: impl Fn(&[T]) -> Vec<T>) -> Option<()> {
+        if let Some((step, image)) = self.pending.take() {
+            T::add_scaled(&mut self.remainder, &-step, &self.operator.applied(image));
+        }
+        let guided = guide(&self.remainder);
+        let energy = dot(&self.remainder, &guided);
+        let last = std::mem::replace(&mut self.energy, energy);
+        is_positive(&self.energy).then_some(())?;
+        scale(&mut self.direction, &(self.energy.clone() / &last));
+        (self.direction.iter_mut().zip(&guided)).for_each(|(direction, part)| *direction += part);
+        Some(())
+    }
+
+    /// Steps along the direction, unless nothing that may move responds to it.
+    fn step(&mut self) -> Option<Multipliers> {
+        let image = self.operator.transposed(&self.direction);
+        let curvature = Some(dot(&image, &image)).filter(is_positive)?;
+        let step = self.energy.clone() / &curvature;
+        T::add_scaled(&mut self.multipliers, &step, &self.direction);
+        T::add_scaled(&mut self.moves, &step, &image);
+        self.pending = Some((step, image));
+        Some(self.operator.judge(&self.multipliers, &self.moves))
+    }
+}
+
+fn verdict(found: Multipliers) -> Option<Outcome> {
+    match found.lower_bound() {
+        bound if bound > 1.0 => Some(Outcome::Above(bound)),
+        _ => found
+            .is_lost_in_rounding()
+            .then_some(Outcome::LostInRounding),
+    }
+}
+
+/// Iterates for as long as that promises to be cheaper than forming an inverse in `F`.
+pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome {
+    let (system, mut iteration) = (operator.system, Iteration::new(operator));
+    let (k, is_cached) = (
+        system.basis.len(),
+        system.residual.gradient().len() * system.basis.len() <= CACHED,
+    );
+    let terms = if is_cached || F::COST > 1 {
+        TERMS_PER_ROUND.0
+    } else {
+        TERMS_PER_ROUND.1
+    };
+    let (rounds, mut last) = (1 + k * F::COST / (terms * T::COST), 0.0);
+    for round in 0..rounds {
+        let Some(found) = iteration.aim(<[T]>::to_vec).and_then(|()| iteration.step()) else {
+            // Nothing that may move changes the residual.
+            let bound = (Magnitude::ONE / (system.error * system.steepness)).to_f64();
+            return if round == 0 && bound > 1.0 {
+                Outcome::Above(bound)
+            } else {
+                Outcome::Open
+            };
+        };
+        if let Some(outcome) = verdict(found) {
+            return outcome;
+        }
+        let bound = found.lower_bound();
+        // Gains come in bursts, so only a long way to go at twice the last gain is hopeless.
+        if F::COST == 1 && bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
+            break;
+        }
+        last = bound;
+    }
+    Outcome::Open
+}
+
+/// Iterates with an inverse in `F`, at so many `bits`.
+pub(super) fn guided<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
+    let basis = operator.system.basis;
+    let work = basis.values().nrows().saturating_mul(basis.len().pow(2));
+    among_threads::<F, _>(work, || follow_inverse::<T, F>(operator, bits))
+}
+
+fn follow_inverse<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
+    let Some(inverse) = Inverse::<F>::new(operator, bits) else {
+        return Outcome::Open;
+    };
+    let guide = |right: &[T]| inverse.apply(operator, right);
+    let (mut iteration, mut weakest) = (Iteration::new(operator), None);
+    iteration.aim(guide);
+    for _ in 0..GUIDED_ROUNDS {
+        let Some(found) = iteration.step() else { break };
+        if let Some(outcome) = verdict(found) {
+            return outcome;
+        }
+        let goes_on = iteration.aim(guide).is_some();
+        let remainder = Magnitude::of(&iteration.energy).pow(0.5) * 2.0;
+        if found.length + remainder < Magnitude::ONE {
+            let weakest = weakest
+                .get_or_insert_with(|| inverse.is_faithful().then(|| probe(operator, guide)));
+            match weakest.map(|weakest| found.upper_bound(remainder, weakest)) {
+                Some(bound) if bound < 1.0 => return Outcome::Below(bound),
+                Some(_) => {}
+                None => break,
+            }
+        }
+        if !goes_on || remainder < found.length * CONVERGED {
+            break;
+        }
+    }
+    Outcome::Open
+}
+
+/// The multipliers whose move is shortest for its rounding error, by inverse iteration.
+fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: impl Fn(&[T]) -> Vec<T>) -> Multipliers {
+    let (basis, mut rng) = (operator.system.basis, fastrand::Rng::with_seed(0));
+    let (s, bits, errors) = (basis.values().nrows(), basis.bits(), operator.row_errors());
+    let weight: T = (errors[1] / errors[0]).to_scalar(bits);
+    let mut vector: Vec<T> = (0..s + basis.len())
+        .map(|_| T::from_f64(rng.f64() - 0.5, bits))
+        .collect();
+    operator.project(&mut vector);
+    let mut energy = Magnitude::ZERO;
+    for round in 0..2 {
+        (0..=round).for_each(|_| scale(&mut vector[s..], &weight));
+        let size = (Magnitude::ONE / length(&vector)).to_scalar(bits);
+        scale(&mut vector, &size);
+        let solution = guide(&vector);
+        (energy, vector) = (Magnitude::of(&dot(&vector, &solution)), solution);
+    }
+    // The inverse is faithful, so this is the length of their move, without forming that.
+    Multipliers {
+        length: energy.pow(0.5) * PROBE_SLACK.recip(),
+        ..operator.judge(&vector, &[])
+    }
+}

@@ -1,0 +1,64 @@
+//! The paper's list L: the terms whose proper divisors have all been accepted.
+
+use std::collections::HashMap;
+
+use super::settings::Settings;
+use crate::algebra::power_product::{PowerProduct, TermOrder};
+
+pub(super) struct Candidates {
+    order: TermOrder,
+    max_degree: u64,
+    /// Largest first.
+    ready: Vec<PowerProduct>,
+    /// How many of each term's quotients by a variable have been accepted.
+    support: HashMap<PowerProduct, usize>,
+}
+
+impl Candidates {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            order: settings.term_order,
+            max_degree: settings.max_degree.map_or(u64::MAX, u64::from),
+            ready: Vec::new(),
+            support: HashMap::new(),
+        }
+    }
+
+    /// Lists the multiples that waited only for `term`. A corner's multiples never get there.
+    pub fn accept(&mut self, term: &PowerProduct) {
+        if term.degree() >= self.max_degree {
+            return;
+        }
+        for multiple in term.successors() {
+            let needed = multiple.factors().count();
+            let support = self.support.entry(multiple.clone()).or_default();
+            *support += 1;
+            if *support == needed {
+                self.support.remove(&multiple);
+                let place = self
+                    .ready
+                    .partition_point(|other| self.order.compare(other, &multiple).is_gt());
+                self.ready.insert(place, multiple);
+            }
+        }
+    }
+
+    pub fn take_smallest(&mut self) -> Option<PowerProduct> {
+        self.ready.pop()
+    }
+
+    /// Up to `most` of the terms that come right after `taken`, whatever is decided on them.
+    pub fn following(&self, taken: &PowerProduct, most: usize) -> Vec<PowerProduct> {
+        if self.order == TermOrder::Lex {
+            return Vec::new();
+        }
+        let next = self.ready.iter().rev();
+        let left = 1 + next
+            .clone()
+            .take_while(|term| term.degree() == taken.degree())
+            .count();
+        // Even blocks keep the last one of a degree from being a sliver.
+        let block = left.div_ceil(left.div_ceil(most + 1));
+        next.take(block - 1).cloned().collect()
+    }
+}

@@ -1,0 +1,5 @@
+//! Files, text and stored results.
+
+mod reader;
+mod stored;
+mod text;

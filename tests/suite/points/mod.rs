@@ -1,0 +1,4 @@
+//! Points and their tolerance.
+
+mod empirical;
+mod thinning;

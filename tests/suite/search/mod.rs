@@ -1,0 +1,5 @@
+//! The three searches.
+
+mod equations;
+mod most_stable;
+mod soi;
