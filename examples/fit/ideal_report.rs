@@ -79,10 +79,12 @@ impl<T: Scalar> Report<'_, T> {
             .map_or("no upper bound found".to_owned(), |upper| {
                 format!("at most {}", outward(upper, Ordering::Greater))
             });
-        let bracket = format!(
-            "The radius of stability, in tolerances: at least {}, {upper}.",
-            outward(certificate.radius_lower, Ordering::Less)
-        );
+        let bracket = if certificate.radius_lower.is_finite() {
+            let lower = outward(certificate.radius_lower, Ordering::Less);
+            format!("The radius of stability, in tolerances: at least {lower}, {upper}.")
+        } else {
+            "It is stable at any multiple of the tolerance.".to_owned()
+        };
         Ok(match &certificate.verdict {
             Verdict::Stable => format!("Certificate: proven stable. {bracket}"),
             Verdict::Unstable(witness) => format!(

@@ -1,6 +1,7 @@
 //! Terms, order ideals and polynomials, and the matrices of their values.
 
 pub mod evaluation;
+pub(crate) mod exact;
 pub mod first_order;
 pub mod order_ideal;
 pub mod polynomial;

@@ -233,3 +233,15 @@ mod far_from_the_origin {
         }
     }
 }
+
+#[test]
+fn terms_that_only_look_dependent_get_more_bits() {
+    use stable_border_basis::{BorderBasis, OrderIdeal};
+
+    let points = crate::common::Sample::typed("1 2 1e60", "0.1").doubles();
+    let basis = BorderBasis::new(&OrderIdeal::factor_closure([[2]]).unwrap(), &points).unwrap();
+    assert_eq!(
+        basis.polynomials()[0].to_string(),
+        "x³ − 1e60·x² + 3e60·x − 2e60"
+    );
+}

@@ -202,16 +202,18 @@ impl Setting {
                 noise.iter_mut().for_each(|noise| *noise = *noise * share);
             }
         }
-        let is_exact = noise
-            .iter()
-            .zip(&self.resolutions)
-            .all(|(noise, least)| noise <= least);
+        // The rounding of one far axis shows as noise on all of them.
+        let is_exact =
+            Magnitude::norm(slopes(&noise)) <= Magnitude::norm(slopes(&self.resolutions));
         (noise.iter_mut().zip(&self.resolutions))
             .for_each(|(noise, &least)| *noise = noise.max(least));
         let slopes = slopes(&noise);
         let mut sorted = slopes.clone();
+        // Powers overflow at a point that is far from all the others.
+        sorted.retain(|slope| *slope < Magnitude::INFINITY);
         sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        let least = sorted[sorted.len() / 2] * if is_exact { 1.0 } else { NODE };
+        let typical = sorted.get(sorted.len() / 2).unwrap_or(&Magnitude::ZERO);
+        let least = *typical * if is_exact { 1.0 } else { NODE };
         let allowed: Vec<_> = slopes
             .iter()
             .map(|slope| slope.max(least) * SHARE)

@@ -2,7 +2,6 @@
 //!
 //! Nothing here is trusted: a [`Guess`] becomes a witness only through an exact check.
 
-mod exact;
 mod refinement;
 mod slices;
 mod surfaces;
@@ -11,6 +10,7 @@ use nalgebra::DVector;
 
 use super::guess::Guess;
 use super::witness::Witness;
+use crate::algebra::exact;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::fitting::orthogonal::Span;

@@ -1,6 +1,7 @@
 //! Which terms are fitted by which, and the fits in the orthonormal basis.
 
 use super::accuracy::RELIABLE;
+use crate::algebra::exact::are_independent;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::fitting::orthogonal::Basis;
@@ -43,14 +44,20 @@ impl<T: Scalar> Problem<'_, T> {
             return Ok(basis);
         };
         let vanishes = !residual.is_resolved() && basis.can_tell_zero();
-        Err(if vanishes && (last || bits > f64::MANTISSA_DIGITS) {
-            Error::DependentTerm {
-                term: residual.term.to_string(),
-                bits,
-            }
-        } else {
-            in_doubt(&residual.term, bits)
-        })
+        Err(
+            if vanishes
+                && (last
+                    || (bits > f64::MANTISSA_DIGITS
+                        && !are_independent(self.points, &self.terms[..=basis.len()])))
+            {
+                Error::DependentTerm {
+                    term: residual.term.to_string(),
+                    bits,
+                }
+            } else {
+                in_doubt(&residual.term, bits)
+            },
+        )
     }
 
     /// For each target, the coefficients of the products after its own, and the error in its values.

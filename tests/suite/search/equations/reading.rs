@@ -7,6 +7,15 @@ use super::with_tolerance;
 use crate::common::shapes::{NOISE, Rows, named, noisy, turned};
 
 #[test]
+fn a_stray_whose_powers_overflow_is_no_obstacle_to_printing() {
+    let mut rows = named("arc").sample(&mut Rng::with_seed(1), 60);
+    rows.insert(30, vec![1e31, -1e31]);
+    let steep = Polynomial::new(2, [([14, 0], 1.0), ([0, 14], -1.0), ([0, 0], 0.5)]).unwrap();
+    let text = steep.readable(&with_tolerance(&rows)).unwrap();
+    assert_eq!(text.to_string(), "x¹⁴ − y¹⁴ + 0.5");
+}
+
+#[test]
 fn what_is_printed_is_within_a_tenth_of_the_noise() {
     let rng = &mut Rng::with_seed(1);
     for (name, offset, scale) in [

@@ -1,7 +1,7 @@
-//! A relation that the decimals of the points satisfy exactly, in integer arithmetic.
+//! Relations that the decimals of the points satisfy exactly, in integer arithmetic.
 //!
-//! Where no move is allowed, or at an isolated zero, signs cannot bracket a zero. The value itself
-//! must then be zero, which no rounded coefficient achieves.
+//! No precision tells a zero from something merely small. And where no move is allowed, a witness must
+//! itself be zero at the points, which no rounded coefficient achieves.
 
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, Gcd};
@@ -73,14 +73,26 @@ fn null_vector(mut rows: Vec<Vec<IBig>>) -> Vec<IBig> {
     rows.iter().map(|row| -&row[k]).chain([last]).collect()
 }
 
+fn decimals<T: Scalar>(points: &EmpiricalPoints<T>) -> Option<Vec<Vec<Decimal>>> {
+    let decimal = |text: &String| Some(exact(text)?.into_repr().into_parts());
+    let point = |p: usize| points.decimals(p).iter().map(decimal).collect();
+    (0..points.count()).map(point).collect()
+}
+
+/// Whether the `terms` are surely independent at the points. If not, they are almost surely dependent.
+pub(crate) fn are_independent<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+) -> bool {
+    decimals(points).is_some_and(|decimals| independent_points(&decimals, terms).is_none())
+}
+
 /// The relation with the earliest leading term among `terms`, with whole coefficients.
-pub(super) fn relation<T: Scalar>(
+pub(crate) fn relation<T: Scalar>(
     points: &EmpiricalPoints<T>,
     terms: &[PowerProduct],
 ) -> Option<Polynomial<WideFloat>> {
-    let decimal = |text: &String| Some(exact(text)?.into_repr().into_parts());
-    let point = |p: usize| points.decimals(p).iter().map(decimal).collect();
-    let decimals: Vec<Vec<Decimal>> = (0..points.count()).map(point).collect::<Option<_>>()?;
+    let decimals = decimals(points)?;
     let chosen = independent_points(&decimals, terms)?;
     let (terms, k) = (&terms[..=chosen.len()], chosen.len() as f64);
 
