@@ -1,50 +1,50 @@
-//! Polynomial relations among measured points, in a form that survives the measurement error.
+//! The polynomial equations that measured points satisfy, in a form that survives the measurement error.
 //!
-//! Given s points X, each known to within a tolerance ε, the SOI algorithm of Abbott, Fassino and
-//! Torrente goes through the terms 1, y, x, y², … and fits each term t by those that it has
-//! accepted, 𝒪. When the points move by e, the residual of that fit is ρ₀ + C_t e to first order.
-//! With ê the shortest move that cancels it,
+//! ```
+//! use stable_border_basis::Variety;
+//!
+//! let measured = [[5.01, 0.0], [3.0, 3.99], [0.0, 5.0], [-4.0, 3.01], [-3.0, -4.0], [4.0, -3.0], [0.0, -4.99], [-5.0, 0.0]];
+//! let variety = Variety::fit(measured)?;
+//! let circle = variety.quadric().expect("the points lie on a conic");
+//! assert_eq!(circle.kind().to_string(), "circle");
+//! assert!((circle.semi_axes()[0] - 5.0).abs() < 0.01);
+//! # Ok::<(), stable_border_basis::Error>(())
+//! ```
+//!
+//! # Three searches
+//!
+//! Each starts from s points X with a tolerance ε for each coordinate, the [`EmpiricalPoints`].
+//!
+//! **Which equations do the points satisfy?** A [`Variety`] is the set of polynomials F of lowest
+//! degree that vanish at the moved points X + e, with the move e as short as can be. It needs no
+//! tolerance and no degree, and copes with strays.
+//!
+//! **Which terms stay independent however the points move?** The SOI algorithm of Abbott, Fassino and
+//! Torrente goes through the terms 1, y, x, y², … and fits each term t by those that it has accepted,
+//! 𝒪. When the points move by e, the residual of that fit is ρ₀ + C_t e to first order. With ê the
+//! shortest move that cancels it,
 //!
 //! ```text
 //! t joins 𝒪   if  ‖ê‖ > √s ‖ε‖,
 //! ```
 //!
-//! and otherwise t is a *corner*: the leading term of a relation that the points almost satisfy.
-//! If 𝒪 ends with s terms, it carries a [`BorderBasis`] of all polynomials that vanish on X.
+//! and otherwise t is a *corner*. If this [`StableOrderIdeal`] ends with s terms, it carries a
+//! [`BorderBasis`] of all polynomials that vanish on X. A corner leads a relation that the points
+//! almost satisfy, but SOI can miss such a relation.
 //!
-//! ```
-//! use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+//! **Which border basis is the most stable?** [`Selection::MostStable`] chooses s terms for any points
+//! that differ, and proves how far they are stable.
 //!
-//! let measured = [[5.01, 0.0], [3.0, 3.99], [0.0, 5.0], [-4.0, 3.01], [-3.0, -4.0], [4.0, -3.0]];
-//! let points = EmpiricalPoints::new(measured, [0.02, 0.02])?;
-//! let ideal = StableOrderIdeal::builder().compute(&points)?;
-//! assert_eq!(ideal.corners()[0].to_string(), "x²");
-//!
-//! let circle = &ideal.almost_vanishing()?[0];
-//! assert!(circle.evaluate(&[0.0, -5.0])?.abs() < 0.5);
-//! # Ok::<(), stable_border_basis::Error>(())
-//! ```
-//!
-//! # Where to look
-//!
-//! | to | use |
-//! |---|---|
-//! | give points | [`EmpiricalPoints`], `Reader`, [`thin`] |
-//! | find their relations | [`StableOrderIdeal::builder`], [`StableOrderIdeal::almost_vanishing`] |
-//! | check new points against those | [`StableOrderIdeal::evaluate`] |
-//! | interpolate, or reduce a polynomial | [`BorderBasis`] |
-//! | get a proof | [`certify`], [`simplest_surface`], [`Criterion::Certified`] |
-//! | work with more bits | [`Precision`], [`EmpiricalPoints::with_precision`] |
-//! | pass polynomials to other programs | [`Variables`] |
+//! The guide, `docs/guide.md`, leads from each further question to its call.
 //!
 //! The versions of [`nalgebra`], [`approx`] and `rug` that appear in the API are re-exported.
 //!
 //! # Features
 //!
 //! - `csv` (default): `Reader`, for points in files.
-//! - `serde`: saving and loading [`StableOrderIdeal`] and [`BorderBasis`].
+//! - `serde`: saving and loading [`Variety`], [`StableOrderIdeal`] and [`BorderBasis`].
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
-//! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses from 256 bits on.
+//! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses above 256 bits.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -53,6 +53,10 @@
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/guide.md")]
 struct Manual;
+
+#[cfg(all(doctest, feature = "serde"))]
+#[doc = include_str!("../docs/formats.md")]
+struct Formats;
 
 mod algebra;
 mod certificate;

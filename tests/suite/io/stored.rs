@@ -1,7 +1,7 @@
 //! Stored results.
 #![cfg(feature = "serde")]
 
-use stable_border_basis::{BorderBasis, Scalar, StableOrderIdeal};
+use stable_border_basis::{BorderBasis, Scalar, Selection, StableOrderIdeal, Variety};
 
 use crate::common::{Sample, Wide};
 
@@ -69,4 +69,17 @@ fn format_one_opens_and_damage_is_refused() {
             "{bad}"
         );
     }
+}
+
+/// Both samples are of eight points near a circle of radius 5.
+#[test]
+fn formats_two_and_three_open() {
+    let text = |name| std::fs::read_to_string(crate::common::data_folder().join(name)).unwrap();
+    let circle: Variety = serde_json::from_str(&text("stored-format-2.json")).unwrap();
+    assert!((circle.quadric().unwrap().semi_axes()[0] - 5.0).abs() < 0.01);
+    assert!((circle.project([[0.0, 7.0]]).unwrap().distances()[0] * 0.03 - 2.0).abs() < 0.02);
+
+    let ideal: StableOrderIdeal = serde_json::from_str(&text("stored-format-3.json")).unwrap();
+    assert_eq!(ideal.selection(), Selection::MostStable);
+    assert!(ideal.is_quotient_basis() && ideal.proven_radius() > Some(1.0));
 }
