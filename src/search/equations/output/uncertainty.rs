@@ -5,6 +5,7 @@ use faer::{Mat, MatRef, Par, Side};
 use nalgebra::DMatrix;
 
 use super::equations::{Equation, size_exponent};
+use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::search::equations::adjusting::refinement::{Fit, indices};
 use crate::search::equations::input::frame::Frame;
@@ -95,19 +96,20 @@ pub(crate) fn roots<T>(fit: &Fit, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
         invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
         inverse
     });
-    let root = |equation: &Equation<T>| {
+    let root = |&(family, mix): &(usize, &[f64])| {
         let (change, own) = (
-            &unknowns.changes[equation.family],
-            &fit.model.families[equation.family].equations,
+            &unknowns.changes[family],
+            &fit.model.families[family].equations,
         );
         let (width, first) = (change.ncols(), unknowns.places[own.start].1);
         let exact = inverse.as_ref().and_then(|inverse| {
-            let block = |i: usize| {
-                inverse.submatrix(first, first + i * width, inverse.nrows() - first, width)
-            };
-            let mut mixed = Mat::<f64>::zeros(inverse.nrows() - first, width);
-            for (i, &share) in equation.mix.iter().enumerate() {
-                faer::zip!(mixed.as_mut(), block(i))
+            let rows = inverse.nrows() - first;
+            let mut mixed = Mat::<f64>::zeros(rows, width);
+            for (i, &share) in mix.iter().enumerate() {
+                // Above its diagonal block, the inverse is zero.
+                let (above, below) = (i * width, rows - i * width);
+                let block = inverse.submatrix(first + above, first + above, below, width);
+                faer::zip!(mixed.subrows_mut(above, below), block)
                     .for_each(|faer::unzip!(sum, entry)| *sum += share * *entry);
             }
             match mixed.nrows() == width {
@@ -117,11 +119,15 @@ pub(crate) fn roots<T>(fit: &Fit, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
         });
         // Without the normal matrix, each equation counts as an unweighted fit of its own.
         exact.unwrap_or_else(|| {
-            let square: f64 = equation.mix.iter().map(|share| share * share).sum();
+            let square: f64 = mix.iter().map(|share| share * share).sum();
             change * (square / indices(&fit.kept).len() as f64).sqrt()
         })
     };
-    equations.iter().map(root).collect()
+    let mixes: Vec<_> = equations
+        .iter()
+        .map(|equation| (equation.family, &equation.mix[..]))
+        .collect();
+    in_pieces(mixes.len(), 1, |piece| root(&mixes[piece.start]))
 }
 
 /// An equation in the coordinates of the search, with independent errors of one standard deviation.
