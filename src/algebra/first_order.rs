@@ -89,7 +89,7 @@ pub struct LeastSquares<T: Scalar = f64> {
     solution: FirstOrder<T>,
     residual: FirstOrder<T>,
     /// The rounding error in the rows of C_t.
-    noise: Magnitude,
+    rounding: Magnitude,
 }
 
 impl<T: Scalar> LeastSquares<T> {
@@ -153,11 +153,11 @@ impl<T: Scalar> LeastSquares<T> {
             degree_one: DMatrix::from_vec(zero.len(), one.len() / zero.len(), one),
             degree_zero: DVector::from_vec(zero),
         };
-        let noise = roundoff * length(target.degree_one.as_slice()).max(length(&rho_one));
+        let rounding = roundoff * length(target.degree_one.as_slice()).max(length(&rho_one));
         Ok(Self {
             solution: parts(alpha, alpha_one),
             residual: parts(rho, rho_one),
-            noise,
+            rounding,
         })
     }
 
@@ -186,7 +186,7 @@ impl<T: Scalar> LeastSquares<T> {
             .map(|row| row.iter().cloned().collect());
         let mut system = MinimalNorm::new(rows.zip(degree_zero.iter().map(|rho| -rho.clone())));
         let mut moves = zeros(degree_one.ncols(), degree_zero[0].precision());
-        while let Some(component) = system.next_component(self.noise) {
+        while let Some(component) = system.next_component(self.rounding) {
             T::add_scaled(&mut moves, &component.amount, &component.direction);
         }
         DVector::from_vec(moves)
