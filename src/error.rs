@@ -295,6 +295,24 @@ pub enum Error {
         /// The tolerance as text, which is empty if it is missing.
         value: String,
     },
+    /// The correlations of a point's errors are too few, too many, out of range, or those of no covariance.
+    #[error("row {}: the correlations are unusable: {problem}", row + 1)]
+    InvalidCorrelations {
+        /// Its point.
+        row: usize,
+        /// What is wrong with them.
+        problem: String,
+    },
+    /// There is not one column of correlations for each pair of coordinates that have standard deviations.
+    #[error(
+        "{found} columns of correlations were given for {expected} pairs of standard deviations: give one for each pair"
+    )]
+    CorrelationCount {
+        /// The number of pairs.
+        expected: usize,
+        /// The number of columns.
+        found: usize,
+    },
     /// Two points are the same, so no order ideal has an independent term for each.
     #[error("points {} and {} are the same: leave one out, or merge close points first", first + 1, second + 1)]
     RepeatedPoints {

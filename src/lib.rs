@@ -63,6 +63,7 @@ mod certificate;
 mod error;
 mod fitting;
 mod io;
+mod models;
 mod numbers;
 pub mod points;
 mod search;
@@ -78,6 +79,7 @@ pub use fitting::relations::{Accuracy, Evaluations};
 #[cfg(feature = "csv")]
 pub use io::reader::{Reader, Table};
 pub use io::text::Variables;
+pub use models::noise::PointNoise;
 pub use nalgebra;
 #[doc(inline)]
 pub use numbers::scalar;

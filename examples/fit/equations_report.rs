@@ -49,6 +49,27 @@ fn with_error(value: f64, error: f64) -> String {
     }
 }
 
+/// A line with the first of these `rows`, if there are any.
+pub fn listed(title: &str, rows: &[usize]) -> Option<String> {
+    let shown: Vec<_> = rows
+        .iter()
+        .take(SHOWN / 2)
+        .map(|p| (p + 1).to_string())
+        .collect();
+    let more = if rows.len() > shown.len() {
+        ", …"
+    } else {
+        ""
+    };
+    (!rows.is_empty()).then(|| {
+        format!(
+            "{title} ({}), counted from 1: {}{more}",
+            rows.len(),
+            shown.join(", ")
+        )
+    })
+}
+
 impl<'a, T: Scalar> Report<'a, T> {
     pub fn new(
         options: &Options,
@@ -86,6 +107,7 @@ impl<'a, T: Scalar> Report<'a, T> {
                 "centre_errors": quadric.centre().map(|_| quadric.centre_errors()),
                 "semi_axes": quadric.semi_axes(),
                 "semi_axis_errors": quadric.semi_axis_errors(),
+                "real_axes": quadric.real_axes(),
                 "directions": quadric.directions(),
             })
         });
@@ -93,6 +115,10 @@ impl<'a, T: Scalar> Report<'a, T> {
             "standard_errors": variety.error_bars().iter().map(|bars| doubles(bars.standard_errors())).collect::<Value>(),
             "degrees_of_freedom": variety.degrees_of_freedom(),
             "shape_is_open": self.is_open(),
+            "converged": variety.converged(),
+            "shortening_given_up": variety.shortening_given_up(),
+            "reduced_chi_square": variety.reduced_chi_square(),
+            "without_foot": variety.projections().without_foot(),
             "quadric": quadric,
             "points": self.points.count(),
             "variables": self.names,
@@ -160,6 +186,9 @@ impl<'a, T: Scalar> Report<'a, T> {
         match (self.scale, self.has_tolerance) {
             (Some(_), _) => "",
             (None, true) => " in tolerances",
+            (None, false) if self.variety.reduced_chi_square().is_some() => {
+                " in standard deviations"
+            }
             (None, false) => " in units of the noise ratios",
         }
     }
@@ -185,11 +214,14 @@ impl<'a, T: Scalar> Report<'a, T> {
             ));
         }
         lines.extend(self.geometry());
-        if self.is_open() {
-            lines.push("Warning: the points leave the shape open. Quite different equations fit them as well, so do not trust this one away from them.".to_owned());
-        }
+        lines.extend(self.warnings());
         lines.extend(self.quality());
-        lines.extend(self.outliers());
+        lines.extend(self.chi_square());
+        lines.extend(listed("Outliers", self.variety.outliers()));
+        lines.extend(listed(
+            "Points that no allowed move takes onto it",
+            &self.variety.projections().without_foot(),
+        ));
         lines.extend(self.trials());
         lines.join("\n")
     }
@@ -232,7 +264,14 @@ impl<'a, T: Scalar> Report<'a, T> {
                 list(centre, quadric.centre_errors()).join(", ")
             )
         }));
-        let axes = list(quadric.semi_axes(), quadric.semi_axis_errors());
+        let mut axes = list(quadric.semi_axes(), quadric.semi_axis_errors());
+        for (axis, _) in axes
+            .iter_mut()
+            .zip(quadric.real_axes())
+            .filter(|(_, is_real)| !**is_real)
+        {
+            *axis += " (imaginary)";
+        }
         let is_round = matches!(quadric.kind(), Circle | Sphere | Cylinder);
         match &axes[..] {
             [] => {}
@@ -315,19 +354,35 @@ impl<'a, T: Scalar> Report<'a, T> {
         ))
     }
 
-    fn outliers(&self) -> Option<String> {
-        let outliers = Some(self.variety.outliers()).filter(|all| !all.is_empty())?;
-        let rows: Vec<_> = (outliers.iter().take(SHOWN / 2).map(|p| (p + 1).to_string())).collect();
-        let more = if outliers.len() > rows.len() {
-            ", …"
-        } else {
-            ""
-        };
+    fn chi_square(&self) -> Option<String> {
+        let (value, freedom) = (
+            self.variety.reduced_chi_square()?,
+            self.variety.degrees_of_freedom(),
+        );
         Some(format!(
-            "Outliers ({}), counted from 1: {}{more}",
-            outliers.len(),
-            rows.join(", ")
+            "Reduced χ²: {}, with {freedom} degrees of freedom. The error bars are scaled by its root.",
+            rough(value)
         ))
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = String> {
+        let all = [
+            (
+                self.is_open(),
+                "Warning: the points leave the shape open. Quite different equations fit them as well, so do not trust this one away from them.",
+            ),
+            (
+                !self.variety.converged(),
+                "Warning: the fit did not converge, so the equations may be further off than their error bars say.",
+            ),
+            (
+                self.variety.shortening_given_up(),
+                "Note: no shorter equations describe the points as well, so these are the full ones.",
+            ),
+        ];
+        all.into_iter()
+            .filter(|(holds, _)| *holds)
+            .map(|(_, text)| text.to_owned())
     }
 
     fn trials(&self) -> Vec<String> {

@@ -48,6 +48,17 @@ pub struct Options {
     /// The columns that hold each point's own tolerance, one for each coordinate or one for all
     #[arg(long, value_delimiter = ',', value_name = "A,B…", conflicts_with_all = ["tolerance", "noise_ratios"])]
     tolerance_columns: Vec<String>,
+    /// The columns that hold each point's own standard deviations, one for each coordinate or one for all
+    #[arg(long, value_delimiter = ',', value_name = "A,B…", conflicts_with_all = ["tolerance", "noise_ratios", "tolerance_columns"])]
+    pub sigma_columns: Vec<String>,
+    /// The columns that hold the correlations of each point's errors, for the pairs (1,2), (1,3) … (2,3) …
+    #[arg(
+        long,
+        value_delimiter = ',',
+        value_name = "C…",
+        requires = "sigma_columns"
+    )]
+    correlation_columns: Vec<String>,
     /// Write the equations with as few terms as the data allow
     #[arg(long)]
     simplify: bool,
@@ -176,10 +187,14 @@ impl Options {
     pub fn reader(&self) -> Reader {
         let reader = Reader::new()
             .columns(&self.columns)
-            .tolerance_columns(&self.tolerance_columns)
+            .correlation_columns(&self.correlation_columns)
             .decimal_comma(self.decimal_comma)
             .skip(self.skip)
             .skip_bad_rows(self.skip_bad_rows);
+        let reader = match self.sigma_columns[..] {
+            [] => reader.tolerance_columns(&self.tolerance_columns),
+            _ => reader.sigma_columns(&self.sigma_columns),
+        };
         self.delimiter
             .into_iter()
             .fold(reader, |reader, name| reader.delimiter(name as u8))
@@ -208,8 +223,8 @@ impl Options {
             .estimate_noise(!self.has_tolerance())
             .simplify(self.simplify)
             .outliers(self.outliers.unwrap_or(0.0));
-        if let Some(rows) = table.point_tolerances() {
-            builder = builder.point_tolerances(rows);
+        if let Some(noise) = table.point_noise() {
+            builder = builder.point_noise(noise);
         }
         if let Some(span) = &self.span {
             let variables = Variables::new(table.names());

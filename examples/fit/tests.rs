@@ -137,13 +137,13 @@ fn thinning_columns_and_formulas() {
 fn headers_stay_text_in_the_picture() {
     let path = std::env::temp_dir().join(format!("fit-{}.svg", std::process::id()));
     fit(
-        &LINE.replace('u', "<b>&"),
+        &LINE.replace('u', "<b>&\u{FFFF}"),
         &format!("--tolerance 0.15 --plot {}", path.display()),
     )
     .unwrap();
     let svg = std::fs::read_to_string(&path).unwrap();
     std::fs::remove_file(path).unwrap();
-    assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains("<b>"));
+    assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains("<b>") && !svg.contains('\u{FFFF}'));
 }
 
 #[test]
@@ -353,5 +353,24 @@ fn the_most_stable_basis_is_offered_and_given() {
         fit("1,2\n3,4\n1,2\n", "--tolerance 1 --most-stable")
             .unwrap_err()
             .contains("points 1 and 3")
+    );
+}
+
+#[test]
+fn standard_deviations_and_correlations_give_a_reduced_chi_square() {
+    let csv = "x,sx,y,sy,r\n0,0,0.1,0.1,0.5\n1,0,0.9,0.1,0.5\n2,0,1.9,0.1,0.5\n3,0,3.1,0.1,0.5\n";
+    let flags = "--sigma-columns sx,sy --correlation-columns r";
+    // The line is y = x, and each of the four points is one deviation from it.
+    let found = fit_json(csv, flags);
+    assert!((found["reduced_chi_square"].as_f64().unwrap() - 2.0).abs() < 1e-9);
+    assert!(
+        fit(csv, flags)
+            .unwrap()
+            .contains("Reduced χ²: 2.00, with 2")
+    );
+    let error = fit(&csv.replacen("0.5", "1.5", 1), flags).unwrap_err();
+    assert!(
+        error.contains("line 2, column 5: the correlation"),
+        "{error}"
     );
 }

@@ -3,6 +3,7 @@
 pub mod evaluation;
 pub(crate) mod exact;
 pub mod first_order;
+pub(crate) mod names;
 pub mod order_ideal;
 pub mod polynomial;
 pub mod power_product;

@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use super::names::Names;
 use crate::error::{Error, Result};
-
-pub(crate) const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// A product of powers of the variables, such as xy³: a *term*.
 ///
@@ -51,18 +50,11 @@ impl PowerProduct {
     }
 
     /// Shows the term with these variable names. Variables past the last name keep their
-    /// defaults: x, y, z for up to three variables, and x1, x2, … for more.
+    /// defaults: x, y, z for up to three variables, and x1, x2, … for more. A name that could be
+    /// misread, such as `2θ` or `a*b`, goes between backticks.
     #[must_use]
     pub fn display<'a, S: AsRef<str>>(&'a self, names: &'a [S]) -> impl fmt::Display + 'a {
         Named(self, names)
-    }
-
-    pub(crate) fn default_name(variable: usize, variables: usize) -> String {
-        if variables <= 3 {
-            ["x", "y", "z"][variable].to_owned()
-        } else {
-            format!("x{}", variable + 1)
-        }
     }
 
     /// The variables that occur, with their exponents.
@@ -144,31 +136,7 @@ struct Named<'a, S>(&'a PowerProduct, &'a [S]);
 impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(term, names) = self;
-        let mut factors = Vec::new();
-        let mut separator = "";
-        for (j, exponent) in term.factors() {
-            let mut factor = match names.get(j) {
-                Some(name) => name.as_ref().to_owned(),
-                None => PowerProduct::default_name(j, term.variables()),
-            };
-            if factor.chars().count() > 1 {
-                separator = "·";
-            }
-            if exponent > 1 {
-                let digits = exponent.to_string();
-                factor.extend(
-                    digits
-                        .bytes()
-                        .map(|digit| SUPERSCRIPTS[usize::from(digit - b'0')]),
-                );
-            }
-            factors.push(factor);
-        }
-        f.pad(&if factors.is_empty() {
-            "1".to_owned()
-        } else {
-            factors.join(separator)
-        })
+        f.pad(&Names::new(names, term.variables()).product(term.factors()))
     }
 }
 

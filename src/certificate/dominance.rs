@@ -9,6 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use super::enclosure::{Enclosure, UP};
 use super::proof::Derivatives;
 use crate::algebra::power_product::PowerProduct;
+use crate::numbers::random::Random;
 
 /// The most terms, and the most variables that move, for which this is tried.
 const LIMITS: (usize, usize) = (24, 4);
@@ -171,12 +172,12 @@ pub(super) fn radius(
         moves,
     };
 
-    let mut rng = fastrand::Rng::with_seed(0);
+    let mut rng = Random::with_seed(0);
     let mut probe = |i: usize| {
         let direction: Vec<f64> = taylor
             .moves
             .iter()
-            .map(|&moves| f64::from(moves) * (rng.f64() - 0.5))
+            .map(|&moves| f64::from(moves) * (rng.fraction() - 0.5))
             .collect();
         let length = direction.iter().map(|part| part * part).sum::<f64>().sqrt()
             * if i.is_multiple_of(4) { 2.0 } else { 1.0 };

@@ -5,6 +5,7 @@ use dashu_float::DBig;
 use super::guess::Guess;
 use crate::algebra::polynomial::Polynomial;
 use crate::fitting::orthogonal::Span;
+use crate::numbers::random::Random;
 use crate::numbers::scalar::{Kernels, Scalar, WideFloat, exact, meant};
 use crate::points::EmpiricalPoints;
 
@@ -167,10 +168,10 @@ impl Witness {
 
 /// At a node there is no normal, and the signs lie in sectors. These directions meet most of them.
 fn around_a_node(variables: usize) -> Vec<Vec<f64>> {
-    let mut rng = fastrand::Rng::with_seed(0);
+    let mut rng = Random::with_seed(0);
     let mut direction = || {
         (0..variables)
-            .map(|_| (2.0 * rng.f64() - 1.0) / (variables as f64).sqrt())
+            .map(|_| (2.0 * rng.fraction() - 1.0) / (variables as f64).sqrt())
             .collect()
     };
     (0..8).map(|_| direction()).collect()

@@ -1,5 +1,6 @@
 //! Scalars, linear algebra on them, and the model of their rounding error.
 
 pub(crate) mod linalg;
+pub(crate) mod random;
 pub(crate) mod rounding;
 pub mod scalar;

@@ -1,11 +1,8 @@
 //! Where the points lie, and how far they spread.
 
-use std::cmp::Ordering;
-
-use fastrand::Rng;
-
 use super::EmpiricalPoints;
-use crate::numbers::scalar::{Magnitude, Scalar, rounded_to};
+use crate::numbers::random::Random;
+use crate::numbers::scalar::{Magnitude, Scalar, order, rounded_to};
 
 /// An axis keeps its own origin if the centre of the points is within this many spreads of it.
 pub(crate) const NEAR: f64 = 8.0;
@@ -13,20 +10,25 @@ pub(crate) const NEAR: f64 = 8.0;
 /// The points that the extent of a column is judged by.
 const SAMPLE: usize = 1000;
 
-/// The bulk of a column. Strays decide neither part.
+/// Below this an f64 has room for a fraction, so a column of whole numbers is no result of rounding.
+const WHOLE: f64 = (1u64 << 52) as f64;
+
+/// The bulk of a column. Strays decide none of its parts.
 pub(crate) struct Extent<T> {
     /// A short decimal near its middle.
     pub centre: T,
     /// Half its width, which is zero only for a constant column.
     pub spread: Magnitude,
+    /// How far the scalar may have rounded a coordinate for being far from zero.
+    pub rounding: Magnitude,
 }
 
 /// One index at random from each of `most` equal stretches of `0..count`, or all of them.
 pub(crate) fn sample(count: usize, most: usize) -> Vec<usize> {
-    let (mut rng, most) = (Rng::with_seed(0), most.min(count) as u64);
+    let (mut rng, most) = (Random::with_seed(0), most.min(count) as u64);
     let start = |i: u64| i * count as u64 / most;
     (0..most)
-        .map(|i| rng.u64(start(i)..start(i + 1)) as usize)
+        .map(|i| start(i) as usize + rng.below((start(i + 1) - start(i)) as usize))
         .collect()
 }
 
@@ -57,15 +59,21 @@ impl<T: Scalar> EmpiricalPoints<T> {
     }
 
     pub(crate) fn extents(&self) -> Vec<Extent<T>> {
-        let long = self
-            .dropped_significant_digits()
-            .then(|| self.faithful())
-            .flatten();
+        let long = self.with_dropped_digits();
         let extent = |j: usize| match &long {
-            Some(long) => Extent {
-                spread: long.extent(j).spread,
-                ..self.extent(j)
-            },
+            Some(long) => {
+                let own = self.extent(j);
+                Extent {
+                    spread: long.extent(j).spread,
+                    // A column without a tolerance is exact only to the last bit of the scalar.
+                    rounding: if self.is_exact(j) {
+                        own.rounding
+                    } else {
+                        Magnitude::ZERO
+                    },
+                    ..own
+                }
+            }
             None => self.extent(j),
         };
         (0..self.variables()).map(extent).collect()
@@ -74,7 +82,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     fn extent(&self, j: usize) -> Extent<T> {
         let chosen = sample(self.count(), SAMPLE).into_iter();
         let mut column: Vec<&T> = chosen.map(|p| &self.point(p)[j]).collect();
-        column.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        column.sort_unstable_by(order);
         let half = |value: &T| value.clone().shifted(-1);
         let gap = |a: &T, b: &T| Magnitude::of(&(half(a) - &half(b)));
         let (low, high) = (column[column.len() / 8], column[column.len() * 7 / 8]);
@@ -88,6 +96,18 @@ impl<T: Scalar> EmpiricalPoints<T> {
             true => rounded_to(&(half(low) + &half(high)), spread),
             false => low.clone(),
         };
-        Extent { centre, spread }
+        let is_whole = |value: &&T| {
+            let value = value.to_f64();
+            value.fract() == 0.0 && value.abs() < WHOLE
+        };
+        let rounding = match spread == Magnitude::ZERO || column.iter().all(is_whole) {
+            true => Magnitude::ZERO,
+            false => Magnitude::of(&centre) * Magnitude::roundoff(self.precision()),
+        };
+        Extent {
+            centre,
+            spread,
+            rounding,
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! Points as the decimals that were typed, which carry them from one scalar to another.
 
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -8,7 +7,7 @@ use super::EmpiricalPoints;
 use super::input::collect;
 use crate::error::Result;
 use crate::numbers::scalar::{
-    Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant,
+    Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant, order,
 };
 
 /// Rounding is harmless if the tolerance is this many times as large.
@@ -98,11 +97,12 @@ impl<T: Scalar> EmpiricalPoints<T> {
             let counts = self.precision() == f64::MANTISSA_DIGITS || !self.is_exact(place % n);
             counts && self.is_coarse(place) && exact(text) != exact(&meant(value))
         };
+        let has_long = |j: &usize| self.long_decimals.keys().any(|place| place % n == *j);
         let collides = |j: usize| {
             let mut places: Vec<usize> = (j..self.coordinates.len()).step_by(n).collect();
-            places.retain(|place| self.long_decimals.contains_key(place) || self.is_coarse(*place));
+
             let value = |place: &usize| &self.coordinates[*place];
-            places.sort_by(|a, b| value(a).partial_cmp(value(b)).unwrap_or(Ordering::Equal));
+            places.sort_by(|a, b| order(value(a), value(b)));
             let typed = |place: &usize| self.long_decimals.get(place);
             places.windows(2).any(|pair| {
                 value(&pair[0]) == value(&pair[1])
@@ -115,7 +115,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
                 .long_decimals
                 .iter()
                 .any(|(&place, text)| reaches(place, text))
-            || (!self.long_decimals.is_empty() && (0..n).any(collides))
+            || (0..n).filter(has_long).any(collides)
     }
 
     pub(crate) fn is_exact(&self, variable: usize) -> bool {
@@ -156,6 +156,11 @@ impl<T: Scalar> EmpiricalPoints<T> {
         let bits = (4 * digits.min(1 << 16) as u32).max(self.precision()) + 128;
         self.with_precision(bits.min(*WideFloat::PRECISIONS.end()))
             .ok()
+    }
+
+    /// The points with the digits that their scalar has dropped, if those matter.
+    pub(crate) fn with_dropped_digits(&self) -> Option<EmpiricalPoints<WideFloat>> {
+        self.dropped_significant_digits().then(|| self.faithful())?
     }
 
     pub(crate) fn has_long_decimals(&self) -> bool {

@@ -7,7 +7,6 @@ mod input;
 mod overlap;
 pub(crate) mod thinning;
 
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::slice::ChunksExact;
 use std::sync::Arc;
@@ -15,9 +14,12 @@ use std::sync::Arc;
 use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
-use crate::numbers::scalar::{Scalar, check_precision, is_in_range, widened};
+use crate::numbers::scalar::{Scalar, check_precision, is_in_range, order, widened};
 pub(crate) use centre::{Extent, NEAR, sample};
 use input::collect;
+
+/// A tolerance is taken to be this many standard deviations.
+pub(crate) const TOLERANCE: f64 = 3.0;
 
 /// Points that share one tolerance for each coordinate: the paper's 𝕏^ε.
 ///
@@ -185,6 +187,11 @@ impl<T: Scalar> EmpiricalPoints<T> {
         })
     }
 
+    pub(crate) fn with_tolerance_of(&self, tolerance: &[f64]) -> Result<Self> {
+        let widen = |&value: &f64| T::from_f64(value, self.precision());
+        self.with_tolerance(tolerance.iter().map(widen).collect())
+    }
+
     /// New points for a result whose own had this `tolerance`.
     pub(crate) fn batch(
         rows: impl IntoIterator<Item = impl AsRef<[T]>>,
@@ -206,7 +213,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     /// The number of points that differ from each other at all.
     pub(crate) fn count_different(&self) -> usize {
         let mut points: Vec<&[T]> = self.iter().collect();
-        points.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        points.sort_unstable_by(order);
         points.dedup();
         points.len()
     }

@@ -3,10 +3,8 @@
 //! The tree is a permutation of the points: the middle of each stretch splits the rest of it.
 //! It compares in the points' own scalar, which the k-d tree crates cannot do.
 
-use std::cmp::Ordering;
-
 use super::EmpiricalPoints;
-use crate::numbers::scalar::Scalar;
+use crate::numbers::scalar::{Scalar, order};
 
 impl<T: Scalar> EmpiricalPoints<T> {
     /// Two points whose ellipsoids meet or touch, or `None` if the points are distinct in the
@@ -82,9 +80,8 @@ fn arrange<T: Scalar>(points: &EmpiricalPoints<T>, nodes: &mut [Node]) {
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .map_or(0, |(j, _)| j);
     let key = |node: &Node| (&points.point(node.point)[variable], node.point);
-    let (below, middle, above) = nodes.select_nth_unstable_by(nodes.len() / 2, |a, b| {
-        key(a).partial_cmp(&key(b)).unwrap_or(Ordering::Equal)
-    });
+    let (below, middle, above) =
+        nodes.select_nth_unstable_by(nodes.len() / 2, |a, b| order(&key(a), &key(b)));
     middle.variable = variable;
     arrange(points, below);
     arrange(points, above);

@@ -32,5 +32,8 @@ fn page(path: &Path, draw: impl FnOnce(&Area<'_>, &Area<'_>) -> Outcome<()>) -> 
 
 /// A header without the characters that XML forbids. The backend escapes the rest.
 fn label(name: &str) -> String {
-    name.replace(char::is_control, " ")
+    name.replace(
+        |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'),
+        " ",
+    )
 }

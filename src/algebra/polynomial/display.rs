@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Polynomial;
+use crate::algebra::names::Names;
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::{Scalar, decimal};
 
@@ -60,14 +61,14 @@ impl<T: Scalar, S: AsRef<str>> fmt::Display for Named<'_, T, S> {
                 own.size.map(|size| decimal(&size, digits)),
             )
         });
-        f.write_str(&write_sum(summands, self.1))
+        f.write_str(&write_sum(summands, &Names::new(self.1, self.0.variables)))
     }
 }
 
 /// Each summand is a term, whether it is subtracted, and its factor unless that goes unwritten.
 pub(super) fn write_sum<'a>(
     summands: impl Iterator<Item = (&'a PowerProduct, bool, Option<String>)>,
-    names: &[impl AsRef<str>],
+    names: &Names,
 ) -> String {
     let mut text = String::new();
     for (term, negative, factor) in summands {
@@ -77,9 +78,9 @@ pub(super) fn write_sum<'a>(
             (false, false) => " + ",
             (false, true) => " − ",
         };
-        let name = term.display(names).to_string();
+        let name = names.product(term.factors());
         // Without a dot, these could be misread as part of the number.
-        let unclear = name.starts_with(|c: char| c == 'e' || !c.is_alphabetic());
+        let unclear = name.starts_with(|c: char| matches!(c, 'e' | 'E') || !c.is_alphabetic());
         text += &match factor {
             None => name,
             Some(number) if term.degree() == 0 => number,

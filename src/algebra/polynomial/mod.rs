@@ -1,8 +1,11 @@
 //! Polynomials in monomial form.
 
 mod arithmetic;
+mod digits;
 mod display;
 mod readable;
+mod sites;
+mod widening;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,7 +16,8 @@ use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 
 pub use readable::Readable;
-pub(crate) use readable::{Setting, shifting_bits};
+pub(crate) use sites::Sites;
+pub(crate) use widening::shifting_bits;
 
 /// A sum of distinct terms with coefficients, kept in the order given. The polynomials that this
 /// crate computes have their corner or border term first, with coefficient 1.

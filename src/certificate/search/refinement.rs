@@ -10,7 +10,8 @@ use super::surfaces::Surfaces;
 use crate::certificate::guess::Guess;
 use crate::certificate::reweighting::{rounds, view};
 use crate::fitting::zero_set::{Steep, steepest};
-use crate::numbers::linalg::in_pieces;
+use crate::numbers::linalg::{Dense, in_pieces};
+use crate::numbers::random::Random;
 
 /// How many of the steepest polynomials are worth starting from.
 pub(super) const STARTS: usize = 4;
@@ -41,19 +42,19 @@ pub(super) fn scattered(surfaces: &Surfaces<'_>, reach: f64) -> Vec<Guess> {
     let mut best: Vec<Guess> = Vec::new();
     for generation in 0..GENERATIONS {
         let found = in_pieces(starts, 1, |start| {
-            let mut rng = fastrand::Rng::with_seed((generation * starts + start.start) as u64);
+            let mut rng = Random::with_seed((generation * starts + start.start) as u64);
             let mut state = Refinement::new(surfaces, 0);
-            let mut size = reach.min(2.0) * rng.f64();
+            let mut size = reach.min(2.0) * rng.fraction();
             if let Some(parent) = best.get(start.start % PARENTS) {
                 state.moves.copy_from(&parent.moves);
-                size *= rng.f64();
+                size *= rng.fraction();
             }
             state
                 .moves
-                .apply(|part| *part += size * (2.0 * rng.f64() - 1.0));
+                .apply(|part| *part += size * (2.0 * rng.fraction() - 1.0));
             state
                 .emphasis
-                .apply(|weight| *weight = rng.f64().powi(2).max(1e-8));
+                .apply(|weight| *weight = rng.fraction().powi(2).max(1e-8));
             follow(state, PATIENT).into_iter().take(1)
         });
         best.extend(found.into_iter().flatten());
@@ -157,8 +158,8 @@ impl<'a> Refinement<'a> {
         let found = steepest(view(&weighted(&values)), |basis| {
             let gradients = layers[1..]
                 .iter()
-                .map(|layer| view(&weighted(layer)) * basis);
-            let grams = gradients.map(|gradient| gradient.transpose() * &gradient);
+                .map(|layer| view(&weighted(layer)).times(basis));
+            let grams = gradients.map(|gradient| gradient.gram());
             grams.fold(Mat::zeros(basis.ncols(), basis.ncols()), |sum, gram| {
                 sum + gram
             })

@@ -1,13 +1,12 @@
 //! The discrete orthogonal polynomials of one coordinate, which stand in for its powers.
 
-use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use super::recurrence::Recurrence;
 use crate::numbers::linalg::{
     Columns, add_entrywise, dot, length, reciprocal, scale, weigh, zeros,
 };
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, order};
 use crate::points::EmpiricalPoints;
 
 /// The polynomials φ₀, φ₁, … of one coordinate, which are orthonormal on the points.
@@ -87,7 +86,7 @@ impl<T: Scalar> Axis<T> {
     pub fn least_gap(&self) -> Magnitude {
         *self.least_gap.get_or_init(|| {
             let mut nodes = self.nodes.clone();
-            nodes.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+            nodes.sort_unstable_by(order);
             nodes.dedup();
             let gaps = nodes
                 .windows(2)

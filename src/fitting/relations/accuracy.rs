@@ -18,7 +18,7 @@ pub(super) const RELIABLE: f64 = 1e-6;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Accuracy {
-    /// The error of the coefficients, relative to the largest term on the data.
+    /// The error of the coefficients, relative to the largest term at the points.
     pub coefficients: f64,
     /// The error of evaluating the monomial form near the points, relative to the least size
     /// that a polynomial with that leading term has on their bounding box. It grows with the

@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::fitting::orthogonal::Basis;
 use crate::fitting::precision::in_doubt;
 use crate::numbers::linalg::{column, inner_products, length, zeros};
+use crate::numbers::random::Random;
 use crate::numbers::rounding::SAFETY;
 use crate::numbers::scalar::{Magnitude, Scalar, is_in_range, narrowed, widened};
 use crate::points::EmpiricalPoints;
@@ -160,10 +161,10 @@ impl<W: Scalar> Interpolator<W> {
         let (bits, k) = (basis.bits(), basis.len());
         let expansion =
             Expansion::new(basis.recurrences(), basis.terms(), std::iter::empty(), bits);
-        let mut rng = fastrand::Rng::with_seed(0);
+        let mut rng = Random::with_seed(0);
         let mut probe = |_| {
             let shares: Vec<W> = (0..k)
-                .map(|_| W::from_f64(2.0 * rng.f64() - 1.0, bits))
+                .map(|_| W::from_f64(2.0 * rng.fraction() - 1.0, bits))
                 .collect();
             expansion.largest(&expansion.to_monomials(basis.combination(&shares))) / length(&shares)
         };

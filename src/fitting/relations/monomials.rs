@@ -10,6 +10,7 @@ use crate::fitting::orthogonal::{Recurrence, size_exponent};
 use crate::fitting::precision::in_doubt;
 use crate::numbers::linalg::{reciprocal, scale, zeros};
 use crate::numbers::scalar::{Magnitude, Scalar, narrowed};
+use crate::points::EmpiricalPoints;
 
 /// Expands the polynomial of each target in turn, in the scaled coordinates z of the axes.
 pub(crate) struct Expansion<W> {
@@ -21,10 +22,12 @@ pub(crate) struct Expansion<W> {
     /// For each variable, the place of each term's quotient by it.
     lower: Vec<Vec<Option<usize>>>,
     tables: Vec<Vec<Vec<W>>>,
-    /// For each term, the exponent of x^term / z^term, and the largest |z^term| on the data.
+    /// For each term, the exponent of x^term / z^term, and the largest |z^term| on the bounding box.
     scales: Vec<(i32, Magnitude)>,
     /// The tails of the monic polynomials so far.
     tails: Vec<Vec<W>>,
+    /// The errors in the values of those polynomials at the points.
+    value_errors: Vec<Magnitude>,
     cancellation: Magnitude,
 }
 
@@ -59,6 +62,7 @@ impl<W: Scalar> Expansion<W> {
             support,
             axes,
             tails: Vec::new(),
+            value_errors: Vec::new(),
             cancellation: Magnitude::ONE,
         }
     }
@@ -68,18 +72,57 @@ impl<W: Scalar> Expansion<W> {
         self.cancellation
     }
 
-    /// The next target's polynomial, given the coefficients of the products after its own.
+    /// The tail of each polynomial so far, in z, with the error in its values at the points.
+    pub fn tails(&self) -> impl Iterator<Item = (&[W], Magnitude)> {
+        self.tails
+            .iter()
+            .map(Vec::as_slice)
+            .zip(self.value_errors.iter().copied())
+    }
+
+    /// For each term of the order ideal and then each target, the largest |z^term| at the `points`. Where
+    /// no point is large on all axes at once, that is far less than on their bounding box.
+    pub fn peaks(&self, points: &EmpiricalPoints<W>) -> Vec<Magnitude> {
+        let factors: Vec<Vec<_>> = self
+            .support
+            .iter()
+            .map(|term| term.factors().collect())
+            .collect();
+        let (mut peaks, mut sizes) = (vec![Magnitude::ZERO; factors.len()], Vec::new());
+        for point in points {
+            sizes.clear();
+            sizes.extend(
+                point
+                    .iter()
+                    .zip(&self.axes)
+                    .map(|(x, axis)| Magnitude::of(x).shifted(-axis.size)),
+            );
+            for (peak, own) in peaks.iter_mut().zip(&factors) {
+                *peak = peak.max(
+                    own.iter()
+                        .fold(Magnitude::ONE, |all, &(j, a)| all * sizes[j].pow(a.into())),
+                );
+            }
+        }
+        peaks
+    }
+
+    /// The next target's polynomial, given the coefficients of the products after its own and the
+    /// error in their values.
     pub fn next_polynomial<T: Scalar>(
         &mut self,
-        fit: &[W],
+        (fit, fit_error): &(Vec<W>, Magnitude),
+
         output_bits: u32,
     ) -> Result<Polynomial<T>> {
         let own = self.members + self.tails.len();
         let target = Arc::clone(&self.support[own]);
-        let tail = self
-            .expand(fit, own)
+        let (tail, value_error) = self
+            .expand(fit, *fit_error, own)
             .ok_or_else(|| in_doubt(&target, self.bits))?;
         let largest = self.largest(&tail).max(self.scales[own].1);
+
+        self.value_errors.push(value_error);
         // Chebyshev's bound on a monic polynomial over an interval.
         let least = power(&target, &self.axes, |axis| axis.half_range * 0.5);
         self.cancellation = self
@@ -172,8 +215,9 @@ impl<W: Scalar> Expansion<W> {
         dense
     }
 
-    /// The monomial coefficients after the leading 1, or `None` if `W` overflows.
-    fn expand(&self, fit: &[W], own: usize) -> Option<Vec<W>> {
+    /// The monomial coefficients after the leading 1, and the error in the values of that polynomial.
+    /// `None` if `W` overflows.
+    fn expand(&self, fit: &[W], mut error: Magnitude, own: usize) -> Option<(Vec<W>, Magnitude)> {
         let zero = W::from_f64(0.0, self.bits);
         let mut dense = fit.to_vec();
         dense.resize(own, zero.clone());
@@ -181,13 +225,19 @@ impl<W: Scalar> Expansion<W> {
         let mut dense = self.to_monomials(dense);
         // A border term can have other border terms among its divisors.
         let (tail, outside) = dense.split_at_mut(self.members);
-        for (coefficient, earlier) in outside.iter().zip(&self.tails).filter(|(c, _)| **c != zero) {
-            W::add_scaled(tail, &-coefficient.clone(), earlier);
+        for (i, coefficient) in outside[..self.tails.len()].iter().enumerate() {
+            if *coefficient != zero {
+                W::add_scaled(tail, &-coefficient.clone(), &self.tails[i]);
+                error = Magnitude::norm([error, Magnitude::of(coefficient) * self.value_errors[i]]);
+            }
         }
         let leading = dense.pop().filter(W::is_finite)?;
         dense.truncate(fit.len());
         scale(&mut dense, &reciprocal(&leading));
-        dense.iter().all(W::is_finite).then_some(dense)
+        dense
+            .iter()
+            .all(W::is_finite)
+            .then_some((dense, error / Magnitude::of(&leading)))
     }
 }
 

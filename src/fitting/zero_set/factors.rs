@@ -7,7 +7,7 @@ use faer::linalg::triangular_inverse::invert_upper_triangular;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut, MatRef, Par};
 
-use crate::numbers::linalg::{ORTHOGONAL, project};
+use crate::numbers::linalg::{Dense, ORTHOGONAL, project};
 
 /// The columns that are projected in one matrix product.
 const BLOCK: usize = 16;
@@ -38,11 +38,11 @@ pub(crate) fn factors(mut matrix: Mat<f64>) -> (Mat<f64>, Mat<f64>) {
         let mut block = rest.subcols_mut(0, width);
         let mut own = Mat::<f64>::identity(width, width);
         for _ in 0..if start == 0 { 1 } else { 2 } {
-            let shares = done.rb().transpose() * block.rb();
-            block -= done.rb() * &shares;
+            let shares = done.rb().transpose().times(block.rb());
+            block -= done.rb().times(&shares);
             let mut above = triangle.submatrix_mut(0, start, start, width);
-            above += shares * &own;
-            own = within(block.rb_mut()) * own;
+            above += shares.times(&own);
+            own = within(block.rb_mut()).times(own);
         }
         triangle
             .submatrix_mut(start, start, width, width)

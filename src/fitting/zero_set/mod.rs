@@ -3,6 +3,7 @@
 //! The search for equations and the search for witnesses are both built on this.
 
 mod factors;
+mod feet;
 mod projection;
 mod steepest;
 

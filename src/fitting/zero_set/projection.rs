@@ -12,7 +12,7 @@ pub(crate) trait Local: FnMut(&[f64], &mut [f64]) {}
 impl<F: FnMut(&[f64], &mut [f64])> Local for F {}
 
 /// An iteration has converged once a step is this share of the whole move.
-const SETTLED: f64 = 1e-4;
+pub(super) const SETTLED: f64 = 1e-4;
 
 /// The rounds of the quick iteration. Each gains the ratio of the radius of curvature to the distance.
 const ROUNDS: usize = 8;
@@ -20,20 +20,19 @@ const ROUNDS: usize = 8;
 /// Newton's method gains a factor of e or more in F per step, even from far away.
 const LANDING_STEPS: usize = 60;
 
-/// Dependent equations leave a remainder of about the floor times the move. So many times that
-/// means that Newton's method is stuck.
-const STUCK: f64 = 30.0;
+/// One equation has no floor where its slope is this many times that, as it is far from a node there.
+const SMOOTH: f64 = 8.0;
 
 /// The halvings of a step before it is given up.
-const HALVINGS: usize = 8;
+const HALVINGS: usize = 32;
 
 /// Room for the work on one point after another.
 pub(crate) struct Projector {
-    equations: usize,
+    pub(super) equations: usize,
     variables: usize,
-    floor: f64,
+    pub floor: f64,
     /// Moves that are shorter than this are rounding error.
-    resolution: f64,
+    pub(super) resolution: f64,
     local: Vec<f64>,
     /// The value of the linearised equations at the point before its move.
     offset: Vec<f64>,
@@ -44,7 +43,7 @@ pub(crate) struct Projector {
 }
 
 #[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
@@ -96,7 +95,10 @@ impl Projector {
         let (m, jacobian, factor) = (r.min(n), &self.local[r..], &mut self.factor[..]);
         let square = self.floor * self.floor;
         if r == 1 {
-            factor[0] = (dot(jacobian, jacobian) + square).sqrt().recip();
+            let slope = dot(jacobian, jacobian);
+            factor[0] = (slope + (square - slope / (SMOOTH * SMOOTH)).max(0.0))
+                .sqrt()
+                .recip();
             return;
         }
         let wide = MatRef::from_column_major_slice(jacobian, r, n);
@@ -129,6 +131,23 @@ impl Projector {
         self.offset.copy_from_slice(values);
         self.solve();
         &self.step
+    }
+
+    /// The multipliers λ with `shift` = −Jᵀλ, as far as the floor lets it, for the last linearisation.
+    pub fn multipliers(&mut self, shift: &[f64]) -> &[f64] {
+        self.offset.fill(0.0);
+        let columns = self.local[self.equations..].chunks_exact(self.equations);
+        for (part, column) in shift.iter().zip(columns) {
+            add_scaled(&mut self.offset, -part, column);
+        }
+        self.solve();
+        &self.scratch
+    }
+
+    /// The part of `vector` that lies along the zero set, for the last linearisation.
+    pub fn keep_tangential(&mut self, vector: &mut [f64]) {
+        self.multipliers(vector);
+        add_scaled(vector, -1.0, &self.step);
     }
 
     /// Finds the step against `offset`, leaves W·offset in `scratch`, and returns the cost.
@@ -188,7 +207,7 @@ impl Projector {
 
     /// Replaces `shift` by the best move for the equations as linearised there. Returns the cost,
     /// and how far `shift` changed.
-    fn advance(&mut self, local: &mut impl Local, shift: &mut [f64]) -> (f64, f64) {
+    pub(super) fn advance(&mut self, local: &mut impl Local, shift: &mut [f64]) -> (f64, f64) {
         self.linearize(local, shift);
         let (values, jacobian) = self.local.split_at(self.equations);
         self.offset.copy_from_slice(values);
@@ -236,7 +255,7 @@ impl Projector {
                 break;
             }
             let (before, mut share) = (left, 1.0);
-            for _ in 0..4 * HALVINGS {
+            for _ in 0..HALVINGS {
                 self.linearize(local, shift);
                 left = dot(self.values(), self.values());
                 if left < before {
@@ -251,81 +270,5 @@ impl Projector {
             }
         }
         left.sqrt()
-    }
-
-    /// Moves to the nearest zero that can be found, and returns the length of the move. What is left
-    /// of F counts too, as if the slope were 1.
-    pub fn foot(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
-        let length = |shift: &[f64]| dot(shift, shift).sqrt();
-        let distance = match self.settle(local, shift) {
-            // The floor has cost nothing, so the move ends on the zero set.
-            Some(cost) if cost <= dot(shift, shift) * (1.0 + SETTLED.powi(2)) => length(shift),
-            Some(_) => self.finish(local, shift),
-            None => self.search(local, shift),
-        };
-        if distance.is_nan() {
-            shift.fill(0.0);
-            return f64::INFINITY;
-        }
-        distance
-    }
-
-    /// Removes what the floor has left of F after a settled move. What dependent equations disagree by
-    /// cannot be removed nearby, so the move stays if that would take it much further.
-    fn finish(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
-        let length = |parts: &[f64]| dot(parts, parts).sqrt();
-        let (settled, left) = (shift.to_vec(), length(self.values()));
-        let distance = match left <= self.floor * length(shift) + self.resolution {
-            true => self.land(local, shift).hypot(length(shift)),
-            false => self.search(local, shift),
-        };
-        if self.equations == 1 || distance <= length(&settled) + STUCK * left + self.resolution {
-            return distance;
-        }
-        shift.copy_from_slice(&settled);
-        self.linearize(local, shift);
-        left.hypot(length(shift))
-    }
-
-    /// The slow way, near nodes and far from the zero set: land anywhere, then slide closer.
-    fn search(&mut self, local: &mut impl Local, shift: &mut [f64]) -> f64 {
-        shift.fill(0.0);
-        let mut left = self.land(local, shift);
-        let mut trial = shift.to_vec();
-        let length = |shift: &[f64]| dot(shift, shift).sqrt();
-        // Where F is stationary, as at the centre of a circle or beside a node, a push gets it going.
-        let push = left.max(length(shift));
-        for (j, sign) in (0..shift.len()).flat_map(|j| [(j, 1.0), (j, -1.0)]) {
-            if left <= (self.floor * STUCK).min(0.5) * length(shift) + self.resolution {
-                break;
-            }
-            trial.fill(0.0);
-            trial[j] = sign * push;
-            let other = self.land(local, &mut trial);
-            if other < 0.5 * left {
-                left = other;
-                shift.copy_from_slice(&trial);
-            }
-        }
-        let (mut distance, mut share, mut failures) = (left.hypot(length(shift)), 1.0, 0);
-        for _ in 0..LANDING_STEPS {
-            trial.copy_from_slice(shift);
-            let (_, change) = self.advance(local, &mut trial);
-            if change <= SETTLED * distance || failures == HALVINGS {
-                break;
-            }
-            for (trial, from) in trial.iter_mut().zip(&*shift) {
-                *trial = from + share * (*trial - from);
-            }
-            let other = self.land(local, &mut trial);
-            let closer = other.hypot(length(&trial));
-            if closer < distance && other <= 2.0 * left + self.floor * closer + self.resolution {
-                (distance, left) = (closer, other);
-                shift.copy_from_slice(&trial);
-            } else {
-                (share, failures) = (0.5 * share, failures + 1);
-            }
-        }
-        distance
     }
 }

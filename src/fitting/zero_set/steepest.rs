@@ -1,6 +1,8 @@
 //! The polynomials that are steepest for their size: Taubin's fit.
 
-use faer::{Mat, MatRef, Side};
+use faer::{Mat, MatRef};
+
+use crate::numbers::linalg::{Dense, eigen};
 
 use super::factors::orthonormalizer;
 
@@ -24,10 +26,10 @@ pub(crate) fn steepest(
 ) -> Option<Vec<Steep>> {
     let change = orthonormalizer(values)?;
     let gram = gradient_gram(change.as_ref());
-    let size = Some(gram.norm_max()).filter(|size| size.is_normal() && gram.is_all_finite())?;
-    let eigen = (gram / size).self_adjoint_eigen(Side::Lower).ok()?;
-    let (polynomials, squares) = (&change * eigen.U(), eigen.S().column_vector());
-    let largest = squares[squares.nrows() - 1];
+    let size = Some(gram.norm_max()).filter(|size| size.is_normal())?;
+    let (squares, vectors) = eigen((gram / size).as_ref())?;
+    let polynomials = change.times(vectors);
+    let largest = squares[squares.len() - 1];
     let steep = |i: usize| {
         let distance = (squares[i] * size).sqrt().recip();
         Steep {
@@ -35,7 +37,7 @@ pub(crate) fn steepest(
             distance,
         }
     };
-    let resolved = (0..squares.nrows())
+    let resolved = (0..squares.len())
         .rev()
         .take_while(|&i| squares[i] > RESOLVED * largest);
     Some(resolved.map(steep).collect())

@@ -164,16 +164,3 @@ impl Header {
         data[0].cells.len() > 1 && ((is_unnamed && has_labels(data)) || is_time(data[0].cells[0]))
     }
 }
-
-/// The `names`, with a number added to each repetition.
-pub(super) fn distinct(names: Vec<String>) -> Vec<String> {
-    let (given, mut used): (HashSet<String>, _) = (names.iter().cloned().collect(), HashSet::new());
-    let rename = |(j, name): (usize, String)| {
-        let numbered = (j + 1..).map(|number| format!("{name}_{number}"));
-        let free = std::iter::once(name.clone()).chain(numbered.filter(|new| !given.contains(new)));
-        free.into_iter()
-            .find(|new| used.insert(new.clone()))
-            .unwrap_or_default()
-    };
-    names.into_iter().enumerate().map(rename).collect()
-}

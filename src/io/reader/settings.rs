@@ -6,9 +6,9 @@ use std::path::Path;
 
 use super::decode;
 use super::fault::unreadable;
-use super::header::distinct;
 use super::layout::Layout;
 use super::table::Table;
+use crate::algebra::names::distinct;
 use crate::error::{Error, Result};
 
 /// The settings for reading a [`Table`]. Encoding, delimiter, decimal mark and header are detected.
@@ -28,6 +28,8 @@ use crate::error::{Error, Result};
 pub struct Reader {
     columns: Vec<String>,
     tolerance_columns: Vec<String>,
+    pub(super) are_deviations: bool,
+    correlation_columns: Vec<String>,
     pub(super) delimiter: Option<u8>,
     pub(super) decimal_comma: bool,
     pub(super) skip: usize,
@@ -40,6 +42,8 @@ impl Default for Reader {
         Self {
             columns: Vec::new(),
             tolerance_columns: Vec::new(),
+            are_deviations: false,
+            correlation_columns: Vec::new(),
             delimiter: None,
             decimal_comma: false,
             skip: 0,
@@ -69,6 +73,26 @@ impl Reader {
         columns: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
         self.tolerance_columns = columns.into_iter().map(Into::into).collect();
+        self.are_deviations = false;
+        self
+    }
+
+    /// In place of [`Self::tolerance_columns`], those that hold each point's standard deviations, for
+    /// [`Table::point_noise`].
+    pub fn sigma_columns(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self {
+            are_deviations: true,
+            ..self.tolerance_columns(columns)
+        }
+    }
+
+    /// With [`Self::sigma_columns`], those that hold the correlations of each point's errors, for the
+    /// pairs of coordinates (1, 2), (1, 3) … (2, 3) ….
+    pub fn correlation_columns(
+        mut self,
+        columns: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.correlation_columns = columns.into_iter().map(Into::into).collect();
         self
     }
 
@@ -141,9 +165,12 @@ impl Reader {
             Self::places(&self.columns, &layout)?,
             Self::places(&self.tolerance_columns, &layout)?,
         );
+        let correlations = Self::places(&self.correlation_columns, &layout)?;
         if columns.is_empty() {
             let all = usize::from(layout.has_row_labels)..layout.width;
-            columns = all.filter(|column| !tolerances.contains(column)).collect();
+            columns = all
+                .filter(|column| !tolerances.contains(column) && !correlations.contains(column))
+                .collect();
         }
         if tolerances.len() > 1 && tolerances.len() != columns.len() {
             return Err(Error::ToleranceLength {
@@ -151,7 +178,18 @@ impl Reader {
                 found: tolerances.len(),
             });
         }
-        Table::fill(&text, &layout, columns, &tolerances, self)
+        let pairs = if self.are_deviations {
+            columns.len() * columns.len().saturating_sub(1) / 2
+        } else {
+            0
+        };
+        if !correlations.is_empty() && correlations.len() != pairs {
+            return Err(Error::CorrelationCount {
+                expected: pairs,
+                found: correlations.len(),
+            });
+        }
+        Table::fill(&text, &layout, columns, [&tolerances, &correlations], self)
     }
 
     fn check_size(&self, bytes: u64) -> Result<()> {

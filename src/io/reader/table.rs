@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use super::fault::{SKIP_BAD_ROWS, at, not_a_number};
-use super::header::distinct;
 use super::layout::Layout;
 use super::number::{Marks, labelled, normalized};
 use super::records::{comment, lines, split};
 use super::settings::Reader;
-use crate::algebra::power_product::PowerProduct;
+use crate::algebra::names::{default_name, distinct};
+use crate::models::noise::PointNoise;
+
 use crate::error::{Error, Result};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
@@ -34,6 +35,8 @@ pub struct Table {
     columns: Vec<usize>,
     /// The bits of each point's own tolerances, as many for each as there are columns of them.
     tolerances: Vec<u64>,
+    correlations: Vec<u64>,
+    are_deviations: bool,
     skipped_lines: Vec<usize>,
     bad_lines: Vec<usize>,
     skipped_columns: Vec<usize>,
@@ -80,17 +83,28 @@ fn tolerance(layout: &Layout, line: usize, row: &[&str], column: usize) -> Resul
         .ok_or_else(|| at(line, column, problem()))
 }
 
+fn correlation(layout: &Layout, line: usize, row: &[&str], column: usize) -> Result<u64> {
+    let (typed, plain) = number(layout, line, row, column)?;
+    let value = plain.parse::<f64>().ok().filter(|value| value.abs() <= 1.0);
+    let problem = || {
+        format!("the correlation `{typed}` is not between −1 and 1: correct it, or {SKIP_BAD_ROWS}")
+    };
+    value
+        .map(f64::to_bits)
+        .ok_or_else(|| at(line, column, problem()))
+}
+
 impl Table {
     pub(super) fn fill(
         text: &str,
         layout: &Layout,
         columns: Vec<usize>,
-        tolerances: &[usize],
+        [tolerances, correlations]: [&[usize]; 2],
         reader: &Reader,
     ) -> Result<Self> {
         let name = |(j, &column): (usize, &usize)| {
             let header = layout.header.get(column).filter(|name| !name.is_empty());
-            (header.cloned()).unwrap_or_else(|| PowerProduct::default_name(j, columns.len()))
+            (header.cloned()).unwrap_or_else(|| default_name(j, columns.len()))
         };
         let is_label_dropped = layout.has_row_labels && !columns.contains(&0);
         let mut table = Self {
@@ -100,6 +114,8 @@ impl Table {
             skipped_lines: layout.skipped.clone(),
             bad_lines: Vec::new(),
             tolerances: Vec::new(),
+            correlations: Vec::new(),
+            are_deviations: reader.are_deviations,
             skipped_columns: is_label_dropped.then_some(0).into_iter().collect(),
             columns,
         };
@@ -128,11 +144,17 @@ impl Table {
                 (tolerances
                     .iter()
                     .map(|&column| tolerance(layout, line, &row, column)))
+                .chain(
+                    correlations
+                        .iter()
+                        .map(|&column| correlation(layout, line, &row, column)),
+                )
                 .collect::<Result<Vec<_>>>()
             });
             match read {
                 Ok(own) => {
-                    table.tolerances.extend(own);
+                    table.tolerances.extend(&own[..tolerances.len()]);
+                    table.correlations.extend(&own[tolerances.len()..]);
                     table.push(line, &numbers, &mut marks);
                 }
                 Err(fault) if reader.skip_bad_rows => {
@@ -170,6 +192,23 @@ impl Table {
             .collect()
         };
         Some(self.tolerances.chunks(each).map(row).collect())
+    }
+
+    /// The noise of each point, if the reader named columns of tolerances or standard deviations.
+    #[must_use]
+    pub fn point_noise(&self) -> Option<PointNoise> {
+        let rows = self.point_tolerances()?;
+        let correlations: Vec<f64> = self
+            .correlations
+            .iter()
+            .copied()
+            .map(f64::from_bits)
+            .collect();
+        Some(match correlations.len() / rows.len() {
+            0 if self.are_deviations => PointNoise::deviations(rows),
+            0 => PointNoise::tolerances(rows),
+            pairs => PointNoise::correlated(rows, correlations.chunks(pairs)),
+        })
     }
 
     /// The line of the file that each point stood on. Like all lines and columns here, it is counted

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Checked, Format, decimals, doubles, numbers, stored_as};
+
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
@@ -10,7 +11,7 @@ use crate::numbers::scalar::{Magnitude, Scalar, check_precision};
 use crate::search::equations::input::frame::Frame;
 use crate::search::equations::model::monomials::Monomials;
 use crate::search::equations::output::quadric::{KINDS, Quadric};
-use crate::search::equations::output::report::{DegreeTrial, Stop};
+use crate::search::equations::output::report::{DegreeTrial, Known, Stop};
 use crate::search::equations::output::result::Variety;
 use crate::search::equations::output::surface::{Projections, Surface};
 use crate::search::equations::output::uncertainty::ErrorBars;
@@ -23,6 +24,11 @@ const STOPS: [(Stop, &str); 6] = [
     (Stop::Work, "work"),
     (Stop::Cancelled, "cancelled"),
 ];
+
+/// Words that may follow the reason for the stop, each after a blank.
+const DEVIATIONS: &str = "deviations";
+const UNCONVERGED: &str = "unconverged";
+const UNSHORTENED: &str = "unshortened";
 
 /// No scale of a column in any scalar needs a larger power of two.
 const MAX_EXPONENT: u32 = 1 << 30;
@@ -104,9 +110,10 @@ impl StoredQuadric {
         }
     }
 
-    fn load(self) -> Checked<Quadric> {
+    fn load<T: Scalar>(self, frame: &Frame<T>, surface: &Surface<T>) -> Checked<Quadric> {
         let kind = KINDS.iter().find(|(_, name)| *name == self.kind);
-        Ok(Quadric {
+        let mut quadric = Quadric {
+            real_axes: Vec::new(),
             kind: kind.ok_or("the kind of the quadric is unknown")?.0,
             centre: doubles(&self.centre[0])?,
             centre_errors: doubles(&self.centre[1])?,
@@ -117,7 +124,40 @@ impl StoredQuadric {
                 .iter()
                 .map(|own| doubles(own))
                 .collect::<Checked<_>>()?,
-        })
+        };
+        let (n, axes) = (frame.centre.len(), quadric.semi_axes.len());
+        let is_whole =
+            quadric.directions.len() == n && quadric.directions.iter().all(|own| own.len() == n);
+        require(
+            is_whole
+                && axes <= quadric.centre.len()
+                && [0, n].contains(&quadric.centre.len())
+                && surface.coefficients.len() == 1,
+            "quadric",
+        )?;
+        require(
+            quadric
+                .centre
+                .iter()
+                .chain(&quadric.semi_axes)
+                .chain(quadric.directions.iter().flatten())
+                .all(|x| x.is_finite()),
+            "quadric",
+        )?;
+        // The equation is zero at the end of a real axis, and twice its central value at that of another.
+        let size = |length: f64, direction: &[f64]| {
+            let number = |value: f64| T::from_f64(value, frame.bits());
+            let parts = quadric.centre.iter().zip(direction);
+            let end: Vec<T> = parts
+                .map(|(&x, &d)| number(length) * &number(d) + &number(x))
+                .collect();
+            Magnitude::of(&surface.values(&frame.place(&end).collect::<Vec<_>>())[0])
+        };
+        let axes = quadric.semi_axes.iter().zip(&quadric.directions);
+        quadric.real_axes = axes
+            .map(|(&length, own)| size(length, own) < size(0.0, own))
+            .collect();
+        Ok(quadric)
     }
 }
 
@@ -202,11 +242,8 @@ impl StoredSurface {
         let (n, floor) = (frame.tolerance.len(), self.floor.parse::<f64>()?);
         let lengths = [frame.centre.len(), frame.exponents.len(), frame.units.len()];
         let is_size = |size: &f64| size.is_finite() && *size > 0.0;
-        let are_sizes = frame
-            .units
-            .iter()
-            .chain([&frame.resolution, &floor])
-            .all(is_size);
+        let moving = frame.units.iter().filter(|unit| **unit != 0.0);
+        let are_sizes = moving.chain([&frame.resolution, &floor]).all(is_size);
         require(
             lengths == [n; 3]
                 && frame.unit.log2().is_finite()
@@ -250,12 +287,23 @@ impl StoredVariety {
             found: trial.found,
             distance: trial.distance.to_decimal(),
         };
-        let stop = STOPS.iter().filter(|(stop, _)| *stop == variety.stop);
+        let stop = STOPS
+            .iter()
+            .map(|&(stop, name)| (stop == variety.stop, name));
+        let remarks = [
+            (variety.known == Known::Deviations, DEVIATIONS),
+            (!variety.converged, UNCONVERGED),
+            (variety.shortening_given_up, UNSHORTENED),
+        ];
+        let words: Vec<_> = stop
+            .chain(remarks)
+            .filter_map(|(holds, word)| holds.then_some(word))
+            .collect();
         Self {
             format: Format::new(),
             bits: variety.frame.bits(),
             tolerance: decimals(&variety.frame.tolerance),
-            has_tolerance: variety.has_tolerance,
+            has_tolerance: variety.known == Known::Tolerance,
             origin: decimals(&variety.origin),
             equations: variety.equations.iter().map(polynomial).collect(),
             wide: (variety
@@ -272,7 +320,7 @@ impl StoredVariety {
             distances: decimals(&variety.projections.distances),
             feet: decimals(&variety.projections.feet),
             trials: variety.trials.iter().map(trial).collect(),
-            stop: stop.map(|(_, name)| *name).collect(),
+            stop: words.join(" "),
             surface: StoredSurface::new(&variety.frame, &variety.surface),
         }
     }
@@ -315,7 +363,10 @@ impl StoredVariety {
                 distance: stored.distance.parse()?,
             })
         };
-        let stop = STOPS.iter().find(|(_, name)| *name == self.stop);
+        let words: Vec<&str> = self.stop.split(' ').collect();
+        let stop = STOPS.iter().find(|(_, name)| *name == words[0]);
+        let is_remark = |word| [DEVIATIONS, UNCONVERGED, UNSHORTENED].contains(word);
+        require(words[1..].iter().all(is_remark), "stop")?;
         let (frame, surface) = self.surface.load(numbers(&self.tolerance, bits)?, bits)?;
         let wide_bits = frame.shifting_bits(surface.monomials.degree());
         Ok(Variety {
@@ -338,7 +389,7 @@ impl StoredVariety {
                 .map(|(f, bars)| bars.load(f.terms.len(), bits)))
             .collect::<Checked<_>>()?,
             freedom: self.degrees_of_freedom,
-            quadric: self.quadric.map(StoredQuadric::load).transpose()?,
+            quadric: (self.quadric.map(|quadric| quadric.load(&frame, &surface))).transpose()?,
             dimension: self.dimension,
             noise: self.noise.map(|noise| numbers(&noise, bits)).transpose()?,
             projections: Projections {
@@ -347,7 +398,13 @@ impl StoredVariety {
                 distances,
             },
             outliers: self.outliers,
-            has_tolerance: self.has_tolerance,
+            known: match self.has_tolerance {
+                true => Known::Tolerance,
+                false if words.contains(&DEVIATIONS) => Known::Deviations,
+                false => Known::Ratios,
+            },
+            converged: !words.contains(&UNCONVERGED),
+            shortening_given_up: words.contains(&UNSHORTENED),
             trials: self.trials.into_iter().map(trial).collect::<Checked<_>>()?,
             stop: stop.ok_or("the reason for the stop is unknown")?.0,
             frame,

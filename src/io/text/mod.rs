@@ -4,6 +4,7 @@ mod parse;
 
 use std::hash::{Hash, Hasher};
 
+use crate::algebra::names::{Names, SUPERSCRIPTS};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
@@ -48,14 +49,14 @@ impl Hash for Variables {
 impl Variables {
     /// Makes a distinct identifier of each header. One lowercase letter, with digits or without,
     /// stays as it is. Any other name is cut down to ASCII letters, digits and underscores, and
-    /// ends in an underscore, as no reserved word does.
+    /// ends in an underscore, as no reserved word does. No identifier is the header of another variable.
     pub fn new(headers: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let mut names: Vec<String> = Vec::new();
         let headers: Vec<String> = headers
             .into_iter()
             .map(|header| header.as_ref().to_owned())
             .collect();
-        for header in &headers {
+        for (j, header) in headers.iter().enumerate() {
             let words: Vec<_> = header
                 .split(|c: char| !c.is_ascii_alphanumeric())
                 .filter(|word| !word.is_empty())
@@ -67,8 +68,9 @@ impl Variables {
             if !is_simple(&name) {
                 name.push('_');
             }
-            while names.contains(&name) {
-                name = format!("{}_{}_", name.trim_end_matches('_'), names.len() + 1);
+            let is_header = |name: &String| name != header && headers.contains(name);
+            while names.contains(&name) || is_header(&name) {
+                name = format!("{}_{}_", name.trim_end_matches('_'), j + 1);
             }
             names.push(name);
         }
@@ -202,8 +204,23 @@ impl Variables {
     /// offer the precision.
     pub fn parse<T: Scalar>(&self, text: &str, bits: u32) -> Result<Polynomial<T>> {
         check_precision::<T>(bits)?;
-        let names = (self.headers.iter().zip(0..)).chain(self.names.iter().zip(0..));
-        let names: Vec<_> = names.map(|(name, j)| (name.as_str(), j)).collect();
+        let displayed = Names::new(&self.headers, self.names.len()).written;
+        let sure = self.names.iter().zip(0..).chain(displayed.iter().zip(0..));
+        // A header that is displayed between backticks can do without, unless another name starts it.
+        let is_clear = |header: &String| {
+            !sure
+                .clone()
+                .any(|(name, _)| header.starts_with(name) && is_continued(&header[name.len()..]))
+        };
+        let bare = self
+            .headers
+            .iter()
+            .zip(0..)
+            .filter(|(header, _)| !header.starts_with('`') && is_clear(header));
+        let names: Vec<_> = bare
+            .chain(sure.clone())
+            .map(|(name, j)| (name.as_str(), j))
+            .collect();
         parse::polynomial(text, &names, self.names.len(), bits).map_err(|(rest, expected)| {
             Error::InvalidPolynomial {
                 position: text[..text.len() - rest.len()].chars().count(),
@@ -211,6 +228,11 @@ impl Variables {
             }
         })
     }
+}
+
+/// Whether a polynomial could go on with this text after a name.
+fn is_continued(rest: &str) -> bool {
+    rest.starts_with(|c: char| " *·".contains(c) || SUPERSCRIPTS.contains(&c))
 }
 
 fn is_simple(name: &str) -> bool {

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::algebra::names::SUPERSCRIPTS;
 use crate::algebra::polynomial::Polynomial;
-use crate::algebra::power_product::{PowerProduct, SUPERSCRIPTS};
+use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::{Magnitude, Scalar, is_in_range};
 
 /// The text that is left at a fault, and what should have stood there.
@@ -99,7 +100,7 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
         while self.eat(&["*", "·"])
             || self
                 .rest
-                .starts_with(|c: char| c == '(' || c.is_alphabetic())
+                .starts_with(|c: char| matches!(c, '(' | '`') || c.is_alphabetic())
         {
             let (start, factor) = (self.rest, self.power(depth)?);
             product = self.times(&product, &factor, start)?;

@@ -6,6 +6,7 @@ use faer::{MatMut, MatRef};
 use super::columns::{Columns, column_mut};
 use super::products::add_combinations;
 use super::vectors::{dot, length, reciprocal, weigh};
+use crate::numbers::random::Random;
 use crate::numbers::scalar::{Magnitude, Scalar, entries, entries_mut};
 
 /// Triangles up to this size are solved entry by entry.
@@ -145,11 +146,11 @@ impl<T: Scalar> Cholesky<T> {
 
     /// Whether the least eigenvalue stands clear of rounding, as inverse iteration finds it.
     pub fn is_faithful(&self) -> bool {
-        let (bits, mut rng) = (self.scales[0].precision(), fastrand::Rng::with_seed(0));
+        let (bits, mut rng) = (self.scales[0].precision(), Random::with_seed(0));
         let mut vector: Vec<T> = (self
             .scales
             .iter()
-            .map(|_| T::from_f64(rng.f64() - 0.5, bits)))
+            .map(|_| T::from_f64(rng.fraction() - 0.5, bits)))
         .collect();
         let mut growth = Magnitude::ONE;
         for _ in 0..3 {

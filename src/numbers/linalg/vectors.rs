@@ -13,13 +13,21 @@ pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     sum
 }
 
-/// The Euclidean norm.
+/// Whether a sum of squares is far enough from the ends of the range of f64 to have all its digits.
+pub(crate) fn is_moderate<T: Scalar>(square: &T) -> bool {
+    square.log2_abs().abs() < 900.0
+}
+
+/// The Euclidean norm, even where its square is beyond the range of `T`.
 pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
     if a.is_empty() {
-        Magnitude::ZERO
-    } else {
-        Magnitude::of(&dot(a, a)).pow(0.5)
+        return Magnitude::ZERO;
     }
+    let (square, zero) = (dot(a, a), T::from_f64(0.0, a[0].precision()));
+    if is_moderate(&square) {
+        return Magnitude::of(&square).pow(0.5);
+    }
+    Magnitude::norm(a.iter().filter(|&part| *part != zero).map(Magnitude::of))
 }
 
 pub(crate) fn scale<T: Scalar>(a: &mut [T], factor: &T) {

@@ -110,7 +110,7 @@ impl Multipliers {
     /// ‖ê‖ ≥ ρ₀ᵀy / ‖Dᵀy + Gᵀz‖ for any multipliers, so each part is taken at its worst.
     pub fn lower_bound(self) -> f64 {
         let sure = 1.0 - (self.gain_error / self.gain).to_f64();
-        (self.gain / (self.length + self.length_error)).to_f64() * sure * (1.0 - LOGARITHM)
+        (self.gain / (self.length + self.length_error)).to_f64_below() * sure * (1.0 - LOGARITHM)
     }
 
     /// Whether only rounding keeps that bound from exceeding 1, and better multipliers cannot help.

@@ -95,6 +95,14 @@ impl Magnitude {
     pub fn to_f64(self) -> f64 {
         self.0.exp2()
     }
+
+    /// For a lower bound, which must not overflow to infinity.
+    pub fn to_f64_below(self) -> f64 {
+        match self.to_f64() {
+            f64::INFINITY if self.0.is_finite() => f64::MAX,
+            value => value,
+        }
+    }
 }
 
 impl Add for Magnitude {

@@ -11,6 +11,7 @@ mod mpfr;
 mod operators;
 mod wide;
 
+use std::cmp::Ordering;
 use std::fmt::Debug;
 use std::ops::{Neg, RangeInclusive};
 
@@ -89,6 +90,11 @@ pub trait Scalar:
     /// [`WideFloat`] does if the number is negative.
     #[must_use]
     fn sqrt(self) -> Self;
+}
+
+/// The order of things that are made of finite numbers, for sorting.
+pub(crate) fn order<T: PartialOrd + ?Sized>(a: &T, b: &T) -> Ordering {
+    a.partial_cmp(b).unwrap_or(Ordering::Equal)
 }
 
 /// Refuses a precision that `T` does not offer.

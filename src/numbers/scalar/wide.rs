@@ -30,7 +30,16 @@ type Binary = FBig<HalfEven, 2>;
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub struct WideFloat(Binary);
 
-forward_operators!(WideFloat, |a, b| a + b, |a, b| a - b);
+forward_operators!(WideFloat, |a, b| trimmed(a + b), |a, b| trimmed(a - b));
+
+/// dashu can leave a sum with a bit more than its precision, which a decimal of it would not hold.
+fn trimmed(sum: Binary) -> Binary {
+    let bits = sum.precision();
+    match sum.repr().significand().bit_len() > bits {
+        true => sum.with_precision(0).value().with_precision(bits).value(),
+        false => sum,
+    }
+}
 
 /// Shows its digits as a coefficient of a [`Polynomial`](crate::Polynomial) does.
 impl fmt::Display for WideFloat {
@@ -157,7 +166,7 @@ impl Kernels for WideFloat {
     }
 
     fn add_product(&mut self, a: &Self, b: &Self) {
-        self.0 += &a.0 * &b.0;
+        self.0 = trimmed(&self.0 + &a.0 * &b.0);
     }
 }
 

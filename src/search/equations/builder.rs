@@ -3,12 +3,13 @@
 use std::ops::ControlFlow;
 
 use super::input::frame::Framed;
-use super::input::given::{GivenSpan, PointTolerances};
-use super::output::report::VarietyProgress;
+use super::input::given_span::GivenSpan;
+use super::output::report::{Known, Stop, VarietyProgress};
 use super::output::result::Variety;
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
 use crate::fitting::precision::Limits;
+use crate::models::noise::PointNoise;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 
@@ -35,7 +36,7 @@ pub struct VarietyBuilder {
     pub(crate) estimate_noise: bool,
     pub(crate) limits: Limits,
     span: Option<GivenSpan>,
-    point_tolerances: Option<Vec<Vec<f64>>>,
+    point_noise: Option<PointNoise>,
     simplify: bool,
     skip_error_bars: bool,
 }
@@ -101,15 +102,21 @@ impl VarietyBuilder {
         self
     }
 
-    /// A row of tolerances for each point, in place of the one that the points share. A zero marks
-    /// an exact coordinate. New points get the median of each column.
-    pub fn point_tolerances(mut self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Self {
-        self.point_tolerances = Some(rows.into_iter().map(|row| row.as_ref().to_vec()).collect());
+    /// Noise that differs from point to point, in place of the tolerance that the points share. New
+    /// points get the median of each column.
+    pub fn point_noise(mut self, noise: PointNoise) -> Self {
+        self.point_noise = Some(noise);
         self
     }
 
+    /// Short for [`Self::point_noise`] with [`PointNoise::tolerances`].
+    pub fn point_tolerances(self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Self {
+        self.point_noise(PointNoise::tolerances(rows))
+    }
+
     /// Whether to drop the terms that the data cannot tell from zero, choose a sparse basis of the
-    /// equations, and fit them again. They are then in the plain variables.
+    /// equations, and fit them again. They are then in the plain variables, unless `T` cannot hold
+    /// them there or [`Variety::shortening_given_up`].
     ///
     /// ```
     /// use stable_border_basis::{EmpiricalPoints, Variety};
@@ -143,13 +150,13 @@ impl VarietyBuilder {
     /// If there are too few different points to test even a linear equation, the fraction of outliers
     /// is out of range, the maximum degree exceeds the memory budget, or a coefficient is beyond the
     /// range of `T`; or if wide points have structure that only they, and not f64, can resolve. Also
-    /// if a span is empty, dependent or in other variables, or a point lacks a valid tolerance of its own.
+    /// if a span is empty, dependent or in other variables, or a point lacks valid noise of its own.
     pub fn compute<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Result<Variety<T>> {
         self.compute_with_progress(points, |_| ControlFlow::Continue(()))
     }
 
     /// Finds the equations, and calls `observer` before each degree. If that breaks, the result has
-    /// the equations so far and [`Stop::Cancelled`](crate::Stop::Cancelled).
+    /// the equations so far and [`Stop::Cancelled`].
     ///
     /// # Errors
     ///
@@ -164,16 +171,17 @@ impl VarietyBuilder {
                 value: self.outliers.to_decimal(),
             });
         }
-        let own = self
-            .point_tolerances
-            .as_ref()
-            .map(|rows| PointTolerances::new(rows, points))
+        let own = (self.point_noise.as_ref())
+            .map(|noise| noise.checked(points.count(), points.variables()))
             .transpose()?;
-        let typical = own.as_ref().map(|own| own.typical(points)).transpose()?;
+        let typical = own
+            .as_ref()
+            .map(|own| points.with_tolerance_of(&own.typical))
+            .transpose()?;
         let points = typical.as_ref().unwrap_or(points);
-        let mut framed = Framed::new(points, !self.estimate_noise);
+        let mut framed = Framed::new(points, self.known() != Known::Ratios);
         if let Some(own) = own {
-            own.apply(&mut framed.cloud);
+            framed.cloud.noise = own.noise(&framed.frame.units);
         }
 
         let span = self
@@ -185,14 +193,27 @@ impl VarietyBuilder {
             Some(span) => self.spanned(&framed, span)?,
             None => self.search(&framed, &mut observer)?,
         };
-        found.widen(&framed.cloud);
-        let mut origin = points.origin();
-        if self.simplify && found.fit.normal.is_some() {
-            self.simplify_in(&mut found, &framed, span)?;
+        if found.stop != Stop::Cancelled {
+            found.parts_mut().for_each(|part| part.widen());
         }
-        if self.simplify || self.span.is_some() {
-            origin.fill(T::from_f64(0.0, points.precision()));
+        let zero = vec![T::from_f64(0.0, points.precision()); points.variables()];
+        let is_plain =
+            span.is_some() || (self.simplify && found.survives_plain_variables(&framed.frame));
+        let mut origin = if is_plain { zero } else { points.origin() };
+        if self.simplify {
+            self.shorten(&mut found, &framed.frame.measured_from(&origin), span)?;
         }
-        found.assemble(points, framed, origin, !self.skip_error_bars)
+        if found.shortening_given_up {
+            origin = points.origin();
+        }
+        found.assemble(points, framed, origin, self.known(), !self.skip_error_bars)
+    }
+
+    pub(crate) fn known(&self) -> Known {
+        match &self.point_noise {
+            Some(noise) if noise.are_deviations() => Known::Deviations,
+            _ if self.estimate_noise => Known::Ratios,
+            _ => Known::Tolerance,
+        }
     }
 }

@@ -7,7 +7,7 @@ pub(crate) mod input;
 pub(crate) mod model;
 pub(crate) mod output;
 mod stages;
-mod statistics;
+pub(crate) mod statistics;
 
 pub use builder::VarietyBuilder;
 pub use output::quadric::{Quadric, QuadricKind};

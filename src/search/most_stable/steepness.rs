@@ -2,7 +2,9 @@
 //!
 //! The proof of stability gives a radius of about ln 2 / κ, so the search keeps κ small.
 
-use faer::{Mat, MatRef, Side};
+use faer::{Mat, MatRef};
+
+use crate::numbers::linalg::{Dense, eigen};
 
 /// The halvings that solve the secular equation. Early terms often differ only in late digits.
 const HALVINGS: usize = 40;
@@ -15,13 +17,8 @@ pub(super) struct Steepness {
 
 impl Steepness {
     pub fn new(gram: MatRef<'_, f64>) -> Option<Self> {
-        let eigen = gram
-            .is_all_finite()
-            .then(|| gram.self_adjoint_eigen(Side::Lower).ok())??;
-        Some(Self {
-            values: eigen.S().column_vector().iter().copied().collect(),
-            vectors: eigen.U().to_owned(),
-        })
+        let (values, vectors) = eigen(gram)?;
+        Some(Self { values, vectors })
     }
 
     /// κ² after one more polynomial, for each column of `borders`: its gradient's inner products with
@@ -30,7 +27,7 @@ impl Steepness {
     /// With that column as (b, c) in the eigenvectors, κ² is the root of c − λ + Σ bᵢ² / (λ − λᵢ) above all λᵢ.
     pub fn extended(&self, borders: MatRef<'_, f64>) -> Vec<f64> {
         let k = self.values.len();
-        let turned = self.vectors.transpose() * borders.subrows(0, k);
+        let turned = self.vectors.transpose().times(borders.subrows(0, k));
         let root = |i: usize| {
             let (own, parts) = (borders[(k, i)], turned.col_as_slice(i));
             let floor = own.max(self.values[k - 1]);
@@ -62,7 +59,7 @@ mod tests {
     fn the_root_is_the_largest_eigenvalue_of_the_larger_matrix() {
         let mut rng = fastrand::Rng::with_seed(1);
         let gradients = Mat::from_fn(20, 7, |_, _| rng.f64() - 0.5);
-        let gram = gradients.transpose() * &gradients;
+        let gram = gradients.gram();
         let root = Steepness::new(gram.submatrix(0, 0, 6, 6))
             .unwrap()
             .extended(gram.subcols(6, 1))[0];

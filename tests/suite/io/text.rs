@@ -66,3 +66,64 @@ fn brackets_headers_and_the_displayed_form_are_read() {
     );
     assert!(parse(&"(".repeat(100_000)).is_err() && parse("(x + e + Mass + 1)^60").is_err());
 }
+
+#[test]
+fn whatever_is_printed_reads_back_for_any_headers() {
+    use stable_border_basis::{EmpiricalPoints, Polynomial, Variables};
+
+    const PIECES: [&str; 22] = [
+        "a", "b", "v", "θ", "E", "e", "1", "2", "²", "*", "·", " ", "+", "-", "−", "(", ")", "`",
+        "_", "^", ".", "x",
+    ];
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut header = || {
+        (0..rng.usize(0..4))
+            .map(|_| PIECES[rng.usize(..22)])
+            .collect::<String>()
+    };
+    let random: Vec<[String; 3]> = (0..3000).map(|_| [header(), header(), header()]).collect();
+    let known = [
+        ["θ", "v", "w"],
+        ["E1", "E2", "E"],
+        ["a", "b", "ab"],
+        ["x", "x²", "x*x"],
+        ["a", "a", "a_2"],
+    ];
+    let terms = [
+        [2, 0, 0],
+        [1, 1, 0],
+        [0, 1, 2],
+        [1, 0, 1],
+        [1, 0, 0],
+        [0, 1, 0],
+        [0, 0, 1],
+        [0, 0, 0],
+    ];
+    let f = Polynomial::new(
+        3,
+        terms
+            .into_iter()
+            .zip([1.0, -1.0, 0.5, 1.0, 0.5, 0.5, 1.0, -2.0]),
+    )
+    .unwrap();
+    let points = EmpiricalPoints::new([[1.0, 2.0, 3.0], [2.0, 1.0, 0.0]], [1e-6; 3]).unwrap();
+    let readable = f.readable(&points).unwrap();
+    for headers in known.map(|own| own.map(String::from)).iter().chain(&random) {
+        let variables = Variables::new(headers);
+        for text in [
+            f.display(headers).to_string(),
+            readable.display(headers).to_string(),
+            variables.plain(&f).unwrap(),
+        ] {
+            assert_eq!(
+                variables.parse::<f64>(&text, 53).as_ref(),
+                Ok(&f),
+                "{text} for {headers:?}"
+            );
+        }
+    }
+    let typed = Variables::new(["θ", "v", "w"])
+        .parse::<f64>("v", 53)
+        .unwrap();
+    assert_eq!(typed.to_string(), "y");
+}

@@ -3,11 +3,11 @@
 //! At its foot, a point's squared distance is bᵀ W b, with b the linearised values of the equations at
 //! the point and W = (J Jᵀ + μ²)⁻¹. Adding polynomials δ to the equations adds δ(foot) to b.
 
-use faer::linalg::solvers::{Llt, Solve};
-use faer::{Col, Mat, MatRef, Side};
+use faer::{Col, Mat, MatRef};
 
 use crate::fitting::zero_set::orthonormalizer;
-use crate::numbers::linalg::in_pieces;
+use crate::models::least_squares::{LeastSquares, STIFF, damped_factor};
+use crate::numbers::linalg::{Dense, dot, in_pieces};
 use crate::points::sample;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::model::{Model, Workplace};
@@ -27,9 +27,6 @@ const ROUNDS: usize = 12;
 /// The points whose rows are held at a time.
 const PIECE: usize = 1024;
 
-/// Added to the diagonal in proportion, so that a direction which the data leave open stays put.
-const DAMPING: f64 = 1e-13;
-
 pub(crate) struct Linearization {
     /// Each point's squared distance.
     pub squares: Vec<f64>,
@@ -37,12 +34,13 @@ pub(crate) struct Linearization {
     /// b and W, point after point.
     pub offsets: Vec<f64>,
     weights: Vec<f64>,
+    has_precise_points: bool,
 }
 
 impl Linearization {
     pub fn new(model: &Model, cloud: &Cloud) -> Self {
         let r = model.count();
-        let pieces = model.each(cloud, model.fit_floor(), |workplace, points| {
+        let pieces = model.each(cloud, model.fit_floor(1.0), |workplace, points| {
             let Workplace {
                 evaluator,
                 projector,
@@ -51,19 +49,24 @@ impl Linearization {
             let mut piece = Self::with_capacity(points.len(), cloud.variables, r);
             for p in points {
                 let local = &mut evaluator.around(cloud, p);
+                projector.floor = model.fit_floor(cloud.noise.size(p));
                 let settled = (model.blur > STRAIGHT).then(|| projector.settle(local, shift));
                 let square =
                     (settled.flatten()).unwrap_or_else(|| projector.estimate(local, shift));
                 piece.squares.push(if square.is_nan() {
                     f64::INFINITY
                 } else {
-                    square
+                    cloud.weighted(p, square)
                 });
                 piece.feet.extend(cloud.moved(p, shift));
                 piece.offsets.extend_from_slice(projector.offset());
                 let start = piece.weights.len();
                 piece.weights.resize(start + r * r, 0.0);
                 projector.write_weights(&mut piece.weights[start..]);
+                let own = cloud.noise.weight(p);
+                piece.weights[start..]
+                    .iter_mut()
+                    .for_each(|weight| *weight *= own);
             }
             piece
         });
@@ -74,6 +77,7 @@ impl Linearization {
             all.offsets.extend(piece.offsets);
             all.weights.extend(piece.weights);
         }
+        all.has_precise_points = (0..cloud.count()).any(|p| cloud.noise.weight(p) > STIFF);
         all
     }
 
@@ -83,6 +87,7 @@ impl Linearization {
             feet: Vec::with_capacity(points * variables),
             offsets: Vec::with_capacity(points * equations),
             weights: Vec::with_capacity(points * equations * equations),
+            has_precise_points: false,
         }
     }
 }
@@ -107,14 +112,14 @@ impl Unknowns {
         let mut count = 0;
         for (f, family) in model.families.iter().enumerate() {
             let width = family.directions.ncols();
-            let mut own = &values * &family.directions;
+            let mut own = values.times(&family.directions);
             // Rows at rounding level keep the rank full where a direction vanishes on the points.
             let rows = own.nrows();
             own.resize_with(rows + width, width, |p, i| {
                 f64::from(p - rows == i) * f64::EPSILON
             });
             changes.push(orthonormalizer(own.as_ref())?);
-            polynomials.push(&family.directions * &changes[f]);
+            polynomials.push(family.directions.times(&changes[f]));
             for _ in family.equations.clone() {
                 places.push((f, count));
                 count += width;
@@ -141,9 +146,20 @@ pub(crate) struct Normal<'a> {
     model: &'a Model,
     linear: &'a Linearization,
     unknowns: &'a Unknowns,
-    kept: &'a [usize],
-    /// The factored normal matrix, where that is affordable.
-    pub factor: Option<Llt<f64>>,
+    /// The points that are summed into the normal matrix, and those whose weights are too large for that.
+    ordinary: Vec<usize>,
+    stiff: Vec<usize>,
+    /// Cholesky's factor of that matrix, where it is affordable.
+    factor: Option<Mat<f64>>,
+}
+
+/// The solution of the problem.
+pub(crate) struct Step {
+    pub change: Vec<f64>,
+    /// The decrease in the sum of squares that it promises.
+    pub promise: f64,
+    /// Cholesky's factor of the whole normal matrix, if that was formed.
+    pub factor: Option<Mat<f64>>,
 }
 
 impl<'a> Normal<'a> {
@@ -151,22 +167,28 @@ impl<'a> Normal<'a> {
         model: &'a Model,
         linear: &'a Linearization,
         unknowns: &'a Unknowns,
-        kept: &'a [usize],
+        kept: &[usize],
     ) -> Self {
+        let (r, s, size) = (model.count(), kept.len() as f64, unknowns.count as f64);
+        let is_stiff = |p: &usize| (0..r).any(|i| linear.weights[(p * r + i) * r + i] > STIFF);
+        let (stiff, ordinary) = kept.iter().partition(|p| is_stiff(p));
         let mut normal = Self {
             model,
             linear,
             unknowns,
-            kept,
+            ordinary,
+            stiff,
             factor: None,
         };
-        let (s, size) = (kept.len() as f64, unknowns.count as f64);
         let changing = (model.families.iter()).filter(|family| family.directions.ncols() > 0);
         let single = changing.map(|family| family.equations.len()).sum::<usize>() == 1;
-        if single || unknowns.count <= FEW_UNKNOWNS || (s + size) * size * size <= DIRECT_WORK {
-            normal.factor = (unknowns.count > 0)
-                .then(|| normal.matrix().llt(Side::Lower).ok())
-                .flatten();
+        let is_affordable =
+            single || unknowns.count <= FEW_UNKNOWNS || (s + size) * size * size <= DIRECT_WORK;
+        if unknowns.count > 0 && (is_affordable || linear.has_precise_points) {
+            normal.factor = damped_factor(normal.matrix());
+        }
+        if normal.factor.is_none() {
+            (normal.ordinary, normal.stiff) = (kept.to_vec(), Vec::new());
         }
         normal
     }
@@ -176,7 +198,12 @@ impl<'a> Normal<'a> {
         let n = self.model.monomials.variables();
         let feet = points.iter().map(|&p| &self.linear.feet[p * n..][..n]);
         let values = self.model.monomials.matrix(feet);
-        (self.unknowns.polynomials.iter().map(|own| &values * own)).collect()
+        (self
+            .unknowns
+            .polynomials
+            .iter()
+            .map(|own| values.times(own)))
+        .collect()
     }
 
     /// The lower triangle of Σ W ⊗ φφᵀ.
@@ -184,13 +211,13 @@ impl<'a> Normal<'a> {
         let (Unknowns { places, count, .. }, r) = (self.unknowns, self.model.count());
         // A few pieces run side by side, each with a sum of its own.
         let size = self
-            .kept
+            .ordinary
             .len()
             .div_ceil(if *count > 256 { 2 } else { 16 })
             .max(128);
-        let sums = in_pieces(self.kept.len(), size, |stretch| {
+        let sums = in_pieces(self.ordinary.len(), size, |stretch| {
             let mut sum = Mat::<f64>::zeros(*count, *count);
-            for points in self.kept[stretch].chunks(PIECE) {
+            for points in self.ordinary[stretch].chunks(PIECE) {
                 let rows = self.rows(points);
                 let mut weighted = Mat::<f64>::zeros(points.len(), *count);
                 for (i, &(family, first)) in places.iter().enumerate() {
@@ -205,14 +232,12 @@ impl<'a> Normal<'a> {
                     }
                     let (own, width) = (&rows[family], rows[family].ncols());
                     let mut block = sum.submatrix_mut(first, 0, width, first + width);
-                    block += own.transpose() * weighted.subcols(0, first + width);
+                    block += own.transpose().times(weighted.subcols(0, first + width));
                 }
             }
             sum
         });
-        let mut matrix = (sums.into_iter().reduce(|a, b| a + b)).unwrap_or_else(Mat::new);
-        (0..matrix.nrows()).for_each(|i| matrix[(i, i)] *= 1.0 + DAMPING);
-        matrix
+        (sums.into_iter().reduce(|a, b| a + b)).unwrap_or_else(|| Mat::zeros(*count, *count))
     }
 
     /// Σ φ ⊗ W b over the `points`, where `values` gives b for the i-th of them and an equation.
@@ -237,7 +262,7 @@ impl<'a> Normal<'a> {
         let mut sums = Vec::with_capacity(self.unknowns.count);
         for (family, rows) in self.model.families.iter().zip(rows) {
             let own = forces.subrows(family.equations.start, family.equations.len());
-            let block = rows.transpose() * own.transpose();
+            let block = rows.transpose().times(own.transpose());
             block
                 .col_iter()
                 .for_each(|column| sums.extend(column.iter()));
@@ -245,38 +270,83 @@ impl<'a> Normal<'a> {
         sums.into_iter().collect()
     }
 
-    /// The step that best cancels the values `offsets`, and the decrease that it promises.
-    pub fn step(&self, offsets: &[f64]) -> (Vec<f64>, f64) {
+    /// The step that best cancels the values `offsets`.
+    pub fn step(&self, offsets: &[f64]) -> Step {
         let (r, zero) = (self.model.count(), Col::<f64>::zeros(self.unknowns.count));
-        let pieces = in_pieces(self.kept.len(), PIECE / 2, |stretch| {
-            let (points, rows) = (&self.kept[stretch.clone()], self.rows(&self.kept[stretch]));
+        let pieces = in_pieces(self.ordinary.len(), PIECE / 2, |stretch| {
+            let (points, rows) = (
+                &self.ordinary[stretch.clone()],
+                self.rows(&self.ordinary[stretch]),
+            );
             let pull = self.pulled_back(points, &rows, |i, j| -offsets[points[i] * r + j]);
             (pull, points, self.factor.is_none().then_some(rows))
         });
         let right = (pieces.iter()).fold(zero.clone(), |sum, (pull, ..)| sum + pull);
-        let step = match &self.factor {
-            Some(factor) => factor.solve(&right),
-            None => conjugate_gradients(&right, |direction| {
-                let direction: Vec<f64> = direction.iter().copied().collect();
-                let parts = in_pieces(pieces.len(), 1, |i| {
-                    let (_, points, rows) = &pieces[i.start];
-                    self.applied(points, rows.as_deref().unwrap_or_default(), &direction)
-                });
-                parts.iter().fold(zero.clone(), |sum, part| sum + part)
-            }),
-        };
-        (step.iter().copied().collect(), step.transpose() * right)
+        if let Some(factor) = &self.factor {
+            let mut problem = LeastSquares::new(factor.clone(), right.iter().copied().collect());
+            self.add_stiff(&mut problem, offsets);
+            let (change, promise) = problem.solve();
+            return Step {
+                change,
+                promise,
+                factor: Some(problem.lower),
+            };
+        }
+        let step = conjugate_gradients(&right, |direction| {
+            let direction: Vec<f64> = direction.iter().copied().collect();
+            let parts = in_pieces(pieces.len(), 1, |i| {
+                let (_, points, rows) = &pieces[i.start];
+                self.applied(points, rows.as_deref().unwrap_or_default(), &direction)
+            });
+            parts.iter().fold(zero.clone(), |sum, part| sum + part)
+        });
+        Step {
+            promise: inner_product(&step, &right),
+            change: step.iter().copied().collect(),
+            factor: None,
+        }
+    }
+
+    /// With W = C Cᵀ, a point has the rows Cᵀ (φ ⊗ step + b) = 0.
+    fn add_stiff(&self, problem: &mut LeastSquares, offsets: &[f64]) {
+        let (r, mut row) = (self.model.count(), vec![0.0; self.unknowns.count]);
+        for points in self.stiff.chunks(PIECE) {
+            let values = self.rows(points);
+            for (place, &p) in points.iter().enumerate() {
+                let weights = &self.linear.weights[p * r * r..][..r * r];
+                let weights = MatRef::from_column_major_slice(weights, r, r).to_owned();
+                let Some(root) = damped_factor(weights) else {
+                    continue;
+                };
+                for shares in (0..r).map(|i| root.col_as_slice(i)) {
+                    for (&(family, first), share) in self.unknowns.places.iter().zip(shares) {
+                        let own = values[family].row(place);
+                        (row[first..].iter_mut().zip(own.iter()))
+                            .for_each(|(out, x)| *out = share * x);
+                    }
+                    problem.add_stiff(&mut row, -dot(shares, &offsets[p * r..][..r]));
+                }
+            }
+        }
     }
 
     /// The normal matrix of some `points`, times `step`.
     fn applied(&self, points: &[usize], rows: &[Mat<f64>], step: &[f64]) -> Col<f64> {
         let mut changes = Mat::<f64>::zeros(self.model.count(), points.len());
         for (f, (family, rows)) in self.model.families.iter().zip(rows).enumerate() {
-            let own = self.unknowns.of_family(self.model, f, step).transpose() * rows.transpose();
+            let own = self
+                .unknowns
+                .of_family(self.model, f, step)
+                .transpose()
+                .times(rows.transpose());
             (changes.subrows_mut(family.equations.start, family.equations.len())).copy_from(own);
         }
         self.pulled_back(points, rows, |i, j| changes[(j, i)])
     }
+}
+
+fn inner_product(a: &Col<f64>, b: &Col<f64>) -> f64 {
+    a.iter().zip(b.iter()).map(|(a, b)| a * b).sum()
 }
 
 fn conjugate_gradients(right: &Col<f64>, apply: impl Fn(&Col<f64>) -> Col<f64>) -> Col<f64> {
@@ -284,7 +354,7 @@ fn conjugate_gradients(right: &Col<f64>, apply: impl Fn(&Col<f64>) -> Col<f64>) 
     let (mut remainder, mut direction) = (right.clone(), right.clone());
     for _ in 0..ROUNDS {
         let (image, square) = (apply(&direction), remainder.squared_norm_l2());
-        let length = square / (direction.transpose() * &image);
+        let length = square / inner_product(&direction, &image);
         if !length.is_normal() {
             break;
         }

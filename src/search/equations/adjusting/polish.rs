@@ -3,32 +3,39 @@
 //! This is iterative refinement: values in the wide scalar, and corrections from the problem in f64.
 
 use super::linearization::{Linearization, Normal};
+use super::part::Part;
 use super::refinement::indices;
-use crate::numbers::linalg::{in_pieces, length};
+use crate::numbers::linalg::{Dense, in_pieces, length};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
-use crate::search::equations::input::cloud::Cloud;
+
 use crate::search::equations::input::frame::Frame;
-use crate::search::equations::output::assembly::Found;
+
 use crate::search::equations::output::surface::Surface;
+
+/// A step this many bits below the precision of the points changes nothing that shows.
+const GUARD_BITS: u32 = 16;
 
 pub(crate) fn polish<T: Scalar>(
     surface: &mut Surface<T>,
-    found: &Found,
-    cloud: &Cloud,
+    part: &Part,
     frame: &Frame<T>,
     points: &EmpiricalPoints<T>,
 ) {
-    let Found {
+    let Part {
         fit, rows, spans, ..
-    } = found;
+    } = part;
     let (Some((unknowns, _)), model) = (&fit.normal, &fit.model) else {
         return;
     };
-    let (linear, kept) = (Linearization::new(model, cloud), indices(&fit.kept));
+    let (linear, kept) = (
+        Linearization::new(model, &part.fitted()),
+        indices(&fit.kept),
+    );
     let normal = Normal::new(model, &linear, unknowns, &kept);
     let mut last = Magnitude::INFINITY;
-    loop {
+    // Each round gains a bit at least, and mostly some forty.
+    for _ in 0..frame.bits() {
         (spans.iter().zip(&mut surface.coefficients)).for_each(|(span, own)| span.confine(own));
         let values = in_pieces(rows.len(), 32, |stretch| {
             let at = |i: usize| {
@@ -42,14 +49,17 @@ pub(crate) fn polish<T: Scalar>(
         let values = values.concat();
         let exponent = length(&values).exponent();
         let scaled = |value: T| value.shifted(-exponent).to_f64();
-        let (step, _) = normal.step(&values.into_iter().map(scaled).collect::<Vec<_>>());
+        let step = normal
+            .step(&values.into_iter().map(scaled).collect::<Vec<_>>())
+            .change;
         let size = length(&step).shifted(exponent);
-        if !(Magnitude::ZERO < size && size < last * 0.5) {
+        // A coefficient that should be zero could shrink for ever, as wide scalars do not underflow.
+        if !(Magnitude::roundoff(frame.bits() + GUARD_BITS) < size && size < last * 0.5) {
             return;
         }
         last = size;
         for (f, family) in model.families.iter().enumerate() {
-            let changes = &unknowns.polynomials[f] * unknowns.of_family(model, f, &step);
+            let changes = unknowns.polynomials[f].times(unknowns.of_family(model, f, &step));
             for (i, change) in family.equations.clone().zip(changes.col_iter()) {
                 for (coefficient, &change) in surface.coefficients[i].iter_mut().zip(change.iter())
                 {

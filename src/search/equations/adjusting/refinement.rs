@@ -2,7 +2,8 @@
 
 use faer::Mat;
 
-use super::linearization::{Linearization, Normal, Unknowns};
+use super::linearization::{Linearization, Normal, Step, Unknowns};
+use crate::numbers::linalg::Dense;
 use crate::search::equations::finding::trimming::Trimming;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::model::Model;
@@ -13,7 +14,7 @@ const CHEAP: usize = 1 << 20;
 
 /// The most steps, and the promised decrease in noise variances per unknown that ends them, for cheap
 /// fits and for others. A decrease of 1 per unknown is a step as long as the error bars.
-const THOROUGH: (usize, f64) = (40, 1e-10);
+const THOROUGH: (usize, f64) = (40, 1e-12);
 const BRISK: (usize, f64) = (8, 0.25);
 
 /// The halvings of a step that does not bring the points closer.
@@ -28,6 +29,10 @@ pub(crate) struct Fit {
     pub kept: Vec<bool>,
     /// The unknowns, and Cholesky's factor of their normal matrix if that was formed.
     pub normal: Option<(Unknowns, Option<Mat<f64>>)>,
+    /// Whether a further step would be shorter than the error bars, or within rounding error.
+    pub converged: bool,
+    /// The number of points among those kept that cannot move at all.
+    exact_points: usize,
 }
 
 pub(crate) fn indices(flags: &[bool]) -> Vec<usize> {
@@ -39,7 +44,7 @@ fn stepped(model: &Model, unknowns: &Unknowns, step: &[f64], share: f64) -> Mode
     for (f, family) in model.families.iter().enumerate() {
         let mut own =
             (next.coefficients).subcols_mut(family.equations.start, family.equations.len());
-        own += &unknowns.polynomials[f] * unknowns.of_family(model, f, step) * share;
+        own += unknowns.polynomials[f].times(unknowns.of_family(model, f, step)) * share;
     }
     next
 }
@@ -52,6 +57,8 @@ impl Fit {
             squares: vec![0.0; points],
             kept: vec![true; points],
             normal: None,
+            converged: true,
+            exact_points: 0,
         }
     }
 
@@ -73,17 +80,23 @@ impl Fit {
         let unknowns = Unknowns::new(&model, cloud, &indices(&flags))?;
         let cheap = cloud.count() * unknowns.count.pow(2) <= CHEAP;
         let (steps, negligible) = if cheap { THOROUGH } else { BRISK };
-        let mut factor = None;
+        let (mut factor, mut converged) = (None, false);
         for _ in 0..steps {
             let kept = indices(&flags);
             let total =
                 |linear: &Linearization| kept.iter().map(|&p| linear.squares[p]).sum::<f64>();
             let normal = Normal::new(&model, &linear, &unknowns, &kept);
-            let (step, promise) = normal.step(&linear.offsets);
-            factor = normal.factor.map(|factor| factor.L().to_owned());
+            let Step {
+                change: step,
+                promise,
+                factor: own,
+            } = normal.step(&linear.offsets);
+            factor = own;
             let before = total(&linear);
             let variance = before / (kept.len() * model.codimension) as f64;
-            let is_last = promise <= negligible * unknowns.count as f64 * variance;
+            let error_bar = unknowns.count as f64 * variance;
+            converged = promise <= error_bar || variance.sqrt() <= cloud.resolution;
+            let is_last = promise <= negligible * error_bar;
             let better = if is_last || variance.sqrt() < 1e-2 * cloud.resolution {
                 model = stepped(&model, &unknowns, &step, 1.0);
                 None
@@ -106,6 +119,10 @@ impl Fit {
         model.coefficients.is_all_finite().then_some(Self {
             model,
             squares: linear.squares,
+            exact_points: (0..flags.len())
+                .filter(|&p| flags[p] && cloud.noise.size(p) == 0.0)
+                .count(),
+            converged,
             kept: flags,
             normal: Some((unknowns, factor)),
         })
@@ -127,7 +144,9 @@ impl Fit {
         let changing = (model.families.iter()).filter(|family| family.directions.ncols() > 0);
         let equations: usize = changing.map(|family| family.equations.len()).sum();
         let each = model.unknowns() as f64 / equations.max(1) as f64;
-        noisy as f64 * (indices(&self.kept).len() as f64 - each)
+        // An exact point fixes an unknown and has no distance. Further ones have no distance either.
+        let spent = each.max(self.exact_points as f64);
+        noisy as f64 * (indices(&self.kept).len() as f64 - spent).max(1.0)
     }
 
     /// The standard deviation of the noise in each direction, as the distances tell it.

@@ -15,7 +15,7 @@ use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::fitting::precision::Limits;
 use crate::fitting::zero_set::factors;
-use crate::numbers::linalg::{reciprocal, zeros};
+use crate::numbers::linalg::{Dense, reciprocal, zeros};
 use crate::numbers::scalar::{Kernels, Magnitude, Scalar, WideFloat, narrowed, widened};
 use crate::search::equations::finding::survey::{Stage, Survey};
 use crate::search::equations::finding::trimming::Trimming;
@@ -299,7 +299,7 @@ impl<T: Scalar> Task<'_, T> {
             ),
             None => (self.cloud.clone(), self.trimming),
         };
-        let mut model = Model::empty(n);
+        let mut model = Model::empty(n, (0..n).collect());
         let stage = Stage::new(
             Patch::new(&model, cloud.clone()),
             trimming,
@@ -315,7 +315,7 @@ impl<T: Scalar> Task<'_, T> {
                 });
             }
             let directions = Span::matrix(&span.directions, monomials.len());
-            let triangle = factors(monomials.matrix(cloud.iter()) * &directions).1;
+            let triangle = factors(monomials.matrix(cloud.iter()).times(&directions)).1;
             let is_clear =
                 |i: usize| triangle[(i, i)] > triangle.col(i).norm_l2() * f64::EPSILON * DEPENDENT;
             if !(0..directions.ncols()).all(is_clear) {

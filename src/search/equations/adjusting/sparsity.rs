@@ -6,6 +6,7 @@ use faer::{Col, MatRef};
 
 use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
+use crate::numbers::linalg::Dense;
 use crate::numbers::scalar::{Scalar, narrowed};
 use crate::search::equations::input::frame::Frame;
 use crate::search::equations::output::equations::{Equation, size_exponent};
@@ -49,7 +50,7 @@ impl Sparse {
             narrowed::<T, f64>(c, 53, size_exponent(term, frame) - lead)
         };
         let mut values: Col<f64> = listed.iter().map(scaled).collect();
-        let mut errors = &equation.sensitivity * root;
+        let mut errors = equation.sensitivity.times(root);
         let first: Vec<f64> = errors.row_iter().map(|row| row.norm_l2()).collect();
         let normal = (2.0 * (listed.len() as f64 / FALSE_TERM).ln()).sqrt();
         let threshold = crate::search::equations::statistics::student(normal, freedom);
@@ -65,9 +66,9 @@ impl Sparse {
                 break;
             };
             let direction = errors.row(t) / error;
-            let shares = &errors * direction.transpose();
-            values -= &shares * (values[t] / error);
-            errors -= shares * direction;
+            let shares = errors.times(direction.transpose().as_mat());
+            values -= shares.col(0) * (values[t] / error);
+            errors -= shares.times(direction.as_mat());
             kept.retain(|&other| other != t);
         }
         let estimate = |t: usize| Estimate {

@@ -19,15 +19,16 @@ const DISAGREEMENT: f64 = 4.0;
 const ATTEMPTS: usize = 4;
 
 /// How the equations of a model behave at the feet of some points.
-struct Trial {
-    codimension: usize,
+pub(crate) struct Trial {
+    pub codimension: usize,
     /// The mean squares of the moves, and of the values that remain after them.
     moves: f64,
     remainders: f64,
 }
 
 impl Trial {
-    fn new(model: &Model, cloud: &Cloud) -> Self {
+    pub fn new(model: &Model, cloud: &Cloud) -> Self {
+        let cloud = &cloud.sample(TRIAL_POINTS);
         let (r, floor) = (model.count(), rank_floor(model.blur));
         let square = |parts: &[f64]| parts.iter().map(|part| part * part).sum::<f64>();
         let found = model.each(cloud, floor, |workplace, points| {
@@ -70,7 +71,7 @@ fn extended(
     limit: f64,
 ) -> Option<Model> {
     let (support, columns) = (&survey.support, survey.columns(chosen));
-    let leads = support.leads(columns.as_ref(), core.units(0))?;
+    let leads = support.leads(columns.as_ref(), core.noise.typical())?;
     let mut others = support.places.clone();
     others.retain(|t| !leads.contains(t));
     let directions = selection(support.monomials.len(), &others);
@@ -81,7 +82,7 @@ fn extended(
     if model.is_linear() || (known.is_linear() && chosen.len() == 1) {
         model.codimension += chosen.len();
     } else {
-        let trial = Trial::new(&model, &core.sample(TRIAL_POINTS));
+        let trial = Trial::new(&model, core);
         model.codimension = trial.codimension;
         let cut = trial.codimension.checked_sub(known.codimension)?;
         // A hypersurface has one equation, so several that cut only once are near-copies of it.
@@ -110,7 +111,12 @@ pub(crate) fn adopt(
     trimming: Trimming,
     limit: f64,
 ) -> Option<Fit> {
-    let candidates = survey.candidates(limit);
+    let mut candidates = survey.candidates(limit);
+    // Exact equations say nothing on the noise, so they are kept apart from those that do.
+    let is_exact = |candidate: &Candidate<'_>| candidate.noise <= cloud.resolution;
+    if limit > cloud.resolution && candidates.iter().any(is_exact) {
+        candidates.retain(is_exact);
+    }
     let mut in_core = survey.core.iter();
     let start: Vec<bool> = (known.kept.iter())
         .map(|&kept| kept && in_core.next() == Some(&true))

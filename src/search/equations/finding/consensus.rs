@@ -3,12 +3,11 @@
 //! From each of several starts, the steepest polynomials are found again and again, with less weight
 //! on the points that are far from them. The starts that do best go on for longer.
 
-use fastrand::Rng;
-
 use super::evidence::{distances, squares};
 use super::spectrum::Spectrum;
 use super::trimming::Trimming;
 use crate::numbers::linalg::in_pieces;
+use crate::numbers::random::Random;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::statistics::{mean, median, quantile};
 
@@ -119,12 +118,12 @@ pub(crate) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimmi
         peel(spectrum, crowded.clone(), 0.1, 0.0),
         crowded.clone(),
     ];
-    let mut rng = Rng::with_seed(k as u64);
+    let mut rng = Random::with_seed(k as u64);
     for start in 0..(WORK / (s * k * k)).clamp(STARTS.0, STARTS.1) {
         // Small subsets are more often clean, and larger ones cover the shape.
         let size = (k + start % 4 * k / 2 + 1).min(s);
         let handicap = |p: usize| if start % 3 < 2 { 1.0 - crowded[p] } else { 0.0 };
-        let lots: Vec<f64> = (0..s).map(|p| rng.f64() + handicap(p)).collect();
+        let lots: Vec<f64> = (0..s).map(|p| rng.fraction() + handicap(p)).collect();
         starts.push(lowest(&lots, (size as f64 - 0.5) / s as f64));
     }
     let mut attempts: Vec<_> = starts.into_iter().map(Attempt::new).collect();

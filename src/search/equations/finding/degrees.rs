@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::adoption::adopt;
 use super::survey::{Stage, Survey};
+use super::ties::Ties;
 use super::trimming::Trimming;
 use crate::search::equations::adjusting::refinement::Fit;
 use crate::search::equations::input::cloud::Cloud;
@@ -38,6 +39,7 @@ pub(crate) struct Search<'a> {
     pub max_degree: Option<u32>,
     pub observer: Observer<'a>,
     pub trials: Vec<DegreeTrial>,
+    pub ties: Ties,
 }
 
 /// The most terms that a search with these settings can come to.
@@ -54,7 +56,7 @@ impl Search<'_> {
         let mut fit = Fit::exact(model, self.cloud.count());
         loop {
             // Every finite set has equations of its own, which say nothing about its shape.
-            if fit.model.count() > 0 && fit.model.dimension() <= 1 {
+            if self.is_curve(&fit.model) {
                 return (fit, Stop::Dimension);
             }
             match self.cut(&fit) {
@@ -65,6 +67,15 @@ impl Search<'_> {
         }
     }
 
+    fn is_curve(&self, model: &Model) -> bool {
+        let codimension = model.codimension + self.ties.fit.model.codimension;
+        codimension > 0 && codimension + 1 >= self.cloud.variables
+    }
+
+    fn support(&self, model: &Model, degree: u32) -> Support {
+        Support::new(&[model, &self.ties.fit.model], degree)
+    }
+
     fn stage(&self, known: &Fit) -> Stage {
         let cloud = self.cloud.only(&known.kept);
         let trimming = self.trimming.remaining(self.cloud.count(), cloud.count());
@@ -72,7 +83,7 @@ impl Search<'_> {
         let limit = (self.tolerance).or_else(|| is_noisy.then(|| SAME_NOISE * known.noise()));
         let mut stage = Stage::new(Patch::new(&known.model, cloud), trimming, limit);
         if limit.is_none() {
-            let hyperplanes = Survey::new(&stage, Support::new(&known.model, 1));
+            let hyperplanes = Survey::new(&stage, self.support(&known.model, 1));
             stage.ceiling = hyperplanes.glance().0 / FAR_BETTER;
         }
         stage
@@ -118,8 +129,12 @@ impl Search<'_> {
             if (self.observer)(progress).is_break() {
                 break Stop::Cancelled;
             }
+            self.ties.extend_to(degree);
+            if best.is_none() && self.is_curve(model) {
+                break Stop::Dimension;
+            }
             let stage = &*stage.get_or_insert_with(|| self.stage(known));
-            let support = Support::new(model, degree);
+            let support = self.support(model, degree);
             if support.places.len() > stage.points {
                 break Stop::TooFewPoints;
             }

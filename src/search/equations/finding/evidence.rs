@@ -86,16 +86,19 @@ pub(crate) fn squares(
 ) -> Vec<(f64, f64)> {
     let (cloud, r) = (&patch.cloud, columns.ncols());
     let system = System::new(&support.monomials, columns);
-    let levelling = cloud.levelling();
+
     let pieces = each(&system, r, cloud, 1.0, |workplace, points| {
         let mut local = vec![0.0; r * (cloud.variables + 1)];
         let (mut gradient, mut found) = (workplace.shift.clone(), Vec::new());
         for p in points {
             workplace.evaluator.around(cloud, p)(&workplace.shift, &mut local);
-            local.iter_mut().for_each(|part| *part *= levelling[p]);
+
             for i in 0..r {
                 (gradient.iter_mut().zip(1..)).for_each(|(slope, j)| *slope = local[j * r + i]);
-                found.push((local[i] * local[i], patch.tangential(p, &mut gradient)));
+                found.push((
+                    cloud.weighted(p, local[i] * local[i]),
+                    patch.tangential(p, &mut gradient),
+                ));
             }
         }
         found

@@ -6,4 +6,5 @@ pub(crate) mod degrees;
 pub(crate) mod evidence;
 pub(crate) mod spectrum;
 pub(crate) mod survey;
+pub(crate) mod ties;
 pub(crate) mod trimming;

@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef};
 
 use crate::fitting::zero_set::{Steep, factors, steepest};
-use crate::numbers::linalg::in_pieces;
+use crate::numbers::linalg::{Dense, in_pieces};
 use crate::search::equations::model::patch::Patch;
 use crate::search::equations::model::support::Support;
 
@@ -20,7 +20,7 @@ impl<'a> Spectrum<'a> {
     pub fn new(patch: &'a Patch, support: &'a Support) -> Self {
         let values = support.monomials.matrix(patch.cloud.iter());
         Self {
-            spanned: support.basis.as_ref().map(|basis| &values * basis),
+            spanned: support.basis.as_ref().map(|basis| values.times(basis)),
             patch,
             support,
             values,
@@ -67,13 +67,11 @@ impl<'a> Spectrum<'a> {
 
     /// With these weights on the points. Each has a mean squared slope of 1.
     pub fn steepest(&self, weights: &[f64]) -> Vec<Steep> {
-        let levelled = weights.iter().zip(self.patch.cloud.levelling());
-        let weights: Vec<f64> = levelled
-            .map(|(weight, factor)| weight * factor * factor)
-            .collect();
         let total: f64 = weights.iter().sum();
         let rows = Self::rows(&weights.iter().map(|w| w / total).collect::<Vec<_>>());
-        let values = self.candidates(&rows);
+        let noise = &self.patch.cloud.noise;
+        let in_noise = |&(p, root): &(usize, f64)| (p, root * noise.weight(p).sqrt());
+        let values = self.candidates(&rows.iter().map(in_noise).collect::<Vec<_>>());
         steepest(values.as_ref(), |basis| self.gradient_gram(basis, &rows)).unwrap_or_default()
     }
 
@@ -86,7 +84,7 @@ impl<'a> Spectrum<'a> {
             },
             patch,
         ) = (self.support, self.patch);
-        let spanned = self.support.basis.as_ref().map(|own| own * basis);
+        let spanned = self.support.basis.as_ref().map(|own| own.times(basis));
         let basis = spanned.as_ref().map_or(basis, Mat::as_ref);
         let quotients = || places.iter().flat_map(|&t| &monomials.quotients[t]);
         let distinct = |mut all: Vec<usize>| {
@@ -107,24 +105,28 @@ impl<'a> Spectrum<'a> {
                     (plain.row_mut(row)).copy_from(basis.row(i) * f64::from(q.exponent));
                 }
             }
-            (derivatives.subrows_mut(a * m, m)).copy_from(&triangle * plain);
+            (derivatives.subrows_mut(a * m, m)).copy_from(triangle.times(plain));
         }
-        if patch.codimension == 0 && patch.cloud.shares_units() {
+        if patch.codimension == 0 && patch.cloud.noise.is_shared() {
             for (a, &j) in variables.iter().enumerate() {
                 let mut block = derivatives.subrows_mut(a * m, m);
-                block *= patch.cloud.units[j];
+                block *= patch.cloud.noise.typical()[j];
             }
-            return derivatives.transpose() * &derivatives;
+            return derivatives.gram();
         }
         let q = q.subrows(0, rows.len());
+        let is_mixed = patch.codimension > 0 || patch.cloud.noise.is_correlated();
         // The Gram matrix is H + Hᵀ, where H sums over the pairs of variables in one order.
         let halves = in_pieces(variables.len(), 1, |a| {
             let (a, mut half) = (a.start, Mat::<f64>::zeros(m, k));
-            for b in (0..=a).filter(|&b| b == a || patch.codimension > 0) {
+            for b in (0..=a).filter(|&b| b == a || is_mixed) {
                 let share = if a == b { 0.5 } else { 1.0 };
                 let metric = |&(p, _): &(usize, f64)| patch.metric(p, variables[a], variables[b]);
                 let metric: faer::Col<f64> = rows.iter().map(|row| share * metric(row)).collect();
-                half += q.transpose() * (metric.as_diagonal() * q) * derivatives.subrows(b * m, m);
+                half += q
+                    .transpose()
+                    .times(metric.as_diagonal() * q)
+                    .times(derivatives.subrows(b * m, m));
             }
             half
         });
@@ -132,7 +134,7 @@ impl<'a> Spectrum<'a> {
         for (a, half) in halves.iter().enumerate() {
             stacked.subrows_mut(a * m, m).copy_from(half);
         }
-        let half = derivatives.transpose() * stacked;
+        let half = derivatives.transpose().times(stacked);
         &half + half.transpose()
     }
 }

@@ -1,18 +1,18 @@
 //! The points as the search sees them: centred, scaled and in f64.
 
-use std::cmp::Ordering;
+use std::sync::Arc;
 
+use crate::models::noise::Noise;
+use crate::numbers::scalar::order;
 use crate::points::sample;
-use crate::search::equations::statistics::median;
 
-/// Points of order 1. A move e takes coordinate j by eⱼ·unitⱼ, so noise is alike in all directions of e.
+/// Points of order 1, and how they may move.
 #[derive(Clone)]
 pub(crate) struct Cloud {
     pub variables: usize,
     /// Point after point.
-    pub places: Vec<f64>,
-    /// For all points at once, or point after point.
-    pub units: Vec<f64>,
+    pub places: Arc<Vec<f64>>,
+    pub noise: Noise,
     /// Moves that are shorter than this can be rounding error.
     pub resolution: f64,
 }
@@ -30,51 +30,39 @@ impl Cloud {
         self.places.chunks_exact(self.variables)
     }
 
-    pub fn shares_units(&self) -> bool {
-        self.units.len() == self.variables
-    }
-
-    pub fn units(&self, p: usize) -> &[f64] {
-        let start = if self.shares_units() { 0 } else { p };
-        &self.units[start * self.variables..][..self.variables]
-    }
-
-    /// For each point, the factor that makes its units as long as a typical point's. Without it, the
-    /// points with the largest tolerances would decide every sum of squares.
-    pub fn levelling(&self) -> Vec<f64> {
-        if self.shares_units() {
-            return vec![1.0; self.count()];
-        }
-        let length = |p: usize| {
-            self.units(p)
-                .iter()
-                .map(|unit| unit * unit)
-                .sum::<f64>()
-                .sqrt()
-        };
-        let typical = median((0..self.count()).map(length));
-        (0..self.count()).map(|p| typical / length(p)).collect()
-    }
-
     /// Point `p` after the move `shift`.
+    #[inline]
     pub fn moved(&self, p: usize, shift: &[f64]) -> impl Iterator<Item = f64> {
-        let parts = self.place(p).iter().zip(self.units(p)).zip(shift);
-        parts.map(|((x, unit), part)| x + unit * part)
+        let (root, place) = (self.noise.root(p), self.place(p).iter().enumerate());
+        place.map(move |(j, x)| x + root.displacement(j, shift))
+    }
+
+    /// The squared length of a move of point `p`, in its own noise. Rounding error is not magnified, so
+    /// an exact point on a zero set is no further from it than any other.
+    #[inline]
+    pub fn weighted(&self, p: usize, square: f64) -> f64 {
+        match self.noise.weight(p) {
+            weight if weight > 1.0 && square <= self.resolution.powi(2) => square,
+            weight => weight * square,
+        }
+    }
+
+    /// The same points with rounding as the only noise, in the columns that are exact here. Equations
+    /// among those are fitted to this.
+    pub fn exact_columns(&self) -> Self {
+        let units = (0..self.variables).map(|j| f64::from(self.noise.is_exact(j)));
+        Self {
+            noise: Noise::of_columns(units.collect()),
+            places: Arc::clone(&self.places),
+            ..*self
+        }
     }
 
     pub fn subset(&self, chosen: &[usize]) -> Self {
-        let owners = if self.shares_units() { &[0] } else { chosen };
+        let places = chosen.iter().flat_map(|&p| self.place(p));
         Self {
-            places: chosen
-                .iter()
-                .flat_map(|&p| self.place(p))
-                .copied()
-                .collect(),
-            units: owners
-                .iter()
-                .flat_map(|&p| self.units(p))
-                .copied()
-                .collect(),
+            places: Arc::new(places.copied().collect()),
+            noise: self.noise.subset(chosen),
             ..*self
         }
     }
@@ -122,7 +110,7 @@ impl Cloud {
 
     fn different(&self) -> Vec<usize> {
         let mut all: Vec<usize> = (0..self.count()).collect();
-        all.sort_by(|&a, &b| (self.place(a).partial_cmp(self.place(b))).unwrap_or(Ordering::Equal));
+        all.sort_by(|&a, &b| order(self.place(a), self.place(b)));
         all.dedup_by_key(|p| self.place(*p));
         all
     }

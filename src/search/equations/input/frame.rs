@@ -2,9 +2,10 @@
 
 use super::cloud::Cloud;
 use crate::algebra::polynomial::shifting_bits;
+use crate::models::noise::Noise;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar, widened};
-use crate::points::EmpiricalPoints;
+use crate::points::{EmpiricalPoints, Extent};
 
 /// The rounding error, in roundoffs, of a distance that is computed from data of order 1.
 const ARITHMETIC: f64 = 1024.0;
@@ -12,15 +13,15 @@ const ARITHMETIC: f64 = 1024.0;
 /// The same, of a coordinate that is itself the result of a few operations.
 const COORDINATE: f64 = 4.0;
 
-/// Where the noise is estimated, an exact column gets this share of it, which is none in effect.
-const NO_NOISE: f64 = 1e-20;
+/// Squares of units, and of their reciprocals, must stay within the range of f64.
+const SMALLEST_UNIT: f64 = 1e-100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frame<T> {
     /// Short decimals near the middle of the points.
     pub centre: Vec<T>,
     pub exponents: Vec<i32>,
-    /// Those of the [`Cloud`], for a typical point.
+    /// The typical noise of each column in the [`Cloud`]. The largest is about 1, and an exact column has 0.
     pub units: Vec<f64>,
     pub resolution: f64,
     /// A move of length 1 in the cloud, as a distance for the user.
@@ -38,74 +39,120 @@ pub(crate) struct Framed<T> {
     pub tolerance: f64,
 }
 
+/// One column, with its lengths in units of 2^`exponent`.
+struct Column {
+    exponent: i32,
+    tolerance: Magnitude,
+    /// That of a coordinate, for being far from zero.
+    rounding: Magnitude,
+}
+
+impl Column {
+    /// `widest` is the largest share of its spread that the tolerance of any column has.
+    fn new<T: Scalar>(extent: &Extent<T>, tolerance: Magnitude, widest: Magnitude) -> Self {
+        let exponent = if extent.spread > Magnitude::ZERO {
+            extent.spread.exponent()
+        } else if tolerance > Magnitude::ZERO {
+            // A constant column has no scale of its own, so it gets one that makes its tolerance ordinary.
+            (tolerance / widest).exponent()
+        } else {
+            Magnitude::of(&extent.centre).exponent()
+        };
+        Self {
+            exponent,
+            tolerance: tolerance.shifted(-exponent),
+            rounding: extent.rounding.shifted(-exponent) * COORDINATE,
+        }
+    }
+
+    fn all<T: Scalar>(extents: &[Extent<T>], tolerance: &[T]) -> Vec<Self> {
+        let pairs = || extents.iter().zip(tolerance.iter().map(Magnitude::of));
+        let mut widest = Magnitude::ZERO;
+        for (extent, tolerance) in pairs().filter(|(extent, _)| extent.spread > Magnitude::ZERO) {
+            widest = widest.max(tolerance / extent.spread);
+        }
+        (pairs().map(|(extent, tolerance)| Self::new(extent, tolerance, widest))).collect()
+    }
+}
+
+/// The least move along each of the `columns` that arithmetic with so many `bits` resolves, or `None`
+/// for one that does not move. If no column has a tolerance, rounding is the noise of them all.
+fn least_moves(columns: &[Column], bits: u32) -> Vec<Option<Magnitude>> {
+    let is_exact = |column: &Column| column.tolerance == Magnitude::ZERO;
+    let arithmetic = Magnitude::roundoff(bits) * ARITHMETIC;
+    if columns.iter().all(is_exact) {
+        return columns
+            .iter()
+            .map(|column| Some(arithmetic + column.rounding))
+            .collect();
+    }
+    // The rounding of an exact column shows in the others, which move in its place.
+    let exact = columns.iter().filter(|column| is_exact(column));
+    let inherited = largest(exact.map(|column| column.rounding));
+    let least = |column: &Column| arithmetic + column.rounding.max(inherited);
+    (columns
+        .iter()
+        .map(|column| (!is_exact(column)).then(|| least(column))))
+    .collect()
+}
+
+fn largest(sizes: impl IntoIterator<Item = Magnitude>) -> Magnitude {
+    sizes.into_iter().fold(Magnitude::ZERO, Magnitude::max)
+}
+
 impl<T: Scalar> Framed<T> {
     /// Unless the tolerance `is_known`, it gives only the ratios between the columns.
     pub fn new(points: &EmpiricalPoints<T>, is_known: bool) -> Self {
-        let (n, bits) = (points.variables(), points.precision());
-        let long = points
-            .dropped_significant_digits()
-            .then(|| points.faithful())
-            .flatten();
-        let (centre, spreads): (Vec<T>, Vec<_>) = (points.extents().into_iter())
-            .map(|own| (own.centre, own.spread))
-            .unzip();
-        let varies = |j: &usize| spreads[*j] > Magnitude::ZERO;
-
+        let (n, bits, extents) = (points.variables(), points.precision(), points.extents());
         let mut tolerance = points.tolerance().to_vec();
-        let is_exact = |value: &T| Magnitude::of(value) == Magnitude::ZERO;
-        if !is_known && tolerance.iter().all(is_exact) {
+        if !is_known && (0..n).all(|j| points.is_exact(j)) {
             tolerance.fill(T::from_f64(1.0, bits));
         }
-        let widest = |shares: &dyn Fn(usize) -> Magnitude| {
-            ((0..n).filter(varies).map(shares)).fold(Magnitude::ZERO, Magnitude::max)
-        };
-        let stated = widest(&|j| Magnitude::of(&tolerance[j]) / spreads[j]);
-        // A constant column has no scale of its own, so it gets one that makes its tolerance ordinary.
-        let exponent = |j: usize| match (varies(&j), is_exact(&tolerance[j])) {
-            (true, _) => spreads[j].exponent(),
-            (false, true) => Magnitude::of(&centre[j]).exponent(),
-            (false, false) => (Magnitude::of(&tolerance[j]) / stated).exponent(),
-        };
-        let exponents: Vec<i32> = (0..n).map(exponent).collect();
-        let relative = |values: &[T], j: usize| Magnitude::of(&values[j]).shifted(-exponents[j]);
-        let rounding = |j: usize, working: u32| {
-            let is_kept = !varies(&j) || (long.is_some() && !is_exact(&tolerance[j]));
-            let own = relative(&centre, j) * Magnitude::roundoff(bits) * COORDINATE;
-            Magnitude::roundoff(working) * ARITHMETIC + if is_kept { Magnitude::ZERO } else { own }
-        };
+        let columns = Column::all(&extents, &tolerance);
 
-        let floor = |j: usize| match is_known {
-            true => rounding(j, bits),
-            false => Magnitude::ZERO,
-        };
-        let true_units = |j: usize| relative(&tolerance, j).max(floor(j));
-        let true_top = (0..n).map(true_units).fold(Magnitude::ZERO, Magnitude::max);
+        // A tolerance is at least what the scalar of the points resolves.
+        let mut reaches: Vec<_> = columns.iter().map(|column| column.tolerance).collect();
+        if is_known {
+            for (reach, least) in reaches.iter_mut().zip(least_moves(&columns, bits)) {
+                *reach = least.map_or(*reach, |least| reach.max(least));
+            }
+        }
+        let longest = largest(reaches.iter().copied());
+
         // The search runs in f64, so a finer tolerance is widened for it, in all columns alike.
-        let top = true_top.max(Magnitude::roundoff(53) * ARITHMETIC);
-        let unit = |j: usize| match is_known {
-            true => (true_units(j) / true_top).max(rounding(j, 53) / top),
-            false => (true_units(j) / true_top).max(Magnitude::ONE * NO_NOISE),
-        };
-        let units: Vec<f64> = (0..n).map(|j| unit(j).to_f64().max(1e-100)).collect();
-        let noisy = (0..n).filter(|&j| !is_exact(&tolerance[j]));
-        let resolution = (noisy.map(|j| rounding(j, 53).to_f64() / units[j]))
-            .reduce(f64::max)
-            .unwrap_or(top.to_f64());
+        let searched = longest.max(Magnitude::roundoff(53) * ARITHMETIC);
+        let (mut units, mut resolution) = (vec![0.0; n], 0.0_f64);
+        for (j, least) in least_moves(&columns, 53).into_iter().enumerate() {
+            let Some(least) = least else { continue };
+            let floor = if is_known {
+                least / searched
+            } else {
+                Magnitude::ZERO
+            };
+            units[j] = (reaches[j] / longest)
+                .max(floor)
+                .to_f64()
+                .max(SMALLEST_UNIT);
+            resolution = resolution.max(least.to_f64() / units[j]);
+        }
+        let constant = (0..n)
+            .filter(|&j| extents[j].spread == Magnitude::ZERO)
+            .collect();
         let frame = Frame {
-            unit: Magnitude::ONE / true_top,
-            centre,
-            exponents,
+            centre: extents.into_iter().map(|extent| extent.centre).collect(),
+            exponents: columns.iter().map(|column| column.exponent).collect(),
+            unit: Magnitude::ONE / longest,
             units,
             resolution,
             tolerance,
         };
         Self {
-            cloud: match &long {
-                Some(long) => frame.cloud(long),
+            cloud: match points.with_dropped_digits() {
+                Some(long) => frame.cloud(&long),
                 None => frame.cloud(points),
             },
-            constant: (0..n).filter(|j| !varies(j)).collect(),
-            tolerance: top.to_f64().min(1e100),
+            tolerance: searched.to_f64().min(SMALLEST_UNIT.recip()),
+            constant,
             frame,
         }
     }
@@ -118,6 +165,15 @@ impl<T: Scalar> Frame<T> {
 
     pub fn is_exact(&self, variable: usize) -> bool {
         Magnitude::of(&self.tolerance[variable]) == Magnitude::ZERO
+    }
+
+    /// The length along an axis of u that counts as 1 where shapes are compared: its noise, or without
+    /// any its spread. Unlike the units of the file, this does not depend on a choice.
+    pub fn gauge(&self, variable: usize) -> f64 {
+        match self.units[variable] {
+            0.0 => 1.0,
+            unit => unit,
+        }
     }
 
     /// The largest distance of the centre from zero, in spreads.
@@ -133,6 +189,24 @@ impl<T: Scalar> Frame<T> {
     /// Whether plain powers of the coordinates cancel.
     pub fn is_far(&self) -> bool {
         self.remoteness().to_f64() > crate::points::NEAR
+    }
+
+    /// By how much the rounding of its coefficients moves an equation of this `degree` in plain variables.
+    pub fn cancellation(&self, degree: u32) -> f64 {
+        (self.remoteness().pow(degree.into()) * Magnitude::roundoff(self.bits())).to_f64()
+    }
+
+    /// The same frame, for the variables less `origin`.
+    pub fn measured_from(&self, origin: &[T]) -> Self {
+        Self {
+            centre: self
+                .centre
+                .iter()
+                .zip(origin)
+                .map(|(x, o)| x.clone() - o)
+                .collect(),
+            ..self.clone()
+        }
     }
 
     pub fn shifting_bits(&self, degree: u32) -> u32 {
@@ -153,8 +227,8 @@ impl<T: Scalar> Frame<T> {
         let places = places(points, &centre, &self.exponents);
         Cloud {
             variables: self.units.len(),
-            places,
-            units: self.units.clone(),
+            places: places.into(),
+            noise: Noise::of_columns(self.units.clone()),
             resolution: self.resolution,
         }
     }

@@ -2,4 +2,4 @@
 
 pub(crate) mod cloud;
 pub(crate) mod frame;
-pub(crate) mod given;
+pub(crate) mod given_span;

@@ -1,5 +1,6 @@
 //! The equations found so far.
 
+pub(crate) mod convexity;
 pub(crate) mod monomials;
 pub(crate) mod patch;
 pub(crate) mod support;
@@ -10,17 +11,14 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 
 use super::input::cloud::Cloud;
-use super::statistics::mean;
+
 use crate::fitting::zero_set::{Projector, orthonormalizer};
-use crate::numbers::linalg::in_pieces;
+use crate::numbers::linalg::{Dense, in_pieces};
 use monomials::Monomials;
 use system::System;
 
-/// The points that equations are scaled on.
-const SCALING_POINTS: usize = 256;
-
-/// A slope of this many times the blur is far from a node.
-const SMOOTH: f64 = 4.0;
+/// Any rough scale serves the equations, so it is taken from this many points.
+const SAMPLE: usize = 256;
 
 /// A floor that only averts a division by zero.
 const NO_FLOOR: f64 = 1e-7;
@@ -52,8 +50,6 @@ pub(crate) struct Model {
     pub exact: usize,
     /// The noise over the distance in which a gradient changes by its own size.
     pub blur: f64,
-    /// Whether it is one equation, which is known to be far from singular at every point.
-    pub is_smooth: bool,
 }
 
 /// `matrix` with rows of zeros added.
@@ -75,16 +71,46 @@ pub(crate) fn rank_floor(blur: f64) -> f64 {
 }
 
 impl Model {
-    pub fn empty(variables: usize) -> Self {
+    /// No equations, and a search in the `free` ones of so many variables.
+    pub fn empty(variables: usize, free: Vec<usize>) -> Self {
         Self {
             monomials: Monomials::up_to(variables, &[], 1),
             coefficients: Mat::zeros(variables + 1, 0),
             families: Vec::new(),
-            free: (0..variables).collect(),
+            free,
             codimension: 0,
             exact: 0,
             blur: 0.0,
-            is_smooth: false,
+        }
+    }
+
+    /// The same, with the equations that say that those among the `constant` columns are constant.
+    pub fn constants(cloud: &Cloud, free: Vec<usize>, constant: &[usize]) -> Self {
+        let (n, noise) = (cloud.variables, &cloud.noise);
+        let columns: Vec<usize> = constant
+            .iter()
+            .copied()
+            .filter(|j| free.contains(j))
+            .collect();
+        let empty = Self::empty(n, free);
+        if columns.is_empty() {
+            return empty;
+        }
+        // The first variable is the last of the terms.
+        let leads: Vec<usize> = columns.iter().map(|j| n - j).collect();
+        let mut equations = selection(n + 1, &leads);
+        for (i, &j) in columns.iter().enumerate() {
+            equations[(n - j, i)] /= noise.typical()[j];
+        }
+        Self {
+            codimension: columns.len(),
+            exact: columns.len(),
+            ..empty.with(
+                &empty.monomials,
+                equations.as_ref(),
+                leads,
+                Mat::zeros(n + 1, 0),
+            )
         }
     }
 
@@ -137,28 +163,29 @@ impl Model {
         System::new(&self.monomials, self.coefficients.as_ref())
     }
 
-    /// Mixes each family so that its gradients are orthonormal on average over the points.
-    pub fn normalize(&mut self, cloud: &Cloud) -> Option<()> {
-        let (cloud, r) = (cloud.sample(SCALING_POINTS), self.count());
+    /// The gradients at a sample of the points, one below the other, with a column for each equation.
+    /// The squared length of a column is its mean squared slope.
+    pub fn slopes(&self, cloud: &Cloud) -> Mat<f64> {
+        let (cloud, r) = (cloud.sample(SAMPLE), self.count());
         let (s, n, system) = (cloud.count(), cloud.variables, self.system());
         let (mut evaluator, mut local) = (system.evaluator(), vec![0.0; r * (n + 1)]);
         let (mut slopes, rest) = (Vec::with_capacity(s * n * r), vec![0.0; n]);
-        for (p, factor) in cloud.levelling().into_iter().enumerate() {
+        for p in 0..s {
             evaluator.around(&cloud, p)(&rest, &mut local);
-            slopes.extend(local[r..].iter().map(|slope| slope * factor));
+            slopes.extend_from_slice(&local[r..]);
         }
-        let slopes = MatRef::from_row_major_slice(&slopes, s * n, r);
+        MatRef::from_row_major_slice(&slopes, s * n, r) / (s as f64).sqrt()
+    }
+
+    /// Mixes each family so that its gradients are orthonormal on average over the points.
+    pub fn normalize(&mut self, cloud: &Cloud) -> Option<()> {
+        let slopes = self.slopes(cloud);
         for Family { equations, .. } in &self.families {
             let (first, count) = (equations.start, equations.len());
-            let change = orthonormalizer(slopes.subcols(first, count))? * (s as f64).sqrt();
-            let mixed = self.coefficients.subcols(first, count) * change;
+            let change = orthonormalizer(slopes.subcols(first, count))?;
+            let mixed = self.coefficients.subcols(first, count).times(change);
             self.coefficients.subcols_mut(first, count).copy_from(mixed);
         }
-        let squares: Vec<f64> = (0..s)
-            .map(|p| slopes.subrows(p * n, n).squared_norm_l2())
-            .collect();
-        let least = squares.iter().copied().fold(f64::INFINITY, f64::min) / mean(squares);
-        self.is_smooth = r == 1 && s < SCALING_POINTS && least.sqrt() > SMOOTH * self.blur;
         Some(())
     }
 
@@ -171,14 +198,13 @@ impl Model {
         }
     }
 
-    /// The floor for a fit. Where the gradient is below about half the blur, second-order noise outweighs it.
-    pub fn fit_floor(&self) -> f64 {
+    /// The floor for a fit, at a point whose noise has this `size`. Where the gradient is below about half
+    /// the blur, second-order noise outweighs it.
+    pub fn fit_floor(&self, size: f64) -> f64 {
         if self.count() > self.codimension {
             rank_floor(self.blur).max(OVERDETERMINED_FLOOR)
-        } else if self.is_smooth {
-            NO_FLOOR
         } else {
-            (0.5 * self.blur).max(NO_FLOOR)
+            (0.5 * self.blur * size.min(1.0)).max(NO_FLOOR)
         }
     }
 

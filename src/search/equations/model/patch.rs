@@ -35,7 +35,7 @@ impl Patch {
                 (places, normals)
             });
             let (places, parts): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
-            (cloud.places, normals) = (places.concat(), parts.concat());
+            (cloud.places, normals) = (places.concat().into(), parts.concat());
         }
         Self {
             cloud,
@@ -66,9 +66,12 @@ impl Patch {
 
     /// The factor on ∂ᵢf ∂ⱼf in the squared slope of f along the zero set at point `p`.
     pub fn metric(&self, p: usize, i: usize, j: usize) -> f64 {
-        let across: f64 = self.normals(p).map(|normal| normal[i] * normal[j]).sum();
-        let units = self.cloud.units(p);
-        (f64::from(i == j) - across) * units[i] * units[j]
+        let root = self.cloud.noise.root(p);
+        let whole: f64 = (0..=i.min(j))
+            .map(|k| root.entry(i, k) * root.entry(j, k))
+            .sum();
+        let across = |normal| root.displacement(i, normal) * root.displacement(j, normal);
+        whole - self.normals(p).map(across).sum::<f64>()
     }
 }
 

@@ -4,6 +4,7 @@ use faer::{Mat, MatRef};
 
 use super::monomials::Monomials;
 use crate::algebra::power_product::PowerProduct;
+use crate::numbers::linalg::Dense;
 use crate::search::equations::model::{Model, rank_floor};
 
 /// An earlier term in deglex leads if its coefficient has this share of the largest: x² + 4y² reads
@@ -19,31 +20,18 @@ pub(crate) struct Support {
 }
 
 impl Support {
-    pub fn new(model: &Model, degree: u32) -> Self {
-        let monomials = Monomials::up_to(model.monomials.variables(), &model.free, degree);
-        let is_free = |term: &PowerProduct| term.factors().all(|(j, _)| model.free.contains(&j));
+    /// The terms up to `degree` in the free variables of the first of the `known` models.
+    pub fn new(known: &[&Model], degree: u32) -> Self {
+        let free = &known[0].free;
+        let monomials = Monomials::up_to(known[0].monomials.variables(), free, degree);
+        let is_free = |term: &PowerProduct| term.factors().all(|(j, _)| free.contains(&j));
         let mut places: Vec<usize> = (0..monomials.len())
             .filter(|&t| is_free(&monomials.terms[t]))
             .collect();
-        let mut multiples = Vec::new();
-        for family in &model.families {
-            let own = model.monomials.terms[family.leads[0]].degree();
-            let factors = (places.iter().map(|&t| &monomials.terms[t]))
-                .filter(|factor| own > 1 && own + factor.degree() <= u64::from(degree));
-            for factor in factors {
-                let product = |term: &PowerProduct| monomials.place(&term.times(factor)?);
-                let products: Vec<_> = model.monomials.terms.iter().map(product).collect();
-                for i in family.equations.clone() {
-                    let equation = model.coefficients.col(i);
-                    let (mut multiple, size) = (vec![0.0; monomials.len()], equation.norm_max());
-                    for (place, coefficient) in products.iter().zip(equation.iter()) {
-                        place.inspect(|&place| multiple[place] = coefficient / size);
-                    }
-                    multiples.push(multiple);
-                }
-            }
-        }
-        let eliminated = pivots(multiples, rank_floor(model.blur), 1.0);
+        let all = known
+            .iter()
+            .flat_map(|model| multiples(model, &monomials, &places));
+        let eliminated = pivots(all.collect(), rank_floor(known[0].blur), 1.0);
         places.retain(|t| !eliminated.contains(t));
         Self {
             monomials,
@@ -70,7 +58,9 @@ impl Support {
     pub fn spread<'a>(&self, polynomials: impl ExactSizeIterator<Item = &'a [f64]>) -> Mat<f64> {
         if let Some(basis) = &self.basis {
             let shares: Vec<_> = polynomials.collect();
-            return basis * Mat::from_fn(basis.ncols(), shares.len(), |t, i| shares[i][t]);
+            return basis.times(Mat::from_fn(basis.ncols(), shares.len(), |t, i| {
+                shares[i][t]
+            }));
         }
         let mut columns = Mat::zeros(self.monomials.len(), polynomials.len());
         for (i, polynomial) in polynomials.enumerate() {
@@ -100,6 +90,29 @@ impl Support {
         leads.sort_unstable_by(|a, b| b.cmp(a));
         (leads.len() == equations.ncols()).then_some(leads)
     }
+}
+
+/// The products of the curved equations of `model` with the terms at `places`, as far as the `monomials` hold them.
+fn multiples(model: &Model, monomials: &Monomials, places: &[usize]) -> Vec<Vec<f64>> {
+    let mut multiples = Vec::new();
+    for family in &model.families {
+        let own = model.monomials.terms[family.leads[0]].degree();
+        let factors = (places.iter().map(|&t| &monomials.terms[t]))
+            .filter(|factor| own > 1 && own + factor.degree() <= monomials.degree().into());
+        for factor in factors {
+            let product = |term: &PowerProduct| monomials.place(&term.times(factor)?);
+            let products: Vec<_> = model.monomials.terms.iter().map(product).collect();
+            for i in family.equations.clone() {
+                let equation = model.coefficients.col(i);
+                let (mut multiple, size) = (vec![0.0; monomials.len()], equation.norm_max());
+                for (place, coefficient) in products.iter().zip(equation.iter()) {
+                    place.inspect(|&place| multiple[place] = coefficient / size);
+                }
+                multiples.push(multiple);
+            }
+        }
+    }
+    multiples
 }
 
 /// The places that Gaussian elimination on the `rows` pivots on, while an entry exceeds `least`. It

@@ -113,9 +113,7 @@ impl Evaluator<'_> {
                     combine(&mut out[..r], &system.highest, highest);
                 },
             );
-            for (column, unit) in out[r..].chunks_exact_mut(r).zip(cloud.units(p)) {
-                column.iter_mut().for_each(|slope| *slope *= unit);
-            }
+            cloud.noise.root(p).pull_back(&mut out[r..], r);
         }
     }
 }

@@ -1,7 +1,11 @@
-//! From the coefficients of vᵀAv + bᵀv + c, with their errors, to a [`Quadric`].
+//! From the coefficients of a quadric, with their errors, to its name and its geometry.
+//!
+//! What no change of units alters, such as being an ellipse or a parabola, is decided in the
+//! [gauge](Frame::gauge) of the noise. Only roundness and lengths are taken in the units of the file.
 
 use nalgebra::{DMatrix, DVector};
 
+use super::form::{Form, Principal};
 use super::quadric::{Quadric, QuadricKind};
 use super::uncertainty::Uncertain;
 use crate::numbers::scalar::{Kernels, Scalar};
@@ -19,116 +23,92 @@ const TIGHT: f64 = 0.1;
 /// Derivatives are taken over this share of a standard error.
 const STEP: f64 = 1e-3;
 
-#[derive(Clone)]
-struct Form {
-    a: DMatrix<f64>,
-    b: DVector<f64>,
-    c: f64,
-}
+/// The relative error of a coefficient, even of one that a span has fixed.
+const ROUNDING: f64 = 3e-14;
 
-/// A form in its principal directions, of which only the first `rank` count as curved.
-struct Principal {
-    /// By falling size.
-    values: Vec<f64>,
-    directions: Vec<DVector<f64>>,
-    centre: DVector<f64>,
-    /// The value at the centre, and the part of b that no shift removes.
-    level: f64,
-    slope: DVector<f64>,
-    /// How far the curved part is from being the same in all its directions.
-    unevenness: DMatrix<f64>,
-}
-
-impl Form {
-    /// In v = (x − centre) / 2^`exponent`.
-    fn new<T>(
-        coefficients: impl Iterator<Item = f64>,
-        monomials: &Monomials,
-        frame: &Frame<T>,
-        exponent: i32,
-    ) -> Self {
-        let n = monomials.variables();
-        let mut form = Self {
-            a: DMatrix::zeros(n, n),
-            b: DVector::zeros(n),
-            c: 0.0,
-        };
-        for (term, value) in monomials.terms.iter().zip(coefficients) {
-            let factors: Vec<usize> = term
-                .factors()
-                .flat_map(|(j, a)| std::iter::repeat_n(j, a as usize))
-                .collect();
-            let value = value.shifted(factors.iter().map(|&j| exponent - frame.exponents[j]).sum());
-            match factors[..] {
-                [] => form.c = value,
-                [j] => form.b[j] = value,
-                [i, j] => [(i, j), (j, i)]
-                    .into_iter()
-                    .for_each(|place| form.a[place] += value / 2.0),
-                _ => {}
-            }
-        }
-        form
-    }
-
-    fn plus(&self, share: f64, other: &Self) -> Self {
-        Self {
-            a: &self.a + &other.a * share,
-            b: &self.b + &other.b * share,
-            c: self.c + other.c * share,
-        }
-    }
-
-    fn principal(&self, rank: usize) -> Principal {
-        let (n, eigen) = (self.b.len(), self.a.clone().symmetric_eigen());
-        let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&i, &j| {
-            eigen.eigenvalues[j]
-                .abs()
-                .total_cmp(&eigen.eigenvalues[i].abs())
-        });
-        let values: Vec<f64> = order.iter().map(|&i| eigen.eigenvalues[i]).collect();
-        let directions: Vec<DVector<f64>> = order
-            .iter()
-            .map(|&i| eigen.eigenvectors.column(i).into())
-            .collect();
-        let mean = values[..rank].iter().sum::<f64>() / rank as f64;
-        let (mut centre, mut slope, mut unevenness) =
-            (DVector::zeros(n), self.b.clone(), DMatrix::zeros(n, n));
-        for (value, direction) in values.iter().zip(&directions).take(rank) {
-            let part = direction * direction.dot(&self.b);
-            centre -= &part / (2.0 * value);
-            slope -= part;
-            unevenness += direction * direction.transpose() * (value - mean);
-        }
-        Principal {
-            level: self.c + self.b.dot(&centre) / 2.0,
-            values,
-            directions,
-            centre,
-            slope,
-            unevenness,
-        }
-    }
-}
-
-/// A form with independent errors of one standard deviation each.
+/// A form in the coordinates of the search, with independent errors of one standard deviation each.
 struct Estimate {
     form: Form,
     errors: Vec<Form>,
     deviations: f64,
+    /// The factors from those coordinates to the gauge, and from there to the file's over 2^`exponent`.
+    /// In both, the points are about 1 from the origin.
+    to_gauge: Vec<f64>,
+    to_file: Vec<f64>,
+    exponent: i32,
+}
+
+/// What a change of units leaves alone.
+#[derive(Clone, Copy)]
+struct Class {
+    /// The number of curved directions, and of those in which the zero set is reached from the centre.
+    rank: usize,
+    real: usize,
+    is_parabolic: bool,
+    is_definite: bool,
+    /// Whether the centre is on the zero set.
+    is_pointed: bool,
 }
 
 impl Estimate {
-    /// The parts of a quantity, and their standard errors.
+    fn new<T: Scalar>(
+        equation: &Uncertain,
+        monomials: &Monomials,
+        frame: &Frame<T>,
+        freedom: f64,
+    ) -> Option<Self> {
+        let (n, coefficients) = (monomials.variables(), &equation.coefficients);
+        let mut errors = Vec::new();
+        for column in equation.errors.col_iter() {
+            errors.push(Form::new(column.iter().copied(), monomials));
+        }
+        for (t, coefficient) in coefficients.iter().enumerate() {
+            let alone = (0..coefficients.len()).map(|i| f64::from(i == t) * coefficient * ROUNDING);
+            errors.push(Form::new(alone, monomials));
+        }
+        let exponent = *frame.exponents.iter().max()?;
+        let finest = (0..n).map(|j| frame.gauge(j)).reduce(f64::min)?;
+        let to_gauge: Vec<f64> = (0..n).map(|j| finest / frame.gauge(j)).collect();
+        let to_file = (0..n).map(|j| to_gauge[j].recip().shifted(frame.exponents[j] - exponent));
+        let estimate = Self {
+            form: Form::new(coefficients.iter().copied(), monomials),
+            deviations: student(DEVIATIONS, freedom),
+            to_file: to_file.collect(),
+            errors,
+            to_gauge,
+            exponent,
+        };
+        let is_finite = |form: &Form| {
+            let gauged = form.stretched(&estimate.to_gauge);
+            (gauged.size() + gauged.stretched(&estimate.to_file).size()).is_finite()
+        };
+        let is_usable = estimate.form.a.norm() > 0.0
+            && estimate
+                .errors
+                .iter()
+                .chain([&estimate.form])
+                .all(is_finite);
+        is_usable.then_some(estimate)
+    }
+
+    fn gauged(&self) -> Form {
+        self.form.stretched(&self.to_gauge)
+    }
+
+    /// A form in the gauge as a member of its `class`, in the units of the file.
+    fn in_file(&self, form: &Form, class: Class) -> Principal {
+        let flattened = form.flattened(class.rank, class.is_parabolic);
+        flattened.stretched(&self.to_file).principal(class.rank)
+    }
+
+    /// The parts of a quantity of the form in the gauge, and their standard errors.
     fn of(&self, quantity: impl Fn(&Form) -> Vec<f64>) -> (Vec<f64>, Vec<f64>) {
-        let values = quantity(&self.form);
+        let values = quantity(&self.gauged());
         let mut errors = vec![0.0_f64; values.len()];
-        for error in &self.errors {
+        for error in self.errors.iter().filter(|error| error.size() > 0.0) {
             // A step must stand clear of the rounding of the form itself.
-            let size = error.a.norm() + error.b.norm() + error.c.abs();
-            let step = STEP.max(1e-8 * self.form.a.norm() / size).min(1e12);
-            let moved = quantity(&self.form.plus(step, error));
+            let step = STEP.max(1e-8 * self.form.a.norm() / error.size()).min(1e12);
+            let moved = quantity(&self.form.plus(step, error).stretched(&self.to_gauge));
             for ((error, moved), value) in errors.iter_mut().zip(moved).zip(&values) {
                 *error = error.hypot((moved - value) / step);
             }
@@ -140,12 +120,11 @@ impl Estimate {
     fn vanishes(&self, scale: f64, quantity: impl Fn(&Form) -> Vec<f64>) -> bool {
         let (values, errors) = self.of(quantity);
         let [size, error] = [values, errors].map(|parts| DVector::from_vec(parts).norm());
-        size <= self.deviations * error + 1e-13 * scale && error < TIGHT * scale
+        size <= self.deviations * error && error < TIGHT * scale
     }
 
-    /// The number of directions that are curved.
     fn rank(&self) -> usize {
-        let (n, own) = (self.form.b.len(), self.form.principal(1));
+        let (n, own) = (self.form.b.len(), self.gauged().principal(1));
         let is_flat = |rank: usize| {
             let flat = DMatrix::from_columns(&own.directions[rank..]);
             self.vanishes(own.values[rank - 1].abs(), |form| {
@@ -154,63 +133,50 @@ impl Estimate {
         };
         (1..n).find(|&rank| is_flat(rank)).unwrap_or(n)
     }
+
+    fn class(&self) -> Class {
+        let (rank, form) = (self.rank(), self.gauged());
+        let own = form.principal(rank);
+        let curved = &own.values[..rank];
+        // All parts of the form have this size at the points.
+        let scale = curved[0].abs() + form.b.norm();
+        let is_definite = curved.iter().all(|value| value * curved[0] > 0.0);
+        Class {
+            is_parabolic: rank < form.b.len()
+                && !self.vanishes(scale, |form| form.principal(rank).slope.as_slice().to_vec()),
+            is_pointed: !is_definite
+                && self.vanishes(scale, |form| vec![form.principal(rank).level]),
+            real: curved
+                .iter()
+                .filter(|&value| value * own.level < 0.0)
+                .count(),
+            is_definite,
+            rank,
+        }
+    }
+
+    /// Lengths and their errors, in the units of the file.
+    fn lengths(&self, quantity: impl Fn(&Form) -> Vec<f64>) -> [Vec<f64>; 2] {
+        let (values, errors) = self.of(quantity);
+        [values, errors].map(|parts| {
+            parts
+                .into_iter()
+                .map(|part| part.shifted(self.exponent))
+                .collect()
+        })
+    }
 }
 
-/// `None` unless the equation has degree 2 in two or three variables, and f64 can hold its geometry.
-pub(crate) fn classify<T: Scalar>(
-    equation: &Uncertain,
-    monomials: &Monomials,
-    frame: &Frame<T>,
-    freedom: f64,
-) -> Option<Quadric> {
-    let n =
-        Some(monomials.variables()).filter(|n| (2..=3).contains(n) && monomials.degree() == 2)?;
-    let exponent = *frame.exponents.iter().max()?;
-    let form = Form::new(
-        equation.coefficients.iter().copied(),
-        monomials,
-        frame,
-        exponent,
-    );
-    let error = |i: usize| {
-        Form::new(
-            equation.errors.col(i).iter().copied(),
-            monomials,
-            frame,
-            exponent,
-        )
-    };
-    let errors: Vec<Form> = (0..equation.errors.ncols()).map(error).collect();
-    let is_finite = |form: &Form| (form.a.norm() + form.b.norm() + form.c).is_finite();
-    (form.a.norm() > 0.0 && errors.iter().chain([&form]).all(is_finite)).then_some(())?;
-    let estimate = Estimate {
-        form,
-        errors,
-        deviations: student(DEVIATIONS, freedom),
-    };
-    let rank = estimate.rank();
-    let own = estimate.form.principal(rank);
-    // The points are about 1 from the centre of v, so all parts of the form have this size there.
-    let scale = own.values[0].abs() + estimate.form.b.norm();
-    let is_parabolic = rank < n
-        && !estimate.vanishes(scale, |form| form.principal(rank).slope.as_slice().to_vec());
-    let is_definite = own.values[..rank]
-        .iter()
-        .all(|value| value * own.values[0] > 0.0);
-    let is_pointed =
-        !is_definite && estimate.vanishes(scale, |form| vec![form.principal(rank).level]);
-    let is_round = is_definite
-        && estimate.vanishes(own.values[0].abs(), |form| {
-            form.principal(rank).unevenness.as_slice().to_vec()
-        });
-    // The number of curved directions in which the zero set is reached from the centre.
-    let real = own.values[..rank]
-        .iter()
-        .filter(|&value| value * own.level < 0.0)
-        .count();
-
+fn kind(variables: usize, class: Class, is_round: bool) -> QuadricKind {
     use QuadricKind::*;
-    let kind = match (n, rank) {
+    let Class {
+        rank,
+        real,
+        is_parabolic,
+        is_definite,
+        is_pointed,
+    } = class;
+    match (variables, rank) {
         (2, _) if is_parabolic => Parabola,
         (_, 1) if is_parabolic => ParabolicCylinder,
         _ if is_parabolic && is_definite => EllipticParaboloid,
@@ -231,32 +197,13 @@ pub(crate) fn classify<T: Scalar>(
         _ if is_definite => Ellipsoid,
         _ if real == 2 => HyperboloidOfOneSheet,
         _ => HyperboloidOfTwoSheets,
-    };
-    let scaled = |parts: Vec<f64>| -> Vec<f64> {
-        parts
-            .into_iter()
-            .map(|part| part.shifted(exponent))
-            .collect()
-    };
-    let (centre, centre_errors) = match is_parabolic {
-        true => Default::default(),
-        false => estimate.of(|form| form.principal(rank).centre.as_slice().to_vec()),
-    };
-    let semi_axes = |form: &Form| {
-        let Principal { values, level, .. } = form.principal(rank);
-        let mean = values[..rank].iter().sum::<f64>() / rank as f64;
-        let length = |value: &f64| (level / if is_round { mean } else { *value }).abs().sqrt();
-        values[..rank].iter().rev().map(length).collect()
-    };
-    let has_axes = !(is_parabolic || is_pointed || kind == Degenerate);
-    let (semi_axes, semi_axis_errors) = if has_axes {
-        estimate.of(semi_axes)
-    } else {
-        Default::default()
-    };
+    }
+}
 
-    let mut order: Vec<usize> = (0..rank).rev().chain(rank..n).collect();
-    if kind == Cone {
+/// In the order of [`Quadric::directions`], each with its largest part positive.
+fn directions(own: &Principal, rank: usize, kind: QuadricKind) -> Vec<Vec<f64>> {
+    let mut order: Vec<usize> = (0..rank).rev().chain(rank..own.values.len()).collect();
+    if kind == QuadricKind::Cone {
         order.sort_by_key(|&i| {
             own.values
                 .iter()
@@ -264,27 +211,67 @@ pub(crate) fn classify<T: Scalar>(
                 .count()
         });
     }
-    let oriented = |i: usize| {
-        let direction = &own.directions[i];
-        direction
-            .iter()
-            .map(|part| part * direction[direction.iamax()].signum())
-            .collect()
+    let mut directions: Vec<_> = order.iter().map(|&i| own.directions[i].clone()).collect();
+    if kind == QuadricKind::ParabolicCylinder {
+        directions[1] = own.slope.normalize();
+        directions[2] = directions[0].cross(&directions[1]);
+    }
+    let oriented = |own: DVector<f64>| (&own * own[own.iamax()].signum()).as_slice().to_vec();
+    directions.into_iter().map(oriented).collect()
+}
+
+/// `None` unless the equation has degree 2 in two or three variables, and f64 can hold its geometry.
+pub(crate) fn classify<T: Scalar>(
+    equation: &Uncertain,
+    monomials: &Monomials,
+    frame: &Frame<T>,
+    freedom: f64,
+) -> Option<Quadric> {
+    let n =
+        Some(monomials.variables()).filter(|n| (2..=3).contains(n) && monomials.degree() == 2)?;
+    let estimate = Estimate::new(equation, monomials, frame, freedom)?;
+    let class = estimate.class();
+    let (rank, own) = (class.rank, estimate.in_file(&estimate.gauged(), class));
+    let is_round = class.is_definite
+        && estimate.vanishes(own.values[0].abs(), |form| {
+            estimate.in_file(form, class).unevenness.as_slice().to_vec()
+        });
+    let kind = kind(n, class, is_round);
+
+    let [offsets, centre_errors] = match class.is_parabolic {
+        true => Default::default(),
+        false => estimate.lengths(|form| estimate.in_file(form, class).centre.as_slice().to_vec()),
+    };
+    let semi_axes = |form: &Form| {
+        let Principal { values, level, .. } = estimate.in_file(form, class);
+        let mean = values[..rank].iter().sum::<f64>() / rank as f64;
+        let length = |value: &f64| (level / if is_round { mean } else { *value }).abs().sqrt();
+        values[..rank].iter().rev().map(length).collect()
+    };
+    let has_axes = !(class.is_parabolic || class.is_pointed || kind == QuadricKind::Degenerate);
+    let [semi_axes, semi_axis_errors] = if has_axes {
+        estimate.lengths(semi_axes)
+    } else {
+        Default::default()
     };
     let quadric = Quadric {
-        centre: (scaled(centre).iter().zip(&frame.centre))
+        centre: (offsets.iter().zip(&frame.centre))
             .map(|(own, origin)| own + origin.to_f64())
             .collect(),
-        centre_errors: scaled(centre_errors),
-        semi_axes: scaled(semi_axes),
-        semi_axis_errors: scaled(semi_axis_errors),
-        directions: order.into_iter().map(oriented).collect(),
+        real_axes: (0..semi_axes.len())
+            .rev()
+            .map(|i| own.values[i] * own.level < 0.0)
+            .collect(),
+        directions: directions(&own, rank, kind),
+        centre_errors,
+        semi_axes,
+        semi_axis_errors,
         kind,
     };
-    (quadric
+    let is_finite = quadric
         .centre
         .iter()
         .chain(&quadric.semi_axes)
-        .all(|x| x.is_finite()))
-    .then_some(quadric)
+        .all(|x| x.is_finite());
+    is_finite.then_some(quadric)
 }

@@ -3,6 +3,7 @@
 pub(crate) mod assembly;
 pub(crate) mod classification;
 pub(crate) mod equations;
+mod form;
 pub(crate) mod quadric;
 pub(crate) mod report;
 pub(crate) mod result;

@@ -82,11 +82,12 @@ impl fmt::Display for QuadricKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quadric {
     pub(crate) kind: QuadricKind,
-    /// These four are empty where the kind has none.
+    /// These five are empty where the kind has none.
     pub(crate) centre: Vec<f64>,
     pub(crate) centre_errors: Vec<f64>,
     pub(crate) semi_axes: Vec<f64>,
     pub(crate) semi_axis_errors: Vec<f64>,
+    pub(crate) real_axes: Vec<bool>,
     pub(crate) directions: Vec<Vec<f64>>,
 }
 
@@ -122,8 +123,16 @@ impl Quadric {
         &self.semi_axis_errors
     }
 
+    /// For each semi-axis, whether it ends on the curve or surface. That tells a hyperbola from its
+    /// conjugate, and which way a hyperboloid opens.
+    #[must_use]
+    pub fn real_axes(&self) -> &[bool] {
+        &self.real_axes
+    }
+
     /// The principal directions as unit vectors, in the order of the semi-axes. The axis of a cylinder,
-    /// a cone or a parabolic kind comes last.
+    /// a cone, a parabola or a paraboloid comes last. A parabolic cylinder has the axis of its parabola
+    /// second, and its straight lines last.
     #[must_use]
     pub fn directions(&self) -> &[Vec<f64>] {
         &self.directions

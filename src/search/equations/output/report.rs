@@ -58,6 +58,15 @@ impl DegreeTrial {
     }
 }
 
+/// What the user has said of the noise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Known {
+    /// Only its ratios between columns and points.
+    Ratios,
+    Tolerance,
+    Deviations,
+}
+
 /// Why a search for equations went no further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -3,11 +3,11 @@
 use nalgebra::DMatrix;
 
 use super::quadric::Quadric;
-use super::report::{DegreeTrial, Stop};
+use super::report::{DegreeTrial, Known, Stop};
 use super::surface::{Projections, Surface};
 use super::uncertainty::ErrorBars;
 use crate::algebra::evaluation::polynomial_matrix;
-use crate::algebra::polynomial::{Polynomial, Readable, Setting};
+use crate::algebra::polynomial::{Polynomial, Readable, Sites};
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, narrowed, widened};
 use crate::points::EmpiricalPoints;
@@ -44,7 +44,9 @@ pub struct Variety<T = f64> {
     pub(crate) noise: Option<Vec<T>>,
     pub(crate) projections: Projections<T>,
     pub(crate) outliers: Vec<usize>,
-    pub(crate) has_tolerance: bool,
+    pub(crate) known: Known,
+    pub(crate) converged: bool,
+    pub(crate) shortening_given_up: bool,
     pub(crate) trials: Vec<DegreeTrial>,
     pub(crate) stop: Stop,
 }
@@ -90,12 +92,16 @@ impl<T: Scalar> Variety<T> {
         ) else {
             return Vec::new();
         };
-        let setting = Setting::new(&feet, self.surface.monomials.degree().into());
+        let sites = Sites::new(
+            &feet,
+            self.surface.monomials.degree().into(),
+            feet.precision(),
+        );
         let noise: Vec<_> = self.noise.iter().flatten().map(Magnitude::of).collect();
         (self
             .expanded()
             .iter()
-            .filter_map(|f| setting.write(f, &noise, false).ok()))
+            .filter_map(|f| sites.write(f, &noise).ok()))
         .collect()
     }
 
@@ -159,19 +165,22 @@ impl<T: Scalar> Variety<T> {
 
     fn kept_distances(&self) -> impl Iterator<Item = f64> {
         let all = self.projections.distances.iter().enumerate();
-        all.filter(|(p, _)| self.outliers.binary_search(p).is_err())
+        all.filter(|(p, distance)| distance.is_finite() && self.outliers.binary_search(p).is_err())
             .map(|(_, distance)| *distance)
     }
 
-    /// The root mean square distance of the points that are no outliers.
+    /// The root mean square distance of the points that have a foot and are no outliers.
     #[must_use]
     pub fn rms_distance(&self) -> f64 {
+        if self.kept_distances().next().is_none() {
+            return f64::INFINITY;
+        }
         let largest = self.kept_distances().fold(f64::MIN_POSITIVE, f64::max);
         let squares = self.kept_distances().map(|d| (d / largest).powi(2));
         (mean(squares).sqrt() * largest).min(largest)
     }
 
-    /// The share of all points that are more than one tolerance away, unless the noise was estimated.
+    /// The share of all points that are more than one tolerance away, if a tolerance was given.
     #[must_use]
     pub fn share_beyond_tolerance(&self) -> Option<f64> {
         let beyond = self
@@ -179,7 +188,37 @@ impl<T: Scalar> Variety<T> {
             .distances
             .iter()
             .map(|&d| f64::from(d > 1.0));
-        self.has_tolerance.then(|| mean(beyond))
+        (self.known == Known::Tolerance).then(|| mean(beyond))
+    }
+
+    /// χ² for each degree of freedom, if the points had [standard deviations](crate::PointNoise). It is
+    /// near 1 if those explain the scatter. The error bars are already scaled by its root.
+    #[must_use]
+    pub fn reduced_chi_square(&self) -> Option<f64> {
+        let noise = self
+            .noise
+            .as_ref()
+            .filter(|_| self.known == Known::Deviations)?;
+        let j = (0..noise.len()).find(|&j| !self.frame.is_exact(j))?;
+        Some(
+            (noise[j].clone() / &self.frame.tolerance[j])
+                .to_f64()
+                .powi(2),
+        )
+    }
+
+    /// Whether the fit reached its minimum. If not, a further step would still move the equations by
+    /// more than their error bars, so those are too small.
+    #[must_use]
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// Whether short equations were asked for, but none describe the points as well as the full ones,
+    /// which this then holds.
+    #[must_use]
+    pub fn shortening_given_up(&self) -> bool {
+        self.shortening_given_up
     }
 
     /// Each degree that was tried, in order, with the best distance that it offered.

@@ -1,19 +1,26 @@
-//! The covariance of the coefficients: the noise variance times the inverse of the normal matrix.
+//! The covariance of the coefficients: the noise variance times the inverse of the normal matrix,
+//! and the square of the bias.
 
-use faer::linalg::triangular_inverse::invert_lower_triangular;
-use faer::{Mat, MatRef, Par, Side};
+use faer::{ColRef, Mat, MatRef};
 use nalgebra::DMatrix;
 
 use super::equations::{Equation, size_exponent};
-use crate::numbers::linalg::in_pieces;
+use crate::numbers::linalg::{Dense, in_pieces, lower_factor, lower_inverse};
 use crate::numbers::scalar::{Magnitude, Scalar};
-use crate::search::equations::adjusting::refinement::{Fit, indices};
+use crate::points::sample;
+use crate::search::equations::adjusting::bias::bias;
+use crate::search::equations::adjusting::part::Part;
+use crate::search::equations::adjusting::refinement::indices;
 use crate::search::equations::input::frame::Frame;
 use crate::search::equations::model::Model;
+use crate::search::equations::model::monomials::Quotient;
 
 /// A shape is open if the terms of its highest degree are uncertain by more than this share of them:
 /// for a quadric, and for higher degrees, whose leading terms even a whole shape pins down less.
 const OPEN: (f64, f64) = (0.04, 0.15);
+
+/// The points on which the slope of an equation is held.
+const SLOPE_POINTS: usize = 32;
 
 /// How far the coefficients of one equation can be trusted, in the order of its terms.
 ///
@@ -35,6 +42,7 @@ pub struct ErrorBars<T = f64> {
 
 impl<T: Scalar> ErrorBars<T> {
     /// The standard error of each coefficient, for the estimated noise. One that is fixed has 0.
+    /// It includes the bias that curvature gives the fit.
     #[must_use]
     pub fn standard_errors(&self) -> &[T] {
         &self.standard_errors
@@ -64,7 +72,7 @@ impl<T: Scalar> ErrorBars<T> {
         is_open: bool,
         bits: u32,
     ) -> Self {
-        let mut spread = &equation.sensitivity * root;
+        let mut spread = equation.sensitivity.times(root);
         let mut standard_errors = Vec::new();
         for (mut row, &scale) in spread.row_iter_mut().zip(&equation.scales) {
             let length = Some(row.norm_l2()).filter(|length| length.is_normal());
@@ -74,7 +82,7 @@ impl<T: Scalar> ErrorBars<T> {
                 None => row.fill(0.0),
             }
         }
-        let correlation = &spread * spread.transpose();
+        let correlation = spread.transpose().gram();
         Self {
             correlation: DMatrix::from_fn(spread.nrows(), spread.nrows(), |i, j| {
                 correlation[(i.max(j), i.min(j))]
@@ -86,16 +94,14 @@ impl<T: Scalar> ErrorBars<T> {
 }
 
 /// For each equation, a matrix R such that R Rᵀ is the covariance of its shares of its family's
-/// directions, if the noise is 1.
-pub(crate) fn roots<T>(fit: &Fit, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
+/// directions, over the variance of the noise. Its last column is the bias, if that matters.
+pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
+    let fit = &part.fit;
     let Some((unknowns, factor)) = &fit.normal else {
         return vec![Mat::new(); equations.len()];
     };
-    let inverse = factor.as_ref().map(|factor| {
-        let mut inverse = Mat::<f64>::zeros(factor.nrows(), factor.ncols());
-        invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
-        inverse
-    });
+    let inverse = factor.as_ref().map(|factor| lower_inverse(factor.as_ref()));
+    let (bias, noise) = (bias(fit, &part.fitted()), fit.noise());
     let root = |&(family, mix): &(usize, &[f64])| {
         let (change, own) = (
             &unknowns.changes[family],
@@ -113,15 +119,20 @@ pub(crate) fn roots<T>(fit: &Fit, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
                     .for_each(|faer::unzip!(sum, entry)| *sum += share * *entry);
             }
             match mixed.nrows() == width {
-                true => Some(change * mixed.transpose()),
-                false => Some(change * (mixed.transpose() * &mixed).llt(Side::Lower).ok()?.L()),
+                true => Some(change.times(mixed.transpose())),
+                false => Some(change.times(lower_factor(mixed.gram())?)),
             }
         });
         // Without the normal matrix, each equation counts as an unweighted fit of its own.
-        exact.unwrap_or_else(|| {
+        let scatter = exact.unwrap_or_else(|| {
             let square: f64 = mix.iter().map(|share| share * share).sum();
             change * (square / indices(&fit.kept).len() as f64).sqrt()
-        })
+        });
+        let Some(bias) = &bias else { return scatter };
+        let own = unknowns
+            .of_family(&fit.model, family, bias)
+            .times(ColRef::from_slice(mix).as_mat());
+        faer::concat![[scatter, change.times(own) * noise]]
     };
     let mixes: Vec<_> = equations
         .iter()
@@ -131,33 +142,34 @@ pub(crate) fn roots<T>(fit: &Fit, equations: &[Equation<T>]) -> Vec<Mat<f64>> {
 }
 
 /// An equation in the coordinates of the search, with independent errors of one standard deviation.
+///
+/// They keep its slope on the points, so they do not depend on which coefficient was held fixed.
 pub(crate) struct Uncertain {
     pub coefficients: Vec<f64>,
     pub errors: Mat<f64>,
 }
 
 impl Uncertain {
-    pub fn new<T>(
-        model: &Model,
-        equation: &Equation<T>,
-        root: MatRef<'_, f64>,
-        noise: f64,
-    ) -> Self {
+    pub fn new<T>(part: &Part, equation: &Equation<T>, root: MatRef<'_, f64>) -> Self {
+        let model = &part.fit.model;
         let family = &model.families[equation.family];
-        let own = model
-            .coefficients
-            .subcols(family.equations.start, family.equations.len());
+        let own = (model.coefficients).subcols(family.equations.start, family.equations.len());
+        let coefficients = own.times(ColRef::from_slice(&equation.mix).as_mat());
+        let mut errors = family.directions.times(root) * part.cautious_noise();
+        if !model.is_linear() {
+            let products = slope_products(part, coefficients.col_as_slice(0));
+            let products = ColRef::from_slice(&products).as_mat().transpose();
+            let shares = products.times(&errors) / products.times(&coefficients)[(0, 0)];
+            errors -= coefficients.times(shares);
+        }
         Self {
-            coefficients: (own * faer::ColRef::from_slice(&equation.mix))
-                .iter()
-                .copied()
-                .collect(),
-            errors: &family.directions * root * noise,
+            coefficients: coefficients.col_as_slice(0).to_vec(),
+            errors,
         }
     }
 
     /// The share depends on the units, so it must be large both in those of the file and in tolerances.
-    pub fn is_open<T>(&self, model: &Model, frame: &Frame<T>) -> bool {
+    pub fn is_open<T: Scalar>(&self, model: &Model, frame: &Frame<T>) -> bool {
         let terms = &model.monomials.terms;
         let used = (0..terms.len()).filter(|&t| self.coefficients[t] != 0.0);
         let degree = used.map(|t| terms[t].degree()).max();
@@ -171,7 +183,7 @@ impl Uncertain {
         let in_file = share(&|term| Magnitude::ONE.shifted(-size_exponent(term, frame)));
         let in_tolerances = share(&|term| {
             (term.factors()).fold(Magnitude::ONE, |all, (j, a)| {
-                all * Magnitude::of(&frame.units[j]).pow(a.into())
+                all * Magnitude::of(&frame.gauge(j)).pow(a.into())
             })
         });
         let most = match degree {
@@ -181,4 +193,29 @@ impl Uncertain {
         };
         in_file.min(in_tolerances) > most
     }
+}
+
+/// For each term, the inner product of its gradient with that of the polynomial with these
+/// `coefficients`, summed over some of the points.
+fn slope_products(part: &Part, coefficients: &[f64]) -> Vec<f64> {
+    let (monomials, kept) = (&part.fit.model.monomials, indices(&part.fit.kept));
+    let (mut products, mut values) = (vec![0.0; monomials.len()], vec![1.0; monomials.len()]);
+    for i in sample(kept.len(), SLOPE_POINTS) {
+        monomials.write(part.cloud.place(part.rows[kept[i]]), &mut values);
+        let slope = |q: &Quotient| {
+            f64::from(q.exponent) * values[q.place] * part.cloud.noise.typical()[q.variable]
+        };
+        let mut gradient = vec![0.0; monomials.variables()];
+        for (quotients, coefficient) in monomials.quotients.iter().zip(coefficients) {
+            quotients
+                .iter()
+                .for_each(|q| gradient[q.variable] += coefficient * slope(q));
+        }
+        for (quotients, product) in monomials.quotients.iter().zip(&mut products) {
+            quotients
+                .iter()
+                .for_each(|q| *product += gradient[q.variable] * slope(q));
+        }
+    }
+    products
 }

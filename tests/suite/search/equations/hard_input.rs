@@ -177,3 +177,17 @@ fn bad_input_is_named() {
         [f64::INFINITY]
     );
 }
+
+#[test]
+fn coefficients_that_are_exactly_zero_end_the_refinement() {
+    fn parabola<T: Scalar>(bits: u32) {
+        let rows = (-5..=3).map(|x| [x, x * x].map(|value| T::from_f64(value.into(), bits)));
+        let variety = Variety::fit(rows).unwrap();
+        assert_eq!(variety.readable()[0].to_string(), "x² − y");
+        assert!(variety.converged());
+    }
+    for bits in [64, 128, 500] {
+        parabola::<WideFloat>(bits);
+        parabola::<Wide>(bits);
+    }
+}

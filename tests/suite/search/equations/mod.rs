@@ -1,15 +1,23 @@
 //! The search for equations.
 
+mod coverage;
+mod feet;
 mod hard_input;
 mod models;
+mod noise;
 mod quadrics;
 mod reading;
 mod result;
 mod search;
 
-use stable_border_basis::{EmpiricalPoints, Variety};
+use stable_border_basis::{EmpiricalPoints, Polynomial, Scalar, Variables, Variety};
 
 use crate::common::shapes::{NOISE, Rows};
+
+fn span<T: Scalar>(texts: &str, bits: u32) -> Vec<Polynomial<T>> {
+    let parse = |text| Variables::new(["x", "y"]).parse(text, bits).unwrap();
+    texts.split(',').map(parse).collect()
+}
 
 fn with_tolerance(rows: &Rows) -> EmpiricalPoints {
     EmpiricalPoints::new(rows, vec![3.0 * NOISE; rows[0].len()]).unwrap()
@@ -17,7 +25,7 @@ fn with_tolerance(rows: &Rows) -> EmpiricalPoints {
 
 /// The first-order distance of `rows` from the worst equation, by way of the printed coefficients.
 fn distance(variety: &Variety, rows: &Rows) -> f64 {
-    let from = |equation: &stable_border_basis::Polynomial| {
+    let from = |equation: &Polynomial| {
         let (mut values, mut slopes) = (0.0, 0.0);
         for row in rows {
             let place: Vec<f64> = row

@@ -3,16 +3,11 @@
 use fastrand::Rng;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-use stable_border_basis::{EmpiricalPoints, Error, Polynomial, Scalar, Variables, Variety};
+use stable_border_basis::{EmpiricalPoints, Error, Polynomial, Scalar, Variety};
 
-use super::with_tolerance;
+use super::{span, with_tolerance};
 use crate::common::Wide;
 use crate::common::shapes::{NOISE, Rows, add_strays, named, noisy, normal};
-
-fn span<T: Scalar>(texts: &str, bits: u32) -> Vec<Polynomial<T>> {
-    let parse = |text| Variables::new(["x", "y"]).parse(text, bits).unwrap();
-    texts.split(',').map(parse).collect()
-}
 
 #[test]
 fn an_ill_conditioned_regression_matches_exact_arithmetic() {

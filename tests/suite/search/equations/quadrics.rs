@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use stable_border_basis::QuadricKind::{self, *};
-use stable_border_basis::Variety;
+use stable_border_basis::{EmpiricalPoints, Variety};
 
 use crate::common::shapes::{NOISE, Rows, noisy, turned};
 
@@ -115,5 +115,79 @@ fn the_axis_of_a_cylinder_or_cone_comes_last() {
             .map(f64::from)
             .map(|i| place(i.sin(), (3.7 * i).cos(), 1.0));
         assert!(Variety::fit(rows).unwrap().quadric().unwrap().directions()[2][2] > 1.0 - 1e-9);
+    }
+}
+
+#[test]
+fn the_units_of_the_columns_change_no_kind() {
+    let rng = &mut Rng::with_seed(2);
+    let kinds = [
+        Ellipse,
+        Hyperbola,
+        Parabola,
+        IntersectingLines,
+        Ellipsoid,
+        EllipticCylinder,
+        HyperbolicParaboloid,
+    ];
+    for (kind, _, place) in KINDS.into_iter().filter(|own| kinds.contains(&own.0)) {
+        for (unit, noise) in [(1e7, 0.0), (1e7, 1e-4), (1e-9, 1e-4), (1e20, 1e-4)] {
+            let mut parameter = || 2.0 * rng.f64() - 1.0;
+            let exact: Rows = (0..300)
+                .map(|_| place(parameter(), parameter(), parameter().signum()))
+                .collect();
+            let (mut rows, mut tolerance) = (noisy(&exact, noise, rng), vec![3e-4; exact[0].len()]);
+            rows.iter_mut()
+                .chain([&mut tolerance])
+                .for_each(|row| row[1] *= unit);
+            let variety = Variety::builder()
+                .compute(&EmpiricalPoints::new(rows, tolerance).unwrap())
+                .unwrap();
+            let quadric = variety.quadric().unwrap();
+            assert_eq!(quadric.kind(), kind, "at {unit} with {noise}");
+            if kind == Ellipse {
+                let axes = quadric.semi_axes();
+                assert!(
+                    (axes[0] * axes[1] / (1.02 * unit) - 1.0).abs() < 1e-4,
+                    "{axes:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hyperbola_differs_from_its_conjugate_and_a_trough_has_its_directions() {
+    let fit = |place: Place| {
+        let rows = (0..100)
+            .map(f64::from)
+            .map(|i| place(i.sin(), (3.7 * i).cos(), (1.3 * i).cos().signum()));
+        let variety = Variety::fit(rows).unwrap();
+        #[cfg(feature = "serde")]
+        assert_eq!(
+            serde_json::from_str::<Variety>(&serde_json::to_string(&variety).unwrap()).unwrap(),
+            variety
+        );
+        variety.quadric().unwrap().clone()
+    };
+    assert_eq!(fit(KINDS[2].2).real_axes(), [false, true]);
+    assert_eq!(
+        fit(|t, _, s| vec![0.5 * t.sinh(), s * t.cosh()]).real_axes(),
+        [true, false]
+    );
+    let trough = fit(|t, u, _| vec![t, 0.6 * t * t - 0.8 * u, 0.8 * t * t + 0.6 * u]);
+    for (found, expected) in
+        trough
+            .directions()
+            .iter()
+            .zip([[1.0, 0.0, 0.0], [0.0, 0.6, 0.8], [0.0, 0.8, -0.6]])
+    {
+        assert!(
+            found
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 1e-9),
+            "{found:?}"
+        );
     }
 }

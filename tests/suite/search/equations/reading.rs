@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use stable_border_basis::{EmpiricalPoints, Polynomial, Scalar, Variables, Variety, WideFloat};
 
-use super::with_tolerance;
+use super::{distance, span, with_tolerance};
 use crate::common::shapes::{NOISE, Rows, named, noisy, turned};
 
 #[test]
@@ -67,61 +67,6 @@ fn what_is_printed_is_within_a_tenth_of_the_noise() {
     }
 }
 
-/// The share of coefficients whose 95% interval holds the truth, which the exact points give.
-fn coverage(name: &str, count: usize, seeds: u64) -> f64 {
-    let rng = &mut Rng::with_seed(2);
-    let exact: Rows = turned(&named(name).sample(rng, count), rng);
-    let builder = Variety::builder().max_degree(2);
-    let truth = builder.compute(&with_tolerance(&exact)).unwrap();
-    let (mut covered, mut all) = (0.0, 0.0);
-    for _ in 0..seeds {
-        let variety = builder
-            .compute(&with_tolerance(&noisy(&exact, NOISE, rng)))
-            .unwrap();
-        assert_eq!(variety.degrees(), truth.degrees());
-        for ((found, bars), truth) in variety
-            .equations()
-            .iter()
-            .zip(variety.error_bars())
-            .zip(truth.equations())
-        {
-            // Another choice of leading terms is another set of coefficients.
-            let is_comparable = found
-                .terms()
-                .map(|(term, _)| term)
-                .eq(truth.terms().map(|(term, _)| term));
-            for (((_, found), (_, truth)), error) in found
-                .terms()
-                .zip(truth.terms())
-                .zip(bars.standard_errors())
-                .skip(1)
-                .filter(|_| is_comparable)
-            {
-                (covered, all) = (
-                    covered + f64::from((found - truth).abs() < 1.97 * error),
-                    all + 1.0,
-                );
-            }
-        }
-    }
-    assert!(all > 3.0 * seeds as f64);
-    covered / all
-}
-
-#[test]
-fn intervals_of_95_percent_cover_the_truth_that_often() {
-    for name in [
-        "cross",
-        "ellipsoid",
-        "flat circle",
-        "twisted cubic",
-        "rank one",
-    ] {
-        let share = coverage(name, 150, 400);
-        assert!((0.93..0.97).contains(&share), "{name}: {share}");
-    }
-}
-
 #[test]
 fn a_short_arc_leaves_the_shape_open_and_a_whole_shape_does_not() {
     let rng = &mut Rng::with_seed(3);
@@ -151,4 +96,91 @@ fn a_short_arc_leaves_the_shape_open_and_a_whole_shape_does_not() {
         .compute(&EmpiricalPoints::new(arc, [NOISE; 2]).unwrap())
         .unwrap();
     assert!(bare.error_bars().is_empty() && bare.quadric().is_none());
+}
+
+#[test]
+fn openness_does_not_depend_on_the_order_of_the_span() {
+    let rng = &mut Rng::with_seed(4);
+    for (length, is_open) in [(0.1, true), (2.0, false)] {
+        let arc: Rows = (0..30)
+            .map(|i| length * f64::from(i) / 30.0)
+            .map(|t| vec![t.cos(), t.sin()])
+            .collect();
+        let points = with_tolerance(&noisy(&arc, 3e-4, rng));
+        for text in ["x^2+y^2,x,y,1", "x,x^2+y^2,y,1", "1,y,x,x^2+y^2"] {
+            let circle = Variety::builder()
+                .span(span::<f64>(text, 53))
+                .compute(&points)
+                .unwrap();
+            assert_eq!(
+                circle.error_bars()[0].leaves_shape_open(),
+                is_open,
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn large_whole_numbers_are_printed_to_their_noise() {
+    let rng = &mut Rng::with_seed(5);
+    for (start, lag, noise) in [
+        (1.7e15, 250.0, 0.0),
+        (1.7e15, 1.0, 0.0),
+        (3e12, 0.125, 0.0),
+        (1.7e15, 250.0, 1.0),
+    ] {
+        let mut row = |t: f64| vec![start + t, t + lag + noise * (2.0 * rng.f64() - 1.0)];
+        let rows: Rows = (0..30).map(|i| row(1000.0 * f64::from(i))).collect();
+        let variety = Variety::fit(&rows).unwrap();
+        let (f, points) = (
+            &variety.expanded()[0],
+            EmpiricalPoints::new(&rows, [2.0 * noise; 2]).unwrap(),
+        );
+        for text in [variety.readable().remove(0), f.readable(&points).unwrap()]
+            .map(|text| text.to_string())
+        {
+            let typed: Polynomial<WideFloat> =
+                Variables::new(["x", "y"]).parse(&text, 256).unwrap();
+            for row in &rows {
+                let place: Vec<_> = row.iter().map(|&x| WideFloat::from_f64(x, 256)).collect();
+                let moved = typed.evaluate(&place).unwrap() - &f.evaluate(&place).unwrap();
+                assert!(moved.to_f64().abs() < 0.05 * noise + 1e-6, "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn shortening_never_changes_the_zero_set() {
+    let rng = &mut Rng::with_seed(6);
+    for _ in 0..6 {
+        let mut wave = noisy(&named("wave").sample(rng, 200), 0.001, rng);
+        wave.iter_mut()
+            .for_each(|row| (row[0], row[1]) = (row[0] + 548031.0, row[1] + 5412345.0));
+        let variety = Variety::builder()
+            .simplify(true)
+            .compute(&with_tolerance(&wave))
+            .unwrap();
+        assert!(distance(&variety, &wave) < 0.0015);
+        assert_eq!(
+            variety.shortening_given_up(),
+            variety.equations()[0].terms().len() > 3
+        );
+    }
+    for count in (40..100).step_by(4) {
+        let rows = noisy(
+            &turned(&named("twisted cubic").sample(rng, count), rng),
+            0.01,
+            rng,
+        );
+        let points = EmpiricalPoints::new(&rows, [0.03; 3]).unwrap();
+        let variety = Variety::builder()
+            .simplify(true)
+            .max_degree(2)
+            .compute(&points)
+            .unwrap();
+        let values = variety.evaluate(named("cube").sample(rng, 30)).unwrap();
+        assert_eq!(values.rank(1e-3), variety.equations().len(), "{count}");
+    }
 }

@@ -99,6 +99,9 @@ fn with_strays(count: usize) -> Variety {
 
 #[test]
 fn every_run_and_thread_count_gives_the_same_bits() {
+    // Any crate in a user's build can set this, so nothing may read it. From here on, whatever does
+    // so in any test panics.
+    faer::disable_global_parallelism();
     let first = with_strays(3000);
     assert_eq!(first.degrees(), [2; 3]);
     #[cfg(feature = "parallel")]
@@ -112,6 +115,7 @@ fn every_run_and_thread_count_gives_the_same_bits() {
 #[test]
 fn results_survive_saving_and_damage_is_refused() {
     use crate::common::Wide;
+    use stable_border_basis::WideFloat;
 
     let variety = with_strays(60);
     let text = serde_json::to_string(&variety).unwrap();
@@ -128,6 +132,16 @@ fn results_survive_saving_and_damage_is_refused() {
         assert!(text.contains(good) && damaged.is_err(), "{bad}");
     }
     let points = with_tolerance(&named("arc").sample(&mut Rng::with_seed(4), 20));
+    for bits in (60..260).step_by(25) {
+        let wide = Variety::builder()
+            .compute(&points.with_precision::<WideFloat>(bits).unwrap())
+            .unwrap();
+        let text = serde_json::to_string(&wide).unwrap();
+        assert_eq!(
+            serde_json::from_str::<Variety<WideFloat>>(&text).unwrap(),
+            wide
+        );
+    }
     let wide = Variety::builder()
         .compute(&points.with_precision::<Wide>(200).unwrap())
         .unwrap();

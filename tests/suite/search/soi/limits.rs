@@ -42,14 +42,25 @@ fn digits_beyond_f64_count() {
 
 #[test]
 fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
-    for (name, tolerance, order) in [
+    let named = [
         ("ellipse", "0.1", TermOrder::DegLex),
         ("scatter-40x2", "0.001", TermOrder::DegLex),
         ("twisted-cubic", "0.005", TermOrder::DegLex),
         ("twisted-cubic-30", "0.003", TermOrder::Lex),
-    ] {
-        let (sample, builder) = (
-            Sample::named(name, tolerance),
+    ];
+    let named = named.map(|(name, tolerance, order)| (Sample::named(name, tolerance), order));
+    let rng = &mut fastrand::Rng::with_seed(1);
+    // Coordinates that span many decades.
+    let spread = (0..150).map(|i| {
+        let mut coordinate = || format!("{:.3e}", 10f64.powf(9.0 * rng.f64() - 3.0));
+        let rows: Vec<_> = (0..5 + i % 5)
+            .map(|_| format!("{},{}", coordinate(), coordinate()))
+            .collect();
+        (Sample::typed(&rows.join(" "), "1e-9"), TermOrder::DegLex)
+    });
+    for (sample, order) in named.into_iter().chain(spread) {
+        let (name, builder) = (
+            format!("{:?}", sample.rows),
             StableOrderIdeal::builder().term_order(order),
         );
         let points = sample.doubles();
@@ -59,17 +70,17 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
             .unwrap()
             .border_basis()
             .unwrap();
-        let reach: Vec<f64> = (0..points.variables())
-            .map(|j| points.iter().map(|p| p[j].abs()).fold(0.0, f64::max))
-            .collect();
         for (found, exact) in basis.polynomials().iter().zip(exact.polynomials()) {
             let (mut error, mut size) = (0.0_f64, 0.0_f64);
             for ((term, found), (_, exact)) in found.terms().zip(exact.terms()) {
-                let weight: f64 = reach
-                    .iter()
-                    .zip(term.exponents())
-                    .map(|(x, &a)| x.powi(a as i32))
-                    .product();
+                let at = |point: &[f64]| -> f64 {
+                    point
+                        .iter()
+                        .zip(term.exponents())
+                        .map(|(x, &a)| x.abs().powi(a as i32))
+                        .product()
+                };
+                let weight = points.iter().map(at).fold(0.0, f64::max);
                 error =
                     error.max((found - stable_border_basis::Scalar::to_f64(exact)).abs() * weight);
                 size = size.max(stable_border_basis::Scalar::to_f64(exact).abs() * weight);
@@ -242,4 +253,33 @@ fn the_advice_is_the_first_halving_with_a_basis_and_keeps_its_budget() {
     let points = generate::ordinary("ellipse", 300, 1.5, 1).doubles();
     let outcome = StableOrderIdeal::builder().multiple_with_basis_within(&points, 1 << 20);
     assert_eq!(outcome, Err(Error::WorkBudget { budget: 1 << 20 }));
+}
+
+#[test]
+fn a_long_decimal_is_not_taken_for_a_short_one() {
+    for long in [
+        "3.00000000000000000001",
+        "2.9999999999999999999999999999999999999999",
+    ] {
+        let sample = Sample::typed(&format!("2,3 2,4 1,2 4,{long}"), "0.001");
+        let builder = StableOrderIdeal::builder().term_order(TermOrder::Lex);
+        let found = builder.compute(&sample.doubles()).unwrap();
+        assert_eq!(list(found.order_ideal().terms()), "1, y, y², y³");
+    }
+}
+
+#[test]
+fn bounds_stay_below_the_move_at_tiny_tolerances() {
+    for exponent in [-100, -135, -160, -170, -300] {
+        let sample = Sample::typed("0 1 3", &format!("1e{exponent}"));
+        let measured = StableOrderIdeal::builder().measure_perturbations(true);
+        let truth = measured.compute(&sample.wide()).unwrap();
+        for builder in [StableOrderIdeal::builder(), measured] {
+            let found = builder.compute(&sample.doubles()).unwrap();
+            for (step, truth) in found.steps()[..2].iter().zip(truth.steps()) {
+                let share = step.bound / truth.perturbation.unwrap();
+                assert!((0.01..1.000001).contains(&share), "1e{exponent}: {share}");
+            }
+        }
+    }
 }

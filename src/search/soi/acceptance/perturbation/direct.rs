@@ -39,6 +39,11 @@ pub(super) fn solve<T: Scalar>(
     if system.steepness == Magnitude::ZERO {
         return Ok(if exact_axes { UNREACHABLE } else { UNKNOWN });
     }
+    // The solve sums squares of slopes, which lose digits at the end of the range of f64.
+    let last_digit = (system.steepness * Magnitude::roundoff(bits)).pow(2.0);
+    if Magnitude::of(&last_digit.to_scalar::<T>(bits)) == Magnitude::ZERO {
+        return Ok(UNKNOWN);
+    }
     let Some(normals) = Normals::new(system) else {
         return Ok(UNKNOWN);
     };

@@ -17,7 +17,7 @@ use crate::numbers::linalg::{
     Cholesky, Columns, add_combinations, add_entrywise, add_upper, column, column_mut, in_pieces,
     negated, reciprocal, weigh, zeros,
 };
-use crate::numbers::scalar::{Magnitude, Scalar, converted};
+use crate::numbers::scalar::{Magnitude, Scalar, converted, order};
 
 /// More points than this are worked on in two halves, side by side.
 const FEW: usize = 96;
@@ -150,7 +150,7 @@ impl<F: Scalar> Inverse<F> {
             return None;
         }
         let mut sorted = squares.clone();
-        let order = |a: &F, b: &F| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
+
         let typical = Magnitude::of(sorted.select_nth_unstable_by(s / 2, order).1);
         let least = typical * Magnitude::roundoff(bits).pow(2.0 * FLATTEST);
         let least = Some(least.to_scalar::<F>(bits))

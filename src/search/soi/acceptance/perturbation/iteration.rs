@@ -5,7 +5,8 @@
 
 use super::inverse::Inverse;
 use super::operator::Operator;
-use crate::numbers::linalg::{among_threads, dot, length, scale, zeros};
+use crate::numbers::linalg::{among_threads, dot, is_moderate, length, scale, zeros};
+use crate::numbers::random::Random;
 use crate::numbers::rounding::Multipliers;
 use crate::numbers::scalar::{Magnitude, Scalar};
 
@@ -92,7 +93,7 @@ impl<'a, T: Scalar> Iteration<'a, T> {
     /// Steps along the direction, unless nothing that may move responds to it.
     fn step(&mut self) -> Option<Multipliers> {
         let image = self.operator.transposed(&self.direction);
-        let curvature = Some(dot(&image, &image)).filter(is_positive)?;
+        let curvature = Some(dot(&image, &image)).filter(is_moderate)?;
         let step = self.energy.clone() / &curvature;
         T::add_scaled(&mut self.multipliers, &step, &self.direction);
         T::add_scaled(&mut self.moves, &step, &image);
@@ -125,8 +126,11 @@ pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome
     let (rounds, mut last) = (1 + k * F::COST / (terms * T::COST), 0.0);
     for round in 0..rounds {
         let Some(found) = iteration.aim(<[T]>::to_vec).and_then(|()| iteration.step()) else {
-            // Nothing that may move changes the residual.
-            let bound = (Magnitude::ONE / (system.error * system.steepness)).to_f64();
+            // What may move changes the residual by next to nothing.
+            let first = Iteration::new(operator).remainder;
+            let bound = operator
+                .judge(&first, &operator.transposed(&first))
+                .lower_bound();
             return if round == 0 && bound > 1.0 {
                 Outcome::Above(bound)
             } else {
@@ -185,11 +189,11 @@ fn follow_inverse<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -
 
 /// The multipliers whose move is shortest for its rounding error, by inverse iteration.
 fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: impl Fn(&[T]) -> Vec<T>) -> Multipliers {
-    let (basis, mut rng) = (operator.system.basis, fastrand::Rng::with_seed(0));
+    let (basis, mut rng) = (operator.system.basis, Random::with_seed(0));
     let (s, bits, errors) = (basis.values().nrows(), basis.bits(), operator.row_errors());
     let weight: T = (errors[1] / errors[0]).to_scalar(bits);
     let mut vector: Vec<T> = (0..s + basis.len())
-        .map(|_| T::from_f64(rng.f64() - 0.5, bits))
+        .map(|_| T::from_f64(rng.fraction() - 0.5, bits))
         .collect();
     operator.project(&mut vector);
     let mut energy = Magnitude::ZERO;

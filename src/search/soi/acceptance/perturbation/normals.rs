@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::numbers::linalg::{add_entrywise, reciprocal, weigh, zeros};
 use crate::numbers::rounding::{self, DWARFS};
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, order};
 use crate::search::soi::acceptance::system::System;
 
 /// An extra row costs as much as a term, so among more points than this only those that must get one.
@@ -52,7 +52,7 @@ impl<T: Scalar> Normals<T> {
         if !squares.iter().all(T::is_finite) || !Magnitude::INFINITY.gt(&lost) {
             return None;
         }
-        slopes.sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+        slopes.sort_unstable_by(|a, b| order(&a.0, &b.0));
         let steep = slopes[s - 1].0.max(system.steepness * EXTRA_SLOPE);
 
         let small =

@@ -1,0 +1,4 @@
+//! Models of measurements. One noise and one least-squares solver serve all their searches.
+
+pub(crate) mod least_squares;
+pub(crate) mod noise;

@@ -1,0 +1,74 @@
+//! Equations that are fitted together.
+
+use super::refinement::Fit;
+use super::span::Span;
+use crate::error::Result;
+use crate::numbers::scalar::Scalar;
+use crate::points::sample;
+use crate::search::equations::finding::trimming::Trimming;
+use crate::search::equations::input::cloud::Cloud;
+use crate::search::equations::input::frame::Frame;
+use crate::search::equations::output::equations::{Equation, solved};
+use crate::search::equations::output::surface::Surface;
+
+/// The most numbers that the final fit holds for its points. Past that, it uses a sample too.
+const FITTED_NUMBERS: usize = 1 << 25;
+
+/// The ties among the exact columns, or the equations that the noise bears on.
+pub(crate) struct Part {
+    pub fit: Fit,
+    /// All points, with the noise that these equations see.
+    pub cloud: Cloud,
+    /// Those that the fit was made on.
+    pub rows: Vec<usize>,
+    /// The span of each equation, if they have any.
+    pub spans: Vec<Span>,
+    pub trimming: Trimming,
+}
+
+impl Part {
+    /// The points of the fit.
+    pub fn fitted(&self) -> Cloud {
+        match self.rows.len() == self.cloud.count() {
+            true => self.cloud.clone(),
+            false => self.cloud.subset(&self.rows),
+        }
+    }
+
+    /// Fits the equations to all the points, if they were found on a sample.
+    pub fn widen(&mut self) {
+        let (model, count) = (&self.fit.model, self.cloud.count());
+        if self.rows.len() == count || self.fit.normal.is_none() {
+            return;
+        }
+        let each = model.count().pow(2) + model.monomials.len();
+        let rows = sample(count, (FITTED_NUMBERS / each).max(self.rows.len()));
+        let sampled = (rows.len() < count).then(|| self.cloud.subset(&rows));
+        let cloud = sampled.as_ref().unwrap_or(&self.cloud);
+        match Fit::new(model.clone(), cloud, None, self.trimming) {
+            Some(fit) => (self.fit, self.rows) = (fit, rows),
+            None => self.fit.converged = false,
+        }
+    }
+
+    /// The noise that decisions on coefficients go by, which is never below rounding error.
+    pub fn cautious_noise(&self) -> f64 {
+        self.fit.noise().max(self.cloud.resolution)
+    }
+
+    /// `origin` serves the equations that have no span.
+    pub fn equations<T: Scalar>(
+        &self,
+        surface: &Surface<T>,
+        frame: &Frame<T>,
+        origin: &[T],
+    ) -> Result<Vec<Equation<T>>> {
+        if self.spans.is_empty() {
+            return solved(&self.fit.model, surface, frame, origin);
+        }
+        let spanned = self.spans.iter().zip(&surface.coefficients).enumerate();
+        spanned
+            .map(|(i, (span, own))| span.equation(i, own))
+            .collect()
+    }
+}

@@ -1,0 +1,74 @@
+//! Equations among the exact columns alone.
+//!
+//! No move changes the value of such a *tie*, so it has no distance and says nothing on the noise. It
+//! holds to rounding or not at all. The search for the other equations only leaves its multiples out.
+
+use super::adoption::adopt;
+use super::survey::{Stage, Survey};
+use super::trimming::Trimming;
+use crate::search::equations::adjusting::refinement::Fit;
+use crate::search::equations::input::cloud::Cloud;
+use crate::search::equations::model::Model;
+use crate::search::equations::model::patch::Patch;
+use crate::search::equations::model::support::Support;
+
+pub(crate) struct Ties {
+    pub fit: Fit,
+    pub trimming: Trimming,
+    cloud: Cloud,
+    searched_degree: u32,
+}
+
+impl Ties {
+    /// The linear ones. Up to this `fraction` of the points may break them.
+    pub fn new(cloud: &Cloud, constant: &[usize], fraction: f64) -> Self {
+        let exact = (0..cloud.variables)
+            .filter(|&j| cloud.noise.is_exact(j))
+            .collect();
+        let cloud = cloud.exact_columns();
+        let mut ties = Self {
+            fit: Fit::exact(Model::constants(&cloud, exact, constant), cloud.count()),
+            trimming: Trimming {
+                fraction,
+                safe: cloud.resolution,
+            },
+            cloud,
+            searched_degree: 0,
+        };
+        ties.extend_to(1);
+        ties
+    }
+
+    /// The variables that no linear tie has eliminated.
+    pub fn free(&self) -> Vec<usize> {
+        let is_free = |j: &usize| self.cloud.noise.is_exact(*j) || self.fit.model.free.contains(j);
+        (0..self.cloud.variables).filter(is_free).collect()
+    }
+
+    pub fn extend_to(&mut self, degree: u32) {
+        while self.searched_degree < degree && !self.fit.model.free.is_empty() {
+            self.searched_degree += 1;
+            if let Some(fit) = self.with_next_degree() {
+                self.fit = fit;
+            }
+        }
+    }
+
+    fn with_next_degree(&self) -> Option<Fit> {
+        let (known, limit) = (&self.fit, self.cloud.resolution);
+        let kept = self.cloud.only(&known.kept);
+        let trimming = self.trimming.remaining(self.cloud.count(), kept.count());
+        let stage = Stage::new(Patch::new(&known.model, kept), trimming, Some(limit));
+        let support = Support::new(&[&known.model], self.searched_degree);
+        if support.len() > stage.points {
+            return None;
+        }
+        adopt(
+            known,
+            &Survey::new(&stage, support),
+            &self.cloud,
+            self.trimming,
+            limit,
+        )
+    }
+}
