@@ -84,6 +84,6 @@ fn from_products(products: &[f64], span: &Span<f64>) -> Option<Polynomial<WideFl
     // The scalar may have clamped the precision.
     let bits = leading.precision();
     Expansion::new(axes, terms, target, bits)
-        .next_polynomial(&(fit, Magnitude::ZERO), bits)
+        .next_polynomial(&fit, bits)
         .ok()
 }

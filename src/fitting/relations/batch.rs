@@ -188,7 +188,7 @@ impl<W: Scalar> Relations<W> {
 ///
 /// Its monomial is a well-scaled combination of the products of its divisors. Those in the order
 /// ideal are fitted exactly, which leaves those that are targets.
-fn mixes<W: Scalar>(
+pub(super) fn mixes<W: Scalar>(
     targets: &[PowerProduct],
     axes: &[Recurrence<W>],
     bits: u32,

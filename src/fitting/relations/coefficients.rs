@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::accuracy::{Accuracy, RELIABLE};
+use super::batch::mixes;
 use super::monomials::Expansion;
 use super::problem::Problem;
 use crate::algebra::polynomial::Polynomial;
@@ -39,11 +40,22 @@ impl<T: Scalar> Task for Coefficients<'_, T> {
         );
         let polynomials = (fits
             .iter()
-            .map(|fit| expansion.next_polynomial(fit, output_bits)))
+            .map(|(fit, _)| expansion.next_polynomial(fit, output_bits)))
         .collect::<Result<_>>()?;
+        let targets: Vec<_> = problem.target_terms().cloned().collect();
+        let value_error = |mix: &Vec<(usize, W)>| {
+            Magnitude::norm(
+                mix.iter()
+                    .map(|(d, share)| fits[*d].1 * Magnitude::of(share)),
+            )
+        };
+        let value_errors: Vec<_> = mixes(&targets, &basis.recurrences(), bits)
+            .iter()
+            .map(value_error)
+            .collect();
         let error = basis
             .error()
-            .max(monomial_error(&basis, &expansion, points))
+            .max(monomial_error(&basis, &expansion, &value_errors, points))
             * SAFETY;
         if !last && error.to_f64() > RELIABLE {
             return Err(in_doubt(&problem.terms[problem.terms.len() - 1], bits));
@@ -65,6 +77,7 @@ impl<T: Scalar> Task for Coefficients<'_, T> {
 fn monomial_error<W: Scalar>(
     basis: &Basis<W>,
     expansion: &Expansion<W>,
+    value_errors: &[Magnitude],
     points: &EmpiricalPoints<W>,
 ) -> Magnitude {
     let peaks = expansion.peaks(points);
@@ -76,7 +89,12 @@ fn monomial_error<W: Scalar>(
         sizes.fold(Magnitude::ZERO, Magnitude::max)
     };
     let (mut worst, mut amplifications) = (Magnitude::ZERO, HashMap::new());
-    for ((tail, error), &lead) in expansion.tails().zip(&peaks[basis.len()..]) {
+    for ((tail, &error), &lead) in expansion
+        .tails()
+        .iter()
+        .zip(value_errors)
+        .zip(&peaks[basis.len()..])
+    {
         let amplification = *(amplifications.entry(tail.len()))
             .or_insert_with(|| largest(&expansion.to_monomials(random_fit(basis, tail.len()))));
         let size = largest(tail).max(lead);

@@ -26,8 +26,6 @@ pub(crate) struct Expansion<W> {
     scales: Vec<(i32, Magnitude)>,
     /// The tails of the monic polynomials so far.
     tails: Vec<Vec<W>>,
-    /// The errors in the values of those polynomials at the points.
-    value_errors: Vec<Magnitude>,
     cancellation: Magnitude,
 }
 
@@ -62,7 +60,6 @@ impl<W: Scalar> Expansion<W> {
             support,
             axes,
             tails: Vec::new(),
-            value_errors: Vec::new(),
             cancellation: Magnitude::ONE,
         }
     }
@@ -72,12 +69,9 @@ impl<W: Scalar> Expansion<W> {
         self.cancellation
     }
 
-    /// The tail of each polynomial so far, in z, with the error in its values at the points.
-    pub fn tails(&self) -> impl Iterator<Item = (&[W], Magnitude)> {
-        self.tails
-            .iter()
-            .map(Vec::as_slice)
-            .zip(self.value_errors.iter().copied())
+    /// The tail of each polynomial so far, in z.
+    pub fn tails(&self) -> &[Vec<W>] {
+        &self.tails
     }
 
     /// For each term of the order ideal and then each target, the largest |z^term| at the `points`. Where
@@ -107,22 +101,18 @@ impl<W: Scalar> Expansion<W> {
         peaks
     }
 
-    /// The next target's polynomial, given the coefficients of the products after its own and the
-    /// error in their values.
+    /// The next target's polynomial, given the coefficients of the products after its own.
     pub fn next_polynomial<T: Scalar>(
         &mut self,
-        (fit, fit_error): &(Vec<W>, Magnitude),
-
+        fit: &[W],
         output_bits: u32,
     ) -> Result<Polynomial<T>> {
         let own = self.members + self.tails.len();
         let target = Arc::clone(&self.support[own]);
-        let (tail, value_error) = self
-            .expand(fit, *fit_error, own)
+        let tail = self
+            .expand(fit, own)
             .ok_or_else(|| in_doubt(&target, self.bits))?;
         let largest = self.largest(&tail).max(self.scales[own].1);
-
-        self.value_errors.push(value_error);
         // Chebyshev's bound on a monic polynomial over an interval.
         let least = power(&target, &self.axes, |axis| axis.half_range * 0.5);
         self.cancellation = self
@@ -215,9 +205,8 @@ impl<W: Scalar> Expansion<W> {
         dense
     }
 
-    /// The monomial coefficients after the leading 1, and the error in the values of that polynomial.
-    /// `None` if `W` overflows.
-    fn expand(&self, fit: &[W], mut error: Magnitude, own: usize) -> Option<(Vec<W>, Magnitude)> {
+    /// The monomial coefficients after the leading 1, or `None` if `W` overflows.
+    fn expand(&self, fit: &[W], own: usize) -> Option<Vec<W>> {
         let zero = W::from_f64(0.0, self.bits);
         let mut dense = fit.to_vec();
         dense.resize(own, zero.clone());
@@ -225,19 +214,13 @@ impl<W: Scalar> Expansion<W> {
         let mut dense = self.to_monomials(dense);
         // A border term can have other border terms among its divisors.
         let (tail, outside) = dense.split_at_mut(self.members);
-        for (i, coefficient) in outside[..self.tails.len()].iter().enumerate() {
-            if *coefficient != zero {
-                W::add_scaled(tail, &-coefficient.clone(), &self.tails[i]);
-                error = Magnitude::norm([error, Magnitude::of(coefficient) * self.value_errors[i]]);
-            }
+        for (coefficient, earlier) in outside.iter().zip(&self.tails).filter(|(c, _)| **c != zero) {
+            W::add_scaled(tail, &-coefficient.clone(), earlier);
         }
         let leading = dense.pop().filter(W::is_finite)?;
         dense.truncate(fit.len());
         scale(&mut dense, &reciprocal(&leading));
-        dense
-            .iter()
-            .all(W::is_finite)
-            .then_some((dense, error / Magnitude::of(&leading)))
+        dense.iter().all(W::is_finite).then_some(dense)
     }
 }
 

@@ -194,7 +194,7 @@ impl VarietyBuilder {
             None => self.search(&framed, &mut observer)?,
         };
         if found.stop != Stop::Cancelled {
-            found.parts_mut().for_each(|part| part.widen());
+            found.widen();
         }
         let zero = vec![T::from_f64(0.0, points.precision()); points.variables()];
         let is_plain =

@@ -97,7 +97,7 @@ impl VarietyBuilder {
         };
         let Search { ties, trials, .. } = search;
         let noisy = part(fit, cloud.clone(), trimming);
-        let ties = part(ties.fit, cloud.exact_columns(), ties.trimming);
+        let ties = part(ties.told, cloud.exact_columns(), ties.trimming);
         Ok(Found::new(ties, noisy, trials, stop))
     }
 

@@ -75,7 +75,14 @@ fn extended(
     let mut others = support.places.clone();
     others.retain(|t| !leads.contains(t));
     let directions = selection(support.monomials.len(), &others);
-    let mut model = known.with(&support.monomials, columns.as_ref(), leads, directions);
+    let mut model = known.with(
+        &support.monomials,
+        columns.as_ref(),
+        leads.clone(),
+        directions,
+    );
+    // Adding a new equation to an old one changes no zero set, so a fit would drift that way.
+    model.hold(&leads);
     model.blur = chosen.iter().fold(known.blur, |most, c| most.max(c.blur));
     model.normalize(core)?;
     let noise = chosen.iter().fold(0.0, |most: f64, c| most.max(c.noise));

@@ -68,12 +68,12 @@ impl Search<'_> {
     }
 
     fn is_curve(&self, model: &Model) -> bool {
-        let codimension = model.codimension + self.ties.fit.model.codimension;
+        let codimension = model.codimension + self.ties.told.model.codimension;
         codimension > 0 && codimension + 1 >= self.cloud.variables
     }
 
     fn support(&self, model: &Model, degree: u32) -> Support {
-        Support::new(&[model, &self.ties.fit.model], degree)
+        Support::new(&[model, &self.ties.all.model], degree)
     }
 
     fn stage(&self, known: &Fit) -> Stage {

@@ -13,7 +13,10 @@ use crate::search::equations::model::patch::Patch;
 use crate::search::equations::model::support::Support;
 
 pub(crate) struct Ties {
-    pub fit: Fit,
+    /// All of them, and those that are worth telling. From the degree at which the exact columns merely
+    /// run out of different values, their equations explain nothing.
+    pub all: Fit,
+    pub told: Fit,
     pub trimming: Trimming,
     cloud: Cloud,
     searched_degree: u32,
@@ -26,8 +29,10 @@ impl Ties {
             .filter(|&j| cloud.noise.is_exact(j))
             .collect();
         let cloud = cloud.exact_columns();
+        let all = Fit::exact(Model::constants(&cloud, exact, constant), cloud.count());
         let mut ties = Self {
-            fit: Fit::exact(Model::constants(&cloud, exact, constant), cloud.count()),
+            told: all.clone(),
+            all,
             trimming: Trimming {
                 fraction,
                 safe: cloud.resolution,
@@ -41,21 +46,32 @@ impl Ties {
 
     /// The variables that no linear tie has eliminated.
     pub fn free(&self) -> Vec<usize> {
-        let is_free = |j: &usize| self.cloud.noise.is_exact(*j) || self.fit.model.free.contains(j);
+        let is_free = |j: &usize| self.cloud.noise.is_exact(*j) || self.all.model.free.contains(j);
         (0..self.cloud.variables).filter(is_free).collect()
     }
 
     pub fn extend_to(&mut self, degree: u32) {
-        while self.searched_degree < degree && !self.fit.model.free.is_empty() {
+        while self.searched_degree < degree && !self.all.model.free.is_empty() {
             self.searched_degree += 1;
             if let Some(fit) = self.with_next_degree() {
-                self.fit = fit;
+                if !self.runs_out() {
+                    self.told = fit.clone();
+                }
+                self.all = fit;
             }
         }
     }
 
+    fn runs_out(&self) -> bool {
+        let (free, degree) = (&self.all.model.free, self.searched_degree);
+        let terms = Support::new(&[&self.all.model], degree).len();
+        self.told.model.count() < self.all.model.count()
+            || free.iter().any(|&j| self.cloud.takes_at_most(j, degree))
+            || self.cloud.in_columns(free).count_different() < terms
+    }
+
     fn with_next_degree(&self) -> Option<Fit> {
-        let (known, limit) = (&self.fit, self.cloud.resolution);
+        let (known, limit) = (&self.all, self.cloud.resolution);
         let kept = self.cloud.only(&known.kept);
         let trimming = self.trimming.remaining(self.cloud.count(), kept.count());
         let stage = Stage::new(Patch::new(&known.model, kept), trimming, Some(limit));

@@ -67,6 +67,21 @@ impl Cloud {
         }
     }
 
+    /// The points with zeros in all but these `columns`.
+    pub fn in_columns(&self, columns: &[usize]) -> Self {
+        let kept = |(place, &x): (usize, &f64)| {
+            if columns.contains(&(place % self.variables)) {
+                x
+            } else {
+                0.0
+            }
+        };
+        Self {
+            places: Arc::new(self.places.iter().enumerate().map(kept).collect()),
+            ..self.clone()
+        }
+    }
+
     /// The points whose flag is set.
     pub fn only(&self, kept: &[bool]) -> Self {
         self.subset(&(0..kept.len()).filter(|&p| kept[p]).collect::<Vec<_>>())

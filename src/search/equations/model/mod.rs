@@ -159,6 +159,16 @@ impl Model {
         model
     }
 
+    /// Keeps a fit from changing the coefficients of the terms at these `places`.
+    pub fn hold(&mut self, places: &[usize]) {
+        for family in &mut self.families {
+            let own = &family.directions;
+            let is_free = |i: &usize| places.iter().all(|&t| own[(t, *i)] == 0.0);
+            let free: Vec<usize> = (0..own.ncols()).filter(is_free).collect();
+            family.directions = Mat::from_fn(own.nrows(), free.len(), |t, i| own[(t, free[i])]);
+        }
+    }
+
     pub fn system(&self) -> System<'_> {
         System::new(&self.monomials, self.coefficients.as_ref())
     }

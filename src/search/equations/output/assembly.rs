@@ -76,6 +76,13 @@ impl Found {
         self.ties.iter_mut().chain([&mut self.main])
     }
 
+    /// Fits the equations to all the points. Ties that held only on the sample go.
+    pub fn widen(&mut self) {
+        self.parts_mut().for_each(Part::widen);
+        self.ties
+            .take_if(|ties| ties.fit.noise() > ties.cloud.resolution);
+    }
+
     /// Whether coefficients in `T` hold the zero set although the variables are not centred.
     pub fn survives_plain_variables<T: Scalar>(&self, frame: &Frame<T>) -> bool {
         self.parts().all(|part| {

@@ -242,3 +242,16 @@ fn impossible_correlations_are_located() {
         );
     }
 }
+
+#[test]
+fn the_levels_of_exact_columns_are_no_equation() {
+    let rng = &mut Rng::with_seed(6);
+    let mut row = |a: f64, b: f64| [a, b, 2.0 * a + b * b + 0.01 * normal(rng)];
+    let rows: Vec<_> = (0..70)
+        .map(|i| row(f64::from(i % 2), f64::from(i % 7)))
+        .collect();
+    let points = EmpiricalPoints::new(rows, [0.0, 0.0, 0.03]).unwrap();
+    let variety = Variety::builder().simplify(true).compute(&points).unwrap();
+    assert_eq!(variety.equations().len(), 1);
+    assert_eq!(format!("{:.1}", variety.equations()[0]), "y² + 2.0x − 1.0z");
+}
