@@ -313,6 +313,21 @@ pub enum Error {
         /// The number of columns.
         found: usize,
     },
+    /// A table has nothing but text, labels and gaps.
+    #[error(
+        "no column holds numbers: check the delimiter and the decimal mark, or choose the columns"
+    )]
+    NoNumericColumn,
+    /// A scan holds fewer points than its header declares.
+    #[error(
+        "the file declares {declared} points, but ends after {found}: it was cut short, so export it again"
+    )]
+    MissingPoints {
+        /// The number in the header.
+        declared: u64,
+        /// The number that are there in full.
+        found: u64,
+    },
     /// Two points are the same, so no order ideal has an independent term for each.
     #[error("points {} and {} are the same: leave one out, or merge close points first", first + 1, second + 1)]
     RepeatedPoints {

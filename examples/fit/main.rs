@@ -53,10 +53,32 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
 }
 
 fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
+    let name = |column: usize| table.header().get(column).map_or("", String::as_str);
+    let (labels, texts): (Vec<usize>, Vec<usize>) = (table.skipped_columns().iter())
+        .partition(|&&column| column == 0 && name(column).is_empty());
+    if !texts.is_empty() {
+        let describe = |&column: &usize| match name(column) {
+            "" => format!("column {}", column + 1),
+            name => format!("`{name}`"),
+        };
+        let all: Vec<_> = texts.iter().map(describe).collect();
+        writeln!(
+            notes,
+            "note: left out as text, labels or empty: {}",
+            all.join(", ")
+        )?;
+    }
+    if table.missing_points() > 0 {
+        writeln!(
+            notes,
+            "note: left out as NaN: {} points",
+            table.missing_points()
+        )?;
+    }
     for (places, noun, reason) in [
         (table.skipped_lines(), "line", "no data"),
         (table.bad_lines(), "line", "unreadable"),
-        (table.skipped_columns(), "column", "row labels"),
+        (&labels, "column", "row labels"),
     ] {
         let run = |run: &[usize]| match *run {
             [first, .., last] => format!("{} to {}", first + 1, last + 1),

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::numbers::scalar::Scalar;
 
-const MAX_VARIABLES: usize = 1000;
+pub(crate) const MAX_VARIABLES: usize = 1000;
 
 /// Checks the shape of the input and reads its cells, first the coordinates and then the
 /// tolerance. `read` fails with the text to show.

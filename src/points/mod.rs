@@ -16,6 +16,8 @@ use nalgebra::{Dim, Matrix, RawStorage};
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Scalar, check_precision, is_in_range, order, widened};
 pub(crate) use centre::{Extent, NEAR, sample};
+#[cfg(feature = "csv")]
+pub(crate) use input::MAX_VARIABLES;
 use input::collect;
 
 /// A tolerance is taken to be this many standard deviations.

@@ -3,7 +3,7 @@
 use crate::error::Error;
 
 /// Remedies, with the names of the reader's options and of `fit`'s flags.
-pub(super) const SKIP: &str = "pass over the first lines with `skip` (--skip)";
+pub(super) const SKIP: &str = "pass over the first lines with `skip` or --skip";
 pub(super) const SKIP_BAD_ROWS: &str = "leave such rows out with `skip_bad_rows` (--skip-bad-rows)";
 
 pub(super) fn unreadable(cause: impl ToString) -> Error {

@@ -1,40 +1,133 @@
 //! Which of the lines above the data names the columns.
+//!
+//! 1. The last row of text with a cell for each column does, or the row above it if that one holds units.
+//! 2. Failing that, a row with one name too few does, if the first column surely labels the rows.
+//! 3. Failing that, the last comment with a name for each column does.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::number::{Kind, is_time};
-use super::records::{BLANKS, Row, split};
+use super::body::Body;
+use super::fault::{SKIP, at};
+use super::number::Kind;
+use super::records::{BLANKS, Records, Row};
+use super::units::{is_doubtful, is_name_with_unit, is_unit};
+use crate::error::Result;
 
-/// Units as they are typed, other than those with a sign that gives them away.
-const UNITS: &str = "m mm cm dm km um nm pm in ft yd mi px pixel pixels inch inches meter meters metre metres \
-    s ms us ns sec secs seconds min h hr hours day days yr years Hz kHz MHz GHz rpm g mg kg lb oz \
-    N mN kN Nm Pa hPa kPa MPa GPa bar mbar psi atm J kJ eV keV W mW kW V mV uV kV A mA uA ohm Ohm \
-    K C F degC degF deg degree degrees rad mrad T mT uT nT G mG gauss L mL ml mol ppm dB lux count counts";
+/// The years that are taken for names where they rise from column to column.
+const YEARS: std::ops::Range<i64> = 1700..2200;
 
-fn is_unit(cell: &str) -> bool {
-    let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
-    is_bracketed
-        || ["", "-"].contains(&cell)
-        || cell.contains(['/', '°', '%', '^', '²', '³', 'µ', 'μ', 'Ω'])
-        || UNITS.split_whitespace().any(|unit| unit == cell)
+type Cells<'a> = [Cow<'a, str>];
+
+pub(super) struct Header {
+    pub line: Option<usize>,
+    pub names: Vec<String>,
 }
 
-/// Whether a row reads as units: most of its cells are known as such, or one is repeated.
-fn are_units(cells: &[&str]) -> bool {
+fn is_text(cells: &Cells<'_>) -> bool {
+    !cells.iter().any(|cell| Kind::of(cell).is_value())
+}
+
+/// The `width` names that follow a keyword, as in `Data: y x`.
+fn declared<'a, 'b>(cells: &'b Cells<'a>, width: usize) -> Option<&'b Cells<'a>> {
+    let (key, names) = cells.split_first()?;
+    let is_key = key.ends_with(':') || ["%", ";", "!", "FIELDS"].contains(&&**key);
+    (is_key && names.len() == width && is_text(names)).then_some(names)
+}
+
+/// pandas numbers the columns that have no names, after the empty name of its row labels.
+fn is_numbering(row: &Row<'_>) -> bool {
+    let mut numbers = row.cells[1..].iter().zip(0..);
+    row.cell(0).is_empty() && numbers.all(|(cell, number)| cell.parse() == Ok(number))
+}
+
+/// Whether the numbers of a row that starts with a word are several years in rising order.
+fn has_years(row: &Row<'_>) -> bool {
+    let numbers = row.cells.iter().filter(|cell| Kind::of(cell).is_value());
+    let years: Option<Vec<i64>> = numbers
+        .map(|cell| cell.parse().ok().filter(|year| YEARS.contains(year)))
+        .collect();
+    is_text(&row.cells[..1])
+        && years.is_some_and(|years| years.len() > 1 && years.is_sorted_by(|a, b| a < b))
+}
+
+/// Whether the row at `place` could name the columns.
+pub(super) fn is_naming(rows: &[Row<'_>], place: usize, body: &Body) -> bool {
+    let row = &rows[place];
+    let is_missing = |cell: &Cow<'_, str>| Kind::of(cell) == Kind::Missing;
+    let mut in_numbers = row
+        .cells
+        .iter()
+        .zip(&body.numbers)
+        .filter(|(_, kind)| kind.is_some())
+        .peekable();
+    let has_only_gaps = in_numbers.peek().is_some() && in_numbers.all(|(cell, _)| is_missing(cell));
+    let are_numbers_names = place == 0
+        && rows.len() > 1
+        && (is_numbering(row) || (has_years(row) && !has_years(&rows[1])));
+    (body.delimiter == BLANKS && declared(&row.cells, body.width()).is_some())
+        || (body.fits(row.cells.len())
+            && ((is_text(&row.cells) && !has_only_gaps) || are_numbers_names))
+}
+
+/// What a row of text is, below another that could name the columns.
+#[derive(PartialEq, Eq)]
+enum Lower {
+    Names,
+    Units,
+    Unclear,
+}
+
+/// Whether most cells are known as units, or one is repeated.
+fn are_units(cells: &Cells<'_>) -> bool {
     2 * cells.iter().filter(|cell| is_unit(cell)).count() > cells.len()
         || cells.iter().collect::<HashSet<_>>().len() < cells.len()
 }
 
-pub(super) fn is_text(cells: &[&str]) -> bool {
-    let is_value = |cell: &&str| matches!(Kind::of(cell), Kind::Number | Kind::Labelled);
-    !cells.iter().any(is_value)
+/// Whether a row reads as a phrase, like `Pendulum data`, or as a key and its value.
+fn is_title(row: &Row<'_>) -> bool {
+    let is_word =
+        |cell: &Cow<'_, str>| cell.len() > 2 && cell.chars().all(|c| c.is_lowercase() || c == ' ');
+    let is_phrase = row.cell(0).starts_with(char::is_uppercase)
+        && row.cell(0).len() > 2
+        && row.cells[1..].iter().all(is_word);
+    is_phrase || row.cell(0).ends_with(':')
 }
 
-/// The `width` names that follow a keyword, as in `Data: y x` and `FIELDS x y z`.
-fn declared<'a, 'b>(cells: &'b [&'a str], width: usize) -> Option<&'b [&'a str]> {
-    let (key, names) = cells.split_first()?;
-    let is_key = key.ends_with(':') || ["%", ";", "!", "FIELDS"].contains(key);
-    (is_key && names.len() == width && is_text(names)).then_some(names)
+fn lower_row(upper: &Row<'_>, lower: &Row<'_>, body: &Body) -> Lower {
+    let is_at_most = |row: &Row<'_>, letters: usize| {
+        row.cells.iter().all(|cell| cell.chars().count() <= letters)
+    };
+    let (are_letters, is_split_text) = (
+        is_at_most(lower, 1),
+        body.delimiter == BLANKS || body.width() == 1,
+    );
+    let is_apart = lower.follows_empty_line || upper.cells.len() != lower.cells.len();
+    if are_letters && (is_title(upper) || is_apart) {
+        Lower::Names
+    } else if are_units(&lower.cells) {
+        let is_sure = !lower
+            .cells
+            .iter()
+            .all(|cell| is_doubtful(cell) || !is_unit(cell))
+            || !are_letters;
+        if is_sure {
+            Lower::Units
+        } else {
+            Lower::Unclear
+        }
+    } else if is_apart
+        || is_split_text
+        || are_letters
+        || is_title(upper)
+        || lower.cells.iter().any(|cell| is_name_with_unit(cell))
+    {
+        Lower::Names
+    } else if is_at_most(upper, 2) || lower.cells.iter().any(|cell| is_unit(cell)) {
+        Lower::Units
+    } else {
+        Lower::Unclear
+    }
 }
 
 /// Whether the first cell of each row of `data` is a label and no measurement.
@@ -43,124 +136,148 @@ fn has_labels(data: &[Row<'_>]) -> bool {
         cell.parse::<f64>()
             .is_ok_and(|number| number.fract() == 0.0)
     };
-    let is_label = |row: &Row<'_>| is_whole(row.cells[0]) || is_text(&row.cells[..1]);
-    data.iter().all(is_label)
+    data.iter()
+        .all(|row| is_whole(row.cell(0)) || is_text(&row.cells[..1]))
 }
 
-/// The names of the columns, from the line that holds them.
-pub(super) struct Header {
-    pub line: Option<usize>,
-    pub names: Vec<String>,
+fn names_any(row: &Row<'_>, chosen: &[&str]) -> bool {
+    row.cells.iter().any(|cell| chosen.contains(&&**cell))
 }
 
 impl Header {
-    pub fn new(line: Option<usize>, cells: &[&str]) -> Self {
-        let names = cells.iter().map(|cell| cell.replace("\"\"", "\""));
+    fn new(line: Option<usize>, cells: &Cells<'_>) -> Self {
         Self {
             line,
-            names: names.collect(),
+            names: cells.iter().map(|cell| cell.to_string()).collect(),
         }
     }
 
-    /// The header among the rows `above` the `data`, which has so many columns.
-    pub fn among(above: &[Row<'_>], data: &[Row<'_>], width: usize, delimiter: u8) -> Option<Self> {
-        // Blanks also split a title, into any number of cells.
-        let fits = |row: &&Row<'_>| match delimiter {
-            BLANKS => row.cells.len() == width,
-            _ => row.cells.len() >= width,
+    /// The header at the row `last`, or above it. Columns that are `chosen` by name settle a doubt.
+    pub fn at_or_above(
+        rows: &[Row<'_>],
+        last: usize,
+        body: &Body,
+        chosen: &[&str],
+    ) -> Result<Self> {
+        let mut row = &rows[last];
+        if let Some(names) = declared(&row.cells, body.width()).filter(|_| body.delimiter == BLANKS)
+        {
+            return Ok(Self::new(Some(row.line), names));
+        }
+        if is_numbering(row) {
+            return Ok(Self::new(Some(row.line), &row.cells[..1]));
+        }
+        for place in (0..last)
+            .rev()
+            .take_while(|&place| is_naming(rows, place, body))
+        {
+            let upper = &rows[place];
+            match lower_row(upper, row, body) {
+                Lower::Names => break,
+                Lower::Unclear if names_any(row, chosen) => break,
+                Lower::Unclear if !names_any(upper, chosen) => {
+                    let problem = format!(
+                        "this row or the one above could name the columns: choose the columns by name, or {SKIP} {}",
+                        row.line
+                    );
+                    return Err(at(row.line, 0, problem));
+                }
+                _ => row = upper,
+            }
+        }
+        let names = declared(&row.cells, body.width()).filter(|_| body.delimiter == BLANKS);
+        Ok(Self::new(Some(row.line), names.unwrap_or(&row.cells)))
+    }
+
+    /// R leaves out the name of its column of row labels, delimiter and all. A title can look the same.
+    pub fn after_labels(
+        row: &Row<'_>,
+        data: &[Row<'_>],
+        body: &Body,
+        chosen: &[&str],
+    ) -> Result<Option<Self>> {
+        if row.cells.len() + 1 != body.width() || !is_text(&row.cells) || !has_labels(data) {
+            return Ok(None);
+        }
+        let counts_from = |first: usize| {
+            data.iter()
+                .zip(first..)
+                .all(|(row, number)| row.cell(0).parse() == Ok(number))
         };
-        let keyed = |row: &Row<'_>| Some(Self::new(Some(row.line), declared(&row.cells, width)?));
-        let keyed = above
-            .iter()
-            .rev()
-            .find_map(keyed)
-            .filter(|_| delimiter == BLANKS);
-        let mut wide = above
-            .iter()
-            .rev()
-            .filter(|row| is_text(&row.cells))
-            .filter(fits);
-        let mut names = wide.next();
-        for earlier in wide {
-            // Below the names come units and the like, and above them a title.
-            let is_below = |row: &Row<'_>| {
-                let is_short = |cell: &&str| cell.chars().count() == 1;
-                let is_odd = delimiter != BLANKS && width > 1 && !row.cells.iter().all(is_short);
-                let between = above
-                    .iter()
-                    .filter(|r| (earlier.line..row.line).contains(&r.line));
-                between.count() == 1 && (are_units(&row.cells) || is_odd)
-            };
-            names = names.map(|row| if is_below(row) { earlier } else { row });
-        }
-        let plain = names.map(|row| Self::new(Some(row.line), &row.cells));
-        let is_declared = |keyed: &Self| keyed.line > plain.as_ref().and_then(|plain| plain.line);
-        let has_fields = above.iter().any(|row| row.cells[0] == "FIELDS");
-        let keyed = keyed.filter(|keyed| has_fields || is_declared(keyed));
-        keyed
-            .or(plain)
-            .or_else(|| Self::after_labels(above.last()?, data, width, delimiter))
-    }
-
-    /// R leaves out the name of its column of row labels, delimiter and all.
-    fn after_labels(row: &Row<'_>, data: &[Row<'_>], width: usize, delimiter: u8) -> Option<Self> {
-        let first = data[0].cells[0]
-            .parse::<usize>()
-            .ok()
-            .filter(|&first| first <= 1);
-        let counts = (data.iter().zip(first.unwrap_or(0)..))
-            .all(|(row, number)| row.cells[0].parse() == Ok(number));
-        // Under a single name, `1,5` may be one number.
-        let is_unclear =
-            delimiter == b',' && width == 2 && !data.iter().any(|row| row.text.contains('.'));
-        let is_title = is_unclear
-            || (delimiter == BLANKS || width == 2)
-                && row.cells[0].len() > 2
-                && row.text.starts_with(char::is_uppercase);
-        let is_quoted = |row: &Row<'_>| row.text.starts_with('"');
-        let are_labels = (is_quoted(row) && is_quoted(&data[0]) && !data[0].text.ends_with('"'))
-            || (!is_title && (counts || data.iter().all(|row| is_text(&row.cells[..1]))));
-        (row.cells.len() + 1 == width && is_text(&row.cells) && are_labels && has_labels(data))
-            .then(|| Self::new(Some(row.line), &[&[""], &row.cells[..]].concat()))
+        let are_quoted = row.text.starts_with('"')
+            && data[0].text.starts_with('"')
+            && !data[0].text.ends_with('"');
+        let are_text = data.iter().all(|row| is_text(&row.cells[..1]));
+        let is_word = |cell: &Cow<'_, str>| {
+            cell.len() > 2 && cell.chars().all(|c| c.is_alphabetic() || c == ' ')
+        };
+        let could_be_title =
+            (body.delimiter == BLANKS || row.cells.len() == 1) && row.cells.iter().any(is_word);
+        let is_header = if are_quoted || names_any(row, chosen) {
+            true
+        } else if !could_be_title {
+            // Under a single name, `1,5` may be one number.
+            let is_unclear = body.delimiter == b','
+                && row.cells.len() == 1
+                && !data.iter().any(|row| row.text.contains('.'));
+            !is_unclear && (are_text || counts_from(0) || counts_from(1))
+        } else if row.text.starts_with(char::is_uppercase) || row.cell(0).contains(' ') {
+            false
+        } else if counts_from(1) {
+            let problem = format!(
+                "this could be a title, or the names of all columns but the first: choose the columns by name, or {SKIP} {}",
+                row.line + 1
+            );
+            return Err(at(row.line, 0, problem));
+        } else {
+            are_text
+        };
+        Ok(is_header.then(|| Self::new(Some(row.line), &[&["".into()], &row.cells[..]].concat())))
     }
 
     /// The names in the last of the `comments`, or in the one before if that holds units.
-    pub fn commented(comments: &[&str], width: usize, delimiter: u8) -> Option<Self> {
-        let names = |comment: &&str| {
-            [delimiter, b',', BLANKS].into_iter().find_map(|delimiter| {
-                let mut cells = Vec::new();
-                split(
-                    comment.trim_start_matches(['#', '/']),
-                    delimiter,
-                    &mut cells,
-                );
-                let names = declared(&cells, width).unwrap_or(&cells);
-                let is_name = |name: &&str| {
-                    let is_word =
-                        !name.contains([':', '=', ',']) && (width > 1 || !name.contains(' '));
-                    is_word && name.contains(char::is_alphabetic)
-                };
-                (names.len() == width && is_text(names) && names.iter().all(is_name))
-                    .then(|| (Self::new(None, names), are_units(names)))
-            })
-        };
+    pub fn commented(comments: &[&str], body: &Body) -> Option<Self> {
         let mut last = comments
             .iter()
             .rev()
-            .filter(|c| c.contains(char::is_alphanumeric));
-        let (header, is_units) = names(last.next()?)?;
-        let earlier = last.next().and_then(names).filter(|_| is_units);
-        Some(earlier.map_or(header, |(earlier, _)| earlier))
+            .filter(|comment| comment.contains(char::is_alphanumeric));
+        let names = names_in_comment(last.next()?, body)?;
+        let earlier = last
+            .next()
+            .and_then(|comment| names_in_comment(comment, body));
+        Some(Self::new(
+            None,
+            &earlier.filter(|_| are_units(&names)).unwrap_or(names),
+        ))
     }
 
     pub fn holds_units(&self) -> bool {
         self.names.iter().all(|name| is_unit(name))
     }
 
-    /// Whether the first column labels the rows of `data`: it has no name, or holds the time.
+    /// Whether the first column labels the rows of `data`, as it does for pandas and R if it has no name.
     pub fn starts_with_labels(&self, data: &[Row<'_>]) -> bool {
-        let is_unnamed =
-            (self.names.first()).is_some_and(|name| ["", "Unnamed: 0"].contains(&&name[..]));
-        data[0].cells.len() > 1 && ((is_unnamed && has_labels(data)) || is_time(data[0].cells[0]))
+        let is_unnamed = self
+            .names
+            .first()
+            .is_some_and(|name| ["", "Unnamed: 0"].contains(&&name[..]));
+        is_unnamed && data[0].length > 1 && has_labels(data)
     }
+}
+
+fn names_in_comment<'a>(comment: &'a str, body: &Body) -> Option<Vec<Cow<'a, str>>> {
+    let width = body.width();
+    let is_name = |name: &Cow<'_, str>| {
+        !name.contains([':', '=', ','])
+            && (width > 1 || !name.contains(' '))
+            && name.contains(char::is_alphabetic)
+    };
+    for delimiter in [body.delimiter, b',', BLANKS] {
+        let row = Records::new(comment.trim_start_matches(['#', '/']), 0, delimiter).next()?;
+        let names = declared(&row.cells, width).unwrap_or(&row.cells);
+        if names.len() == width && is_text(names) && names.iter().all(is_name) {
+            return Some(names.to_vec());
+        }
+    }
+    None
 }

@@ -10,6 +10,9 @@ pub(super) fn normalized(cell: &str) -> Option<Cow<'_, str>> {
     if is_plain(cell) {
         return Some(cell.into());
     }
+    if !has_digit(cell) || cell.matches(',').nth(1).is_some() {
+        return None;
+    }
     // Fortran writes D for E.
     let plain = (cell.replace(',', ".").replace(['−', '–'], "-")).replace(['D', 'd'], "e");
     is_plain(&plain).then_some(plain.into())
@@ -21,6 +24,24 @@ fn is_plain(cell: &str) -> bool {
 
 pub(super) fn is_number(cell: &str) -> bool {
     normalized(cell).is_some()
+}
+
+/// Whether a cell is a number but for thousands separators, or a sign of percent or money.
+pub(super) fn is_decorated(cell: &str) -> bool {
+    let bare = cell
+        .trim_matches(['%', '$', '€', '£', ' '])
+        .trim_start_matches(['-', '+', '$']);
+    let groups: Vec<&str> = bare
+        .split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}'])
+        .collect();
+    let are_digits =
+        |group: &&str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit());
+    let [first, middle @ .., last] = &groups[..] else {
+        return is_number(bare);
+    };
+    let is_grouped = first.len() <= 3 && middle.iter().all(|group| group.len() == 3);
+    is_number(bare)
+        || (groups.iter().all(are_digits) && is_grouped && (last.len() == 3 || !middle.is_empty()))
 }
 
 /// The label and the number of a cell such as `x:1.5`.
@@ -45,7 +66,7 @@ pub(super) fn has_digit(cell: &str) -> bool {
 }
 
 /// What a cell holds.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Number,
     Labelled,
@@ -55,6 +76,10 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Number | Self::Labelled)
+    }
+
     pub fn of(cell: &str) -> Self {
         const MISSING: [&str; 7] = ["", "n/a", "#n/a", "nan", "inf", "-inf", "null"];
         // Na is sodium.

@@ -1,160 +1,146 @@
-//! Where the data starts, and what its rows look like.
+//! Where the data start.
+//!
+//! 1. The first full row is data. So is a row with gaps below the names, or below their units.
+//! 2. All rows above the last row of names before that are preamble.
+//! 3. Of the rows in between, the first that is data ends the preamble. A count of the rows is none.
+//!    A row with numbers in all chosen columns is, and so is any other that is no text or title.
 
-use std::collections::HashMap;
-
-use super::fault::{SKIP, at, not_a_number};
-use super::header::is_text;
+use super::body::{Body, LineKind};
+use super::fault::{SKIP, at};
 use super::number::{Kind, has_digit, is_time};
 use super::records::{BLANKS, Row};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
-/// In the vote on what a row of data looks like, one with no words counts this many times.
-const CLEAN: usize = 4;
+/// The rows at the top of a file, and what they are.
+pub(super) struct Top<'a, 'b> {
+    rows: &'b [Row<'a>],
+    body: &'b Body,
+    kinds: Vec<LineKind>,
+    /// The first row that is surely data.
+    pub sure: usize,
+}
 
-/// The kind of each cell in the most usual of the rows that hold a number.
-pub(super) fn usual_kinds(rows: &[Row<'_>]) -> Result<Vec<Kind>> {
-    let mut votes: HashMap<Vec<Kind>, (usize, usize)> = HashMap::new();
-    for row in rows.iter().filter(|row| !is_text(&row.cells)) {
-        let kind = |cell: &&str| match Kind::of(cell) {
-            Kind::Missing => Kind::Number,
-            other => other,
-        };
-        let kinds: Vec<Kind> = row.cells.iter().map(kind).collect();
-        let is_wordy =
-            (row.cells.iter()).any(|cell| Kind::of(cell) == Kind::Text && !is_time(cell));
-        let vote = if is_wordy || (kinds.len() == 1 && votes.is_empty()) {
-            1
-        } else {
-            CLEAN
-        };
-        votes.entry(kinds).or_insert((0, row.line)).0 += vote;
+fn is_whole(cell: &str) -> bool {
+    cell.parse::<i64>().is_ok()
+}
+
+impl<'a, 'b> Top<'a, 'b> {
+    /// `is_naming` tells whether the row at a place could name the columns.
+    pub fn new(
+        rows: &'b [Row<'a>],
+        body: &'b Body,
+        is_naming: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
+        let (mut kinds, mut is_below_names) = (Vec::new(), false);
+        for (place, row) in rows.iter().enumerate() {
+            let kind = if is_naming(place) {
+                LineKind::Text
+            } else {
+                body.kind(row)
+            };
+            if kind == LineKind::Full || (kind == LineKind::Gaps && is_below_names) {
+                break;
+            }
+            check_not_mangled(row, body)?;
+            is_below_names = is_naming(place) || (is_below_names && kind == LineKind::Text);
+            kinds.push(kind);
+        }
+        // Without a full row, every row is damaged, and the first with a number will say how.
+        if kinds.len() == rows.len() {
+            kinds.truncate(
+                kinds
+                    .iter()
+                    .position(|&kind| kind != LineKind::Text)
+                    .unwrap_or(0),
+            );
+        }
+        Ok(Self {
+            sure: kinds.len(),
+            rows,
+            body,
+            kinds,
+        })
     }
-    let best =
-        (votes.into_iter()).max_by_key(|(kinds, (votes, line))| (*votes, kinds.len(), *line));
-    match (best, rows.get(1)) {
-        (Some((kinds, _)), _) => Ok(kinds),
-        (None, None) => Err(Error::NoPoints),
-        (None, Some(row)) => {
-            let remedy = "check the delimiter and remove thousands separators";
-            let problem = not_a_number(row.cells[0]);
-            Err(at(
-                row.line,
-                0,
-                format!("{problem}, and no line has a number: {remedy}"),
-            ))
+
+    /// The place of the first row of data, sound or damaged. `names` is that of the last row of names,
+    /// and `count` gives the number of rows from a line on.
+    pub fn start(
+        &self,
+        names: Option<usize>,
+        chosen: &[usize],
+        count: impl Fn(usize) -> usize,
+    ) -> usize {
+        let last_text = self.kinds.iter().rposition(|&kind| kind == LineKind::Text);
+        for place in names.map_or(0, |names| names + 1)..self.sure {
+            let row = &self.rows[place];
+            let is_count = row.cells.len() < self.body.width()
+                && row.cell(0).parse() == Ok(count(row.line + 1));
+            let is_data = match self.kinds[place] {
+                LineKind::Text => false,
+                _ if is_count => false,
+                _ if self.fills(row, chosen) => true,
+                LineKind::Gaps => {
+                    row.cells.len() > 1
+                        || self.body.count_numbers(row) > 0
+                        || Kind::of(row.cell(0)) == Kind::Missing
+                }
+                _ => Some(place) > last_text && !self.is_title(row, names.is_some()),
+            };
+            if is_data {
+                return place;
+            }
+        }
+        self.sure
+    }
+
+    /// Whether a row has numbers in all `chosen` columns. Between blanks, a title such as `Wing 2412`
+    /// can have them by chance.
+    fn fills(&self, row: &Row<'_>, chosen: &[usize]) -> bool {
+        let is_chance = self.body.delimiter == BLANKS
+            && (!self.body.fits(row.length)
+                || (self.is_title(row, false)
+                    && chosen.iter().all(|&column| is_whole(row.cell(column)))));
+        !chosen.is_empty()
+            && chosen
+                .iter()
+                .all(|&column| self.body.is_number(row, column))
+            && !is_chance
+    }
+
+    /// A row with a cell for each column is a title only if it starts with a word, has no fewer words
+    /// than numbers, and has no names above it. Any other needs a word where the table has none.
+    fn is_title(&self, row: &Row<'_>, has_names: bool) -> bool {
+        let is_word = |column: usize| {
+            let cell = row.cell(column);
+            let is_text = Kind::of(cell) == Kind::Text && !has_digit(cell);
+            is_text || (Kind::of(cell) == Kind::Labelled && !self.body.is_number(row, column))
+        };
+        let words = (0..row.cells.len())
+            .filter(|&column| is_word(column))
+            .count();
+        let starts_with_numbers = self.body.numbers[0].is_some();
+        if has_names && self.body.fits(row.length) {
+            false
+        } else if self.body.fits(row.cells.len()) {
+            starts_with_numbers && is_word(0) && words >= self.body.count_numbers(row)
+        } else {
+            words > usize::from(!starts_with_numbers)
         }
     }
 }
 
-fn is_word(cell: &str) -> bool {
-    Kind::of(cell) == Kind::Text && !has_digit(cell)
-}
-
-/// pandas numbers the columns that have no names, after the empty name of its row labels.
-pub(super) fn is_numbering(row: &Row<'_>) -> bool {
-    let mut numbers = row.cells[1..].iter().zip(0..);
-    row.cells[0].is_empty() && numbers.all(|(cell, number)| cell.parse() == Ok(number))
-}
-
-/// The place among `rows` of the first that is data, sound or damaged. `count` gives the number of
-/// rows from a line on.
-///
-/// Rows that have numbers belong to the preamble if a row of plain text follows them, if they read
-/// as a title, or if they count the data.
-pub(super) fn start(
-    rows: &[Row<'_>],
-    kinds: &[Kind],
-    delimiter: u8,
-    count: impl Fn(usize) -> usize,
-) -> Result<usize> {
-    let width = kinds.len();
-    let fits = |row: &Row<'_>| {
-        row.cells.len() == width || (delimiter != BLANKS && row.cells.len() > width)
-    };
-    let values = |row: &Row<'_>| -> Vec<(Kind, Kind)> {
-        let pairs = row
-            .cells
-            .iter()
-            .map(|cell| Kind::of(cell))
-            .zip(kinds.iter().copied());
-        pairs.filter(|(_, usual)| *usual != Kind::Text).collect()
-    };
-    let is_sound = |row: &Row<'_>| fits(row) && values(row).iter().all(|(own, usual)| own == usual);
-    let numbered = usize::from(rows.len() > 1 && is_numbering(&rows[0]));
-    let sound = (numbered..rows.len()).find(|&i| is_sound(&rows[i]));
-    let is_missing = |row: &Row<'_>| {
-        let values = values(row);
-        !values.is_empty() && values.iter().all(|(own, _)| *own == Kind::Missing)
-    };
-    let is_plain = |row: &Row<'_>| is_text(&row.cells) && !is_missing(row);
-    let end = sound
-        .or_else(|| rows.iter().position(|row| !is_plain(row)))
-        .unwrap_or(0);
-
-    let is_mangled = |cell: &&str| {
+/// Refuses a row of the table's width that has only digits and marks, but no number.
+fn check_not_mangled(row: &Row<'_>, body: &Body) -> Result<()> {
+    let is_mangled = |cell: &str| {
         Kind::of(cell) == Kind::Text
             && has_digit(cell)
             && !cell.contains(char::is_alphabetic)
             && !is_time(cell)
     };
-    let is_damaged = |row: &&Row<'_>| row.cells.len() == width && row.cells.iter().all(is_mangled);
-    if let Some(row) = rows[..end].iter().find(is_damaged) {
+    if row.cells.len() == body.width() && row.cells.iter().all(|cell| is_mangled(cell)) {
         let problem =
             format!("this looks like data, but holds no plain number: correct it, or {SKIP}");
         return Err(at(row.line, 0, problem));
     }
-    let after_text = rows[..end]
-        .iter()
-        .rposition(is_plain)
-        .map_or(numbered, |last| last + 1);
-    let has_header = rows[..after_text].iter().any(fits);
-    let is_preamble = |row: &Row<'_>| {
-        let words = row.cells.iter().filter(|cell| is_word(cell)).count();
-        let has_label = kinds[0] != Kind::Labelled && Kind::of(row.cells[0]) == Kind::Labelled;
-        let starts_as_text = has_label || (kinds[0] != Kind::Text && is_word(row.cells[0]));
-        let is_title = match fits(row) {
-            true => !has_header && starts_as_text,
-            false => starts_as_text || (words > 0 && kinds[0] != Kind::Text) || words > 1,
-        };
-        let is_count =
-            || row.cells.len() < width && row.cells[0].parse() == Ok(count(row.line + 1));
-        is_title || is_count()
-    };
-    Ok((after_text..end)
-        .find(|&i| !is_preamble(&rows[i]))
-        .unwrap_or(end))
-}
-
-/// What the header of an ASCII PLY file says of its vertices, which come first in it.
-pub(super) struct Vertices<'a> {
-    pub names: Vec<&'a str>,
-    pub count: usize,
-    /// The line after the header.
-    pub start: usize,
-}
-
-impl<'a> Vertices<'a> {
-    pub fn declared(rows: impl Iterator<Item = Row<'a>>) -> Option<Self> {
-        let mut rows = rows.peekable();
-        rows.next_if(|row| row.cells == ["ply"])?;
-        let (mut names, mut counts) = (Vec::new(), Vec::new());
-        for row in rows {
-            match row.cells[..] {
-                ["element", name, count] => {
-                    counts.push(count.parse().ok().filter(|_| name == "vertex"))
-                }
-                ["property", _, name] if counts.len() == 1 => names.push(name),
-                ["end_header"] => {
-                    let (count, start) = ((*counts.first()?)?, row.line + 1);
-                    return (!names.is_empty()).then_some(Self {
-                        names,
-                        count,
-                        start,
-                    });
-                }
-                _ => {}
-            }
-        }
-        None
-    }
+    Ok(())
 }

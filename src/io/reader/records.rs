@@ -1,9 +1,19 @@
-//! From lines to cells, for a given delimiter.
+//! From text to rows of cells, for a given delimiter.
+
+use std::borrow::Cow;
+
+use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use super::number::{is_number, is_time};
 
 /// The delimiter that stands for any run of blanks.
 pub(super) const BLANKS: u8 = b' ';
+
+/// The most cells of a row that are held, unless a later column is chosen by its position.
+pub(super) const WIDEST: usize = 100_000;
+
+/// The longest quoted cell, in bytes.
+const LONGEST: usize = 1 << 16;
 
 /// These start with # too, and are data.
 const SPREADSHEET_ERRORS: [&str; 7] = [
@@ -24,95 +34,246 @@ pub(super) fn comment(line: &str) -> Option<&str> {
     let rest = ["#", "//", "sep="]
         .iter()
         .find_map(|mark| line.strip_prefix(mark))?;
-    (!SPREADSHEET_ERRORS
+    let is_data = SPREADSHEET_ERRORS
         .iter()
-        .any(|error| line.starts_with(error)))
-    .then_some(rest)
+        .any(|error| line.starts_with(error));
+    (!is_data).then_some(rest)
 }
 
-/// A serial monitor puts the time and an arrow before each line.
-fn without_time(line: &str) -> &str {
+/// The length of the time and the arrow that a serial monitor puts before each line.
+fn stamp_length(line: &str) -> usize {
     let is_stamp = |byte: &u8| byte.is_ascii_digit() || b":.-/ T".contains(byte);
     let (stamp, rest) = line.split_at(line.bytes().take_while(is_stamp).count());
-    match (stamp.strip_suffix('-'), rest.strip_prefix('>')) {
-        (Some(stamp), Some(rest)) if is_time(stamp.trim()) => rest,
-        _ => line,
+    match stamp.strip_suffix('-') {
+        Some(time) if rest.starts_with('>') && is_time(time.trim()) => stamp.len() + 1,
+        _ => 0,
     }
 }
 
-/// The length of the quoted cell that `text` starts with, blanks before it and both quotes included.
-fn quoted(text: &str, delimiter: u8) -> Option<usize> {
-    let bytes = text.as_bytes();
-    let start =
-        (bytes.iter()).position(|&byte| byte == delimiter || !byte.is_ascii_whitespace())?;
-    let mut end = (bytes[start] == b'"').then_some(start + 1)?;
-    loop {
-        end += bytes[end..].iter().position(|&byte| byte == b'"')? + 1;
-        if bytes.get(end) != Some(&b'"') {
-            return Some(end);
-        }
-        end += 1;
-    }
-}
-
-/// Replaces `cells` by the trimmed cells of a line, without the empty ones at its end. A cell never
-/// spans lines, so a stray quote cannot swallow the next ones.
-pub(super) fn split<'a>(line: &'a str, delimiter: u8, cells: &mut Vec<&'a str>) {
-    cells.clear();
-    let mut rest = without_time(line);
-    loop {
-        let word = |text: &str| text.find(char::is_whitespace).unwrap_or(text.len());
-        if delimiter == BLANKS {
-            rest = rest.trim_start();
-        }
-        let mut end = quoted(rest, delimiter).unwrap_or(0);
-        if delimiter == BLANKS {
-            end += word(&rest[end..]);
-            // A label belongs with the number after it.
-            let next = rest[end..].trim_start();
-            if rest[..end].ends_with([':', '=']) && is_number(&next[..word(next)]) {
-                end = rest.len() - next.len() + word(next);
-            }
-        } else {
-            end += rest[end..]
-                .find(char::from(delimiter))
-                .unwrap_or(rest.len() - end);
-        }
-        cells.push(rest[..end].trim().trim_matches('"').trim());
-        let mut after = rest[end..].chars();
-        if after.next().is_none() {
-            break;
-        }
-        rest = after.as_str();
-    }
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-}
-
-/// A line that is neither empty nor a comment.
+/// A record that is neither empty nor a comment.
+#[derive(Default)]
 pub(super) struct Row<'a> {
     pub line: usize,
     pub text: &'a str,
-    pub cells: Vec<&'a str>,
+    /// Trimmed, and without the empty ones at the end.
+    pub cells: Vec<Cow<'a, str>>,
+    /// The number of cells with those.
+    pub length: usize,
+    pub follows_empty_line: bool,
+    pub lacks_line_end: bool,
 }
 
-pub(super) fn rows(text: &str, skipped: usize, delimiter: u8) -> impl Iterator<Item = Row<'_>> {
-    let lines = lines(text, skipped).filter(|(_, text)| comment(text).is_none());
-    lines.filter_map(move |(line, text)| {
-        let mut cells = Vec::new();
-        split(text, delimiter, &mut cells);
-        (!cells.is_empty()).then_some(Row { line, text, cells })
-    })
+impl Row<'_> {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell)
+    }
 }
 
-/// The first rows, which the layout is judged by.
-pub(super) fn sample(text: &str, skipped: usize, delimiter: u8) -> Vec<Row<'_>> {
-    let (mut sample, mut cells) = (Vec::new(), 0);
-    for row in rows(text, skipped, delimiter).take(SAMPLE.0) {
-        cells += row.cells.len();
-        sample.push(row);
-        if cells > SAMPLE.1 && sample.len() > 3 {
-            break;
+pub(super) struct Records<'a> {
+    text: &'a str,
+    /// The next byte and its line.
+    place: usize,
+    line: usize,
+    delimiter: u8,
+    widest: usize,
+    /// One for each byte that can end a quoted cell, and room for that cell.
+    parsers: Vec<csv_core::Reader>,
+    unquoted: Vec<u8>,
+}
+
+impl<'a> Records<'a> {
+    /// The rows from the line `first` on.
+    pub fn new(text: &'a str, first: usize, delimiter: u8) -> Self {
+        Self {
+            place: text.split_inclusive('\n').take(first).map(str::len).sum(),
+            line: first,
+            widest: WIDEST,
+            parsers: Vec::new(),
+            unquoted: Vec::new(),
+            text,
+            delimiter,
         }
     }
-    sample
+
+    /// Holds at least so many `cells` of each row.
+    pub fn holding(self, cells: usize) -> Self {
+        Self {
+            widest: self.widest.max(cells),
+            ..self
+        }
+    }
+
+    /// The first rows, which the layout is judged by.
+    pub fn sample(self) -> Vec<Row<'a>> {
+        let (mut sample, mut cells) = (Vec::new(), 0);
+        for row in self.take(SAMPLE.0) {
+            cells += row.cells.len();
+            sample.push(row);
+            if cells > SAMPLE.1 && sample.len() > 3 {
+                break;
+            }
+        }
+        sample
+    }
+
+    /// Replaces `row` by the next one, if there is one.
+    pub fn read(&mut self, row: &mut Row<'a>) -> bool {
+        row.follows_empty_line = false;
+        while self.place < self.text.len() {
+            let (start, mut end) = (self.place, self.line_end(self.place));
+            row.line = self.line;
+            row.cells.clear();
+            if comment(&self.text[start..end]).is_none() {
+                end = self.split(start, end, row);
+                row.follows_empty_line |= row.cells.is_empty();
+            }
+            (self.place, self.line) = (end + 1, self.line + 1);
+            if !row.cells.is_empty() {
+                (row.text, row.lacks_line_end) = (&self.text[start..end], end == self.text.len());
+                return true;
+            }
+        }
+        false
+    }
+
+    fn line_end(&self, place: usize) -> usize {
+        self.text[place..]
+            .find('\n')
+            .map_or(self.text.len(), |length| place + length)
+    }
+
+    /// Gives `row` the cells of the line from `start` to `end`, and returns where its record ends.
+    fn split(&mut self, start: usize, mut end: usize, row: &mut Row<'a>) -> usize {
+        let (text, mark) = (self.text, char::from(self.delimiter));
+        let mut place = start + stamp_length(&text[start..end]);
+        row.length = 0;
+        while place <= end {
+            let is_padding = |c: char| c.is_whitespace() && (c != mark || self.delimiter == BLANKS);
+            let rest = text[place..end].trim_start_matches(is_padding);
+            place = end - rest.len();
+            if self.delimiter == BLANKS && rest.is_empty() {
+                break;
+            }
+            if row.length == self.widest {
+                row.length += match self.delimiter {
+                    BLANKS => rest.split_whitespace().count(),
+                    _ => rest.split(mark).count(),
+                };
+                break;
+            }
+            let quoted = rest
+                .starts_with('"')
+                .then(|| self.quoted(start, place, end))
+                .flatten();
+            let (cell, length) = quoted.unwrap_or_else(|| self.plain(rest));
+            if place + length > end {
+                self.line += text[place..place + length].matches('\n').count();
+                end = self.line_end(place + length);
+            }
+            place += length
+                + text[place + length..]
+                    .chars()
+                    .next()
+                    .map_or(1, char::len_utf8);
+            row.cells.push(cell);
+            row.length += 1;
+        }
+        while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        end
+    }
+
+    /// The cell that `rest` starts with, and its length up to the delimiter.
+    fn plain(&self, rest: &'a str) -> (Cow<'a, str>, usize) {
+        let word = |text: &str| text.find(char::is_whitespace).unwrap_or(text.len());
+        let length = if self.delimiter == BLANKS {
+            // A label belongs with the number after it.
+            let (own, next) = rest.split_at(word(rest));
+            let next = next.trim_start();
+            match own.ends_with([':', '=']) && is_number(&next[..word(next)]) {
+                true => rest.len() - next.len() + word(next),
+                false => own.len(),
+            }
+        } else {
+            (rest
+                .char_indices()
+                .find(|&(_, c)| c == char::from(self.delimiter)))
+            .map_or(rest.len(), |(at, _)| at)
+        };
+        let cell = rest[..length].trim_end();
+        let bare = cell.trim_matches('"');
+        let is_stray = bare.len() < cell.len() && (cell.starts_with('"') || is_number(bare));
+        (if is_stray { bare.trim() } else { cell }.into(), length)
+    }
+
+    /// The same for the quoted cell at `place`, if it is well formed. Its line is from `start` to `end`.
+    fn quoted(&mut self, start: usize, place: usize, end: usize) -> Option<(Cow<'a, str>, usize)> {
+        if self.parsers.is_empty() {
+            let marks = if self.delimiter == BLANKS {
+                vec![b' ', b'\t']
+            } else {
+                vec![self.delimiter]
+            };
+            self.parsers = marks
+                .into_iter()
+                .map(|mark| ReaderBuilder::new().delimiter(mark).build())
+                .collect();
+            self.unquoted = vec![0; LONGEST];
+        }
+        let rest = &self.text[place..];
+        let (cell, length) = self
+            .parsers
+            .iter_mut()
+            .find_map(|parser| unquote(parser, rest, &mut self.unquoted))?;
+        let swallows = place + length > end && self.swallows_a_row(start, place, place + length);
+        (!swallows).then_some((cell, length))
+    }
+
+    /// Whether quotes that `open` on the line at `start` would `close` in the same column of a line like it,
+    /// with a number in the same place. They are then stray ones, or ditto marks.
+    fn swallows_a_row(&self, start: usize, open: usize, close: usize) -> bool {
+        let numbers = |cells: &str| -> Vec<bool> {
+            match self.delimiter {
+                BLANKS => cells.split_whitespace().map(is_number).collect(),
+                mark => cells
+                    .split(char::from(mark))
+                    .map(|cell| is_number(cell.trim()))
+                    .collect(),
+            }
+        };
+        let last = self.text[..close].rfind('\n').map_or(0, |end| end + 1);
+        let [first_line, last_line] =
+            [start, last].map(|start| numbers(&self.text[start..self.line_end(start)]));
+        numbers(&self.text[start..=open]).len() == numbers(&self.text[last..close]).len()
+            && first_line.len() == last_line.len()
+            && first_line.iter().zip(last_line).any(|(a, b)| *a && b)
+    }
+}
+
+/// The quoted cell that `text` starts with and its length, if only blanks follow its closing quote.
+fn unquote<'a>(
+    parser: &mut csv_core::Reader,
+    text: &'a str,
+    room: &mut [u8],
+) -> Option<(Cow<'a, str>, usize)> {
+    parser.reset();
+    let (length, written) = match parser.read_field(text.as_bytes(), room) {
+        (ReadFieldResult::Field { .. }, read, written) => (read - 1, written),
+        (ReadFieldResult::InputEmpty, read, written) => (read, written),
+        _ => return None,
+    };
+    let inside = text.get(1..length)?.trim_end().strip_suffix('"')?;
+    let cell = std::str::from_utf8(&room[..written]).ok()?.trim();
+    if !inside.contains('"') {
+        return Some((inside.trim().into(), length));
+    }
+    (cell.replace('"', "\"\"") == inside.trim()).then(|| (cell.to_owned().into(), length))
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Row<'a>;
+
+    fn next(&mut self) -> Option<Row<'a>> {
+        let mut row = Row::default();
+        self.read(&mut row).then_some(row)
+    }
 }

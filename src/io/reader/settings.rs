@@ -1,17 +1,6 @@
-//! What to read, and from where.
+//! What to read.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
-use super::decode;
-use super::fault::unreadable;
-use super::layout::Layout;
-use super::table::Table;
-use crate::algebra::names::distinct;
-use crate::error::{Error, Result};
-
-/// The settings for reading a [`Table`]. Encoding, delimiter, decimal mark and header are detected.
+/// The settings for reading a [`Table`](crate::Table). Encoding, delimiter, decimal mark and header are detected.
 ///
 /// ```
 /// use stable_border_basis::Reader;
@@ -26,15 +15,17 @@ use crate::error::{Error, Result};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Reader {
-    columns: Vec<String>,
-    tolerance_columns: Vec<String>,
+    pub(super) columns: Vec<String>,
+    pub(super) tolerance_columns: Vec<String>,
     pub(super) are_deviations: bool,
-    correlation_columns: Vec<String>,
+    pub(super) correlation_columns: Vec<String>,
     pub(super) delimiter: Option<u8>,
     pub(super) decimal_comma: bool,
     pub(super) skip: usize,
+    pub(super) keep_gaps: bool,
+    pub(super) position_only: bool,
     pub(super) skip_bad_rows: bool,
-    max_bytes: u64,
+    pub(super) max_bytes: u64,
 }
 
 impl Default for Reader {
@@ -47,6 +38,8 @@ impl Default for Reader {
             delimiter: None,
             decimal_comma: false,
             skip: 0,
+            keep_gaps: false,
+            position_only: false,
             skip_bad_rows: false,
             max_bytes: 256 << 20,
         }
@@ -60,13 +53,13 @@ impl Reader {
     }
 
     /// The columns to use, each by its header or by its position from 1. The default is all but
-    /// a first column of row labels.
+    /// row labels, and columns of text or of nothing.
     pub fn columns(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.columns = columns.into_iter().map(Into::into).collect();
         self
     }
 
-    /// The columns that hold each point's own tolerances, for [`Table::point_tolerances`]: one for
+    /// The columns that hold each point's own tolerances, for [`Table::point_tolerances`](crate::Table::point_tolerances): one for
     /// each coordinate, or one for all. They are no coordinates unless they are chosen as such.
     pub fn tolerance_columns(
         mut self,
@@ -78,7 +71,7 @@ impl Reader {
     }
 
     /// In place of [`Self::tolerance_columns`], those that hold each point's standard deviations, for
-    /// [`Table::point_noise`].
+    /// [`Table::point_noise`](crate::Table::point_noise).
     pub fn sigma_columns(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             are_deviations: true,
@@ -115,7 +108,7 @@ impl Reader {
     }
 
     /// Leaves out each row that has the wrong length, or no number in a chosen column.
-    /// [`Table::bad_lines`] lists them. By default the first such row is an error.
+    /// [`Table::bad_lines`](crate::Table::bad_lines) lists them. By default the first such row is an error.
     pub fn skip_bad_rows(mut self, skip: bool) -> Self {
         self.skip_bad_rows = skip;
         self
@@ -127,105 +120,47 @@ impl Reader {
         self
     }
 
-    /// Reads a file.
+    /// Keeps a cell that is empty, `NA` or `NaN` as a gap, for [`Table::rows`](crate::Table::rows). By default it makes a bad row.
     ///
-    /// # Errors
+    /// ```
+    /// use stable_border_basis::Reader;
     ///
-    /// As for [`Self::read`].
-    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Table> {
-        let path = path.as_ref();
-        let read = || {
-            let file = File::open(path).map_err(unreadable)?;
-            self.check_size(file.metadata().map_err(unreadable)?.len())?;
-            self.read(file)
-        };
-        read().map_err(|error| match error {
-            Error::Unreadable { cause } => unreadable(format!("{}: {cause}", path.display())),
-            other => other,
-        })
+    /// let table = Reader::new().keep_gaps(true).read("day,a,b\n2020-01-01,1,NA\n2020-01-02,3,4\n".as_bytes())?;
+    /// assert_eq!(table.names(), ["a", "b"]);
+    /// assert!(table.rows().next().unwrap()[1].is_nan());
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    pub fn keep_gaps(mut self, keep: bool) -> Self {
+        self.keep_gaps = keep;
+        self
     }
 
-    /// Reads any source to its end.
-    ///
-    /// # Errors
-    ///
-    /// If the source fails, is too large or has no points; if a chosen column does not exist; or,
-    /// with its line and column, if a cell is not a number or can be read in two ways.
-    pub fn read(&self, source: impl Read) -> Result<Table> {
-        let mut bytes = Vec::new();
-        source
-            .take(self.max_bytes.saturating_add(1))
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
-        self.check_size(bytes.len() as u64)?;
-        let text = decode::text(&bytes)?;
-        drop(bytes);
-        let layout = Layout::detect(&text, self)?;
-        let (mut columns, tolerances) = (
-            Self::places(&self.columns, &layout)?,
-            Self::places(&self.tolerance_columns, &layout)?,
-        );
-        let correlations = Self::places(&self.correlation_columns, &layout)?;
-        if columns.is_empty() {
-            let all = usize::from(layout.has_row_labels)..layout.width;
-            columns = all
-                .filter(|column| !tolerances.contains(column) && !correlations.contains(column))
-                .collect();
-        }
-        if tolerances.len() > 1 && tolerances.len() != columns.len() {
-            return Err(Error::ToleranceLength {
-                expected: columns.len(),
-                found: tolerances.len(),
-            });
-        }
-        let pairs = if self.are_deviations {
-            columns.len() * columns.len().saturating_sub(1) / 2
-        } else {
-            0
-        };
-        if !correlations.is_empty() && correlations.len() != pairs {
-            return Err(Error::CorrelationCount {
-                expected: pairs,
-                found: correlations.len(),
-            });
-        }
-        Table::fill(&text, &layout, columns, [&tolerances, &correlations], self)
+    /// Reads only the position of each point of a scan, unless columns are chosen. It changes nothing for a table.
+    pub fn position_only(mut self, only: bool) -> Self {
+        self.position_only = only;
+        self
     }
 
-    fn check_size(&self, bytes: u64) -> Result<()> {
-        if bytes > self.max_bytes {
-            Err(Error::InputTooLarge {
-                limit: self.max_bytes,
-            })
-        } else {
-            Ok(())
-        }
+    fn chosen(&self) -> impl Iterator<Item = &str> {
+        let all = self
+            .columns
+            .iter()
+            .chain(&self.tolerance_columns)
+            .chain(&self.correlation_columns);
+        all.map(|name| name.trim())
     }
 
-    fn places(names: &[String], layout: &Layout) -> Result<Vec<usize>> {
-        let renamed = distinct(layout.header.clone());
-        let find = |name: &String| {
-            let mut named = (0..layout.header.len()).filter(|&j| layout.header[j] == name.trim());
-            let position = || {
-                name.trim()
-                    .parse::<usize>()
-                    .ok()?
-                    .checked_sub(1)
-                    .filter(|&j| j < layout.width)
-            };
-            match (named.next(), named.next()) {
-                (Some(only), None) => Some(only),
-                (None, _) => {
-                    position().or_else(|| renamed.iter().position(|new| new == name.trim()))
-                }
-                _ => position(),
-            }
-            .ok_or_else(|| Error::UnknownColumn {
-                name: name.clone(),
-                header: layout.header.join(", "),
-                columns: layout.width,
-            })
-        };
-        names.iter().map(find).collect()
+    pub(super) fn chosen_names(&self) -> Vec<&str> {
+        self.chosen()
+            .filter(|name| name.parse::<usize>().is_err())
+            .collect()
+    }
+
+    /// The last column that is chosen by its position, counted from 1.
+    pub(super) fn last_position(&self) -> usize {
+        self.chosen()
+            .filter_map(|name| name.parse().ok())
+            .max()
+            .unwrap_or(0)
     }
 }

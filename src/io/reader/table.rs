@@ -1,18 +1,13 @@
 //! The numbers of a file, before they have a scalar or a tolerance.
 
-use std::borrow::Cow;
-
-use super::fault::{SKIP_BAD_ROWS, at, not_a_number};
-use super::layout::Layout;
-use super::number::{Marks, labelled, normalized};
-use super::records::{comment, lines, split};
-use super::settings::Reader;
-use crate::algebra::names::{default_name, distinct};
-use crate::models::noise::PointNoise;
-
+use super::fault::at;
 use crate::error::{Error, Result};
+use crate::models::noise::PointNoise;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
+
+/// What stands for a gap among the decimals.
+pub(super) const GAP: &str = "NaN";
 
 /// Named columns of decimals, with every digit that the file had. [`Reader`](crate::Reader) makes one.
 ///
@@ -27,159 +22,25 @@ use crate::points::EmpiricalPoints;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Table {
-    names: Vec<String>,
+    pub(super) names: Vec<String>,
     /// A line for each point, with spaces between its decimals.
-    cells: String,
+    pub(super) cells: String,
     /// Where each point and each coordinate stood in the file.
-    origins: Vec<usize>,
-    columns: Vec<usize>,
+    pub(super) origins: Vec<usize>,
+    pub(super) columns: Vec<usize>,
     /// The bits of each point's own tolerances, as many for each as there are columns of them.
-    tolerances: Vec<u64>,
-    correlations: Vec<u64>,
-    are_deviations: bool,
-    skipped_lines: Vec<usize>,
-    bad_lines: Vec<usize>,
-    skipped_columns: Vec<usize>,
-}
-
-/// The number in a column of a row, as it is typed and as a plain decimal.
-fn number<'a>(
-    layout: &Layout,
-    line: usize,
-    row: &[&'a str],
-    column: usize,
-) -> Result<(&'a str, Cow<'a, str>)> {
-    let cell = row.get(column).copied().unwrap_or_default();
-    let (typed, problem) = match layout.labels.get(column) {
-        Some(Some(label)) => {
-            let own = labelled(cell).filter(|(own, _)| own == label);
-            (own.map(|(_, number)| number), Some(label))
-        }
-        _ => (Some(cell), None),
-    };
-    typed
-        .and_then(|typed| Some((typed, normalized(typed)?)))
-        .ok_or_else(|| {
-            let label = problem.map_or(String::new(), |label| format!(" with the label {label}"));
-            let remedy = format!("correct it, choose other columns, or {SKIP_BAD_ROWS}");
-            at(
-                line,
-                column,
-                format!("{}{label}: {remedy}", not_a_number(cell)),
-            )
-        })
-}
-
-fn tolerance(layout: &Layout, line: usize, row: &[&str], column: usize) -> Result<u64> {
-    let (typed, plain) = number(layout, line, row, column)?;
-    let value = f64::from_decimal(&plain, f64::MANTISSA_DIGITS).filter(|value| *value >= 0.0);
-    let problem = || {
-        format!(
-            "the tolerance `{typed}` is negative or out of range: correct it, or {SKIP_BAD_ROWS}"
-        )
-    };
-    value
-        .map(f64::to_bits)
-        .ok_or_else(|| at(line, column, problem()))
-}
-
-fn correlation(layout: &Layout, line: usize, row: &[&str], column: usize) -> Result<u64> {
-    let (typed, plain) = number(layout, line, row, column)?;
-    let value = plain.parse::<f64>().ok().filter(|value| value.abs() <= 1.0);
-    let problem = || {
-        format!("the correlation `{typed}` is not between −1 and 1: correct it, or {SKIP_BAD_ROWS}")
-    };
-    value
-        .map(f64::to_bits)
-        .ok_or_else(|| at(line, column, problem()))
+    pub(super) tolerances: Vec<u64>,
+    pub(super) correlations: Vec<u64>,
+    pub(super) are_deviations: bool,
+    pub(super) skipped_lines: Vec<usize>,
+    pub(super) bad_lines: Vec<usize>,
+    pub(super) skipped_columns: Vec<usize>,
+    pub(super) header: Vec<String>,
+    pub(super) position: Vec<usize>,
+    pub(super) missing_points: usize,
 }
 
 impl Table {
-    pub(super) fn fill(
-        text: &str,
-        layout: &Layout,
-        columns: Vec<usize>,
-        [tolerances, correlations]: [&[usize]; 2],
-        reader: &Reader,
-    ) -> Result<Self> {
-        let name = |(j, &column): (usize, &usize)| {
-            let header = layout.header.get(column).filter(|name| !name.is_empty());
-            (header.cloned()).unwrap_or_else(|| default_name(j, columns.len()))
-        };
-        let is_label_dropped = layout.has_row_labels && !columns.contains(&0);
-        let mut table = Self {
-            names: distinct(columns.iter().enumerate().map(name).collect()),
-            cells: String::new(),
-            origins: Vec::new(),
-            skipped_lines: layout.skipped.clone(),
-            bad_lines: Vec::new(),
-            tolerances: Vec::new(),
-            correlations: Vec::new(),
-            are_deviations: reader.are_deviations,
-            skipped_columns: is_label_dropped.then_some(0).into_iter().collect(),
-            columns,
-        };
-        let (mut row, mut numbers, mut marks) = (Vec::new(), Vec::new(), Marks::default());
-        let (mut first_fault, mut previous_width) = (None, 0);
-        let is_unended = !text.ends_with(['\n', char::from(layout.delimiter)]);
-        let mut lines = lines(text, layout.first_line).peekable();
-        while let Some((line, content)) = lines.next() {
-            split(content, layout.delimiter, &mut row);
-            if row.is_empty() || comment(content).is_some() {
-                continue;
-            }
-            if layout.declared_rows == Some(table.origins.len() + table.bad_lines.len()) {
-                table.skipped_lines.push(line);
-                continue;
-            }
-            let is_cut = is_unended && lines.peek().is_none() && row.len() < previous_width;
-            previous_width = row.len();
-            numbers.clear();
-            let read = layout.check_width(line, row.len(), is_cut).and_then(|()| {
-                let mut cells = table
-                    .columns
-                    .iter()
-                    .map(|&column| number(layout, line, &row, column));
-                cells.try_for_each(|cell| cell.map(|cell| numbers.push(cell)))?;
-                (tolerances
-                    .iter()
-                    .map(|&column| tolerance(layout, line, &row, column)))
-                .chain(
-                    correlations
-                        .iter()
-                        .map(|&column| correlation(layout, line, &row, column)),
-                )
-                .collect::<Result<Vec<_>>>()
-            });
-            match read {
-                Ok(own) => {
-                    table.tolerances.extend(&own[..tolerances.len()]);
-                    table.correlations.extend(&own[tolerances.len()..]);
-                    table.push(line, &numbers, &mut marks);
-                }
-                Err(fault) if reader.skip_bad_rows => {
-                    table.bad_lines.push(line);
-                    first_fault.get_or_insert(fault);
-                }
-                Err(fault) => return Err(fault),
-            }
-        }
-        marks.check(reader.decimal_comma)?;
-        match table.origins[..] {
-            [] => Err(first_fault.unwrap_or(Error::NoPoints)),
-            _ => Ok(table),
-        }
-    }
-
-    fn push(&mut self, line: usize, numbers: &[(&str, Cow<'_, str>)], marks: &mut Marks) {
-        for ((typed, plain), &column) in numbers.iter().zip(&self.columns) {
-            marks.note(typed, line, column);
-            self.cells.extend([plain, " "]);
-        }
-        self.cells.push('\n');
-        self.origins.push(line);
-    }
-
     /// For each point, the tolerance of each coordinate, if [`Reader::tolerance_columns`] named any.
     #[must_use]
     pub fn point_tolerances(&self) -> Option<Vec<Vec<f64>>> {
@@ -211,7 +72,7 @@ impl Table {
         })
     }
 
-    /// The line of the file that each point stood on. Like all lines and columns here, it is counted
+    /// The line of the file that each point stood on, or in a binary file its place among the points. Like all lines and columns here, it is counted
     /// from 0.
     #[must_use]
     pub fn lines(&self) -> &[usize] {
@@ -231,10 +92,36 @@ impl Table {
         &self.bad_lines
     }
 
-    /// The columns that were left out as row labels.
+    /// The columns that were left out unasked: row labels, and those of text or of nothing.
     #[must_use]
     pub fn skipped_columns(&self) -> &[usize] {
         &self.skipped_columns
+    }
+
+    /// The names of all columns of the file, as far as it has any.
+    #[must_use]
+    pub fn header(&self) -> &[String] {
+        &self.header
+    }
+
+    /// For a scan, the places among [`Self::names`] of its x, y and z, if they were all read.
+    #[must_use]
+    pub fn position(&self) -> Option<&[usize]> {
+        Some(&self.position[..]).filter(|position| !position.is_empty())
+    }
+
+    /// The number of points that a PCD marks as NaN. They were left out.
+    #[must_use]
+    pub fn missing_points(&self) -> usize {
+        self.missing_points
+    }
+
+    /// The rows in f64, with NaN for each [gap](crate::Reader::keep_gaps).
+    pub fn rows(&self) -> impl Iterator<Item = Vec<f64>> {
+        let number = |cell: &str| cell.parse().unwrap_or(f64::NAN);
+        self.cells
+            .lines()
+            .map(move |line| line.split_ascii_whitespace().map(number).collect())
     }
 
     /// The headers, or x, y, z or x1, x2, … where there are none. A name that is repeated gets the
@@ -276,7 +163,10 @@ impl Table {
             Error::InvalidCoordinate { row, column, value } => at(
                 self.origins[row],
                 self.columns[column],
-                format!("`{value}` is out of range: rescale the column, or use a wider scalar"),
+                match &value[..] {
+                    GAP => "this is a gap, which a point cannot have: read the file without `keep_gaps`".to_owned(),
+                    _ => format!("`{value}` is out of range: rescale the column, or use a wider scalar"),
+                },
             ),
             other => other,
         })

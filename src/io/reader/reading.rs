@@ -1,0 +1,100 @@
+//! From a source to a table.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::decode;
+use super::fault::unreadable;
+use super::filling::Filling;
+use super::layout::Layout;
+use super::records::{BLANKS, Records, Row, WIDEST};
+use super::scan;
+use super::settings::Reader;
+use super::table::Table;
+use crate::error::{Error, Result};
+
+impl Reader {
+    /// Reads a file.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::read`].
+    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Table> {
+        let path = path.as_ref();
+        let read = || {
+            let file = File::open(path).map_err(unreadable)?;
+            self.check_size(file.metadata().map_err(unreadable)?.len())?;
+            self.read(file)
+        };
+        read().map_err(|error| match error {
+            Error::Unreadable { cause } => unreadable(format!("{}: {cause}", path.display())),
+            other => other,
+        })
+    }
+
+    /// Reads any source to its end: a delimited table, or a scan in PLY, PCD or OBJ.
+    ///
+    /// # Errors
+    ///
+    /// If the source fails, is too large, has no points or fewer than it declares; if a chosen column
+    /// does not exist; or, with its line and column, if a cell is not a number or can be read in two ways.
+    pub fn read(&self, source: impl Read) -> Result<Table> {
+        let mut bytes = Vec::new();
+        source
+            .take(self.max_bytes.saturating_add(1))
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
+        self.check_size(bytes.len() as u64)?;
+        if let Some(table) = scan::read_binary(&bytes, self)? {
+            return Ok(table);
+        }
+        let text = decode::text(bytes)?;
+        match scan::read_text(&text, self)? {
+            Some(table) => Ok(table),
+            None => self.read_table(&text),
+        }
+    }
+
+    fn read_table(&self, text: &str) -> Result<Table> {
+        let Layout {
+            delimiter,
+            columns,
+            first_line,
+            skipped,
+        } = Layout::detect(text, self)?;
+        let mut filling = Filling::new(&columns, skipped, self)?;
+        let mut records = Records::new(text, first_line, delimiter).holding(self.last_position());
+        let (mut row, mut previous_length) = (Row::default(), 0);
+        while records.read(&mut row) {
+            // Between blanks, a short row does not show which of its cells is missing.
+            let is_cut =
+                delimiter == BLANKS || (row.lacks_line_end && row.length < previous_length);
+            let is_short = is_cut && row.length < columns.width && row.length < WIDEST;
+            if is_short || row.cells.len() > columns.width {
+                filling.add_misfit(
+                    row.line,
+                    if is_short {
+                        row.length
+                    } else {
+                        row.cells.len()
+                    },
+                )?;
+            } else {
+                filling.add(row.line, &row.cells)?;
+            }
+            previous_length = row.length;
+        }
+        filling.finish()
+    }
+
+    fn check_size(&self, bytes: u64) -> Result<()> {
+        if bytes > self.max_bytes {
+            Err(Error::InputTooLarge {
+                limit: self.max_bytes,
+            })
+        } else {
+            Ok(())
+        }
+    }
+}

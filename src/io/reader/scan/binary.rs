@@ -1,0 +1,102 @@
+//! The points after a header, as bytes.
+
+use std::fmt::Write;
+
+use super::declaration::{Declaration, Element, Encoding, Property, Type};
+use crate::error::{Error, Result};
+use crate::io::reader::filling::Filling;
+use crate::io::reader::settings::Reader;
+use crate::io::reader::table::Table;
+use crate::numbers::scalar::Scalar;
+
+/// The bytes that are left. Every method gives `None` where they end too soon.
+struct Bytes<'a> {
+    rest: &'a [u8],
+    encoding: Encoding,
+}
+
+fn size(own: Type) -> usize {
+    match own {
+        Type::Signed(bytes) | Type::Unsigned(bytes) => bytes,
+        Type::Single => 4,
+        Type::Double => 8,
+    }
+}
+
+impl Bytes<'_> {
+    fn bits(&mut self, own: Type) -> Option<u64> {
+        let bytes = self.rest.split_off(..size(own))?.iter();
+        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        Some(match self.encoding {
+            Encoding::BigEndian => bytes.fold(0, append),
+            _ => bytes.rfold(0, append),
+        })
+    }
+
+    fn pass(&mut self, count: u64, own: Type) -> Option<()> {
+        let bytes = usize::try_from(count).ok()?.checked_mul(size(own))?;
+        self.rest.split_off(..bytes).map(drop)
+    }
+
+    /// Replaces `cell` by the next number, with all its digits.
+    fn write(&mut self, own: Type, cell: &mut String) -> Option<()> {
+        let (bits, unused) = (self.bits(own)?, 64 - 8 * size(own));
+        cell.clear();
+        match own {
+            Type::Unsigned(_) => write!(cell, "{bits}").ok()?,
+            Type::Signed(_) => write!(cell, "{}", (bits << unused).cast_signed() >> unused).ok()?,
+            Type::Single => *cell = f64::from(f32::from_bits(bits as u32)).to_decimal(),
+            Type::Double => *cell = f64::from_bits(bits).to_decimal(),
+        }
+        Some(())
+    }
+
+    /// Reads one record into as many of the `cells` as there are.
+    fn record(&mut self, element: &Element, cells: &mut [String]) -> Option<()> {
+        let mut cells = cells.iter_mut();
+        for property in &element.properties {
+            match *property {
+                Property::Number(_, own) => match cells.next() {
+                    Some(cell) => self.write(own, cell)?,
+                    None => self.pass(1, own)?,
+                },
+                Property::List(length, item) => {
+                    let length = self.bits(length)?;
+                    self.pass(length, item)?;
+                }
+                Property::Padding(count, own) => self.pass(count as u64, own)?,
+            }
+        }
+        Some(())
+    }
+}
+
+pub(super) fn read(bytes: &[u8], declaration: &Declaration, reader: &Reader) -> Result<Table> {
+    let (columns, declared) = (declaration.columns(), declaration.points.count);
+    let mut filling = Filling::new(&columns, Vec::new(), reader)?;
+    let mut bytes = Bytes {
+        rest: &bytes[declaration.first_byte..],
+        encoding: declaration.encoding,
+    };
+    for element in declaration
+        .before
+        .iter()
+        .filter(|element| !element.properties.is_empty())
+    {
+        for _ in 0..element.count {
+            bytes
+                .record(element, &mut [])
+                .ok_or(Error::MissingPoints { declared, found: 0 })?;
+        }
+    }
+    let mut cells = vec![String::new(); columns.width];
+    for found in 0..declared {
+        bytes
+            .record(&declaration.points, &mut cells)
+            .ok_or(Error::MissingPoints { declared, found })?;
+        if !(declaration.is_pcd && filling.leaves_out(&cells)) {
+            filling.add(found as usize, &cells)?;
+        }
+    }
+    filling.finish()
+}

@@ -1,0 +1,129 @@
+//! The header of a PCD file.
+
+use std::collections::HashMap;
+
+use super::declaration::{Declaration, Element, Encoding, Property, Type, header_lines};
+use crate::error::Result;
+use crate::io::reader::fault::{at, unreadable};
+use crate::io::reader::records::WIDEST;
+
+const KEYS: [&str; 10] = [
+    "VERSION",
+    "FIELDS",
+    "SIZE",
+    "TYPE",
+    "COUNT",
+    "WIDTH",
+    "HEIGHT",
+    "VIEWPOINT",
+    "POINTS",
+    "DATA",
+];
+
+/// The line of each key, and the words after it.
+struct Entries(HashMap<String, (usize, Vec<String>)>);
+
+impl Entries {
+    fn word(&self, key: &str, place: usize) -> Option<&str> {
+        self.0.get(key)?.1.get(place).map(String::as_str)
+    }
+
+    fn damaged(&self, key: &str) -> crate::Error {
+        let line = self.0.get(key).unwrap_or(&self.0["DATA"]).0;
+        at(
+            line,
+            0,
+            format!("the {key} of this PCD header is missing or unusable: correct it"),
+        )
+    }
+
+    fn number(&self, key: &str, place: usize) -> Result<Option<u64>> {
+        self.word(key, place)
+            .map(|word| word.parse().map_err(|_| self.damaged(key)))
+            .transpose()
+    }
+
+    fn type_of(&self, field: usize, name: &str) -> Result<Type> {
+        let size = self
+            .number("SIZE", field)?
+            .filter(|size| [1, 2, 4, 8].contains(size));
+        Ok(
+            match (
+                self.word("TYPE", field),
+                size.ok_or_else(|| self.damaged("SIZE"))? as usize,
+            ) {
+                // These are three or four bytes, which as a float are often NaN.
+                (_, 4) if ["rgb", "rgba"].contains(&name) => Type::Unsigned(4),
+                (Some("F"), 4) => Type::Single,
+                (Some("F"), 8) => Type::Double,
+                (Some("I"), size) => Type::Signed(size),
+                (Some("U"), size) => Type::Unsigned(size),
+                _ => return Err(self.damaged("TYPE")),
+            },
+        )
+    }
+
+    fn points(&self, encoding: Encoding) -> Result<Element> {
+        let mut properties = Vec::new();
+        for (field, name) in self.0["FIELDS"].1.iter().enumerate() {
+            let own = if encoding == Encoding::Text {
+                Type::Double
+            } else {
+                self.type_of(field, name)?
+            };
+            match self.number("COUNT", field)?.unwrap_or(1) {
+                count if count.saturating_add(properties.len() as u64) > WIDEST as u64 => {
+                    return Err(self.damaged("COUNT"));
+                }
+                count if name == "_" => properties.push(Property::Padding(count as usize, own)),
+                1 => properties.push(Property::Number(name.clone(), own)),
+                count => properties
+                    .extend((1..=count).map(|i| Property::Number(format!("{name}_{i}"), own))),
+            }
+        }
+        let height = self.number("HEIGHT", 0)?.unwrap_or(1);
+        let count = self.number("POINTS", 0)?.or(self
+            .number("WIDTH", 0)?
+            .map(|width| width.saturating_mul(height)));
+        let count = count
+            .or((encoding == Encoding::Text).then_some(0))
+            .ok_or_else(|| self.damaged("POINTS"))?;
+        Ok(Element { count, properties })
+    }
+}
+
+/// `None` if this is no PCD file.
+pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaration>> {
+    let (mut entries, mut skipped) = (Entries(HashMap::new()), Vec::new());
+    for mut line in header_lines(bytes, skip).filter(|line| !line.words[0].starts_with('#')) {
+        let key = line.words.remove(0);
+        if !KEYS.contains(&&*key) {
+            break;
+        }
+        skipped.extend((key != "FIELDS").then_some(line.place));
+        entries.0.insert(key, (line.place, line.words));
+        if !(entries.0.contains_key("DATA") && entries.0.contains_key("FIELDS")) {
+            continue;
+        }
+        let encoding = match entries.word("DATA", 0) {
+            Some("ascii") => Encoding::Text,
+            Some("binary") => Encoding::LittleEndian,
+            Some("binary_compressed") => {
+                return Err(unreadable(
+                    "this is a compressed PCD file, which is not supported: save it as `binary` or `ascii`",
+                ));
+            }
+            _ => return Err(entries.damaged("DATA")),
+        };
+        return Ok(Some(Declaration {
+            before: Vec::new(),
+            points: entries.points(encoding)?,
+            is_pcd: true,
+            first_line: line.place + 1,
+            first_byte: line.end,
+            encoding,
+            skipped,
+        }));
+    }
+    Ok(None)
+}
