@@ -1,5 +1,7 @@
 //! Files, text and stored results.
 
+mod forms;
 mod reader;
+mod scans;
 mod stored;
 mod text;

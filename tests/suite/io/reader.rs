@@ -62,7 +62,11 @@ fn doubt_and_damage_are_located() {
         ("x,y\n1,2\n3,\n", "line 3, column 2"),
         ("x,y\nNA,NA\n1,2\n", "line 2, column 1"),
         ("x,y\n1,2\n#N/A,4\n", "line 3, column 1"),
-        ("x,y\n1,a\n3,b\n", "line 2, column 2"),
+        ("x,y\n1,a\n3,4\n5,6\n", "line 2, column 2"),
+        ("x,y\n1,\"1,200.5\"\n3,\"4,100.0\"\n", "line 2, column 2"),
+        ("ctrl,1.5,2\n2,3.5,4\n3,5.5,6\n", "line 1, column 1"),
+        ("Operator,Ann\nmass,length\n1.5,2\n", "line 2, column 1"),
+        ("free fall\n1 4.9 2\n2 19.6 3\n", "line 1, column 1"),
         ("x;y\n1,234;2\n3;4\n", "line 2, column 1"),
         ("x;y\n1.5;2,5\n", "line 2, column 2"),
         ("x\n1,5\n2,5\n", "line 2, column 1"),
@@ -227,6 +231,163 @@ fn lines_and_bad_rows_are_left_out_on_request() {
         Reader::new().skip(usize::MAX).read(&file[..]),
         Err(Error::NoPoints)
     );
+}
+
+#[test]
+fn no_row_column_or_name_is_lost() {
+    // Each file with the columns that are chosen, and the names that they have.
+    let files: [(&str, &[&str], [&str; 2]); 16] = [
+        (
+            "x,y,site,change\n1.5,2,north,\n3,4,south,0.5\n5,60,east,1\n",
+            &["x", "y"],
+            ["x", "y"],
+        ),
+        (
+            "y,x,note\n1.5,2,pH=7\n3,4,pH=7\n5,60,pH=8\n",
+            &["1", "2"],
+            ["y", "x"],
+        ),
+        (
+            "id,y,x\nrun:1,1.5,2\nrun:2,3,4\nrun:3,5,60\n",
+            &[],
+            ["y", "x"],
+        ),
+        ("ctrl,1.5,2\n2,3,4\n3,5,60\n", &["2", "3"], ["x", "y"]),
+        ("Pendulum data\nL T\n1.5 2\n3 4\n5 60\n", &[], ["L", "T"]),
+        (
+            "Operator,Ann\nInstrument,Caliper\n\nmass,length\n1.5,2\n3,4\n5,60\n",
+            &[],
+            ["mass", "length"],
+        ),
+        (
+            "Operator,Ann\nmass,length\n1.5,2\n3,4\n5,60\n",
+            &["mass", "length"],
+            ["mass", "length"],
+        ),
+        (
+            "a,b,c\n\"1.5\",\"2\",\"u\"\n\"3\",\"4\",\"v\"\n\"5\",\"60\",\"\"",
+            &[],
+            ["a", "b"],
+        ),
+        (
+            "\"mass\n(kg)\",\"y \"\"true\"\"\"\n1.5,2\n3,4\n5,60\n",
+            &[],
+            ["mass\n(kg)", "y \"true\""],
+        ),
+        (
+            "a,note,b\n1.5,\"two\nlines\",2\n3,,4\n5,\"c, d\",60\n",
+            &[],
+            ["a", "b"],
+        ),
+        ("a,b,note\n1.5,2,\"\n3,4,\"\n5,60,same\n", &[], ["a", "b"]),
+        (
+            "a,b,note\n1.5,2,\"open\n3,4,x\n5,60,\"y\"\n",
+            &[],
+            ["a", "b"],
+        ),
+        (
+            "day,a,empty,b\n1 Jan 2020,1.5,,2\n2 Jan 2020,3,,4\n3 Jan 2020,5,,60\n",
+            &[],
+            ["a", "b"],
+        ),
+        (
+            "land,2019,2020\nA,1.5,2\nB,3,4\nC,5,60\n",
+            &[],
+            ["2019", "2020"],
+        ),
+        (
+            "title,a,b\nUp,1.5,2\n1984,3,4\nJaws 2,5,60\n",
+            &[],
+            ["a", "b"],
+        ),
+        (
+            "height weight\n1 1.5 2\n2 3 4\n3 5 60\n",
+            &["height", "weight"],
+            ["height", "weight"],
+        ),
+    ];
+    for (file, columns, names) in files {
+        let reader = Reader::new().columns(columns.iter().copied());
+        let found = rows(&reader, file.as_bytes()).map(|rows| rows.concat());
+        assert_eq!(found, Ok(vec![1.5, 2.0, 3.0, 4.0, 5.0, 60.0]), "{file:?}");
+        assert_eq!(
+            reader.read(file.as_bytes()).unwrap().names(),
+            names,
+            "{file:?}"
+        );
+    }
+    for file in [
+        "free fall\n0,0.0\n1,4.9\n2,19.6",
+        "free fall\n1,0.0\n2,4.9\n3,19.6",
+    ] {
+        assert_eq!(rows(&Reader::new(), file.as_bytes()).unwrap()[2].len(), 2);
+    }
+    let mixed = Reader::new()
+        .tolerance_columns(["3"])
+        .read(&b"1000.5;2000.5;1,000\n"[..]);
+    assert!(mixed.unwrap_err().to_string().contains("one decimal mark"));
+}
+
+#[test]
+fn gaps_are_kept_on_request_and_every_remedy_works() {
+    let file = &b"day,a,b\n2020-01-01,,\n2020-01-02,NA,2\n2020-01-03,3,NaN\n2020-01-04,5,6\n"[..];
+    let table = Reader::new().keep_gaps(true).read(file).unwrap();
+    assert_eq!(
+        format!("{:?}", table.rows().collect::<Vec<_>>()),
+        "[[NaN, NaN], [NaN, 2.0], [3.0, NaN], [5.0, 6.0]]"
+    );
+    assert_eq!(
+        (table.skipped_columns(), &table.header()[0][..]),
+        (&[0][..], "day")
+    );
+    assert!(
+        table
+            .with_tolerance([1.0; 2])
+            .unwrap_err()
+            .to_string()
+            .starts_with("line 2, column 2: this is a gap")
+    );
+
+    let message = |reader: Reader| reader.read(file).unwrap_err().to_string();
+    assert!(message(Reader::new()).contains("--skip-bad-rows"));
+    assert_eq!(
+        Reader::new()
+            .skip_bad_rows(true)
+            .read(file)
+            .unwrap()
+            .lines(),
+        [4]
+    );
+    assert!(!message(Reader::new().columns(["day", "a"])).contains("--skip-bad-rows"));
+    let doubtful = &b"Operator,Ann\nmass,length\n1.5,2\n"[..];
+    assert!(
+        Reader::new()
+            .read(doubtful)
+            .unwrap_err()
+            .to_string()
+            .ends_with("--skip 1")
+    );
+    assert_eq!(
+        Reader::new().skip(1).read(doubtful).unwrap().names(),
+        ["mass", "length"]
+    );
+}
+
+#[test]
+fn a_very_wide_file_is_refused_unless_columns_are_chosen() {
+    for width in [99_999, 100_000, 300_000] {
+        let file = ("1,".repeat(width - 1) + "7\n").repeat(2);
+        let refused = rows(&Reader::new(), file.as_bytes());
+        assert_eq!(
+            refused,
+            Err(Error::TooManyVariables {
+                found: width,
+                limit: 1000
+            })
+        );
+        let reader = Reader::new().columns(["2".to_owned(), width.to_string()]);
+        assert_eq!(rows(&reader, file.as_bytes()), Ok(vec![vec![1.0, 7.0]; 2]));
+    }
 }
 
 #[test]
