@@ -328,6 +328,14 @@ pub enum Error {
         /// The number that are there in full.
         found: u64,
     },
+    /// A table has too few rows to test any law.
+    #[error("{found} rows are too few to test a law: give at least {needed}")]
+    TooFewRows {
+        /// The number of rows.
+        found: usize,
+        /// The least that can test the shortest law.
+        needed: usize,
+    },
     /// Two points are the same, so no order ideal has an independent term for each.
     #[error("points {} and {} are the same: leave one out, or merge close points first", first + 1, second + 1)]
     RepeatedPoints {

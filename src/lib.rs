@@ -42,7 +42,7 @@
 //! # Features
 //!
 //! - `csv` (default): `Reader`, for points in files.
-//! - `serde`: saving and loading [`Variety`], [`StableOrderIdeal`] and [`BorderBasis`].
+//! - `serde`: saving and loading results.
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
 //! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses above 256 bits.
 
@@ -52,6 +52,7 @@
 #[cfg(all(doctest, feature = "csv"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/guide.md")]
+#[doc = include_str!("../docs/laws.md")]
 struct Manual;
 
 #[cfg(all(doctest, feature = "serde"))]
@@ -79,7 +80,8 @@ pub use fitting::relations::{Accuracy, Evaluations};
 #[cfg(feature = "csv")]
 pub use io::reader::{Reader, Table};
 pub use io::text::Variables;
-pub use models::noise::PointNoise;
+pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
+pub use models::noise::{ColumnNoise, PointNoise};
 pub use nalgebra;
 #[doc(inline)]
 pub use numbers::scalar;

@@ -72,6 +72,13 @@ impl Names {
         }
     }
 
+    /// With a dot between any two factors.
+    pub fn with_dots(self) -> Self {
+        Self {
+            times: "·", ..self
+        }
+    }
+
     /// The product of the `factors`, each a variable and its exponent.
     pub fn product(&self, factors: impl Iterator<Item = (usize, u32)>) -> String {
         let (mut powers, mut times) = (Vec::new(), self.times);

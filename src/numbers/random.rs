@@ -15,6 +15,11 @@ impl Random {
         Self { state: seed }
     }
 
+    /// A number that looks random, and is the same for the same `key`.
+    pub fn hash(key: u64) -> u64 {
+        Self::with_seed(key.wrapping_mul(STRIDE)).word()
+    }
+
     fn word(&mut self) -> u64 {
         self.state = self.state.wrapping_add(STRIDE);
         let wide = u128::from(self.state) * u128::from(self.state ^ MASK);

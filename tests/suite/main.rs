@@ -5,6 +5,7 @@ mod certificate;
 mod common;
 mod fitting;
 mod io;
+mod models;
 mod numbers;
 mod points;
 mod search;

@@ -7,6 +7,7 @@ use dashu_float::DBig;
 use super::display::write_sum;
 use crate::algebra::names::Names;
 use crate::algebra::power_product::PowerProduct;
+use crate::numbers::scalar::{Magnitude, Scalar, exact, rounded_to};
 
 /// A polynomial as text that can be typed back in. At the points, its zero set is within a twentieth
 /// of the noise of the true one. Far from the origin it is in shifted variables, if that is shorter.
@@ -43,6 +44,21 @@ fn sign_and_size(value: &DBig) -> (bool, String) {
 }
 
 impl Readable {
+    /// Each term comes with its coefficient and the step that it is rounded to.
+    pub(crate) fn with_steps(
+        variables: usize,
+        terms: impl Iterator<Item = (PowerProduct, f64, f64)>,
+    ) -> Self {
+        let short = |(term, coefficient, step): (PowerProduct, f64, f64)| {
+            let step = Magnitude::of(&step.min(0.1 * coefficient.abs()));
+            Some((term, exact(&rounded_to(&coefficient, step).to_decimal())?))
+        };
+        Self {
+            origin: vec![DBig::ZERO; variables],
+            summands: terms.filter_map(short).collect(),
+        }
+    }
+
     /// How much there is to read. An origin is the same in many places, so it counts half.
     pub(super) fn length(&self) -> usize {
         let length = |value: &DBig| sign_and_size(value).1.len();

@@ -83,6 +83,7 @@ impl<'a> Filling<'a> {
             tolerances: Vec::new(),
             correlations: Vec::new(),
             bad_lines: Vec::new(),
+            bad_cells: Vec::new(),
             missing_points: 0,
         };
         Ok(Self {
@@ -148,7 +149,14 @@ impl<'a> Filling<'a> {
         {
             self.marks.note(typed, line, column);
         }
-        for (_, plain) in &numbers[..coordinates.len()] {
+        for ((typed, plain), &column) in numbers.iter().zip(coordinates) {
+            if typed.is_empty()
+                && cells
+                    .get(column)
+                    .is_some_and(|cell| Kind::of(cell.as_ref()) != Kind::Missing)
+            {
+                self.table.bad_cells.push((line, column));
+            }
             self.table.cells.extend([plain, " "]);
         }
         self.table.cells.push('\n');
@@ -207,7 +215,7 @@ impl<'a> Filling<'a> {
                 Err(_)
                     if self.reader.keep_gaps
                         && place < coordinates.len()
-                        && Kind::of(cell) == Kind::Missing =>
+                        && (self.reader.bad_cells_as_gaps || Kind::of(cell) == Kind::Missing) =>
                 {
                     ("", GAP.into())
                 }

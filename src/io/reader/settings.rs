@@ -23,6 +23,7 @@ pub struct Reader {
     pub(super) decimal_comma: bool,
     pub(super) skip: usize,
     pub(super) keep_gaps: bool,
+    pub(super) bad_cells_as_gaps: bool,
     pub(super) position_only: bool,
     pub(super) skip_bad_rows: bool,
     pub(super) max_bytes: u64,
@@ -39,6 +40,7 @@ impl Default for Reader {
             decimal_comma: false,
             skip: 0,
             keep_gaps: false,
+            bad_cells_as_gaps: false,
             position_only: false,
             skip_bad_rows: false,
             max_bytes: 256 << 20,
@@ -132,6 +134,13 @@ impl Reader {
     /// ```
     pub fn keep_gaps(mut self, keep: bool) -> Self {
         self.keep_gaps = keep;
+        self
+    }
+
+    /// With [`Self::keep_gaps`], makes a gap of any other cell that is no number too.
+    /// [`Table::bad_cells`](crate::Table::bad_cells) lists them.
+    pub fn bad_cells_as_gaps(mut self, as_gaps: bool) -> Self {
+        self.bad_cells_as_gaps = as_gaps;
         self
     }
 

@@ -34,6 +34,7 @@ pub struct Table {
     pub(super) are_deviations: bool,
     pub(super) skipped_lines: Vec<usize>,
     pub(super) bad_lines: Vec<usize>,
+    pub(super) bad_cells: Vec<(usize, usize)>,
     pub(super) skipped_columns: Vec<usize>,
     pub(super) header: Vec<String>,
     pub(super) position: Vec<usize>,
@@ -90,6 +91,12 @@ impl Table {
     #[must_use]
     pub fn bad_lines(&self) -> &[usize] {
         &self.bad_lines
+    }
+
+    /// The line and the column of each cell that [`Reader::bad_cells_as_gaps`](crate::Reader::bad_cells_as_gaps) made a gap.
+    #[must_use]
+    pub fn bad_cells(&self) -> &[(usize, usize)] {
+        &self.bad_cells
     }
 
     /// The columns that were left out unasked: row labels, and those of text or of nothing.

@@ -2,6 +2,7 @@
 
 mod basis;
 mod ideal;
+mod laws;
 mod points;
 mod variety;
 
@@ -30,6 +31,12 @@ impl<const FIRST: u32, const LATEST: u32> TryFrom<u32> for Format<FIRST, LATEST>
             format!("format {found} is not that of this result, which has format {LATEST}: load it as another type, or with a later release")
         })
     }
+}
+
+fn require(holds: bool, part: &str) -> Checked<()> {
+    holds
+        .then_some(())
+        .ok_or_else(|| format!("the stored equations are damaged: check their {part}").into())
 }
 
 fn decimals<T: Scalar>(values: &[T]) -> Vec<String> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Checked, Format, decimals, doubles, numbers, stored_as};
+use super::{Checked, Format, decimals, doubles, numbers, require, stored_as};
 
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::polynomial::Polynomial;
@@ -34,12 +34,33 @@ const UNSHORTENED: &str = "unshortened";
 const MAX_EXPONENT: u32 = 1 << 30;
 
 #[derive(Serialize, Deserialize)]
-struct StoredPolynomial {
-    terms: Vec<Vec<u32>>,
+pub(super) struct StoredPolynomial {
+    pub terms: Vec<Vec<u32>>,
     coefficients: Vec<String>,
 }
 
 impl StoredPolynomial {
+    pub fn new<T: Scalar>(f: &Polynomial<T>) -> Self {
+        Self {
+            terms: f
+                .terms()
+                .map(|(term, _)| term.exponents().to_vec())
+                .collect(),
+            coefficients: f.terms().map(|(_, c)| c.to_decimal()).collect(),
+        }
+    }
+
+    pub fn polynomial<T: Scalar>(&self, variables: usize, bits: u32) -> Checked<Polynomial<T>> {
+        require(self.terms.len() == self.coefficients.len(), "coefficients")?;
+        Ok(Polynomial::new(
+            variables,
+            self.terms
+                .iter()
+                .cloned()
+                .zip(numbers(&self.coefficients, bits)?),
+        )?)
+    }
+
     /// Its terms, which must be among the `monomials`, with these `coefficients`.
     fn load<T: Scalar>(
         &self,
@@ -61,14 +82,14 @@ impl StoredPolynomial {
 }
 
 #[derive(Serialize, Deserialize)]
-struct StoredErrors {
+pub(super) struct StoredErrors {
     standard_errors: Vec<String>,
     correlation: Vec<String>,
     leaves_shape_open: bool,
 }
 
 impl StoredErrors {
-    fn new<T: Scalar>(bars: &ErrorBars<T>) -> Self {
+    pub fn new<T: Scalar>(bars: &ErrorBars<T>) -> Self {
         Self {
             standard_errors: decimals(&bars.standard_errors),
             correlation: decimals(bars.correlation.as_slice()),
@@ -76,7 +97,7 @@ impl StoredErrors {
         }
     }
 
-    fn load<T: Scalar>(&self, terms: usize, bits: u32) -> Checked<ErrorBars<T>> {
+    pub fn load<T: Scalar>(&self, terms: usize, bits: u32) -> Checked<ErrorBars<T>> {
         require(
             self.standard_errors.len() == terms && self.correlation.len() == terms * terms,
             "error bars",
@@ -205,12 +226,6 @@ struct StoredVariety {
     surface: StoredSurface,
 }
 
-fn require(holds: bool, part: &str) -> Checked<()> {
-    holds
-        .then_some(())
-        .ok_or_else(|| format!("the stored equations are damaged: check their {part}").into())
-}
-
 impl StoredSurface {
     fn new<T: Scalar>(frame: &Frame<T>, surface: &Surface<T>) -> Self {
         let terms = surface.monomials.terms.iter();
@@ -274,13 +289,6 @@ impl StoredSurface {
 
 impl StoredVariety {
     fn new<T: Scalar>(variety: &Variety<T>) -> Self {
-        let polynomial = |f: &Polynomial<T>| StoredPolynomial {
-            terms: f
-                .terms()
-                .map(|(term, _)| term.exponents().to_vec())
-                .collect(),
-            coefficients: f.terms().map(|(_, c)| c.to_decimal()).collect(),
-        };
         let trial = |trial: &DegreeTrial| StoredTrial {
             degree: trial.degree,
             known: trial.known,
@@ -305,7 +313,11 @@ impl StoredVariety {
             tolerance: decimals(&variety.frame.tolerance),
             has_tolerance: variety.known == Known::Tolerance,
             origin: decimals(&variety.origin),
-            equations: variety.equations.iter().map(polynomial).collect(),
+            equations: variety
+                .equations
+                .iter()
+                .map(StoredPolynomial::new)
+                .collect(),
             wide: (variety
                 .wide
                 .iter()

@@ -1,7 +1,10 @@
 //! How each point may move.
 
+mod column;
 mod stated;
 
+pub use column::ColumnNoise;
+pub(crate) use column::Rounding;
 pub use stated::PointNoise;
 
 /// The noise of some points, up to a common factor.

@@ -6,6 +6,7 @@ use super::input::frame::Framed;
 use super::input::given_span::GivenSpan;
 use super::output::report::{Known, Stop, VarietyProgress};
 use super::output::result::Variety;
+use super::output::uncertainty::ErrorBars;
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
 use crate::fitting::precision::Limits;
@@ -171,19 +172,7 @@ impl VarietyBuilder {
                 value: self.outliers.to_decimal(),
             });
         }
-        let own = (self.point_noise.as_ref())
-            .map(|noise| noise.checked(points.count(), points.variables()))
-            .transpose()?;
-        let typical = own
-            .as_ref()
-            .map(|own| points.with_tolerance_of(&own.typical))
-            .transpose()?;
-        let points = typical.as_ref().unwrap_or(points);
-        let mut framed = Framed::new(points, self.known() != Known::Ratios);
-        if let Some(own) = own {
-            framed.cloud.noise = own.noise(&framed.frame.units);
-        }
-
+        let (points, framed) = self.framed(points)?;
         let span = self
             .span
             .as_ref()
@@ -206,7 +195,40 @@ impl VarietyBuilder {
         if found.shortening_given_up {
             origin = points.origin();
         }
-        found.assemble(points, framed, origin, self.known(), !self.skip_error_bars)
+        found.assemble(&points, framed, origin, self.known(), !self.skip_error_bars)
+    }
+
+    /// The points with their typical tolerance, and in their frame with their noise.
+    fn framed<T: Scalar>(
+        &self,
+        points: &EmpiricalPoints<T>,
+    ) -> Result<(EmpiricalPoints<T>, Framed<T>)> {
+        let own = (self.point_noise.as_ref())
+            .map(|noise| noise.checked(points.count(), points.variables()))
+            .transpose()?;
+        let typical = own
+            .as_ref()
+            .map(|own| points.with_tolerance_of(&own.typical))
+            .transpose()?;
+        let points = typical.as_ref().unwrap_or(points);
+        let mut framed = Framed::new(points, self.known() != Known::Ratios);
+        if let Some(own) = own {
+            framed.cloud.noise = own.noise(&framed.frame.units);
+        }
+        Ok((points.clone(), framed))
+    }
+
+    /// The equation in the span and its error bars, without the feet of the points.
+    pub(crate) fn coefficients(&self, points: &EmpiricalPoints) -> Result<(Polynomial, ErrorBars)> {
+        let (_, framed) = self.framed(points)?;
+        let span = self
+            .span
+            .as_ref()
+            .ok_or(Error::EmptySpan)?
+            .read(&framed.frame)?;
+        let mut found = self.spanned(&framed, span)?;
+        found.widen();
+        found.sole_equation(&framed.frame)
     }
 
     pub(crate) fn known(&self) -> Known {

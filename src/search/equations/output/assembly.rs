@@ -7,6 +7,7 @@ use super::report::{DegreeTrial, Known, Stop};
 use super::result::Variety;
 use super::surface::{Projections, Surface};
 use super::uncertainty::{ErrorBars, Uncertain, roots};
+use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
@@ -151,6 +152,17 @@ impl Found {
             });
         }
         described
+    }
+
+    /// The one equation of a span, with its error bars.
+    pub fn sole_equation(&self, frame: &Frame<f64>) -> Result<(Polynomial, ErrorBars)> {
+        let (part, bits) = (&self.main, frame.bits());
+        let equations = part.equations(&Surface::new(&part.fit.model, bits), frame, &[])?;
+        let own = self
+            .describe(part, equations, Magnitude::of(&part.fit.noise()), frame)
+            .pop();
+        own.and_then(|own| Some((own.equation.polynomial, own.bars?)))
+            .ok_or(Error::UndeterminedSpan)
     }
 
     pub fn assemble<T: Scalar>(

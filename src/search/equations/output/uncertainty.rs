@@ -93,6 +93,20 @@ impl<T: Scalar> ErrorBars<T> {
     }
 }
 
+impl ErrorBars {
+    /// The standard error that each coefficient would have if all others were known.
+    pub(crate) fn conditional_errors(&self) -> Vec<f64> {
+        let k = self.standard_errors.len();
+        let damped = &self.correlation + DMatrix::identity(k, k) * 1e-12;
+        let inverse = damped
+            .try_inverse()
+            .unwrap_or_else(|| DMatrix::identity(k, k));
+        (0..k)
+            .map(|i| self.standard_errors[i] / inverse[(i, i)].abs().sqrt())
+            .collect()
+    }
+}
+
 /// For each equation, a matrix R such that R Rᵀ is the covariance of its shares of its family's
 /// directions, over the variance of the noise. Its last column is the bias, if that matters.
 pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> {

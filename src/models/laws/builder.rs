@@ -1,0 +1,118 @@
+//! Setting up a search for laws.
+
+use std::ops::ControlFlow;
+
+use super::harvest::{LawsProgress, harvest};
+use super::result::Laws;
+use super::sheet::Sheet;
+use crate::error::{Error, Result};
+use crate::numbers::scalar::Scalar;
+
+/// The time grows as the square of the columns, or faster.
+const MOST_COLUMNS: usize = 250;
+
+/// Two rows for each term of the shortest law.
+const FEWEST_ROWS: usize = 4;
+
+/// The settings for finding [`Laws`].
+///
+/// ```
+/// use stable_border_basis::Laws;
+///
+/// let rows = || (1..60).map(f64::from).map(|x| [x, 2.0 * x + 0.1 * (x * x).sin()]);
+/// assert_eq!(Laws::builder().tolerances([0.0, 0.3]).compute(rows())?.laws().len(), 1);
+/// assert_eq!(Laws::builder().tolerances([0.0, 0.01]).compute(rows())?.laws().len(), 0);
+/// # Ok::<(), stable_border_basis::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct LawsBuilder {
+    tolerances: Option<Vec<f64>>,
+}
+
+impl Laws {
+    /// The default settings.
+    pub fn builder() -> LawsBuilder {
+        LawsBuilder::default()
+    }
+
+    /// The laws of these rows, in which NaN marks a gap.
+    ///
+    /// # Errors
+    ///
+    /// As for [`LawsBuilder::compute`].
+    pub fn find(rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Self> {
+        Self::builder().compute(rows)
+    }
+}
+
+impl LawsBuilder {
+    /// The tolerance of each column, in place of the noise that is found. A law must hold within them.
+    pub fn tolerances(mut self, tolerances: impl AsRef<[f64]>) -> Self {
+        self.tolerances = Some(tolerances.as_ref().to_vec());
+        self
+    }
+
+    /// Finds the laws of these rows, in which NaN marks a gap.
+    ///
+    /// # Errors
+    ///
+    /// If there are fewer than 4 rows, more than 250 columns or no numbers at all; if the rows differ in
+    /// length or a cell is infinite; or if the tolerances are not one number, zero or more, for each column.
+    pub fn compute(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Laws> {
+        self.compute_with_progress(rows, |_| ControlFlow::Continue(()))
+    }
+
+    /// Finds the laws, and calls `observer` every few columns. If that breaks, the result has the laws so
+    /// far and is not [complete](Laws::is_complete).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::compute`].
+    pub fn compute_with_progress(
+        &self,
+        rows: impl IntoIterator<Item = impl AsRef<[f64]>>,
+        mut observer: impl FnMut(LawsProgress) -> ControlFlow<()>,
+    ) -> Result<Laws> {
+        let sheet = Sheet::new(rows)?;
+        self.check(&sheet)?;
+        harvest(&sheet, self.tolerances.as_deref(), &mut observer)
+    }
+
+    fn check(&self, sheet: &Sheet) -> Result<()> {
+        if sheet.width > MOST_COLUMNS {
+            return Err(Error::TooManyVariables {
+                found: sheet.width,
+                limit: MOST_COLUMNS,
+            });
+        }
+        if sheet.is_all_gaps() {
+            return Err(Error::NoNumericColumn);
+        }
+        if sheet.count() < FEWEST_ROWS {
+            return Err(Error::TooFewRows {
+                found: sheet.count(),
+                needed: FEWEST_ROWS,
+            });
+        }
+        let Some(tolerances) = &self.tolerances else {
+            return Ok(());
+        };
+        if tolerances.len() != sheet.width {
+            return Err(Error::ToleranceLength {
+                expected: sheet.width,
+                found: tolerances.len(),
+            });
+        }
+        match tolerances
+            .iter()
+            .position(|own| !(0.0..f64::INFINITY).contains(own))
+        {
+            Some(column) => Err(Error::InvalidTolerance {
+                column,
+                value: tolerances[column].to_decimal(),
+            }),
+            None => Ok(()),
+        }
+    }
+}

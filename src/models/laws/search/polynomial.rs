@@ -1,0 +1,215 @@
+//! A candidate on a sample, as a polynomial in the target.
+
+use super::sample::Sample;
+use super::support::Support;
+use crate::numbers::scalar::Kernels;
+
+/// Newton's method starts at the observed value, so a root that needs more steps is no prediction of it.
+const NEWTON_STEPS: usize = 8;
+
+/// The sources of noise: absolute and relative in the target, relative in all columns, and their rounding.
+pub(super) const SOURCES: usize = 4;
+
+pub(super) struct Candidate<'a> {
+    pub sample: &'a Sample,
+    pub support: &'a Support,
+    pub present: Vec<bool>,
+    /// For each term, its exponent of the target, and the values of its other factors.
+    pub powers: Vec<i32>,
+    pub rests: Vec<Vec<f64>>,
+    /// The different exponents of the target, in rising order from 0.
+    levels: Vec<i32>,
+}
+
+/// What a candidate with certain coefficients says of each row.
+pub(super) struct Roots {
+    /// The observed value less the predicted one, or NaN if there is no prediction.
+    pub misses: Vec<f64>,
+    /// The value of the polynomial over the miss.
+    pub secants: Vec<f64>,
+    /// The variance of the miss from each source, at a size of 1.
+    pub variances: [Vec<f64>; SOURCES],
+}
+
+/// `powi` is a call into a library for an exponent that is not known beforehand.
+#[inline(always)]
+pub(super) fn raised(base: f64, exponent: i32) -> f64 {
+    match exponent {
+        0 => 1.0,
+        1 => base,
+        2 => base * base,
+        _ => base.powi(exponent),
+    }
+}
+
+impl<'a> Candidate<'a> {
+    pub fn new(sample: &'a Sample, support: &'a Support) -> Self {
+        let powers: Vec<i32> = support
+            .terms()
+            .iter()
+            .map(|term| term.exponent(sample.target))
+            .collect();
+        let mut rests = vec![vec![0.0; sample.count()]; support.len()];
+        for (term, rest) in support.terms().iter().zip(&mut rests) {
+            sample.write(
+                term.factors()
+                    .filter(|&(column, _)| column != sample.target),
+                rest,
+            );
+        }
+        let mut levels = powers.clone();
+        levels.sort_unstable();
+        levels.dedup();
+        Self {
+            present: sample.present(support.columns()),
+            sample,
+            support,
+            powers,
+            rests,
+            levels,
+        }
+    }
+
+    /// Whether it cannot be solved for a power of the target.
+    pub fn is_implicit(&self) -> bool {
+        self.levels.len() > 2
+    }
+
+    /// The most roots that a row can have among the values of the target, by Descartes' rule.
+    pub fn most_roots(&self) -> f64 {
+        let (positive, highest) = (
+            self.levels.len() as i32 - 1,
+            self.levels[self.levels.len() - 1],
+        );
+        f64::from(match self.sample.columns[self.sample.target].is_signed {
+            true if positive > 1 || highest % 2 == 0 => highest.min(2 * positive),
+            _ => positive,
+        })
+    }
+
+    /// The value and the derivative at `y` in one `row`, from the `sums` of the terms of each level.
+    #[inline(always)]
+    fn at(&self, sums: &[Vec<f64>], row: usize, y: f64) -> (f64, f64) {
+        let (mut value, mut slope) = (sums[0][row], 0.0);
+        for (&level, own) in self.levels.iter().zip(sums).skip(1) {
+            let lower = own[row] * raised(y, level - 1);
+            value += lower * y;
+            slope += lower * f64::from(level);
+        }
+        (value, slope)
+    }
+
+    /// The root that is nearest to the observed value `y`, or NaN.
+    #[inline(always)]
+    fn root(&self, sums: &[Vec<f64>], row: usize, y: f64) -> f64 {
+        let power = -sums[0][row] / sums[1][row];
+        match self.levels[..] {
+            [_, 1] => power,
+            [_, 2] => power.sqrt().copysign(y),
+            [_, odd] if odd % 2 == 1 => power.abs().powf(f64::from(odd).recip()).copysign(power),
+            [_, even] => power.powf(f64::from(even).recip()).copysign(y),
+            _ => {
+                let mut root = y;
+                for _ in 0..NEWTON_STEPS {
+                    let (value, slope) = self.at(sums, row, root);
+                    root -= value / slope;
+                    if (value / slope).abs() <= 1e-3 * (root - y).abs() + 1e-12 * y.abs() {
+                        return root;
+                    }
+                }
+                f64::NAN
+            }
+        }
+    }
+
+    pub fn roots(&self, coefficients: &[f64]) -> Roots {
+        let (count, observed) = (self.sample.count(), self.sample.observed());
+        let mut sums = vec![vec![0.0; count]; self.levels.len()];
+        for ((power, rest), coefficient) in self.powers.iter().zip(&self.rests).zip(coefficients) {
+            f64::add_scaled(
+                &mut sums[self.levels.partition_point(|level| level < power)],
+                coefficient,
+                rest,
+            );
+        }
+        let predicted: Vec<f64> = (0..count)
+            .map(|row| self.root(&sums, row, observed[row]))
+            .collect();
+        let misses: Vec<f64> = observed
+            .iter()
+            .zip(&predicted)
+            .map(|(y, root)| y - root)
+            .collect();
+        let (slopes, secants) = if self.levels == [0, 1] {
+            (sums[1].clone(), sums[1].clone())
+        } else {
+            let both = |row: usize| {
+                let slope = self.at(&sums, row, predicted[row]).1;
+                (slope, slope.midpoint(self.at(&sums, row, observed[row]).1))
+            };
+            (0..count).map(both).unzip()
+        };
+        Roots {
+            variances: self.variances(coefficients, &predicted, &slopes),
+            misses,
+            secants,
+        }
+    }
+
+    /// They are taken at the `predicted` values, so that they do not depend on what they are to explain.
+    fn variances(
+        &self,
+        coefficients: &[f64],
+        predicted: &[f64],
+        slopes: &[f64],
+    ) -> [Vec<f64>; SOURCES] {
+        let (sample, count) = (self.sample, predicted.len());
+        let inverses: Vec<f64> = slopes.iter().map(|slope| slope.recip()).collect();
+        let mut terms = self.rests.clone();
+        for ((term, &power), coefficient) in terms.iter_mut().zip(&self.powers).zip(coefficients) {
+            term.iter_mut()
+                .zip(&inverses)
+                .for_each(|(value, inverse)| *value *= coefficient * inverse);
+            for _ in 0..power {
+                term.iter_mut()
+                    .zip(predicted)
+                    .for_each(|(value, root)| *value *= root);
+            }
+        }
+        let own: Vec<f64> = predicted.iter().map(|root| root * root).collect();
+        let mut rounding: Vec<f64> = sample.columns[sample.target]
+            .units
+            .iter()
+            .map(|unit| unit * unit / 12.0)
+            .collect();
+        let (mut relative, mut change) = (own.clone(), vec![0.0; count]);
+        for &place in self
+            .support
+            .columns()
+            .iter()
+            .filter(|&&place| place != sample.target)
+        {
+            // The change in the prediction for a relative change in this column.
+            change.fill(0.0);
+            for (term, values) in self.support.terms().iter().zip(&terms) {
+                match term.exponent(place) {
+                    0 => {}
+                    exponent => f64::add_scaled(&mut change, &f64::from(exponent), values),
+                }
+            }
+            let column = &sample.columns[place];
+            relative
+                .iter_mut()
+                .zip(&change)
+                .for_each(|(sum, part)| *sum += part * part);
+            for ((sum, part), (unit, x)) in rounding
+                .iter_mut()
+                .zip(&change)
+                .zip(column.units.iter().zip(&column.values))
+            {
+                *sum += (part * unit / x).powi(2) * (1.0 / 12.0);
+            }
+        }
+        [vec![1.0; count], own, relative, rounding]
+    }
+}

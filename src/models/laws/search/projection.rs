@@ -1,0 +1,111 @@
+//! The coefficients that make the weighted values of a candidate least, at a fixed slope.
+//!
+//! With the values of the terms as the columns of A, and their mean derivatives by the target as s, this
+//! minimises ‖A c‖ subject to sᵀc = 1. Then c is along (AᵀA)⁻¹s, and ‖A c‖² is the reciprocal of sᵀ(AᵀA)⁻¹s.
+
+use super::polynomial::{Candidate, raised};
+use crate::numbers::linalg::dot;
+use crate::numbers::scalar::Kernels;
+
+/// What each row counts for.
+pub(super) struct Weights {
+    /// The factor on the value of the polynomial.
+    pub values: Vec<f64>,
+    /// The factor on y ∂/∂y of it, in the mean slope.
+    pub slopes: Vec<f64>,
+}
+
+/// A = Q R.
+pub(super) struct Projection {
+    pub basis: Vec<Vec<f64>>,
+    /// R, by columns, with the reciprocals of its diagonal.
+    triangle: Vec<Vec<f64>>,
+    /// R⁻ᵀs.
+    pub reduced: Vec<f64>,
+}
+
+impl Projection {
+    pub fn new(candidate: &Candidate<'_>, weights: &Weights) -> Self {
+        let (mut basis, mut triangle, mut reduced) =
+            (Vec::<Vec<f64>>::new(), Vec::new(), Vec::new());
+        for (rest, &power) in candidate.rests.iter().zip(&candidate.powers) {
+            let mut column = rest.clone();
+            let mut slope = 0.0;
+            if power > 0 {
+                (column.iter_mut().zip(candidate.sample.observed()))
+                    .for_each(|(value, &y)| *value *= raised(y, power));
+                slope = f64::from(power) * dot(&column, &weights.slopes);
+            }
+            column
+                .iter_mut()
+                .zip(&weights.values)
+                .for_each(|(value, weight)| *value *= weight);
+            let mut shares = Vec::with_capacity(basis.len() + 1);
+            for (earlier, known) in basis.iter().zip(&reduced) {
+                let share = dot(earlier, &column);
+                f64::add_scaled(&mut column, &-share, earlier);
+                slope -= share * known;
+                shares.push(share);
+            }
+            // An exact law leaves nothing but rounding error, or nothing at all.
+            let removed: f64 = shares.iter().map(|share| share * share).sum();
+            let length = (dot(&column, &column) + removed * f64::EPSILON.powi(2)).sqrt();
+            let inverse = length.recip();
+            column.iter_mut().for_each(|value| *value *= inverse);
+            shares.push(inverse);
+            reduced.push(slope * inverse);
+            triangle.push(shares);
+            basis.push(column);
+        }
+        Self {
+            basis,
+            triangle,
+            reduced,
+        }
+    }
+
+    /// Replaces `vector` by R⁻¹ times it.
+    pub fn solve(&self, vector: &mut [f64]) {
+        for (j, column) in self.triangle.iter().enumerate().rev() {
+            vector[j] *= column[j];
+            let share = vector[j];
+            (vector[..j].iter_mut().zip(column)).for_each(|(part, entry)| *part -= share * entry);
+        }
+    }
+
+    /// (AᵀA)⁻¹s.
+    pub fn direction(&self) -> Vec<f64> {
+        let mut direction = self.reduced.clone();
+        self.solve(&mut direction);
+        direction
+    }
+
+    /// The reciprocal of the least sum of squares.
+    pub fn precision(&self) -> f64 {
+        dot(&self.reduced, &self.reduced)
+    }
+
+    /// The diagonal of (AᵀA)⁻¹.
+    pub fn variances(&self) -> Vec<f64> {
+        let k = self.triangle.len();
+        let mut variances = vec![0.0; k];
+        for j in 0..k {
+            let mut column: Vec<f64> = (0..k).map(|i| f64::from(i == j)).collect();
+            self.solve(&mut column);
+            variances
+                .iter_mut()
+                .zip(column)
+                .for_each(|(sum, entry)| *sum += entry * entry);
+        }
+        variances
+    }
+
+    pub fn coefficients(&self) -> Option<Vec<f64>> {
+        let (mut coefficients, precision) = (self.direction(), self.precision());
+        coefficients.iter_mut().for_each(|c| *c /= precision);
+        coefficients
+            .iter()
+            .all(|c| c.is_finite())
+            .then_some(coefficients)
+    }
+}

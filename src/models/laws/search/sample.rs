@@ -1,0 +1,106 @@
+//! The rows on which laws for one column are tried.
+
+use super::columns::{Column, Stake};
+use super::support::{HIGHEST_EXPONENT, Support, Term};
+
+pub(super) struct Sample {
+    /// All columns, on rows in which the `target` is no gap.
+    pub columns: Vec<Column>,
+    /// The column that is to be predicted, and the others that may be used for that.
+    pub target: usize,
+    pub others: Vec<usize>,
+    pub stakes: Vec<Stake>,
+}
+
+impl Sample {
+    /// The first rows, at `most`, of the columns that are `free`.
+    pub fn new(all: &[Column], free: &[usize], target: usize, most: usize) -> Self {
+        let present = &all[target].present;
+        let rows: Vec<usize> = (0..present.len())
+            .filter(|&row| present[row])
+            .take(most)
+            .collect();
+        let is_other = |&j: &usize| {
+            j != target
+                && all[j].logarithm_of != Some(target)
+                && all[target].logarithm_of != Some(j)
+        };
+        Self {
+            columns: all.iter().map(|column| column.on(&rows)).collect(),
+            others: free.iter().copied().filter(is_other).collect(),
+            stakes: all[target].stakes(&rows),
+            target,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.stakes.len()
+    }
+
+    pub fn observed(&self) -> &[f64] {
+        &self.columns[self.target].values
+    }
+
+    /// Writes the product of the `factors` at each row.
+    pub fn write(&self, factors: impl Iterator<Item = (usize, i32)>, out: &mut [f64]) {
+        out.fill(1.0);
+        for (column, exponent) in factors {
+            let values = &self.columns[column].values;
+            for _ in 0..exponent.max(0) {
+                out.iter_mut()
+                    .zip(values)
+                    .for_each(|(product, x)| *product *= x);
+            }
+            for _ in exponent.min(0)..0 {
+                out.iter_mut()
+                    .zip(values)
+                    .for_each(|(product, x)| *product /= x);
+            }
+        }
+    }
+
+    pub fn values(&self, term: &Term) -> Vec<f64> {
+        let mut values = vec![0.0; self.count()];
+        self.write(term.factors(), &mut values);
+        values
+    }
+
+    /// For each row, whether none of the `columns` has a gap in it.
+    pub fn present(&self, columns: &[usize]) -> Vec<bool> {
+        let mut present = vec![true; self.count()];
+        for &column in columns {
+            (present.iter_mut().zip(&self.columns[column].present))
+                .for_each(|(all, own)| *all &= own);
+        }
+        present
+    }
+
+    /// The support of these `terms`, if it can predict the target.
+    pub fn support(&self, terms: Vec<Term>) -> Option<Support> {
+        let mut support = Support::new(terms)?;
+        // A power of a law of two terms is the same law, unless it forgets a sign.
+        let keeps_signs = !support
+            .columns()
+            .iter()
+            .any(|&column| self.columns[column].is_signed);
+        if support.len() == 2 {
+            let mut divisors = (2..=HIGHEST_EXPONENT)
+                .rev()
+                .filter(|divisor| keeps_signs || divisor % 2 == 1);
+            support = divisors
+                .find_map(|divisor| support.root(divisor))
+                .unwrap_or(support);
+        }
+        let has = |column: &usize| support.columns().contains(column);
+        if support
+            .columns()
+            .iter()
+            .any(|&column| self.columns[column].logarithm_of.iter().any(has))
+        {
+            return None;
+        }
+        let is_redundant = (support.terms().iter().flat_map(Term::factors))
+            .any(|(column, exponent)| exponent > 1 && self.columns[column].is_binary);
+        (support.columns().contains(&self.target) && !is_redundant).then_some(support)
+    }
+}

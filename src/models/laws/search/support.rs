@@ -1,0 +1,174 @@
+//! The terms of a candidate law, up to a common monomial factor.
+
+/// The most terms of a law.
+pub(super) const MOST_TERMS: usize = 12;
+
+pub(super) const HIGHEST_EXPONENT: i32 = 12;
+
+/// The final fit works on all divisors of the terms, and would be slow with more than these.
+const MOST_DIVISORS: i32 = 1200;
+
+/// What it costs to state that a term has a variable, in nats, beside naming that variable once.
+const FACTOR: f64 = 1.5;
+
+/// Columns in rising order, each with an exponent that is not zero but may be negative.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(in crate::models::laws) struct Term(Vec<(usize, i32)>);
+
+impl Term {
+    pub fn new(factors: impl IntoIterator<Item = (usize, i32)>) -> Self {
+        let mut factors: Vec<_> = factors.into_iter().collect();
+        factors.sort_unstable();
+        factors.dedup_by(|next, kept| {
+            let is_same = next.0 == kept.0;
+            kept.1 += if is_same { next.1 } else { 0 };
+            is_same
+        });
+        factors.retain(|&(_, exponent)| exponent != 0);
+        Self(factors)
+    }
+
+    pub fn power(column: usize, exponent: i32) -> Self {
+        Self::new([(column, exponent)])
+    }
+
+    pub fn factors(&self) -> impl Iterator<Item = (usize, i32)> + Clone {
+        self.0.iter().copied()
+    }
+
+    pub fn exponent(&self, column: usize) -> i32 {
+        self.factors()
+            .find(|&(own, _)| own == column)
+            .map_or(0, |(_, exponent)| exponent)
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        Self::new(self.factors().chain(other.factors()))
+    }
+
+    /// With all exponents divided by `divisor`, if they can be.
+    pub fn root(&self, divisor: i32) -> Option<Self> {
+        let divides = self.factors().all(|(_, exponent)| exponent % divisor == 0);
+        divides.then(|| {
+            Self::new(
+                self.factors()
+                    .map(|(column, exponent)| (column, exponent / divisor)),
+            )
+        })
+    }
+
+    pub fn raised(&self, power: i32) -> Self {
+        Self::new(
+            self.factors()
+                .map(|(column, exponent)| (column, exponent * power)),
+        )
+    }
+}
+
+/// At least two different terms in rising order, with no negative exponent and no common factor.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(in crate::models::laws) struct Support {
+    terms: Vec<Term>,
+    columns: Vec<usize>,
+}
+
+impl Support {
+    /// `None` if the terms are too few, too many or of too high a degree.
+    pub fn new(mut terms: Vec<Term>) -> Option<Self> {
+        terms.sort_unstable();
+        terms.dedup();
+        let mut columns: Vec<usize> = terms
+            .iter()
+            .flat_map(Term::factors)
+            .map(|(column, _)| column)
+            .collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let lowest = |&column: &usize| {
+            (
+                column,
+                -terms
+                    .iter()
+                    .map(|term| term.exponent(column))
+                    .min()
+                    .unwrap_or(0),
+            )
+        };
+        let shift = Term::new(columns.iter().map(lowest));
+        if shift != Term::default() {
+            terms.iter_mut().for_each(|term| *term = term.times(&shift));
+            terms.sort_unstable();
+            columns.retain(|&column| terms.iter().any(|term| term.exponent(column) > 0));
+        }
+        let divisors = |term: &Term| {
+            term.factors().fold(1, |all: i32, (_, exponent)| {
+                all.saturating_mul(exponent + 1)
+            })
+        };
+        let is_sensible = (2..=MOST_TERMS).contains(&terms.len())
+            && terms
+                .iter()
+                .flat_map(Term::factors)
+                .all(|(_, exponent)| exponent <= HIGHEST_EXPONENT)
+            && terms.iter().map(divisors).fold(0, i32::saturating_add) <= MOST_DIVISORS;
+        is_sensible.then_some(Self { terms, columns })
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    pub fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// In rising order.
+    pub fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    /// The terms but the one at this place.
+    pub fn without(&self, place: usize) -> Vec<Term> {
+        [&self.terms[..place], &self.terms[place + 1..]].concat()
+    }
+
+    /// How far it goes beyond what most laws have: three terms, and squares.
+    pub fn extravagance(&self) -> f64 {
+        let factors = self.terms.iter().flat_map(Term::factors);
+        let exponents: f64 = factors
+            .map(|(_, exponent)| f64::from(exponent.max(2) - 2).sqrt())
+            .sum();
+        exponents + self.len().saturating_sub(3) as f64
+    }
+
+    /// Whether it has the columns of the `other`, none to a higher power and some to a lower one, as a factor has.
+    pub fn is_below(&self, other: &Self) -> bool {
+        let degrees = |own: &Self| -> Vec<i32> {
+            let degree = |&column: &usize| own.terms.iter().map(|term| term.exponent(column)).max();
+            own.columns.iter().filter_map(degree).collect()
+        };
+        let (own, others) = (degrees(self), degrees(other));
+        self.columns == other.columns
+            && own != others
+            && own.iter().zip(&others).all(|(a, b)| a <= b)
+    }
+
+    /// With all exponents divided by `divisor`, if they can be.
+    pub fn root(&self, divisor: i32) -> Option<Self> {
+        Self::new(
+            self.terms
+                .iter()
+                .map(|term| term.root(divisor))
+                .collect::<Option<_>>()?,
+        )
+    }
+
+    /// What it costs to state the terms in a table of this `width`, in nats.
+    pub fn cost(&self, width: usize) -> f64 {
+        let factors = self.terms.iter().flat_map(Term::factors);
+        let exponents: f64 = factors
+            .map(|(_, exponent)| FACTOR + f64::from(exponent).ln())
+            .sum();
+        exponents + self.columns.len() as f64 * (width as f64).ln()
+    }
+}

@@ -1,0 +1,3 @@
+//! Models of measurements.
+
+mod laws;
