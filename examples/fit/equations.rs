@@ -8,7 +8,7 @@ use stable_border_basis::{EmpiricalPoints, Error, Scalar, Table, Variety, Variet
 
 use crate::equations_report::Report;
 use crate::options::{Format, Options};
-use crate::{Outcome, plot};
+use crate::{Outcome, plot, rows};
 
 /// The fraction of strays that the advice on them tries.
 const STRAYS: f64 = 0.25;
@@ -30,6 +30,9 @@ pub fn print<T: Scalar>(
     let report = Report::new(options, table, points, &variety);
     if let Some(path) = &options.plot {
         plot::equations(path, &report)?;
+    }
+    if let Some(path) = &options.points {
+        rows::write(path, table, report.verdicts())?;
     }
     match options.format {
         Format::Json => writeln!(out, "{}", report.json())?,

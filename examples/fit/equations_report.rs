@@ -10,6 +10,7 @@ use stable_border_basis::QuadricKind::{Circle, Cone, Cylinder, Parabola, Sphere}
 
 use crate::ideal_report::{SHOWN, polynomial};
 use crate::options::Options;
+use crate::rows::Verdict;
 
 /// The longest of several equations that text output shows, in bytes.
 const LONG: usize = 600;
@@ -92,6 +93,24 @@ impl<'a, T: Scalar> Report<'a, T> {
             points,
             variety,
         }
+    }
+
+    pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
+        let projections = self.variety.projections();
+        let each = projections
+            .distances()
+            .iter()
+            .zip(projections.feet())
+            .enumerate();
+        each.map(|(row, (&distance, foot))| {
+            let is_stray = self.variety.outliers().binary_search(&row).is_ok();
+            Verdict {
+                piece: (!is_stray && !self.variety.equations().is_empty()).then_some(0),
+                distance: self.distance(distance),
+                foot: foot.iter().map(T::to_f64).collect(),
+                is_stray,
+            }
+        })
     }
 
     pub fn json(&self) -> Value {

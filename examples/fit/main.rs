@@ -4,8 +4,10 @@ mod equations;
 mod equations_report;
 mod ideal;
 mod ideal_report;
+mod laws;
 mod options;
 mod plot;
+mod rows;
 
 use std::error::Error as StdError;
 use std::io::{self, ErrorKind, Write};
@@ -40,6 +42,9 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
             _ => format!("{}: {error}", options.file.display()),
         })?;
     tell_omissions(table, notes)?;
+    if options.laws {
+        return laws::print(options, table, out);
+    }
     match options.precision {
         Width::Auto | Width::Double => fit::<f64>(options, table, 53, out),
         #[cfg(feature = "mpfr")]
@@ -66,6 +71,13 @@ fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
             notes,
             "note: left out as text, labels or empty: {}",
             all.join(", ")
+        )?;
+    }
+    if let [(line, column), ..] = table.bad_cells() {
+        let (count, line, column) = (table.bad_cells().len(), line + 1, column + 1);
+        writeln!(
+            notes,
+            "note: cells that are no numbers are taken as gaps: {count}, the first in line {line}, column {column}"
         )?;
     }
     if table.missing_points() > 0 {
@@ -115,6 +127,9 @@ fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Wri
             }
             outcome => outcome,
         };
+    }
+    if options.points.is_some() {
+        return Err("--points has nothing to write for an order ideal: add --equations".into());
     }
     if options.plot.is_some() && table.names().len() != 2 {
         return Err("--plot needs two variables for an order ideal: choose them with --columns, or add --equations".into());

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Norm, Precision, Reader, Selection, StableOrderIdeal, Table, TermOrder,
-    Thinning, Variables, Variety, VarietyBuilder, WideFloat,
+    Builder, Criterion, Laws, LawsBuilder, Norm, Precision, Reader, Selection, StableOrderIdeal,
+    Table, TermOrder, Thinning, Variables, Variety, VarietyBuilder, WideFloat,
 };
 
 use crate::Outcome;
@@ -31,6 +31,12 @@ pub struct Options {
     /// Find the equations, and skip the order ideal; implied without --tolerance
     #[arg(long, conflicts_with_all = ["certify", "thin"])]
     equations: bool,
+    /// Find short laws among the columns of a table
+    #[arg(long, conflicts_with_all = ["equations", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
+    pub laws: bool,
+    /// Write each row with its piece, its distance, its foot and whether it is a stray
+    #[arg(long, value_name = "FILE.csv")]
+    pub points: Option<PathBuf>,
     /// Up to this fraction of the points, from 0 to 0.5, may be strays
     #[arg(long, value_name = "F", allow_hyphen_values = true)]
     pub outliers: Option<f64>,
@@ -190,6 +196,8 @@ impl Options {
             .correlation_columns(&self.correlation_columns)
             .decimal_comma(self.decimal_comma)
             .skip(self.skip)
+            .keep_gaps(self.laws)
+            .bad_cells_as_gaps(true)
             .skip_bad_rows(self.skip_bad_rows);
         let reader = match self.sigma_columns[..] {
             [] => reader.tolerance_columns(&self.tolerance_columns),
@@ -216,6 +224,19 @@ impl Options {
             [one] => vec![one; columns],
             ref each => each.to_vec(),
         }
+    }
+
+    pub fn laws_builder(&self, table: &Table) -> Outcome<LawsBuilder> {
+        if self.tolerance.is_empty() {
+            return Ok(Laws::builder());
+        }
+        let parse = |text: &str| {
+            text.trim()
+                .parse()
+                .map_err(|_| format!("the tolerance `{text}` is not a number"))
+        };
+        let each = self.tolerances(table.names().len()).into_iter().map(parse);
+        Ok(Laws::builder().tolerances(each.collect::<Result<Vec<f64>, _>>()?))
     }
 
     pub fn variety(&self, table: &Table) -> Outcome<VarietyBuilder> {

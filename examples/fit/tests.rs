@@ -374,3 +374,52 @@ fn standard_deviations_and_correlations_give_a_reduced_chi_square() {
         "{error}"
     );
 }
+
+#[test]
+fn laws_are_printed_drawn_and_written_row_by_row() {
+    let row = |i: u32| {
+        let (a, b) = (3 + i * i % 41, 2 + 7 * i % 23);
+        let cell = if i == 5 {
+            "n.d.".to_owned()
+        } else {
+            (a * b + u32::from(i == 9)).to_string()
+        };
+        format!("item {i},{a},{b},{cell}\n")
+    };
+    let csv = "name,price,count,cost\n".to_owned() + &(0..40).map(row).collect::<String>();
+    let path =
+        |end: &str| std::env::temp_dir().join(format!("fit-laws-{}.{end}", std::process::id()));
+    let [out, notes] = both(
+        &csv,
+        &format!(
+            "--laws --plot {} --points {}",
+            path("svg").display(),
+            path("csv").display()
+        ),
+    )
+    .unwrap();
+    assert!(
+        out.contains("cost = price·count\n") && out.contains("exactly, in 38 of 39 rows"),
+        "{out}"
+    );
+    assert!(
+        notes.contains("`name`") && notes.contains("gaps: 1, the first in line 7, column 4"),
+        "{notes}"
+    );
+    let [svg, rows] = ["svg", "csv"].map(|end| std::fs::read_to_string(path(end)).unwrap());
+    ["svg", "csv"]
+        .into_iter()
+        .for_each(|end| std::fs::remove_file(path(end)).unwrap());
+    assert!(svg.contains("cost = price·count"));
+    let strays: Vec<_> = rows.lines().filter(|line| line.ends_with(",1")).collect();
+    assert!(
+        strays.len() == 1 && strays[0].ends_with("43.0,19.0,817.0,1"),
+        "{strays:?}"
+    );
+    let found = fit_json(&csv, "--laws");
+    assert_eq!(
+        found["laws"][0]["polynomial"],
+        json!([[[0, 0, 1], "1"], [[1, 1, 0], "-1"]])
+    );
+    assert_eq!(found["laws"][0]["outliers"], json!([9]));
+}

@@ -6,12 +6,9 @@ use plotters::prelude::*;
 use stable_border_basis::Scalar;
 
 use super::plane::{Curve, Window, place};
-use super::{Area, TITLE, page};
+use super::{Area, MARKS, TITLE, page};
 use crate::Outcome;
 use crate::equations_report::{Report, rough};
-
-/// More marks than this only make the file large.
-const MARKS: usize = 5000;
 
 /// The axis of distances ends at this multiple of the largest that is no outlier's.
 const HEADROOM: f64 = 2.0;

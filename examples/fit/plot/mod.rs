@@ -2,6 +2,7 @@
 
 mod equations;
 mod ideal;
+mod laws;
 mod plane;
 
 use std::path::Path;
@@ -12,22 +13,37 @@ use plotters::prelude::*;
 use crate::Outcome;
 pub use equations::draw as equations;
 pub use ideal::draw as ideal;
+pub use laws::draw as laws;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 const TITLE: (&str, u32) = ("sans-serif", 18);
 
-/// Writes a page with the two halves that `draw` fills.
-fn page(path: &Path, draw: impl FnOnce(&Area<'_>, &Area<'_>) -> Outcome<()>) -> Outcome<()> {
+/// More marks than this only make the file large.
+const MARKS: usize = 5000;
+
+/// Writes a picture of this `size`.
+fn picture(
+    path: &Path,
+    size: (u32, u32),
+    draw: impl FnOnce(&Area<'_>) -> Outcome<()>,
+) -> Outcome<()> {
     let mut svg = String::new();
     {
-        let page = SVGBackend::with_string(&mut svg, (960, 500)).into_drawing_area();
-        page.fill(&WHITE)?;
-        let (left, right) = page.split_horizontally(540);
-        draw(&left, &right)?;
-        page.present()?;
+        let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+        area.fill(&WHITE)?;
+        draw(&area)?;
+        area.present()?;
     }
     Ok(std::fs::write(path, svg).map_err(|error| format!("{}: {error}", path.display()))?)
+}
+
+/// Writes a page with the two halves that `draw` fills.
+fn page(path: &Path, draw: impl FnOnce(&Area<'_>, &Area<'_>) -> Outcome<()>) -> Outcome<()> {
+    picture(path, (960, 500), |area| {
+        let (left, right) = area.split_horizontally(540);
+        draw(&left, &right)
+    })
 }
 
 /// A header without the characters that XML forbids. The backend escapes the rest.

@@ -1,0 +1,155 @@
+//! The search for laws, and its report.
+
+use std::io::Write;
+use std::ops::ControlFlow;
+
+use indicatif::ProgressBar;
+use serde_json::{Value, json};
+use stable_border_basis::{Closeness, Error, Law, Laws, Table, Variables};
+
+use crate::equations_report::listed;
+use crate::ideal_report::polynomial;
+use crate::options::{Format, Options};
+use crate::rows::{self, Verdict};
+use crate::{Outcome, plot};
+
+pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
+    let spinner = ProgressBar::new_spinner();
+    let laws = options
+        .laws_builder(table)?
+        .compute_with_progress(table.rows(), |progress| {
+            spinner.set_message(format!(
+                "{} laws, {} columns to go",
+                progress.laws(),
+                progress.columns_left()
+            ));
+            ControlFlow::Continue(())
+        });
+    spinner.finish_and_clear();
+    report(options, table, &laws?, out)
+}
+
+pub fn report(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write) -> Outcome<()> {
+    if let Some(path) = &options.plot {
+        plot::laws(path, table, laws)?;
+    }
+    if let Some(path) = &options.points {
+        rows::write(path, table, verdicts(table, laws)?.into_iter())?;
+    }
+    let variables = Variables::new(table.names());
+    match options.format {
+        Format::Json => writeln!(out, "{}", json(table, laws))?,
+        Format::Text => writeln!(out, "{}", text(table, laws, options.has_tolerance()))?,
+        Format::Plain => {
+            for law in laws.laws() {
+                writeln!(out, "{}", variables.plain(law.polynomial())?)?;
+            }
+        }
+        Format::Latex => {
+            for law in laws.laws() {
+                writeln!(
+                    out,
+                    r"\[ {} \approx 0 \]",
+                    variables.latex(law.polynomial())?
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Each row with the law that it is furthest from. Its foot has that law's prediction for its subject.
+fn verdicts(table: &Table, laws: &Laws) -> Result<Vec<Verdict>, Error> {
+    let plain = |foot| Verdict {
+        piece: None,
+        distance: f64::NAN,
+        is_stray: false,
+        foot,
+    };
+    let (mut all, rows): (Vec<_>, Vec<_>) =
+        table.rows().map(|row| (plain(row.clone()), row)).unzip();
+    for (i, law) in laws.laws().iter().enumerate() {
+        let (distances, predictions) = (law.distances(&rows)?, law.predict(&rows)?);
+        for (row, verdict) in all.iter_mut().enumerate() {
+            if distances[row] > verdict.distance
+                || (verdict.piece.is_none() && distances[row] >= 0.0)
+            {
+                (verdict.piece, verdict.distance) = (Some(i), distances[row]);
+                verdict.foot.copy_from_slice(&rows[row]);
+                verdict.foot[law.subject()] = predictions[row];
+            }
+        }
+        law.outliers()
+            .iter()
+            .for_each(|&row| all[row].is_stray = true);
+    }
+    Ok(all)
+}
+
+pub fn json(table: &Table, laws: &Laws) -> Value {
+    let each = |law: &Law| {
+        let (holds, within) = match law.closeness() {
+            Closeness::Noisy { amount, share } => {
+                ("noisy", json!({"amount": amount, "share": share}))
+            }
+            Closeness::Exact => ("exact", Value::Null),
+            _ => ("rounding", Value::Null),
+        };
+        let noise = law
+            .noise()
+            .iter()
+            .map(|own| json!({"absolute": own.absolute(), "relative": own.relative()}));
+        json!({
+            "polynomial": polynomial(law.polynomial()),
+            "standard_errors": law.error_bars().standard_errors(),
+            "outliers": law.outliers(),
+            "formula": law.formula(table.names()),
+            "subject": law.subject(),
+            "holds": holds,
+            "within": within,
+            "noise": noise.collect::<Value>(),
+            "rows": law.rows(),
+        })
+    };
+    json!({
+        "points": table.lines().len(),
+        "variables": table.names(),
+        "laws": laws.laws().iter().map(each).collect::<Value>(),
+        "ties": laws.ties(),
+    })
+}
+
+pub fn text(table: &Table, laws: &Laws, has_tolerance: bool) -> String {
+    let (names, count) = (table.names(), table.lines().len());
+    let among = format!("among the {} columns of {count} rows", names.len());
+    let mut lines = vec![match laws.laws().len() {
+        0 => format!("No short law holds {among}."),
+        1 => format!("1 law holds {among}:"),
+        several => format!("{several} laws hold {among}:"),
+    }];
+    for law in laws.laws() {
+        lines.push(format!("\n  {}", law.formula(names)));
+        lines.push(format!(
+            "    As an equation: {} ≈ 0",
+            law.readable().display(names)
+        ));
+        let closeness = match law.closeness() {
+            Closeness::Rounding if has_tolerance => "within the tolerance".to_owned(),
+            closeness => closeness.to_string(),
+        };
+        lines.push(format!(
+            "    It holds {closeness}, in {} of {} rows.",
+            law.rows() - law.outliers().len(),
+            law.rows()
+        ));
+        lines.extend(listed("    Rows that break it", law.outliers()));
+    }
+    for tie in laws.ties() {
+        let tied: Vec<&str> = tie.iter().map(|&column| &names[column][..]).collect();
+        lines.push(format!(
+            "\nThese columns are tied, but by no short law: {}.",
+            tied.join(", ")
+        ));
+    }
+    lines.join("\n")
+}
