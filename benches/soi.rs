@@ -1,53 +1,19 @@
-//! Speed, in units of G: one single-threaded 1000×1000 f64 matrix product in the same run.
+//! The speed of order ideals and border bases.
 
 #[path = "../tests/suite/common/mod.rs"]
 mod common;
+mod harness;
 
 use std::hint::black_box;
-use std::time::Duration;
 
-use common::shapes::{self, NOISE, SHAPES};
+use common::shapes;
 use common::{Sample, Wide, dense, generate};
-use criterion::{BatchSize, Criterion, SamplingMode, criterion_group, criterion_main};
-use faer::linalg::matmul::matmul;
-use stable_border_basis::nalgebra::DMatrix;
+use criterion::{BatchSize, Criterion};
+use harness::measure;
 use stable_border_basis::{
     BorderBasis, EmpiricalPoints, Norm, Polynomial, Precision, Selection, StableOrderIdeal,
-    TermOrder, Thinning, Variety, thin,
+    TermOrder, Thinning, thin,
 };
-
-fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: impl FnMut() -> R) {
-    let mut group = criterion.benchmark_group(group);
-    group
-        .sampling_mode(SamplingMode::Flat)
-        .bench_function(name, |bencher| bencher.iter(&mut work));
-    group.finish();
-}
-
-fn unit(criterion: &mut Criterion) {
-    let entry = |i: usize, j: usize| ((7 * i + 3 * j) % 11) as f64;
-    let (a, mut product) = (
-        DMatrix::from_fn(1000, 1000, entry),
-        DMatrix::zeros(1000, 1000),
-    );
-    measure(criterion, "G", "nalgebra", || {
-        product.gemm(1.0, black_box(&a), &a, 0.0)
-    });
-    let (a, mut product) = (
-        faer::Mat::from_fn(1000, 1000, entry),
-        faer::Mat::zeros(1000, 1000),
-    );
-    measure(criterion, "G", "faer", || {
-        matmul(
-            &mut product,
-            faer::Accum::Replace,
-            black_box(&a),
-            &a,
-            1.0,
-            faer::Par::Seq,
-        )
-    });
-}
 
 fn circles(criterion: &mut Criterion) {
     let builder = StableOrderIdeal::builder().precision(Precision::Fixed);
@@ -244,66 +210,16 @@ fn most_stable(criterion: &mut Criterion) {
     }
 }
 
-fn equations(criterion: &mut Criterion) {
-    let rng = &mut fastrand::Rng::with_seed(3);
-    let with_tolerance =
-        |rows: &[Vec<f64>]| EmpiricalPoints::new(rows, vec![3.0 * NOISE; rows[0].len()]).unwrap();
-    for shape in &SHAPES {
-        let mut rows = shapes::noisy(&shape.sample(rng, 400), NOISE, rng);
-        let (points, group) = (with_tolerance(&rows), format!("equations {}", shape.name));
-        measure(criterion, &group, "tolerance", || {
-            Variety::builder().compute(&points).unwrap()
-        });
-        measure(criterion, &group, "unknown", || {
-            Variety::fit(&rows).unwrap()
-        });
-        let bare = Variety::builder().error_bars(false);
-        measure(criterion, &group, "no error bars", || {
-            bare.compute(&points).unwrap()
-        });
-        shapes::add_strays(&mut rows, rng);
-        let (points, builder) = (with_tolerance(&rows), Variety::builder().outliers(0.25));
-        measure(criterion, &group, "strays", || {
-            builder.compute(&points).unwrap()
-        });
-    }
-    let rings = shapes::noisy(&shapes::rings(rng, 6040), 3e-5, rng);
-    let rings = EmpiricalPoints::new(rings, [1e-4; 24]).unwrap();
-    measure(criterion, "equations rings", "6040x24", || {
-        Variety::builder().max_degree(2).compute(&rings).unwrap()
-    });
-    let builder = Variety::builder().max_degree(3);
-    for count in [250_000, 1_000_000] {
-        let rows = shapes::noisy(&shapes::named("ellipsoid").sample(rng, count), NOISE, rng);
-        let (points, group) = (
-            with_tolerance(&rows),
-            format!("equations ellipsoid-{count}"),
-        );
-        measure(criterion, &group, "fit", || {
-            builder.compute(&points).unwrap()
-        });
-        let ellipsoid = builder.compute(&points).unwrap();
-        measure(criterion, &group, "new points", || {
-            ellipsoid.project(&points).unwrap()
-        });
-    }
-    let exact = (1..=40).map(f64::from).map(|t| [t, t * t, t * t * t]);
-    let doubles = EmpiricalPoints::new(exact, [0.0; 3]).unwrap();
-    let wide = doubles.with_precision::<Wide>(1024).unwrap();
-    measure(criterion, "equations exact", "f64", || {
-        builder.compute(&doubles).unwrap()
-    });
-    measure(criterion, "equations exact", "1024 bits", || {
-        builder.compute(&wide).unwrap()
-    });
+fn main() {
+    harness::run(&[
+        circles,
+        certification,
+        preparation,
+        nbm,
+        large,
+        growth,
+        ordinary,
+        reuse,
+        most_stable,
+    ]);
 }
-
-criterion_group! {
-    name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_secs(1));
-    targets = unit, circles, certification, preparation, nbm, large, growth, ordinary, reuse, most_stable, equations
-}
-criterion_main!(benches);
