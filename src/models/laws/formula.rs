@@ -3,11 +3,8 @@
 use std::fmt;
 
 use super::law::{Closeness, Law};
-use super::simple::Simple;
+use super::simple::{EXACTLY, Simple};
 use crate::algebra::names::Names;
-
-/// The share of a coefficient that cancellation in an exact law may cost.
-const EXACTLY: f64 = 1e-9;
 
 /// A term with its coefficient and the standard error of that.
 #[derive(Clone)]

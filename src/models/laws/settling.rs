@@ -5,7 +5,7 @@ use super::scatter::{ARITHMETIC, Level, Residual, Scatter, limit};
 use super::search::columns::Column;
 use super::search::verdict::Finding;
 use super::sheet::Sheet;
-use super::simple::Simple;
+use super::simple::{EXACTLY, Simple};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
@@ -189,16 +189,20 @@ impl Draft<'_> {
         Ok(bars)
     }
 
-    /// Gives an exact law the simple numbers that its coefficients stand for.
+    /// Gives the law the simple numbers that its coefficients stand for, if it then holds exactly.
     fn simplify(&mut self, bars: &ErrorBars) -> Result<()> {
-        let each = self.polynomial.terms().zip(bars.standard_errors());
-        let meant = each.map(|((term, &c), &error)| {
-            (
-                term.clone(),
-                Simple::near(c, error).map_or(c, Simple::value),
-            )
-        });
-        self.polynomial = Polynomial::new(self.sheet.width, meant.collect::<Vec<_>>())?;
+        let mut meant = Vec::new();
+        for ((term, &c), &error) in self.polynomial.terms().zip(bars.standard_errors()) {
+            let simple = Simple::near(c, error).or_else(|| Simple::near(c, EXACTLY * c.abs()));
+            meant.push((term.clone(), simple.map_or(c, Simple::value)));
+        }
+        let fitted = std::mem::replace(
+            &mut self.polynomial,
+            Polynomial::new(self.sheet.width, meant)?,
+        );
+        if self.scatter().level != Level::Exact {
+            self.polynomial = fitted;
+        }
         Ok(())
     }
 
@@ -256,9 +260,10 @@ pub(super) fn settle(sheet: &Sheet, columns: &[Column], finding: &Finding) -> Re
         }
         bars => bars?,
     };
-    let scatter = draft.scatter();
-    if scatter.level == Level::Exact {
+    let mut scatter = draft.scatter();
+    if scatter.level != Level::Noise {
         draft.simplify(&error_bars)?;
+        scatter = draft.scatter();
     }
     let limit = limit(draft.rows.len(), draft.terms());
     let distances = Compact::new(&draft.polynomial).distances(sheet, &scatter.noise);

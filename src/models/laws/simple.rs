@@ -13,6 +13,9 @@ const DENOMINATOR: u32 = 24;
 /// The relative error that a fit leaves in exact data.
 const ARITHMETIC: f64 = 1e-12;
 
+/// The share of a coefficient that cancellation in an exact law may cost.
+pub(super) const EXACTLY: f64 = 1e-9;
+
 /// A short decimal over another, which is mostly 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Simple {
