@@ -1,5 +1,7 @@
 //! The crate's one error type.
 
+use crate::models::shapes::ShapeKind;
+
 /// The result of every fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -336,6 +338,63 @@ pub enum Error {
         /// The least that can test the shortest law.
         needed: usize,
     },
+    /// No kind of shape has this name.
+    #[error("there is no shape `{name}`: choose one of {known}")]
+    UnknownShape {
+        /// The name asked for.
+        name: String,
+        /// Those that there are.
+        known: String,
+    },
+    /// A kind of shape does not exist in so many variables.
+    #[error(
+        "the {kind} needs {needed} variables, but the points have {found}: choose the columns, or another kind"
+    )]
+    ShapeVariables {
+        /// That kind.
+        kind: ShapeKind,
+        /// The numbers of variables that it exists in.
+        needed: &'static str,
+        /// That of the points.
+        found: usize,
+    },
+    /// There are fewer points than determine a shape.
+    #[error(
+        "the {kind} needs {needed} points, but only {found} differ from each other and are not allowed as outliers: add points"
+    )]
+    TooFewForShape {
+        /// Its kind.
+        kind: ShapeKind,
+        /// The number of different points that must be kept.
+        found: usize,
+        /// The least that determine it.
+        needed: usize,
+    },
+    /// Many shapes of the kind fit the points equally well.
+    #[error(
+        "the points do not determine the {kind}, as {cause}: add points elsewhere on it, or choose a simpler kind"
+    )]
+    UndeterminedShape {
+        /// That kind.
+        kind: ShapeKind,
+        /// What is wrong with the points.
+        cause: &'static str,
+    },
+    /// A radius or a direction cannot be held fixed.
+    #[error("the {what} of the {kind} cannot be held: {problem}")]
+    InvalidConstraint {
+        /// The kind of shape.
+        kind: ShapeKind,
+        /// `radius` or `direction`.
+        what: &'static str,
+        /// Why not.
+        problem: &'static str,
+    },
+    /// Squares of the coordinates, or of their differences, are beyond the range of f64.
+    #[error(
+        "the points are too large or too close together to measure lengths among them: rescale them"
+    )]
+    ScaleRange,
     /// Two points are the same, so no order ideal has an independent term for each.
     #[error("points {} and {} are the same: leave one out, or merge close points first", first + 1, second + 1)]
     RepeatedPoints {

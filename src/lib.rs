@@ -53,6 +53,7 @@
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/laws.md")]
+#[doc = include_str!("../docs/shapes.md")]
 struct Manual;
 
 #[cfg(all(doctest, feature = "serde"))]
@@ -82,6 +83,7 @@ pub use io::reader::{Reader, Table};
 pub use io::text::Variables;
 pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
 pub use models::noise::{ColumnNoise, PointNoise};
+pub use models::shapes::{Geometry, Shape, ShapeBuilder, ShapeKind};
 pub use nalgebra;
 #[doc(inline)]
 pub use numbers::scalar;

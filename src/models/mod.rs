@@ -3,3 +3,5 @@
 pub(crate) mod laws;
 pub(crate) mod least_squares;
 pub(crate) mod noise;
+pub(crate) mod shapes;
+pub(crate) mod space;

@@ -194,6 +194,16 @@ impl<T: Scalar> EmpiricalPoints<T> {
         self.with_tolerance(tolerance.iter().map(widen).collect())
     }
 
+    /// Plain rows, with a tolerance of 1 in each column to say that their noise is alike.
+    pub(crate) fn alike(rows: impl IntoIterator<Item = impl AsRef<[T]>>) -> Result<Self> {
+        let mut rows = rows.into_iter().peekable();
+        let variables = rows.peek().ok_or(Error::NoPoints)?.as_ref().len();
+        Self::new(
+            rows,
+            vec![T::from_f64(1.0, f64::MANTISSA_DIGITS); variables],
+        )
+    }
+
     /// New points for a result whose own had this `tolerance`.
     pub(crate) fn batch(
         rows: impl IntoIterator<Item = impl AsRef<[T]>>,

@@ -23,6 +23,9 @@ const LANDING_STEPS: usize = 60;
 /// One equation has no floor where its slope is this many times that, as it is far from a node there.
 const SMOOTH: f64 = 8.0;
 
+/// The step of the differences that give second derivatives, on data of order 1.
+const DIFFERENCE: f64 = 1e-5;
+
 /// The halvings of a step before it is given up.
 const HALVINGS: usize = 32;
 
@@ -144,10 +147,23 @@ impl Projector {
         &self.scratch
     }
 
-    /// The part of `vector` that lies along the zero set, for the last linearisation.
-    pub fn keep_tangential(&mut self, vector: &mut [f64]) {
-        self.multipliers(vector);
-        add_scaled(vector, -1.0, &self.step);
+    /// Adds to `values` what noise of this `variance` gives the equations at the point, on average: half the
+    /// trace of each one's Hessian along the zero set.
+    pub fn add_mean_values(&mut self, local: &mut impl Local, variance: f64, values: &mut [f64]) {
+        let (r, n) = (self.equations, self.variables);
+        let (mut shift, mut there) = (vec![0.0; n], vec![0.0; self.local.len()]);
+        self.linearize(local, &shift);
+        for axis in 0..n {
+            // The part of a short step along the axis that lies along the zero set.
+            (0..n).for_each(|j| shift[j] = DIFFERENCE * f64::from(j == axis));
+            self.multipliers(&shift);
+            add_scaled(&mut shift, -1.0, &self.step);
+            local(&shift, &mut there);
+            for (place, (after, before)) in there[r..].iter().zip(self.jacobian()).enumerate() {
+                values[place % r] +=
+                    0.5 * variance * (after - before) * shift[place / r] / DIFFERENCE.powi(2);
+            }
+        }
     }
 
     /// Finds the step against `offset`, leaves W·offset in `scratch`, and returns the cost.

@@ -1,10 +1,9 @@
 //! A [`Law`], format 4, and [`Laws`], format 5.
 
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::variety::{StoredErrors, StoredPolynomial};
-use super::{Checked, Format, decimals, numbers, require};
+use super::{Checked, Format, decimals, numbers, require, stored_plainly};
 use crate::models::laws::{Closeness, Law, Laws};
 use crate::models::noise::{ColumnNoise, Rounding};
 use crate::numbers::scalar::Scalar;
@@ -112,19 +111,7 @@ impl StoredLaw {
     }
 }
 
-impl Serialize for Law {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        StoredLaw::new(self).serialize(serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Law {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        StoredLaw::deserialize(deserializer)?
-            .load()
-            .map_err(D::Error::custom)
-    }
-}
+stored_plainly!(Law: StoredLaw);
 
 #[derive(Serialize, Deserialize)]
 struct StoredLaws {
@@ -134,30 +121,29 @@ struct StoredLaws {
     complete: bool,
 }
 
-impl Serialize for Laws {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let stored = StoredLaws {
+impl StoredLaws {
+    fn new(laws: &Laws) -> Self {
+        Self {
             format: Format::new(),
-            laws: self.laws.clone(),
-            ties: self.ties.clone(),
-            complete: self.is_complete,
-        };
-        stored.serialize(serializer)
+            laws: laws.laws.clone(),
+            ties: laws.ties.clone(),
+            complete: laws.is_complete,
+        }
     }
-}
 
-impl<'de> Deserialize<'de> for Laws {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let StoredLaws {
-            laws,
-            ties,
-            complete,
-            ..
-        } = StoredLaws::deserialize(deserializer)?;
-        Ok(Self {
-            laws,
-            ties,
-            is_complete: complete,
+    fn load(self) -> Checked<Laws> {
+        require(
+            self.laws
+                .windows(2)
+                .all(|pair| pair[0].noise.len() == pair[1].noise.len()),
+            "columns",
+        )?;
+        Ok(Laws {
+            laws: self.laws,
+            ties: self.ties,
+            is_complete: self.complete,
         })
     }
 }
+
+stored_plainly!(Laws: StoredLaws);

@@ -4,6 +4,7 @@ mod basis;
 mod ideal;
 mod laws;
 mod points;
+mod shape;
 mod variety;
 
 use serde::{Deserialize, Serialize};
@@ -75,4 +76,23 @@ macro_rules! stored_as {
     )*};
 }
 
-use stored_as;
+/// The same for results that are always in f64.
+macro_rules! stored_plainly {
+    ($result:ident: $stored:ident) => {
+        impl serde::Serialize for $result {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                $stored::new(self).serialize(serializer)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $result {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                $stored::deserialize(deserializer)?
+                    .load()
+                    .map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+
+use {stored_as, stored_plainly};

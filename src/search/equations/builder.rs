@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::finding::trimming::Trimming;
 use super::input::frame::Framed;
 use super::input::given_span::GivenSpan;
 use super::output::report::{Known, Stop, VarietyProgress};
@@ -13,9 +14,6 @@ use crate::fitting::precision::Limits;
 use crate::models::noise::PointNoise;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-
-/// The most outliers that can be told from the rest.
-const MAX_OUTLIERS: f64 = 0.5;
 
 /// The settings for computing a [`Variety`].
 ///
@@ -37,7 +35,7 @@ pub struct VarietyBuilder {
     pub(crate) estimate_noise: bool,
     pub(crate) limits: Limits,
     span: Option<GivenSpan>,
-    point_noise: Option<PointNoise>,
+    pub(crate) point_noise: Option<PointNoise>,
     simplify: bool,
     skip_error_bars: bool,
 }
@@ -56,11 +54,9 @@ impl<T: Scalar> Variety<T> {
     ///
     /// As for [`EmpiricalPoints::new`] and [`VarietyBuilder::compute`].
     pub fn fit(rows: impl IntoIterator<Item = impl AsRef<[T]>>) -> Result<Self> {
-        let mut rows = rows.into_iter().peekable();
-        let first = rows.peek().ok_or(Error::NoPoints)?.as_ref();
-        let ones = vec![T::from_f64(1.0, f64::MANTISSA_DIGITS); first.len()];
-        let builder = Variety::builder().estimate_noise(true);
-        builder.compute(&EmpiricalPoints::new(rows, ones)?)
+        Variety::builder()
+            .estimate_noise(true)
+            .compute(&EmpiricalPoints::alike(rows)?)
     }
 }
 
@@ -167,11 +163,7 @@ impl VarietyBuilder {
         points: &EmpiricalPoints<T>,
         mut observer: impl FnMut(VarietyProgress) -> ControlFlow<()>,
     ) -> Result<Variety<T>> {
-        if !(0.0..=MAX_OUTLIERS).contains(&self.outliers) {
-            return Err(Error::InvalidFraction {
-                value: self.outliers.to_decimal(),
-            });
-        }
+        Trimming::new(self.outliers, 0.0)?;
         let (points, framed) = self.framed(points)?;
         let span = self
             .span
@@ -232,10 +224,6 @@ impl VarietyBuilder {
     }
 
     pub(crate) fn known(&self) -> Known {
-        match &self.point_noise {
-            Some(noise) if noise.are_deviations() => Known::Deviations,
-            _ if self.estimate_noise => Known::Ratios,
-            _ => Known::Tolerance,
-        }
+        Known::of(self.point_noise.as_ref(), self.estimate_noise)
     }
 }

@@ -2,7 +2,7 @@
 
 mod adjusting;
 mod builder;
-mod finding;
+pub(crate) mod finding;
 pub(crate) mod input;
 pub(crate) mod model;
 pub(crate) mod output;

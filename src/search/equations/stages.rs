@@ -15,7 +15,6 @@ use super::output::report::{Known, Stop};
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Scalar, WideFloat};
-use crate::points::TOLERANCE;
 
 /// The search looks at this many points, or at so many for each term if that is more.
 const SEARCHED: (f64, f64) = (1200.0, 4.0);
@@ -27,11 +26,9 @@ fn searched_points(terms: f64, cloud: &Cloud) -> usize {
 impl VarietyBuilder {
     /// The length of a move of one tolerance, unless the noise is unknown.
     fn tolerance<T>(&self, framed: &Framed<T>) -> Option<f64> {
-        match self.known() {
-            Known::Ratios => None,
-            Known::Tolerance => Some(framed.tolerance),
-            Known::Deviations => Some(TOLERANCE * framed.tolerance),
-        }
+        self.known()
+            .tolerances()
+            .map(|tolerances| tolerances * framed.tolerance)
     }
 
     fn trimming<T>(&self, framed: &Framed<T>) -> Trimming {

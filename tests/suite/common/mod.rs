@@ -4,6 +4,7 @@
 pub mod dense;
 pub mod expected;
 pub mod generate;
+pub mod parts;
 pub mod shapes;
 pub mod tables;
 

@@ -1,3 +1,4 @@
 //! Models of measurements.
 
 mod laws;
+mod shapes;

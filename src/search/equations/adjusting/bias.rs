@@ -7,13 +7,10 @@ use super::linearization::{Linearization, Normal};
 use super::refinement::{Fit, indices};
 use crate::points::sample;
 use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::model::{Model, Workplace};
+use crate::search::equations::model::Model;
 
 /// The bias is a smooth function, so this many points, or as many for every 100 terms, tell it well.
 const SAMPLE: usize = 1000;
-
-/// The step of the differences that give second derivatives, on data of order 1.
-const STEP: f64 = 1e-5;
 
 /// A bias of this share of the standard error would widen it by half a percent.
 const NEGLIGIBLE: f64 = 0.1;
@@ -47,34 +44,15 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
     change.iter().all(|part| part.is_finite()).then_some(change)
 }
 
-/// For each point and equation, half the trace of its Hessian along the zero set, times the variance of
-/// the point: the value that noise gives the equation on average.
+/// For each point and equation, the value that noise of variance 1 gives it on average.
 fn mean_values(model: &Model, cloud: &Cloud) -> Vec<f64> {
-    let (r, n) = (model.count(), cloud.variables);
     let pieces = model.each(cloud, model.fit_floor(1.0), |workplace, points| {
-        let Workplace {
-            evaluator,
-            projector,
-            shift,
-        } = workplace;
-        let mut values = vec![0.0; points.len() * r];
-        let (mut tangent, mut there) = (vec![0.0; n], vec![0.0; r * (n + 1)]);
-        for (p, own) in points.zip(values.chunks_exact_mut(r)) {
-            let local = &mut evaluator.around(cloud, p);
-            shift.fill(0.0);
-            projector.linearize(local, shift);
-            let factor = 0.5 * cloud.noise.size(p).powi(2) / STEP;
-            for axis in 0..n {
-                (0..n).for_each(|j| tangent[j] = f64::from(j == axis));
-                projector.keep_tangential(&mut tangent);
-                (0..n).for_each(|j| shift[j] = STEP * tangent[j]);
-                local(shift, &mut there);
-                for (place, (after, before)) in
-                    there[r..].iter().zip(projector.jacobian()).enumerate()
-                {
-                    own[place % r] += factor * (after - before) * tangent[place / r];
-                }
-            }
+        let mut values = vec![0.0; points.len() * model.count()];
+        for (p, own) in points.zip(values.chunks_exact_mut(model.count())) {
+            let local = &mut workplace.evaluator.around(cloud, p);
+            workplace
+                .projector
+                .add_mean_values(local, cloud.noise.size(p).powi(2), own);
         }
         values
     });

@@ -1,10 +1,15 @@
 //! Which points are outliers.
 
+use crate::error::{Error, Result};
+use crate::numbers::scalar::Scalar;
 use crate::search::equations::statistics::{median, quantile, typical, unusually_high};
 
 /// A bound on the chance that normal noise alone makes a point an outlier. The true chance is about
 /// 10⁻⁴, as the bound is loose.
 const FALSE_OUTLIER: f64 = 0.003;
+
+/// The most outliers that can be told from the rest.
+const MOST: f64 = 0.5;
 
 /// The rule for leaving points out.
 #[derive(Clone, Copy)]
@@ -16,6 +21,16 @@ pub(crate) struct Trimming {
 }
 
 impl Trimming {
+    /// Refuses a `fraction` that is out of range.
+    pub fn new(fraction: f64, safe: f64) -> Result<Self> {
+        match fraction {
+            0.0..=MOST => Ok(Self { fraction, safe }),
+            _ => Err(Error::InvalidFraction {
+                value: fraction.to_decimal(),
+            }),
+        }
+    }
+
     pub fn allowed(self, count: usize) -> usize {
         // A fraction such as 1/49 must allow one point in 49, however it was rounded.
         (self.fraction * count as f64 * (1.0 + 1e-12)) as usize

@@ -47,6 +47,15 @@ impl Cloud {
         }
     }
 
+    /// The same points with noise that is alike for all of them and in all directions.
+    pub fn with_round_noise(&self) -> Self {
+        Self {
+            noise: Noise::of_columns(vec![1.0; self.variables]),
+            places: Arc::clone(&self.places),
+            ..*self
+        }
+    }
+
     /// The same points with rounding as the only noise, in the columns that are exact here. Equations
     /// among those are fitted to this.
     pub fn exact_columns(&self) -> Self {

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use crate::models::noise::PointNoise;
+use crate::points::TOLERANCE;
+
 /// How well one degree fitted.
 ///
 /// ```
@@ -65,6 +68,26 @@ pub(crate) enum Known {
     Ratios,
     Tolerance,
     Deviations,
+}
+
+impl Known {
+    /// From the `own` noise of the points, if they have any, and whether the size of the noise `is_unknown`.
+    pub fn of(own: Option<&PointNoise>, is_unknown: bool) -> Self {
+        match own {
+            Some(noise) if noise.are_deviations() => Self::Deviations,
+            _ if is_unknown => Self::Ratios,
+            _ => Self::Tolerance,
+        }
+    }
+
+    /// A tolerance as a multiple of what was stated, unless that is only ratios.
+    pub fn tolerances(self) -> Option<f64> {
+        match self {
+            Self::Ratios => None,
+            Self::Tolerance => Some(1.0),
+            Self::Deviations => Some(TOLERANCE),
+        }
+    }
 }
 
 /// Why a search for equations went no further.

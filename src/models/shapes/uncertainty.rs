@@ -1,0 +1,114 @@
+//! From a pose to the numbers that the user is told, with their covariance.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::adjustment::{Adjusted, Adjustment};
+use super::geometry::{Geometry, told_axes};
+use super::kind::ShapeKind;
+use super::pose::{Pose, Vector};
+use crate::numbers::linalg::lower_inverse;
+
+/// The step of the differences that give derivatives, on a pose of order 1.
+const STEP: f64 = 1e-7;
+
+/// A size is open if its standard error is above this share of it.
+const OPEN: f64 = 0.1;
+
+/// A size is not determined at all if noise of some length makes it uncertain by so many times that.
+const UNDETERMINED: f64 = 3e5;
+
+/// The numbers of a shape in the coordinates of the fit.
+pub(super) struct Estimate {
+    pub geometry: Geometry,
+    /// A column for each independent error, if the noise is 1. Its effect on those numbers.
+    scatter: DMatrix<f64>,
+    /// Their bias, if the variance of the noise is 1.
+    bias: DVector<f64>,
+}
+
+fn numbers(kind: ShapeKind, pose: &Pose, centroid: &Vector, n: usize) -> DVector<f64> {
+    let (point, sizes) = kind.form().measures(pose, centroid);
+    let vectors = [point]
+        .into_iter()
+        .chain(told_axes(kind, n).into_iter().map(|axis| pose.axis(axis)));
+    let parts: Vec<f64> = vectors
+        .flat_map(|vector| <[f64; 3]>::from(vector).into_iter().take(n))
+        .chain(sizes)
+        .collect();
+    parts.into()
+}
+
+impl Estimate {
+    /// `sample` has some of the points that the fit was made on.
+    pub fn new(
+        kind: ShapeKind,
+        fit: &Adjusted,
+        sample: &Adjustment<'_>,
+        centroid: &Vector,
+    ) -> Option<Self> {
+        let (free, n) = (sample.free, sample.cloud.variables);
+        let own = numbers(kind, &fit.pose, centroid, n);
+        let mut slopes = DMatrix::zeros(own.len(), free.len());
+        for (i, &change) in free.iter().enumerate() {
+            let [after, before] = [STEP, -STEP]
+                .map(|step| numbers(kind, &fit.pose.changed(&[change], &[step]), centroid, n));
+            slopes.set_column(i, &((after - before) / (2.0 * STEP)));
+        }
+        let inverse = lower_inverse(fit.sums.problem(free, 0.0)?.lower.as_ref());
+        let estimate = Self {
+            scatter: &slopes * DMatrix::from_fn(free.len(), free.len(), |i, j| inverse[(j, i)]),
+            bias: slopes * DVector::from(sample.bias(&fit.pose)?),
+            geometry: Geometry {
+                kind,
+                variables: n,
+                numbers: own.as_slice().to_vec(),
+            },
+        };
+        (own.sum() + estimate.scatter.sum() + estimate.bias.sum())
+            .is_finite()
+            .then_some(estimate)
+    }
+
+    /// For `noise` of this standard deviation. It includes the square of the bias.
+    pub fn covariance(&self, noise: f64) -> DMatrix<f64> {
+        (&self.scatter * self.scatter.transpose()
+            + &self.bias * self.bias.transpose() * noise.powi(2))
+            * noise.powi(2)
+    }
+
+    /// The largest standard error of a size or of the centre, as a share of the size, for this `noise`.
+    /// The apex of a slender cone is far and uncertain without the cone being so.
+    fn doubt(&self, noise: f64) -> f64 {
+        let (first, numbers) = (self.geometry.first_size(), &self.geometry.numbers);
+        let error = |i: usize| self.scatter.row(i).norm() * noise;
+        if self.geometry.kind == ShapeKind::Cone {
+            return error(first) / numbers[first].max(0.5);
+        }
+        let longest = numbers[first..]
+            .iter()
+            .copied()
+            .reduce(f64::max)
+            .unwrap_or(f64::INFINITY);
+        let of_sizes = (first..numbers.len()).map(|i| error(i) / numbers[i].abs());
+        of_sizes
+            .chain((0..self.geometry.variables).map(|j| error(j) / longest))
+            .fold(0.0, f64::max)
+    }
+
+    pub fn is_open(&self, noise: f64) -> bool {
+        self.doubt(noise) > OPEN
+    }
+
+    /// Whether no centre or apex is so far that rounding error of this `resolution` has put it there.
+    pub fn is_resolved(&self, resolution: f64) -> bool {
+        self.geometry
+            .numbers
+            .iter()
+            .all(|number| number.abs() * resolution < OPEN)
+    }
+
+    /// Whether even exact points would leave it open.
+    pub fn is_undetermined(&self) -> bool {
+        self.doubt(1.0) > UNDETERMINED
+    }
+}

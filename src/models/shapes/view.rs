@@ -1,0 +1,196 @@
+//! Some points, and the linear fits that the starts of the shapes are made of.
+
+use nalgebra::{DMatrix, Matrix3, SMatrix, SVector};
+
+use super::pose::{Pose, Vector, axes_around};
+
+/// The turn between one direction of a spiral and the next, which spreads them evenly.
+const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+
+/// The most iterations for an eigenproblem, which needs a few dozen.
+const ITERATIONS: usize = 1000;
+
+pub(crate) struct View {
+    pub points: Vec<Vector>,
+    pub variables: usize,
+    pub centroid: Vector,
+    /// The principal axes, and the standard deviations along them in falling order.
+    pub axes: Matrix3<f64>,
+    pub extents: Vector,
+    /// The direction of the shape, if it is known, and otherwise how many to try beside the likely ones.
+    pub direction: Option<Vector>,
+    pub effort: usize,
+}
+
+/// The polynomial xᵀA x + bᵀx + c in the principal coordinates, over the longest extent.
+pub(crate) struct Conic {
+    pub a: Matrix3<f64>,
+    pub b: Vector,
+    pub c: f64,
+}
+
+/// The coefficients of the regression of each row's last part on its first.
+pub(crate) fn regression<const N: usize>(
+    rows: impl Iterator<Item = ([f64; N], f64)>,
+) -> Option<SVector<f64, N>> {
+    let (mut normal, mut right) = (SMatrix::<f64, N, N>::zeros(), SVector::<f64, N>::zeros());
+    for (row, value) in rows {
+        let row = SVector::from(row);
+        normal.ger(1.0, &row, &row, 1.0);
+        right += row * value;
+    }
+    (0..N).for_each(|i| normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + 1e-100);
+    Some(normal.cholesky()?.solve(&right))
+}
+
+/// The centre and the radius of a circle near some points of the plane.
+pub(crate) fn circle(points: impl Iterator<Item = [f64; 2]>) -> Option<([f64; 2], f64)> {
+    let found = regression(points.map(|[x, y]| ([2.0 * x, 2.0 * y, 1.0], x * x + y * y)))?;
+    Some((
+        [found.x, found.y],
+        (found.z + found.x * found.x + found.y * found.y).sqrt(),
+    ))
+}
+
+/// The eigenvectors of a symmetric matrix, by falling eigenvalue.
+pub(crate) fn principal(matrix: Matrix3<f64>) -> Option<(Vector, Matrix3<f64>)> {
+    let eigen = matrix.try_symmetric_eigen(f64::EPSILON, ITERATIONS)?;
+    let mut order = [0, 1, 2];
+    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+    Some((
+        order.map(|i| eigen.eigenvalues[i]).into(),
+        Matrix3::from_columns(&order.map(|i| eigen.eigenvectors.column(i))),
+    ))
+}
+
+impl View {
+    pub fn new(
+        points: Vec<Vector>,
+        variables: usize,
+        direction: Option<Vector>,
+        effort: usize,
+    ) -> Self {
+        let count = points.len() as f64;
+        let centroid = points.iter().sum::<Vector>() / count;
+        let scatter: Matrix3<f64> = points
+            .iter()
+            .map(|point| (point - centroid) * (point - centroid).transpose())
+            .sum();
+        let mut axes = principal(scatter).map_or(Matrix3::identity(), |(_, axes)| axes);
+        if variables == 2 {
+            axes = axes_around(Vector::z(), axes.column(0).into());
+        }
+        // The eigenvalues themselves would have only half the digits.
+        let squares: Vector = points
+            .iter()
+            .map(|point| axes.tr_mul(&(point - centroid)).map(|x| x * x))
+            .sum();
+        Self {
+            extents: (squares / count).map(f64::sqrt),
+            points,
+            variables,
+            centroid,
+            axes,
+            direction,
+            effort,
+        }
+    }
+
+    /// At the centroid, with its last axis along `direction` and its first along the longest extent across that.
+    pub fn along(&self, direction: Vector) -> Pose {
+        Pose::new(
+            self.centroid,
+            axes_around(direction, self.axes.column(0).into()),
+            &[],
+        )
+    }
+
+    /// The same for the plane that the points lie nearest to, unless its normal is known.
+    pub fn flat(&self) -> Pose {
+        self.along(self.direction.unwrap_or(self.axes.column(2).into()))
+    }
+
+    pub fn in_pose(&self, pose: &Pose) -> impl Iterator<Item = Vector> {
+        self.points.iter().map(move |point| pose.local(point))
+    }
+
+    /// The same on the axis of a surface of revolution, whose squared radius is taken as quadratic in the height.
+    pub fn revolved(&self, direction: Vector) -> Option<Pose> {
+        let frame = self.along(direction);
+        let found = regression(self.in_pose(&frame).map(|p| {
+            (
+                [2.0 * p.x, 2.0 * p.y, 1.0, p.z, p.z * p.z],
+                p.x * p.x + p.y * p.y,
+            )
+        }))?;
+        Some(Pose {
+            origin: frame.global(Vector::new(found[0], found[1], 0.0)),
+            ..frame
+        })
+    }
+
+    /// The conic or quadric in the first so many principal `coordinates` that is nearest to zero at the points.
+    pub fn conic(&self, coordinates: usize) -> Option<Conic> {
+        let pairs: Vec<(usize, usize)> = (0..coordinates)
+            .flat_map(|i| (0..=i).map(move |j| (i, j)))
+            .collect();
+        let size = pairs.len() + coordinates + 1;
+        let (mut gram, mut row) = (
+            DMatrix::<f64>::zeros(size, size),
+            nalgebra::DVector::from_element(size, 1.0),
+        );
+        for point in &self.points {
+            let x = self.axes.tr_mul(&(point - self.centroid)) / self.extents[0];
+            pairs
+                .iter()
+                .enumerate()
+                .for_each(|(t, &(i, j))| row[t] = x[i] * x[j]);
+            (0..coordinates).for_each(|i| row[pairs.len() + i] = x[i]);
+            gram.ger(1.0, &row, &row, 1.0);
+        }
+        // Without this, the square of a thin direction would be small whatever the points are.
+        let lengths = gram.diagonal().map(|square| square.sqrt().max(1e-100));
+        let eigen = gram
+            .map_with_location(|i, j, entry| entry / lengths[i] / lengths[j])
+            .try_symmetric_eigen(f64::EPSILON, ITERATIONS)?;
+        let found = eigen
+            .eigenvectors
+            .column(eigen.eigenvalues.imin())
+            .component_div(&lengths);
+        let mut conic = Conic {
+            a: Matrix3::zeros(),
+            b: Vector::zeros(),
+            c: found[size - 1],
+        };
+        for (t, &(i, j)) in pairs.iter().enumerate() {
+            conic.a[(i, j)] += found[t] / 2.0;
+            conic.a[(j, i)] += found[t] / 2.0;
+        }
+        (0..coordinates).for_each(|i| conic.b[i] = found[pairs.len() + i]);
+        Some(conic)
+    }
+
+    /// The directions that the axis of a surface may have, the likely ones first.
+    pub fn directions(&self) -> Vec<Vector> {
+        if let Some(direction) = self.direction {
+            return vec![direction];
+        }
+        let of_quadric = self
+            .conic(3)
+            .and_then(|conic| principal(conic.a))
+            .map(|(_, own)| self.axes * own);
+        let likely = of_quadric
+            .iter()
+            .chain([&self.axes])
+            .flat_map(|axes| axes.column_iter().map(Vector::from));
+        let spiral = |i: usize| {
+            let (height, angle) = (
+                (i as f64 + 0.5) / self.effort as f64,
+                i as f64 * GOLDEN_ANGLE,
+            );
+            let width = (1.0 - height * height).sqrt();
+            self.axes * Vector::new(height, width * angle.cos(), width * angle.sin())
+        };
+        likely.chain((0..self.effort).map(spiral)).collect()
+    }
+}

@@ -1,0 +1,479 @@
+//! Shapes by name.
+
+use fastrand::Rng;
+use stable_border_basis::ShapeKind::{
+    Circle, Cone, Cylinder, Ellipse, Ellipsoid, Line, Plane, Sphere, Torus,
+};
+use stable_border_basis::nalgebra::Vector3;
+use stable_border_basis::{EmpiricalPoints, Error, PointNoise, Shape, ShapeKind, Variety};
+
+use crate::common::Wide;
+use crate::common::parts::{Part, sizes};
+use crate::common::shapes::{Rows, noisy, normal};
+
+fn points(rows: &Rows, tolerance: f64) -> EmpiricalPoints {
+    EmpiricalPoints::new(rows, vec![tolerance; rows[0].len()]).unwrap()
+}
+
+fn in_plane(rows: Rows) -> Rows {
+    rows.into_iter().map(|row| row[..2].to_vec()).collect()
+}
+
+fn length(a: &[f64], b: &[f64]) -> f64 {
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b).powi(2))
+        .sum::<f64>()
+        .sqrt()
+}
+
+/// The sizes, and the direction if there is one.
+fn assert_is(shape: &Shape, part: &Part, within: f64) {
+    let found = shape.geometry();
+    assert!(length(&sizes(found), part.sizes()) < within, "{found:?}");
+    if let Some(direction) = found.direction() {
+        assert!(
+            Vector3::from_column_slice(direction)
+                .cross(&part.direction())
+                .norm()
+                < within,
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn exact_points_give_back_every_kind_and_satisfy_its_equations() {
+    let rng = &mut Rng::with_seed(1);
+    for &kind in ShapeKind::ALL {
+        for cover in [0.25, 0.5, 1.0] {
+            let part = Part::anywhere(kind, cover, rng);
+            let shape = Shape::fit(kind, part.sample(60, rng)).unwrap();
+            assert_is(&shape, &part, 1e-8);
+            assert!(shape.converged() && !shape.is_open());
+            let (equations, new) = (shape.equations(), part.at(0.3, 0.7));
+            let from_origin: Vec<f64> = new
+                .iter()
+                .zip(shape.origin())
+                .map(|(x, origin)| x - origin)
+                .collect();
+            assert_eq!(equations.len(), 3 - kind.dimension());
+            for equation in equations {
+                assert!(
+                    equation.evaluate(&from_origin).unwrap().abs() < 1e-6,
+                    "{kind}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn as_few_points_as_determine_it_are_enough_and_fewer_are_refused() {
+    let rng = &mut Rng::with_seed(2);
+    for (kind, count) in [
+        (Line, 2),
+        (Plane, 3),
+        (Circle, 3),
+        (Sphere, 4),
+        (Cylinder, 5),
+        (Ellipse, 5),
+        (Cone, 6),
+        (Torus, 7),
+        (Ellipsoid, 9),
+    ] {
+        let rows = Part::anywhere(kind, 1.0, rng).sample(count, rng);
+        let shape = Shape::fit(kind, &rows).unwrap_or_else(|error| panic!("{error}"));
+        assert!(
+            shape.rms_distance() < 1e-8,
+            "{kind}: {}",
+            shape.rms_distance()
+        );
+        assert!(
+            matches!(Shape::fit(kind, &rows[1..]), Err(Error::TooFewForShape { needed, .. }) if needed == count)
+        );
+    }
+}
+
+#[test]
+fn error_bars_cover_the_truth_for_every_kind() {
+    const RUNS: usize = 120;
+    let rng = &mut Rng::with_seed(3);
+    for &kind in ShapeKind::ALL {
+        let mut scores = Vec::new();
+        for _ in 0..RUNS {
+            let part = Part::anywhere(kind, 0.6, rng);
+            let shape = Shape::fit(kind, noisy(&part.sample(80, rng), 0.004, rng)).unwrap();
+            let (found, errors) = (shape.geometry(), shape.errors());
+            let mut score = |found: &[f64], truth: &[f64], errors: &[f64]| {
+                scores.extend((0..found.len()).map(|i| (found[i] - truth[i]) / errors[i]));
+            };
+            score(&sizes(found), part.sizes(), &sizes(&errors));
+            if let (Some(own), Some(errors)) = (found.direction(), errors.direction()) {
+                let truth = part.direction()
+                    * part
+                        .direction()
+                        .dot(&Vector3::from_column_slice(own))
+                        .signum();
+                score(own, truth.as_slice(), errors);
+            }
+            if !matches!(kind, Line | Plane | Cylinder) {
+                score(found.point(), part.shift.as_slice(), errors.point());
+            }
+        }
+        let covered =
+            scores.iter().filter(|score| score.abs() < 1.96).count() as f64 / scores.len() as f64;
+        assert!((0.91..0.985).contains(&covered), "{kind}: {covered}");
+    }
+}
+
+/// Least squares makes this radius too large by σ², which is over two standard errors.
+#[test]
+fn error_bars_count_the_bias_among_many_points() {
+    let rng = &mut Rng::with_seed(4);
+    let mut covered = 0;
+    for _ in 0..20 {
+        let rows = noisy(&Part::upright(Sphere, 1.0).sample(20_000, rng), 0.02, rng);
+        let shape = Shape::fit(Sphere, rows).unwrap();
+        covered += usize::from(
+            (sizes(shape.geometry())[0] - 1.0).abs() < 1.96 * sizes(&shape.errors())[0],
+        );
+    }
+    assert!(covered >= 18, "{covered}");
+}
+
+#[test]
+fn feet_are_as_near_as_dense_sampling_finds_and_distances_have_signs() {
+    let rng = &mut Rng::with_seed(5);
+    for kind in [Circle, Ellipse, Sphere, Ellipsoid, Torus] {
+        let part = Part::upright(kind, 1.0);
+        let (shape, dense) = (
+            Shape::fit(kind, part.sample(50, rng)).unwrap(),
+            part.sample(40_000, rng),
+        );
+        let mut new = noisy(&vec![vec![0.0; 3]; 30], 0.8, rng);
+        new.push(vec![0.0; 3]);
+        let projections = shape.project(&new).unwrap();
+        for ((point, foot), distance) in new
+            .iter()
+            .zip(projections.feet())
+            .zip(projections.distances())
+        {
+            let least = dense
+                .iter()
+                .map(|own| length(own, point))
+                .fold(f64::MAX, f64::min);
+            assert!(
+                (least - 0.03..least + 1e-9).contains(&distance.abs()),
+                "{kind} {point:?}"
+            );
+            assert!((length(point, foot) - distance.abs()).abs() < 1e-9);
+            assert!(shape.project([foot]).unwrap().distances()[0].abs() < 1e-9);
+        }
+        assert_eq!(
+            projections.distances()[30] < 0.0,
+            matches!(kind, Sphere | Ellipsoid)
+        );
+    }
+}
+
+#[test]
+fn the_range_of_distances_is_the_roundness() {
+    let lobed = (0..360)
+        .map(|i| f64::from(i).to_radians())
+        .map(|t| [t.cos(), t.sin()].map(|x| x * (10.0 + 0.02 * (3.0 * t).cos())));
+    let (low, high) = Shape::fit(Circle, lobed).unwrap().distance_range();
+    assert!((low + 0.02).abs() < 1e-9 && (high - 0.02).abs() < 1e-9);
+}
+
+#[test]
+fn level_rows_far_offsets_and_wide_scalars_work() {
+    let rng = &mut Rng::with_seed(6);
+    for kind in [Cylinder, Cone, Sphere] {
+        let part = Part {
+            shift: Vector3::new(548_031.0, 5_129_245.0, 300.0),
+            ..Part::upright(kind, 0.5)
+        };
+        let rows: Rows = (0..24)
+            .map(|i| part.at(rng.f64(), 0.2 + 0.3 * f64::from(i % 3)))
+            .collect();
+        let points = points(&noisy(&rows, 1e-4, rng), 3e-4);
+        let shape = Shape::builder(kind).compute(&points).unwrap();
+        assert_is(&shape, &part, 3e-3);
+        let wide = Shape::builder(kind)
+            .compute(&points.with_precision::<Wide>(200).unwrap())
+            .unwrap();
+        assert!(length(wide.geometry().numbers(), shape.geometry().numbers()) < 1e-6);
+    }
+}
+
+#[test]
+fn a_radius_or_a_direction_is_held() {
+    let rng = &mut Rng::with_seed(7);
+    for &kind in ShapeKind::ALL {
+        let part = Part::anywhere(kind, 0.4, rng);
+        let points = points(&noisy(&part.sample(100, rng), 0.002, rng), 0.006);
+        let free = Shape::builder(kind).compute(&points).unwrap();
+        match Shape::builder(kind).radius(1.0).compute(&points) {
+            Ok(held) => {
+                assert!(
+                    (sizes(held.geometry())[0] - 1.0).abs() < 1e-12
+                        && held.errors().radius() == Some(0.0)
+                );
+                assert!(
+                    (1.0..1.05).contains(&(held.rms_distance() / free.rms_distance())),
+                    "{kind}"
+                );
+            }
+            Err(error) => assert!(free.geometry().radius().is_none(), "{error}"),
+        }
+        match Shape::builder(kind)
+            .direction((part.direction() * 7.0).as_slice())
+            .compute(&points)
+        {
+            Ok(held) => {
+                let found = Vector3::from_column_slice(held.geometry().direction().unwrap());
+                assert!(found.cross(&part.direction()).norm() < 1e-12, "{kind}");
+                assert!(
+                    (1.0..1.06).contains(&(held.rms_distance() / free.rms_distance())),
+                    "{kind}"
+                );
+            }
+            Err(error) => assert_eq!(kind, Sphere, "{error}"),
+        }
+    }
+}
+
+#[test]
+fn strays_are_named_among_few_points_and_many() {
+    let rng = &mut Rng::with_seed(8);
+    for (&kind, count) in ShapeKind::ALL.iter().zip([200, 6000].into_iter().cycle()) {
+        let part = Part::anywhere(kind, 0.7, rng);
+        let mut rows = noisy(&part.sample(count, rng), 0.002, rng);
+        rows.iter_mut()
+            .step_by(4)
+            .for_each(|row| row.iter_mut().for_each(|x| *x += normal(rng)));
+        let shape = Shape::builder(kind)
+            .estimate_noise(true)
+            .outliers(0.35)
+            .compute(&points(&rows, 1.0))
+            .unwrap();
+        assert_is(&shape, &part, 0.01);
+        let named = shape.outliers().iter().filter(|p| *p % 4 == 0).count();
+        assert!(
+            named > count * 22 / 100 && shape.outliers().len() - named <= count / 100,
+            "{kind}"
+        );
+    }
+}
+
+/// With x exact, the nearest line is the regression of y on x.
+#[test]
+fn an_exact_column_gives_the_regression() {
+    let rows = [[0.0, 1.0], [1.0, 1.5], [2.0, 3.5], [3.0, 4.0]];
+    let line = Shape::builder(Line)
+        .compute(&EmpiricalPoints::new(rows, [0.0, 1.0]).unwrap())
+        .unwrap();
+    let direction = line.geometry().direction().unwrap();
+    assert!((direction[1] / direction[0] - 1.1).abs() < 1e-9);
+    assert!((line.noise()[1] - 0.225f64.sqrt()).abs() < 1e-9 && line.noise()[0] == 0.0);
+}
+
+#[test]
+fn noise_of_each_point_counts_as_it_does_for_a_span() {
+    let rng = &mut Rng::with_seed(9);
+    let clean = in_plane(Part::upright(Circle, 0.5).sample(300, rng));
+    let mut deviations: Rows = (0..300)
+        .map(|_| vec![0.001 + 0.01 * rng.f64(), 0.001 + 0.004 * rng.f64()])
+        .collect();
+    deviations[17] = vec![0.0; 2];
+    let mut rows = clean.clone();
+    for (row, own) in rows.iter_mut().zip(&deviations) {
+        let (first, second) = (normal(rng), normal(rng));
+        row[0] += own[0] * first;
+        row[1] += own[1] * (0.6 * first + 0.8 * second);
+    }
+    let (noise, points) = (
+        PointNoise::correlated(&deviations, vec![[0.6]; 300]),
+        points(&rows, 1.0),
+    );
+    let circle = Shape::builder(Circle)
+        .point_noise(noise.clone())
+        .compute(&points)
+        .unwrap();
+    assert!(circle.distances()[17].abs() < 1e-9);
+
+    let variables = stable_border_basis::Variables::new(["x", "y"]);
+    let span = ["x^2 + y^2", "x", "y", "1"].map(|text| variables.parse::<f64>(text, 53).unwrap());
+    let variety = Variety::builder()
+        .span(span)
+        .point_noise(noise)
+        .compute(&points)
+        .unwrap();
+    let (quadric, chi_square) = (
+        variety.quadric().unwrap(),
+        circle.reduced_chi_square().unwrap(),
+    );
+    assert!(length(quadric.centre().unwrap(), circle.geometry().point()) < 1e-5);
+    assert!(
+        (chi_square - variety.reduced_chi_square().unwrap()).abs() < 0.01
+            && (0.8..1.2).contains(&chi_square)
+    );
+}
+
+#[test]
+fn an_ellipse_stays_one_and_says_when_its_size_is_open() {
+    let rng = &mut Rng::with_seed(10);
+    let hyperbola: Rows = (-20..=20)
+        .map(|i| f64::from(i) / 20.0)
+        .map(|t| vec![t.cosh(), t.sinh()])
+        .collect();
+    let arc = noisy(
+        &in_plane(Part::upright(Ellipse, 0.1).sample(50, rng)),
+        0.01,
+        rng,
+    );
+    for rows in [hyperbola, arc] {
+        let ellipse = Shape::fit(Ellipse, &rows).unwrap();
+        assert!(
+            ellipse.is_open() && ellipse.rms_distance() < 0.02,
+            "{:?}",
+            ellipse.geometry()
+        );
+        assert!(
+            ellipse
+                .geometry()
+                .semi_axes()
+                .iter()
+                .all(|size| *size > 0.0)
+        );
+    }
+}
+
+#[test]
+fn bad_requests_get_typed_errors() {
+    let rng = &mut Rng::with_seed(11);
+    let mut sample =
+        |kind, noise| noisy(&Part::anywhere(kind, 1.0, rng).sample(40, rng), noise, rng);
+    for (kind, lies_on, noise) in [
+        (Circle, Line, 0.0),
+        (Plane, Line, 0.0),
+        (Sphere, Plane, 0.0),
+        (Sphere, Circle, 0.0),
+        (Sphere, Plane, 1e-3),
+        (Circle, Line, 1e-3),
+        (Cone, Cylinder, 0.0),
+        (Torus, Circle, 0.0),
+    ] {
+        let outcome =
+            Shape::fit(kind, sample(lies_on, noise)).map(|shape| shape.geometry().clone());
+        assert!(
+            matches!(outcome, Err(Error::UndeterminedShape { .. })),
+            "{kind} on a {lies_on}: {outcome:?}"
+        );
+    }
+    let rows = sample(Cylinder, 1e-3);
+    assert!(matches!(
+        Shape::fit(Sphere, in_plane(rows.clone())),
+        Err(Error::ShapeVariables { found: 2, .. })
+    ));
+    assert!(matches!(
+        "cube".parse::<ShapeKind>(),
+        Err(Error::UnknownShape { .. })
+    ));
+    let builder = || Shape::builder(Cylinder);
+    for bad in [
+        builder().radius(-1.0),
+        builder().radius(f64::NAN),
+        builder().direction([0.0; 3]),
+        builder().direction([1.0, 0.0]),
+        builder().direction([1.0, f64::NAN, 0.0]),
+    ] {
+        assert!(matches!(
+            bad.compute(&points(&rows, 0.01)),
+            Err(Error::InvalidConstraint { .. })
+        ));
+    }
+    assert!(matches!(
+        builder().outliers(0.7).compute(&points(&rows, 0.01)),
+        Err(Error::InvalidFraction { .. })
+    ));
+    assert!(matches!(
+        Shape::fit(Line, [[0.0, 1e200], [1e200, 0.0]]),
+        Err(Error::ScaleRange)
+    ));
+}
+
+#[test]
+fn the_search_for_equations_names_the_simplest_shape_that_fits() {
+    let rng = &mut Rng::with_seed(12);
+    let named = |rows: &Rows| {
+        let (builder, points) = (Variety::builder().estimate_noise(true), points(rows, 1.0));
+        builder
+            .named_shape(&builder.compute(&points).unwrap(), &points)
+            .unwrap()
+            .map(|shape| shape.kind())
+    };
+    for (&kind, count) in ShapeKind::ALL.iter().zip([400, 2500].into_iter().cycle()) {
+        let part = Part::anywhere(kind, 0.8, rng);
+        assert_eq!(
+            named(&noisy(&part.sample(count, rng), 0.002, rng)),
+            Some(kind)
+        );
+    }
+    let saddle: Rows = (0..300)
+        .map(|_| [normal(rng), normal(rng)])
+        .map(|[x, y]| vec![x, y, x * y])
+        .collect();
+    assert_eq!(named(&noisy(&saddle, 0.002, rng)), None);
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn threads_do_not_change_the_result() {
+    let rng = &mut Rng::with_seed(13);
+    let points = points(
+        &noisy(
+            &Part::anywhere(Cone, 0.5, rng).sample(10_000, rng),
+            0.01,
+            rng,
+        ),
+        0.02,
+    );
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| Shape::builder(Cone).outliers(0.1).compute(&points).unwrap())
+    });
+    assert_eq!(one, three);
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn shapes_survive_saving_and_damage_is_refused() {
+    let rng = &mut Rng::with_seed(14);
+    for &kind in ShapeKind::ALL {
+        let shape = Shape::fit(
+            kind,
+            noisy(&Part::anywhere(kind, 1.0, rng).sample(40, rng), 0.001, rng),
+        )
+        .unwrap();
+        let stored = serde_json::to_value(&shape).unwrap();
+        assert_eq!(
+            serde_json::from_value::<Shape>(stored.clone()).unwrap(),
+            shape
+        );
+        for key in ["pose", "geometry", "covariance", "noise"] {
+            let mut damaged = stored.clone();
+            damaged[key].as_array_mut().unwrap().pop();
+            assert!(serde_json::from_value::<Shape>(damaged).is_err(), "{key}");
+        }
+    }
+    // Eight points near a circle of radius 5.
+    let text =
+        std::fs::read_to_string(crate::common::data_folder().join("stored-format-6.json")).unwrap();
+    let circle: Shape = serde_json::from_str(&text).unwrap();
+    assert!((circle.project([[0.0, 7.0]]).unwrap().distances()[0] - 2.0).abs() < 0.01);
+}
