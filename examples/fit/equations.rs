@@ -27,7 +27,7 @@ pub fn print<T: Scalar>(
 ) -> Outcome<()> {
     let builder = options.variety(table)?;
     let variety = compute(&builder, points)?;
-    let report = Report::new(options, table, points, &variety);
+    let report = Report::new(options, table, points, &variety)?;
     if let Some(path) = &options.plot {
         plot::equations(path, &report)?;
     }
@@ -59,7 +59,7 @@ pub fn lead<T: Scalar>(
             writeln!(
                 out,
                 "{}",
-                Report::new(options, table, points, &variety).text()
+                Report::new(options, table, points, &variety)?.text()
             )?;
             advise(options, builder, points, &variety, out)?;
         }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use stable_border_basis::{
-    EmpiricalPoints, Error, ErrorBars, Polynomial, Scalar, Stop, Table, Variables, Variety,
+    EmpiricalPoints, Error, ErrorBars, Polynomial, Scalar, Shape, Stop, Table, Variables, Variety,
     WideFloat,
 };
 
@@ -11,6 +11,7 @@ use stable_border_basis::QuadricKind::{Circle, Cone, Cylinder, Parabola, Sphere}
 use crate::ideal_report::{SHOWN, polynomial};
 use crate::options::Options;
 use crate::rows::Verdict;
+use crate::{Outcome, shape};
 
 /// The longest of several equations that text output shows, in bytes.
 const LONG: usize = 600;
@@ -21,6 +22,8 @@ pub struct Report<'a, T> {
     pub names: &'a [String],
     pub points: &'a EmpiricalPoints<T>,
     pub variety: &'a Variety<T>,
+    /// The named shape that fits as well.
+    pub shape: Option<Shape>,
     /// What turns a distance into one in the units of the file, if all columns share one.
     scale: Option<f64>,
     has_tolerance: bool,
@@ -36,14 +39,15 @@ pub fn rough(value: f64) -> String {
 }
 
 /// A value to the second digit of its standard error.
-fn with_error(value: f64, error: f64) -> String {
+pub fn with_error(value: f64, error: f64) -> String {
     match 1.0 - error.log10().floor() {
+        _ if !error.is_finite() => format!("{value:.9}").parse().unwrap_or(value).to_string(),
         decimals @ -5.0..=10.0 => format!(
             "{value:.*} ± {error:.*}",
             decimals.max(0.0) as usize,
             decimals.max(0.0) as usize
         ),
-        _ if error < 1e-10 && (value.abs() > 1e-4 || value.abs() <= 10.0 * error) => {
+        _ if error < 1e-9 && (value.abs() > 1e-4 || value.abs() <= 10.0 * error) => {
             ((value * 1e9).round() / 1e9 + 0.0).to_string()
         }
         _ => format!("{value:.6e} ± {error:.1e}"),
@@ -77,14 +81,15 @@ impl<'a, T: Scalar> Report<'a, T> {
         table: &'a Table,
         points: &'a EmpiricalPoints<T>,
         variety: &'a Variety<T>,
-    ) -> Self {
+    ) -> Outcome<Self> {
         let mut tolerances = points
             .tolerance()
             .iter()
             .map(T::to_f64)
             .filter(|t| *t > 0.0);
         let first = tolerances.next();
-        Self {
+        Ok(Self {
+            shape: options.variety(table)?.named_shape(variety, points)?,
             names: table.names(),
             scale: first.filter(|first| {
                 tolerances.all(|other| other == *first) && table.point_tolerances().is_none()
@@ -92,7 +97,7 @@ impl<'a, T: Scalar> Report<'a, T> {
             has_tolerance: options.has_tolerance(),
             points,
             variety,
-        }
+        })
     }
 
     pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
@@ -139,6 +144,7 @@ impl<'a, T: Scalar> Report<'a, T> {
             "reduced_chi_square": variety.reduced_chi_square(),
             "without_foot": variety.projections().without_foot(),
             "quadric": quadric,
+            "shape": self.shape.as_ref().map(shape::json),
             "points": self.points.count(),
             "variables": self.names,
             "origin": variety.origin().iter().map(T::to_decimal).collect::<Value>(),
@@ -234,6 +240,17 @@ impl<'a, T: Scalar> Report<'a, T> {
         }
         lines.extend(self.geometry());
         lines.extend(self.warnings());
+        if let Some(shape) = &self.shape {
+            lines.push(
+                format!(
+                    "A {} fits as well, with an rms distance of {}:",
+                    shape.kind(),
+                    rough(shape.rms_distance())
+                )
+                .replace("A e", "An e"),
+            );
+            lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
+        }
         lines.extend(self.quality());
         lines.extend(self.chi_square());
         lines.extend(listed("Outliers", self.variety.outliers()));

@@ -5,13 +5,13 @@ use std::ops::ControlFlow;
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
-use stable_border_basis::{Closeness, Error, Law, Laws, Table, Variables};
+use stable_border_basis::{Closeness, Error, Law, Laws, Table};
 
 use crate::equations_report::listed;
 use crate::ideal_report::polynomial;
 use crate::options::{Format, Options};
 use crate::rows::{self, Verdict};
-use crate::{Outcome, plot};
+use crate::{Outcome, formulas, plot};
 
 pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
     let spinner = ProgressBar::new_spinner();
@@ -36,23 +36,23 @@ pub fn report(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write
     if let Some(path) = &options.points {
         rows::write(path, table, verdicts(table, laws)?.into_iter())?;
     }
-    let variables = Variables::new(table.names());
+
     match options.format {
         Format::Json => writeln!(out, "{}", json(table, laws))?,
         Format::Text => writeln!(out, "{}", text(table, laws, options.has_tolerance()))?,
-        Format::Plain => {
-            for law in laws.laws() {
-                writeln!(out, "{}", variables.plain(law.polynomial())?)?;
-            }
-        }
-        Format::Latex => {
-            for law in laws.laws() {
-                writeln!(
-                    out,
-                    r"\[ {} \approx 0 \]",
-                    variables.latex(law.polynomial())?
-                )?;
-            }
+        format => {
+            let equations: Vec<_> = laws
+                .laws()
+                .iter()
+                .map(|law| law.polynomial().clone())
+                .collect();
+            formulas::write(
+                format,
+                table,
+                &vec![0.0; table.names().len()],
+                &equations,
+                out,
+            )?;
         }
     }
     Ok(())

@@ -2,12 +2,14 @@
 
 mod equations;
 mod equations_report;
+mod formulas;
 mod ideal;
 mod ideal_report;
 mod laws;
 mod options;
 mod plot;
 mod rows;
+mod shape;
 
 use std::error::Error as StdError;
 use std::io::{self, ErrorKind, Write};
@@ -111,6 +113,9 @@ fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
 
 fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Write) -> Outcome<()> {
     let points = table.points::<T>(options.tolerances(table.names().len()), bits)?;
+    if let Some(kind) = options.shape {
+        return shape::print(options, kind, table, &points, out);
+    }
     if options.wants_only_equations() {
         return match equations::print(options, table, &points, out) {
             // The points fit into f64, but the coefficients of their equations do not.

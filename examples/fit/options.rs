@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Laws, LawsBuilder, Norm, Precision, Reader, Selection, StableOrderIdeal,
-    Table, TermOrder, Thinning, Variables, Variety, VarietyBuilder, WideFloat,
+    Builder, Criterion, Laws, LawsBuilder, Norm, Precision, Reader, Selection, Shape, ShapeBuilder,
+    ShapeKind, StableOrderIdeal, Table, TermOrder, Thinning, Variables, Variety, VarietyBuilder,
+    WideFloat,
 };
 
 use crate::Outcome;
@@ -34,6 +35,21 @@ pub struct Options {
     /// Find short laws among the columns of a table
     #[arg(long, conflicts_with_all = ["equations", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
     pub laws: bool,
+    /// Fit one line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus
+    #[arg(long, value_name = "KIND", conflicts_with_all = ["equations", "laws", "span", "simplify", "certify", "thin", "most_stable", "max_degree"])]
+    pub shape: Option<ShapeKind>,
+    /// With --shape: hold the radius fixed
+    #[arg(long, value_name = "R", requires = "shape", allow_hyphen_values = true)]
+    radius: Option<f64>,
+    /// With --shape: hold the direction fixed
+    #[arg(
+        long,
+        value_delimiter = ',',
+        value_name = "X,Y,Z",
+        requires = "shape",
+        allow_hyphen_values = true
+    )]
+    direction: Vec<f64>,
     /// Write each row with its piece, its distance, its foot and whether it is a stray
     #[arg(long, value_name = "FILE.csv")]
     pub points: Option<PathBuf>,
@@ -196,6 +212,7 @@ impl Options {
             .correlation_columns(&self.correlation_columns)
             .decimal_comma(self.decimal_comma)
             .skip(self.skip)
+            .position_only(self.shape.is_some())
             .keep_gaps(self.laws)
             .bad_cells_as_gaps(true)
             .skip_bad_rows(self.skip_bad_rows);
@@ -237,6 +254,22 @@ impl Options {
         };
         let each = self.tolerances(table.names().len()).into_iter().map(parse);
         Ok(Laws::builder().tolerances(each.collect::<Result<Vec<f64>, _>>()?))
+    }
+
+    pub fn shape_builder(&self, kind: ShapeKind, table: &Table) -> ShapeBuilder {
+        let mut builder = Shape::builder(kind)
+            .estimate_noise(!self.has_tolerance())
+            .outliers(self.outliers.unwrap_or(0.0));
+        if let Some(noise) = table.point_noise() {
+            builder = builder.point_noise(noise);
+        }
+        if let Some(radius) = self.radius {
+            builder = builder.radius(radius);
+        }
+        if !self.direction.is_empty() {
+            builder = builder.direction(&self.direction);
+        }
+        builder
     }
 
     pub fn variety(&self, table: &Table) -> Outcome<VarietyBuilder> {

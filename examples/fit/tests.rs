@@ -423,3 +423,52 @@ fn laws_are_printed_drawn_and_written_row_by_row() {
     );
     assert_eq!(found["laws"][0]["outliers"], json!([9]));
 }
+
+#[test]
+fn a_shape_is_printed_drawn_and_offered_beside_equations() {
+    let row = |t: f64| {
+        format!(
+            "{:.3},{:.3},{:.3},17\n",
+            2.0 * t.cos(),
+            2.0 * t.sin(),
+            t / 20.0
+        )
+    };
+    let csv =
+        "x,y,z,intensity\n".to_owned() + &(0..80).map(|i| row(f64::from(i))).collect::<String>();
+    let path = std::env::temp_dir().join(format!("fit-shape-{}.svg", std::process::id()));
+    let text = fit(
+        &csv,
+        &format!("--columns x,y,z --shape cylinder --plot {}", path.display()),
+    )
+    .unwrap();
+    assert!(
+        text.contains("cylinder that is closest to 80 points") && text.contains("a range of"),
+        "{text}"
+    );
+    assert!(
+        std::fs::read_to_string(&path)
+            .unwrap()
+            .contains("degrees around the axis")
+    );
+    std::fs::remove_file(path).unwrap();
+
+    let held = fit_json(
+        &csv,
+        "--columns x,y,z --shape cylinder --radius 2 --direction 0,0,-3",
+    );
+    assert_eq!(
+        (&held["shape"]["radius"], &held["shape"]["errors"]["radius"]),
+        (&json!(2.0), &json!(0.0))
+    );
+    assert_eq!(held["shape"]["direction"][2], 1.0);
+    let offered = &fit_json(&csv, "--columns x,y --equations")["shape"];
+    assert!(
+        offered["kind"] == "circle" && (offered["radius"].as_f64().unwrap() - 2.0).abs() < 1e-3
+    );
+    assert!(
+        fit(&csv, "--columns x,y --shape cone")
+            .unwrap_err()
+            .contains("needs 3 variables")
+    );
+}

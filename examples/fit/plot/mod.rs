@@ -4,6 +4,7 @@ mod equations;
 mod ideal;
 mod laws;
 mod plane;
+mod shape;
 
 use std::path::Path;
 
@@ -14,6 +15,7 @@ use crate::Outcome;
 pub use equations::draw as equations;
 pub use ideal::draw as ideal;
 pub use laws::draw as laws;
+pub use shape::draw as shape;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 

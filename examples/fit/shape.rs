@@ -1,0 +1,220 @@
+//! The fit of a named shape, and its report.
+
+use std::io::Write;
+
+use serde_json::{Map, Value, json};
+use stable_border_basis::{EmpiricalPoints, Error, Geometry, Scalar, Shape, ShapeKind, Table};
+
+use crate::equations_report::{listed, rough, with_error};
+use crate::ideal_report::polynomial;
+use crate::options::{Format, Options};
+use crate::rows::{self, Verdict};
+use crate::{Outcome, formulas, plot};
+
+pub fn print<T: Scalar>(
+    options: &Options,
+    kind: ShapeKind,
+    table: &Table,
+    points: &EmpiricalPoints<T>,
+    out: &mut dyn Write,
+) -> Outcome<()> {
+    let shape = options.shape_builder(kind, table).compute(points)?;
+    if let Some(path) = &options.plot {
+        plot::shape(path, table, &shape)?;
+    }
+    if let Some(path) = &options.points {
+        let projections = shape.project(table.rows())?;
+        let verdict = |(row, (&distance, foot)): (usize, (&f64, &[f64]))| {
+            let is_stray = shape.outliers().binary_search(&row).is_ok();
+            Verdict {
+                piece: (!is_stray).then_some(0),
+                foot: foot.to_vec(),
+                distance,
+                is_stray,
+            }
+        };
+        rows::write(
+            path,
+            table,
+            shape
+                .distances()
+                .iter()
+                .zip(projections.feet())
+                .enumerate()
+                .map(verdict),
+        )?;
+    }
+    match options.format {
+        Format::Text => writeln!(out, "{}", text(table, &shape)?)?,
+        Format::Json => {
+            let report = json!({
+                "points": points.count(),
+                "variables": table.names(),
+                "shape": json(&shape),
+                "equations": shape.equations().iter().map(polynomial).collect::<Value>(),
+                "origin": shape.origin().iter().map(f64::to_decimal).collect::<Value>(),
+                "dimension": kind.dimension(),
+                "noise": shape.noise(),
+                "outliers": shape.outliers(),
+                "rms_distance": shape.rms_distance(),
+                "degrees_of_freedom": shape.degrees_of_freedom(),
+                "reduced_chi_square": shape.reduced_chi_square(),
+                "shape_is_open": shape.is_open(),
+                "converged": shape.converged(),
+            });
+            writeln!(out, "{report}")?;
+        }
+        format => formulas::write(format, table, shape.origin(), &shape.equations(), out)?,
+    }
+    Ok(())
+}
+
+fn numbers(geometry: &Geometry) -> Map<String, Value> {
+    let mut all = Map::new();
+    all.insert("point".to_owned(), json!(geometry.point()));
+    all.insert("direction".to_owned(), json!(geometry.direction()));
+    let sizes = [
+        ("radius", geometry.radius()),
+        ("tube_radius", geometry.tube_radius()),
+        ("half_angle", geometry.half_angle().map(f64::to_degrees)),
+    ];
+    all.extend(
+        sizes
+            .into_iter()
+            .filter_map(|(key, size)| Some((key.to_owned(), json!(size?)))),
+    );
+    if !geometry.semi_axes().is_empty() {
+        all.insert("semi_axes".to_owned(), json!(geometry.semi_axes()));
+        all.insert(
+            "directions".to_owned(),
+            geometry.directions().collect::<Vec<_>>().into(),
+        );
+    }
+    all
+}
+
+pub fn json(shape: &Shape) -> Value {
+    let mut all = Value::Object(numbers(shape.geometry()));
+    let covariance = shape
+        .covariance()
+        .row_iter()
+        .map(|row| row.iter().copied().collect::<Value>())
+        .collect();
+    all["kind"] = json!(shape.kind().to_string());
+    all["errors"] = numbers(&shape.errors()).into();
+    all["covariance"] = covariance;
+    all["rms_distance"] = json!(shape.rms_distance());
+    all["distance_range"] = json!(shape.distance_range());
+    all["is_open"] = json!(shape.is_open());
+    all
+}
+
+/// A line for each part of its geometry.
+pub fn lines(shape: &Shape) -> Vec<String> {
+    use ShapeKind::{Circle, Cone, Cylinder, Line, Plane, Torus};
+    let (values, errors) = (shape.geometry(), shape.errors());
+    let list = |values: &[f64], errors: &[f64]| {
+        values
+            .iter()
+            .zip(errors)
+            .map(|(&value, &error)| with_error(value, error))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let (point, direction) = match shape.kind() {
+        Line => ("through", "direction"),
+        Plane => ("through", "normal"),
+        Circle => ("centre", "normal"),
+        Cylinder => ("axis through", "axis"),
+        Cone => ("apex", "axis"),
+        Torus => ("centre", "axis"),
+        _ => ("centre", "longest axis"),
+    };
+    let mut lines = Vec::new();
+    for (name, size) in [
+        ("radius", Geometry::radius as fn(&Geometry) -> _),
+        ("tube radius", Geometry::tube_radius),
+    ] {
+        lines.extend(
+            size(values)
+                .zip(size(&errors))
+                .map(|(value, error)| format!("{name} {}", with_error(value, error))),
+        );
+    }
+    let angle = values.half_angle().zip(errors.half_angle());
+    lines.extend(angle.map(|(value, error)| {
+        format!(
+            "half-angle {} degrees",
+            with_error(value.to_degrees(), error.to_degrees())
+        )
+    }));
+    if !values.semi_axes().is_empty() {
+        lines.push(format!(
+            "semi-axes {}",
+            list(values.semi_axes(), errors.semi_axes())
+        ));
+    }
+    lines.push(format!(
+        "{point} ({})",
+        list(values.point(), errors.point())
+    ));
+    lines.extend(
+        values
+            .direction()
+            .zip(errors.direction())
+            .map(|(values, errors)| format!("{direction} ({})", list(values, errors))),
+    );
+    lines
+}
+
+fn text(table: &Table, shape: &Shape) -> Result<String, Error> {
+    let count = table.lines().len() - shape.outliers().len();
+    let mut all = vec![format!(
+        "The {} that is closest to {count} points:",
+        shape.kind()
+    )];
+    all.extend(lines(shape).iter().map(|line| format!("  {line}")));
+    let on_it = shape.project(table.rows().step_by(table.lines().len().div_ceil(1000)))?;
+    let noise = shape.noise().iter().copied().fold(0.0, f64::max);
+    all.extend(formulas::readable(
+        table,
+        shape.origin(),
+        &shape.equations(),
+        on_it.feet(),
+        noise,
+    )?);
+    if shape.is_open() {
+        all.push(
+            "Warning: the points leave its size open. Quite different ones fit them as well."
+                .to_owned(),
+        );
+    } else if !shape.converged() {
+        all.push(
+            "Warning: the fit did not converge, so it may be further off than its error bars say."
+                .to_owned(),
+        );
+    }
+    if shape.degrees_of_freedom() == 0 {
+        all.push(
+            "Note: the points only just determine it, so they tell nothing of their noise."
+                .to_owned(),
+        );
+    }
+    let (low, high) = shape.distance_range();
+    all.push(format!(
+        "Rms distance: {}. Distances run from {} to {}, a range of {}.",
+        rough(shape.rms_distance()),
+        rough(low),
+        rough(high),
+        rough(high - low)
+    ));
+    all.extend(shape.reduced_chi_square().map(|value| {
+        format!(
+            "Reduced χ²: {}, with {} degrees of freedom.",
+            rough(value),
+            shape.degrees_of_freedom()
+        )
+    }));
+    all.extend(listed("Outliers", shape.outliers()));
+    Ok(all.join("\n"))
+}
