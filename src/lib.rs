@@ -51,12 +51,12 @@
 /// Compiles and runs the code in the README and the guide.
 #[cfg(all(doctest, feature = "csv"))]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/laws.md")]
 #[doc = include_str!("../docs/shapes.md")]
 struct Manual;
 
-#[cfg(all(doctest, feature = "serde"))]
+#[cfg(all(doctest, feature = "csv", feature = "serde"))]
+#[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/formats.md")]
 struct Formats;
 
@@ -83,6 +83,7 @@ pub use io::reader::{Reader, Table};
 pub use io::text::Variables;
 pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
 pub use models::noise::{ColumnNoise, PointNoise};
+pub use models::pieces::{Piece, Pieces, PiecesBuilder, PiecesProgress};
 pub use models::shapes::{Geometry, Shape, ShapeBuilder, ShapeKind};
 pub use nalgebra;
 #[doc(inline)]

@@ -54,6 +54,16 @@ pub fn with_error(value: f64, error: f64) -> String {
     }
 }
 
+/// What a set of this `dimension` is called.
+pub fn set_of(dimension: usize) -> String {
+    match dimension {
+        0 => "isolated points".to_owned(),
+        1 => "a curve".to_owned(),
+        2 => "a surface".to_owned(),
+        _ => format!("a set of dimension {dimension}"),
+    }
+}
+
 /// A line with the first of these `rows`, if there are any.
 pub fn listed(title: &str, rows: &[usize]) -> Option<String> {
     let shown: Vec<_> = rows
@@ -358,12 +368,7 @@ impl<'a, T: Scalar> Report<'a, T> {
                 count - variety.outliers().len()
             );
         }
-        let shape = match variety.dimension() {
-            0 => "isolated points".to_owned(),
-            1 => "a curve".to_owned(),
-            2 => "a surface".to_owned(),
-            dimension => format!("a set of dimension {dimension}"),
-        };
+        let shape = set_of(variety.dimension());
         format!(
             "{} points lie on {shape}, with {equations} of degree {}:",
             count - variety.outliers().len(),

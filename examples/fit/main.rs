@@ -7,6 +7,7 @@ mod ideal;
 mod ideal_report;
 mod laws;
 mod options;
+mod pieces;
 mod plot;
 mod rows;
 mod shape;
@@ -46,6 +47,9 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
     tell_omissions(table, notes)?;
     if options.laws {
         return laws::print(options, table, out);
+    }
+    if options.pieces {
+        return pieces::print(options, table, out);
     }
     match options.precision {
         Width::Auto | Width::Double => fit::<f64>(options, table, 53, out),

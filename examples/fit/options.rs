@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Laws, LawsBuilder, Norm, Precision, Reader, Selection, Shape, ShapeBuilder,
-    ShapeKind, StableOrderIdeal, Table, TermOrder, Thinning, Variables, Variety, VarietyBuilder,
-    WideFloat,
+    Builder, Criterion, Laws, LawsBuilder, Norm, Pieces, PiecesBuilder, Polynomial, Precision,
+    Reader, Selection, Shape, ShapeBuilder, ShapeKind, StableOrderIdeal, Table, TermOrder,
+    Thinning, Variables, Variety, VarietyBuilder, WideFloat,
 };
 
 use crate::Outcome;
@@ -38,6 +38,12 @@ pub struct Options {
     /// Fit one line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus
     #[arg(long, value_name = "KIND", conflicts_with_all = ["equations", "laws", "span", "simplify", "certify", "thin", "most_stable", "max_degree"])]
     pub shape: Option<ShapeKind>,
+    /// Split the points into several shapes and strays; with --shape or --span, every piece is of that form
+    #[arg(long, conflicts_with_all = ["equations", "laws", "radius", "direction", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
+    pub pieces: bool,
+    /// With --pieces: the fewest points of a piece
+    #[arg(long, value_name = "N", requires = "pieces")]
+    least_size: Option<usize>,
     /// With --shape: hold the radius fixed
     #[arg(long, value_name = "R", requires = "shape", allow_hyphen_values = true)]
     radius: Option<f64>,
@@ -212,7 +218,7 @@ impl Options {
             .correlation_columns(&self.correlation_columns)
             .decimal_comma(self.decimal_comma)
             .skip(self.skip)
-            .position_only(self.shape.is_some())
+            .position_only(self.shape.is_some() || self.pieces)
             .keep_gaps(self.laws)
             .bad_cells_as_gaps(true)
             .skip_bad_rows(self.skip_bad_rows);
@@ -243,17 +249,63 @@ impl Options {
         }
     }
 
-    pub fn laws_builder(&self, table: &Table) -> Outcome<LawsBuilder> {
-        if self.tolerance.is_empty() {
-            return Ok(Laws::builder());
-        }
+    fn tolerance_numbers(&self, table: &Table) -> Outcome<Vec<f64>> {
         let parse = |text: &str| {
             text.trim()
                 .parse()
-                .map_err(|_| format!("the tolerance `{text}` is not a number"))
+                .map_err(|_| format!("the tolerance `{text}` is not a number").into())
         };
-        let each = self.tolerances(table.names().len()).into_iter().map(parse);
-        Ok(Laws::builder().tolerances(each.collect::<Result<Vec<f64>, _>>()?))
+        self.tolerances(table.names().len())
+            .into_iter()
+            .map(parse)
+            .collect()
+    }
+
+    fn span(&self, table: &Table) -> Outcome<Option<Vec<Polynomial<WideFloat>>>> {
+        let (Some(span), variables) = (&self.span, Variables::new(table.names())) else {
+            return Ok(None);
+        };
+        let mut polynomials = Vec::new();
+        for text in span
+            .split(',')
+            .map(str::trim)
+            .filter(|_| !span.trim().is_empty())
+        {
+            let (place, names) = (polynomials.len() + 1, variables.names().join(", "));
+            let explain = |error| {
+                format!("--span, polynomial {place} (`{text}`): {error}; the variables are {names}")
+            };
+            polynomials.push(variables.parse(text, SPAN_BITS).map_err(explain)?);
+        }
+        Ok(Some(polynomials))
+    }
+
+    pub fn laws_builder(&self, table: &Table) -> Outcome<LawsBuilder> {
+        match self.tolerance.is_empty() {
+            true => Ok(Laws::builder()),
+            false => Ok(Laws::builder().tolerances(self.tolerance_numbers(table)?)),
+        }
+    }
+
+    pub fn pieces_builder(&self, table: &Table) -> Outcome<PiecesBuilder> {
+        let mut builder = Pieces::builder().least_size(self.least_size.unwrap_or(0));
+        if !self.tolerance.is_empty() {
+            let each = self.tolerance_numbers(table)?;
+            if each.iter().any(|own| own.total_cmp(&each[0]).is_ne()) {
+                return Err("--pieces takes one tolerance for all columns: scale the columns so that their noise is alike".into());
+            }
+            builder = builder.tolerance(each[0]);
+        }
+        if let Some(kind) = self.shape {
+            builder = builder.kinds([kind]);
+        }
+        if let Some(span) = self.span(table)? {
+            builder = builder.span(span);
+        }
+        if let Some(mebibytes) = self.memory_budget {
+            builder = builder.memory_budget(u64::from(mebibytes) << 20);
+        }
+        Ok(builder)
     }
 
     pub fn shape_builder(&self, kind: ShapeKind, table: &Table) -> ShapeBuilder {
@@ -280,27 +332,8 @@ impl Options {
         if let Some(noise) = table.point_noise() {
             builder = builder.point_noise(noise);
         }
-        if let Some(span) = &self.span {
-            let variables = Variables::new(table.names());
-            let parse = |(i, text): (usize, &str)| {
-                variables
-                    .parse::<WideFloat>(text.trim(), SPAN_BITS)
-                    .map_err(|error| {
-                        format!(
-                            "--span, polynomial {} (`{}`): {error}; the variables are {}",
-                            i + 1,
-                            text.trim(),
-                            variables.names().join(", ")
-                        )
-                    })
-            };
-            let texts = span.split(',').filter(|_| !span.trim().is_empty());
-            builder = builder.span(
-                texts
-                    .enumerate()
-                    .map(parse)
-                    .collect::<Result<Vec<_>, _>>()?,
-            );
+        if let Some(span) = self.span(table)? {
+            builder = builder.span(span);
         }
         if let Some(degree) = self.max_degree {
             builder = builder.max_degree(degree);

@@ -472,3 +472,50 @@ fn a_shape_is_printed_drawn_and_offered_beside_equations() {
             .contains("needs 3 variables")
     );
 }
+
+#[test]
+fn pieces_are_printed_drawn_and_written_row_by_row() {
+    let line: String = (0..40)
+        .map(f64::from)
+        .map(|t| format!("{:.3},{:.3}\n", 3.0 + t.sin(), 0.7 * t.sin()))
+        .collect();
+    let csv = ellipse() + &line;
+    let path =
+        |end: &str| std::env::temp_dir().join(format!("fit-pieces-{}.{end}", std::process::id()));
+    let text = fit(
+        &csv,
+        &format!(
+            "--pieces --plot {} --points {}",
+            path("svg").display(),
+            path("csv").display()
+        ),
+    )
+    .unwrap();
+    assert!(
+        text.contains("Piece 0: ellipse, 60 points") && text.contains("Piece 1: line, 40 points"),
+        "{text}"
+    );
+    let [svg, rows] = ["svg", "csv"].map(|end| std::fs::read_to_string(path(end)).unwrap());
+    ["svg", "csv"]
+        .into_iter()
+        .for_each(|end| std::fs::remove_file(path(end)).unwrap());
+    let pieces: Vec<_> = rows
+        .lines()
+        .map(|line| line.split(',').nth(2).unwrap())
+        .collect();
+    assert!(
+        svg.contains("1: line (40)") && pieces[60..63] == ["0", "", "1"],
+        "{pieces:?}"
+    );
+
+    let found = fit_json(&csv, "--pieces --shape line --least-size 30");
+    assert_eq!(
+        (&found["pieces"][0]["members"][0], &found["pieces"][1]),
+        (&json!(61), &Value::Null)
+    );
+    assert!(
+        fit(&csv, "--pieces --tolerance 0.1,0.2")
+            .unwrap_err()
+            .contains("one tolerance")
+    );
+}

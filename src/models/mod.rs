@@ -3,5 +3,6 @@
 pub(crate) mod laws;
 pub(crate) mod least_squares;
 pub(crate) mod noise;
+pub(crate) mod pieces;
 pub(crate) mod shapes;
 pub(crate) mod space;

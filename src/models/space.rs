@@ -6,6 +6,7 @@ use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar, widened};
 use crate::points::EmpiricalPoints;
 use crate::search::equations::input::cloud::Cloud;
+use crate::search::equations::input::frame::Frame;
 use crate::search::equations::output::report::Known;
 
 /// The rounding error of a distance that is computed from data of order 1.
@@ -31,6 +32,19 @@ pub(crate) struct Placed {
 impl Space {
     pub fn variables(&self) -> usize {
         self.centre.len()
+    }
+
+    /// The same change of coordinates, as the search for equations holds it.
+    pub fn frame(&self) -> Frame<f64> {
+        let ones = vec![1.0; self.variables()];
+        Frame {
+            centre: self.centre.clone(),
+            exponents: vec![self.scale.log2().round() as i32; ones.len()],
+            units: ones.clone(),
+            resolution: ARITHMETIC,
+            unit: Magnitude::of(&self.scale),
+            tolerance: ones,
+        }
     }
 
     fn places<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Vec<f64> {

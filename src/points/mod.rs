@@ -6,6 +6,7 @@ mod distance;
 mod input;
 mod overlap;
 pub(crate) mod thinning;
+pub(crate) mod tree;
 
 use std::collections::BTreeMap;
 use std::slice::ChunksExact;

@@ -3,6 +3,7 @@
 mod equations;
 mod ideal;
 mod laws;
+mod pieces;
 mod plane;
 mod shape;
 
@@ -15,6 +16,7 @@ use crate::Outcome;
 pub use equations::draw as equations;
 pub use ideal::draw as ideal;
 pub use laws::draw as laws;
+pub use pieces::draw as pieces;
 pub use shape::draw as shape;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;

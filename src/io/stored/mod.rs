@@ -3,6 +3,7 @@
 mod basis;
 mod ideal;
 mod laws;
+mod pieces;
 mod points;
 mod shape;
 mod variety;

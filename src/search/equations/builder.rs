@@ -34,7 +34,7 @@ pub struct VarietyBuilder {
     pub(crate) outliers: f64,
     pub(crate) estimate_noise: bool,
     pub(crate) limits: Limits,
-    span: Option<GivenSpan>,
+    pub(crate) span: Option<GivenSpan>,
     pub(crate) point_noise: Option<PointNoise>,
     simplify: bool,
     skip_error_bars: bool,

@@ -1,6 +1,6 @@
 //! The equations that the points satisfy. `finding::degrees` has the loop, and `docs/equations.md` the method.
 
-mod adjusting;
+pub(crate) mod adjusting;
 mod builder;
 pub(crate) mod finding;
 pub(crate) mod input;

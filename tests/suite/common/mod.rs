@@ -5,6 +5,7 @@ pub mod dense;
 pub mod expected;
 pub mod generate;
 pub mod parts;
+pub mod scenes;
 pub mod shapes;
 pub mod tables;
 

@@ -1,4 +1,5 @@
 //! Models of measurements.
 
 mod laws;
+mod pieces;
 mod shapes;

@@ -186,6 +186,13 @@ impl Span {
         Mat::from_fn(monomials, rows.len(), |t, i| rows[i].entries[t].to_f64())
     }
 
+    fn support(&self, monomials: &Monomials) -> Support {
+        Support::spanned(
+            monomials.clone(),
+            Self::matrix(self.directions.iter().chain([&self.lead]), monomials.len()),
+        )
+    }
+
     /// The row of the polynomial in the span that `coefficients` in u round.
     fn member<T: Scalar>(&self, coefficients: &[T]) -> Vec<WideFloat> {
         let bits = self.lead.entries[0].precision();
@@ -255,6 +262,35 @@ impl Span {
     }
 }
 
+/// The monomials that some polynomials need in any frame.
+fn closure<'a>(
+    polynomials: impl Iterator<Item = &'a Polynomial<WideFloat>>,
+    variables: usize,
+) -> Result<OrderIdeal> {
+    let terms = polynomials
+        .flat_map(Polynomial::terms)
+        .map(|(term, _)| term.clone());
+    OrderIdeal::factor_closure(terms.chain(PowerProduct::one(variables).successors()))
+}
+
+/// The span of the `polynomials` in a `frame`, with a basis that f64 can work with.
+pub(crate) fn support_of(
+    polynomials: &[Polynomial<WideFloat>],
+    frame: &Frame<f64>,
+    limits: Limits,
+) -> Result<Support> {
+    let closure = closure(polynomials.iter(), frame.centre.len())?;
+    limits.check_memory::<f64>(16.0 * (closure.terms().len() as f64).powi(2), 53)?;
+    let monomials = Monomials::new(closure.terms().iter().cloned());
+    Ok(Span::new(
+        polynomials,
+        &monomials,
+        frame,
+        frame.shifting_bits(monomials.degree()),
+    )
+    .support(&monomials))
+}
+
 /// What the fit of some spans starts from.
 pub(crate) struct Task<'a, T> {
     pub frame: &'a Frame<T>,
@@ -268,16 +304,8 @@ pub(crate) struct Task<'a, T> {
 impl<T: Scalar> Task<'_, T> {
     /// Fits one equation from each list of polynomials.
     pub fn fit(&self, lists: &[Vec<Polynomial<WideFloat>>]) -> Result<(Fit, Vec<Span>)> {
-        let (n, one) = (
-            self.cloud.variables,
-            PowerProduct::one(self.cloud.variables),
-        );
-        let terms = lists
-            .iter()
-            .flatten()
-            .flat_map(Polynomial::terms)
-            .map(|(term, _)| term.clone());
-        let closure = OrderIdeal::factor_closure(terms.chain(one.successors()))?;
+        let n = self.cloud.variables;
+        let closure = closure(lists.iter().flatten(), n)?;
         let k = closure.terms().len() as f64;
         self.limits
             .check_memory::<f64>(k * (4.0 * self.cloud.count() as f64 + 12.0 * k), 53)?;
@@ -321,8 +349,7 @@ impl<T: Scalar> Task<'_, T> {
             if !(0..directions.ncols()).all(is_clear) {
                 return Err(Error::UndeterminedSpan);
             }
-            let basis = Span::matrix(span.directions.iter().chain([&span.lead]), monomials.len());
-            let survey = Survey::new(&stage, Support::spanned(monomials.clone(), basis));
+            let survey = Survey::new(&stage, span.support(&monomials));
             let best = survey.first(1);
             let blur = best.first().ok_or(Error::UndeterminedSpan)?.blur;
             model = model.with(

@@ -1,0 +1,184 @@
+//! The search for pieces, and its report.
+
+use std::io::Write;
+use std::ops::ControlFlow;
+
+use indicatif::ProgressBar;
+use serde_json::{Value, json};
+use stable_border_basis::{Error, Piece, Pieces, Scalar, Table};
+
+use crate::equations_report::{listed, rough, set_of};
+use crate::ideal_report::polynomial;
+use crate::options::{Format, Options};
+use crate::rows::{self, Verdict};
+use crate::{Outcome, formulas, plot, shape};
+
+/// The members of a piece that decide the digits of its equations.
+const SAMPLED: usize = 1000;
+
+pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
+    let spinner = ProgressBar::new_spinner();
+    let scene = options
+        .pieces_builder(table)?
+        .compute_with_progress(table.rows(), |progress| {
+            spinner.set_message(format!(
+                "{} pieces among {} points",
+                progress.pieces(),
+                progress.searched()
+            ));
+            ControlFlow::Continue(())
+        });
+    spinner.finish_and_clear();
+    let scene = scene?;
+    write_files(options, table, &scene)?;
+    match options.format {
+        Format::Json => writeln!(out, "{}", json(table, &scene))?,
+        format => write(format, table, &scene, out)?,
+    }
+    Ok(())
+}
+
+pub fn write_files(options: &Options, table: &Table, scene: &Pieces) -> Outcome<()> {
+    if let Some(path) = &options.plot {
+        plot::pieces(path, table, scene)?;
+    }
+    let Some(path) = &options.points else {
+        return Ok(());
+    };
+    let (labels, mut projections) = (scene.labels(), Vec::new());
+    for i in 0..scene.pieces().len() {
+        let members = table
+            .rows()
+            .zip(&labels)
+            .filter(|(_, label)| **label == Some(i));
+        projections.push(scene.pieces()[i].project(members.map(|(row, _)| row))?);
+    }
+    let mut each: Vec<_> = projections
+        .iter()
+        .map(|own| own.distances().iter().zip(own.feet()))
+        .collect();
+    let verdict = |&piece: &Option<usize>| {
+        let (distance, foot) = match piece.and_then(|piece| each[piece].next()) {
+            Some((&distance, foot)) => (distance, foot.to_vec()),
+            None => (f64::NAN, vec![f64::NAN; table.names().len()]),
+        };
+        Verdict {
+            is_stray: piece.is_none(),
+            piece,
+            distance,
+            foot,
+        }
+    };
+    rows::write(path, table, labels.iter().map(verdict))
+}
+
+/// In any format but JSON.
+pub fn write(format: Format, table: &Table, scene: &Pieces, out: &mut dyn Write) -> Outcome<()> {
+    if format == Format::Text {
+        return Ok(writeln!(out, "{}", text(table, scene)?)?);
+    }
+    for (i, piece) in scene.pieces().iter().enumerate() {
+        if i > 0 {
+            writeln!(out)?;
+        }
+        formulas::write(format, table, piece.origin(), piece.equations(), out)?;
+    }
+    Ok(())
+}
+
+pub fn json(table: &Table, scene: &Pieces) -> Value {
+    let piece = |piece: &Piece| {
+        json!({
+            "members": piece.members(),
+            "equations": piece.equations().iter().map(polynomial).collect::<Value>(),
+            "origin": piece.origin().iter().map(f64::to_decimal).collect::<Value>(),
+            "dimension": piece.dimension(),
+            "noise": piece.noise(),
+            "shape": piece.shape().map(shape::json),
+        })
+    };
+    json!({
+        "points": table.lines().len(),
+        "variables": table.names(),
+        "pieces": scene.pieces().iter().map(piece).collect::<Value>(),
+        "outliers": scene.outliers(),
+    })
+}
+
+/// Such as "cylinder" or "curve of degree 4".
+pub fn name(piece: &Piece) -> String {
+    let mut degrees: Vec<String> = piece
+        .equations()
+        .iter()
+        .map(|own| own.degree().to_string())
+        .collect();
+    degrees.dedup();
+    match (piece.shape(), piece.variety().and_then(|own| own.quadric())) {
+        (Some(shape), _) => shape.kind().to_string(),
+        (_, Some(quadric)) => quadric.kind().to_string(),
+        _ if degrees == ["1"] => format!("flat of dimension {}", piece.dimension()),
+        _ => format!(
+            "{}, degree {}",
+            set_of(piece.dimension()).trim_start_matches("a "),
+            degrees.join(" and ")
+        ),
+    }
+}
+
+fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
+    let (count, strays) = (table.lines().len(), scene.outliers());
+    let mut lines = vec![match scene.pieces().len() {
+        0 => {
+            return Ok(format!(
+                "The {count} points have no piece: no curve or surface stands out among them."
+            ));
+        }
+        1 => format!(
+            "{} of the {count} points lie on 1 piece:",
+            count - strays.len()
+        ),
+        several => format!(
+            "{} of the {count} points lie on {several} pieces:",
+            count - strays.len()
+        ),
+    }];
+    let mut some = vec![Vec::new(); scene.pieces().len()];
+    for (row, label) in table.rows().zip(scene.labels()) {
+        if let Some(i) = label.filter(|&i| some[i].len() < SAMPLED) {
+            some[i].push(row);
+        }
+    }
+    for (i, piece) in scene.pieces().iter().enumerate() {
+        let noise = piece.noise().iter().copied().fold(0.0, f64::max);
+        lines.push(format!(
+            "\nPiece {i}: {}, {} points, noise {}",
+            name(piece),
+            piece.members().len(),
+            rough(noise)
+        ));
+        if let Some(shape) = piece.shape() {
+            lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
+            lines.extend(formulas::readable(
+                table,
+                piece.origin(),
+                piece.equations(),
+                shape.project(&some[i])?.feet(),
+                noise,
+            )?);
+            lines.extend(
+                shape
+                    .is_open()
+                    .then(|| "  Warning: its points leave its size open.".to_owned()),
+            );
+        }
+        lines.extend(
+            piece
+                .variety()
+                .iter()
+                .flat_map(|own| own.readable())
+                .map(|own| format!("  {} ≈ 0", own.display(table.names()))),
+        );
+    }
+    lines.extend(listed("\nStrays", &strays));
+    Ok(lines.join("\n"))
+}

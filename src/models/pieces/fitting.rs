@@ -1,0 +1,139 @@
+//! The final fit of each piece to all its members, as a shape or a variety.
+
+use super::locus::{Kind, Locus, Model, Probe};
+use super::result::{Fit, Piece};
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::models::shapes::pose::Pose;
+use crate::models::shapes::{Shape, ShapeKind};
+use crate::models::space::Placed;
+use crate::points::{EmpiricalPoints, TOLERANCE};
+use crate::search::equations::model::monomials::Monomials;
+use crate::search::equations::statistics::mean;
+use crate::search::equations::{Variety, VarietyBuilder};
+
+pub(super) struct Fitter<'a> {
+    pub points: &'a EmpiricalPoints,
+    pub placed: &'a Placed,
+    /// It has the user's span and memory budget.
+    pub builder: &'a VarietyBuilder,
+}
+
+/// `None` where the members turn out not to determine a fit.
+fn determined<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(
+            Error::UndeterminedShape { .. }
+            | Error::TooFewForShape { .. }
+            | Error::UndeterminedSpan
+            | Error::TooFewPoints { .. },
+        ) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+impl Fitter<'_> {
+    fn shape(
+        &self,
+        kind: ShapeKind,
+        start: Option<Pose>,
+        members: &[usize],
+    ) -> Result<Option<Shape>> {
+        let placed = Placed {
+            space: self.placed.space.clone(),
+            cloud: self.placed.cloud.subset(members),
+            ..*self.placed
+        };
+        determined(Shape::builder(kind).compute_placed(&placed, start))
+    }
+
+    fn points(&self, members: &[usize], tolerance: f64) -> Result<EmpiricalPoints> {
+        EmpiricalPoints::new(
+            members.iter().map(|&p| self.points.point(p)),
+            vec![tolerance; self.points.variables()],
+        )
+    }
+
+    /// One equation with all the `terms`, of which the first has the coefficient 1.
+    fn spanned(&self, terms: Vec<PowerProduct>, members: &[usize]) -> Result<Option<Variety>> {
+        let span = terms
+            .into_iter()
+            .map(|term| Polynomial::from_distinct(term.variables(), vec![(term.into(), 1.0)]));
+        determined(
+            self.builder
+                .clone()
+                .span(span)
+                .compute(&self.points(members, 1.0)?),
+        )
+    }
+
+    /// What the search for equations finds up to this `degree`, if that has the dimension of the `locus`.
+    fn searched(&self, locus: &Locus, degree: u32, members: &[usize]) -> Result<Option<Variety>> {
+        let (builder, is_right) = (
+            self.builder.clone().max_degree(degree),
+            |variety: &Variety| variety.dimension() == locus.dimension(),
+        );
+        if let Some(variety) =
+            determined(builder.compute(&self.points(members, 1.0)?))?.filter(is_right)
+        {
+            return Ok(Some(variety));
+        }
+        let probe = &mut Probe::new(locus.variables());
+        let square = mean(
+            members
+                .iter()
+                .map(|&p| locus.miss(self.placed.cloud.place(p), probe).square),
+        );
+        let tolerance =
+            TOLERANCE * (square / locus.codimension() as f64).sqrt() * self.placed.space.scale;
+        Ok(determined(
+            builder
+                .estimate_noise(false)
+                .compute(&self.points(members, tolerance)?),
+        )?
+        .filter(is_right))
+    }
+
+    fn fit(&self, model: &Model, members: &[usize]) -> Result<Option<Fit>> {
+        let n = model.locus.variables();
+        if let Some(kind) = model.kind.shape(n) {
+            let start = if let Locus::Named { pose, .. } = model.locus {
+                Some(pose)
+            } else {
+                None
+            };
+            return Ok(self
+                .shape(kind, start, members)?
+                .map(|shape| Fit::Shape(shape.into())));
+        }
+        let variety = match (&model.locus, model.kind) {
+            (_, Kind::Span) => determined(self.builder.compute(&self.points(members, 1.0)?))?,
+            (Locus::Implicit(own), _) if own.equations.len() == 1 => {
+                self.spanned(led_by_largest(&own.monomials, &own.equations[0]), members)?
+            }
+            (Locus::Implicit(own), _) => {
+                self.searched(&model.locus, own.highest_degree(), members)?
+            }
+            (flat, _) => self.searched(flat, 1, members)?,
+        };
+        Ok(variety.map(|variety| Fit::Variety(variety.into())))
+    }
+
+    pub fn piece(&self, model: &Model, members: Vec<usize>) -> Result<Option<Piece>> {
+        self.fit(model, &members)?
+            .map(|fit| Piece::new(fit, members, &self.placed.space.origin))
+            .transpose()
+    }
+}
+
+/// The terms by falling degree, after the one of the highest degree that has the largest of these `coefficients`.
+fn led_by_largest(monomials: &Monomials, coefficients: &[f64]) -> Vec<PowerProduct> {
+    let lead = (monomials.lower()..monomials.len())
+        .max_by(|&a, &b| coefficients[a].abs().total_cmp(&coefficients[b].abs()));
+    let others = (0..monomials.len()).rev().filter(|&t| Some(t) != lead);
+    lead.into_iter()
+        .chain(others)
+        .map(|t| monomials.terms[t].clone())
+        .collect()
+}

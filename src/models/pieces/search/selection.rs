@@ -1,0 +1,208 @@
+//! The set of candidates that is worth the most together.
+//!
+//! Each point belongs to the chosen piece that is most intense there. It gains ln(π₀ + π·S), where π₀ and π
+//! are the shares of strays and of that piece among its neighbours. The scene is worth those gains, less the
+//! costs of its pieces.
+
+use super::candidate::Candidate;
+use super::field::Field;
+
+/// A change must be worth this many nats.
+const NOTICEABLE: f64 = 1.0;
+
+/// The most passes over the candidates.
+const PASSES: usize = 6;
+
+const NOBODY: usize = usize::MAX;
+
+#[derive(Clone)]
+pub(super) struct Choice {
+    /// Places in the pool.
+    pub chosen: Vec<usize>,
+    /// For each point, its piece, the chance that it is no stray, and what it gains.
+    owners: Vec<usize>,
+    pub weights: Vec<f64>,
+    pub values: Vec<f64>,
+    pub worth: f64,
+}
+
+pub(super) struct Selection<'a> {
+    field: &'a Field,
+    pub pool: Vec<Candidate>,
+    banned: Vec<bool>,
+    pub choice: Choice,
+}
+
+impl Choice {
+    pub fn owner(&self, p: usize) -> Option<usize> {
+        (self.weights[p] > 0.5).then_some(self.owners[p])
+    }
+
+    pub fn members(&self, piece: usize) -> Vec<usize> {
+        (0..self.owners.len())
+            .filter(|&p| self.owner(p) == Some(piece))
+            .collect()
+    }
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(field: &'a Field) -> Self {
+        let zeros = vec![0.0; field.count()];
+        let choice = Choice {
+            chosen: Vec::new(),
+            owners: vec![NOBODY; field.count()],
+            weights: zeros.clone(),
+            values: zeros,
+            worth: 0.0,
+        };
+        Self {
+            field,
+            pool: Vec::new(),
+            banned: Vec::new(),
+            choice,
+        }
+    }
+
+    fn changed(&self, choice: &Choice, added: Option<usize>, dropped: &[usize]) -> Choice {
+        let (mut next, mut affected) = (choice.clone(), Vec::<usize>::new());
+        next.chosen.retain(|piece| !dropped.contains(piece));
+        next.chosen.extend(added);
+        for &piece in dropped.iter().chain(&added) {
+            affected.extend(&self.pool[piece].growth.support);
+            next.worth += self.pool[piece].cost * if Some(piece) == added { -1.0 } else { 1.0 };
+        }
+        affected.sort();
+        affected.dedup();
+        for &p in &affected {
+            let (mut owner, mut most) = (NOBODY, 0.0);
+            for &piece in &next.chosen {
+                if self.pool[piece].intensities[p] > most {
+                    (owner, most) = (piece, self.pool[piece].intensities[p]);
+                }
+            }
+            (next.owners[p], next.weights[p]) = (
+                owner,
+                self.pool
+                    .get(owner)
+                    .map_or(0.0, |own| own.growth.weights[p]),
+            );
+        }
+        for &p in &affected {
+            let (mut all, mut own) = (0.0, 0.0);
+            for q in self.field.neighbours(p) {
+                all += next.weights[q];
+                own += next.weights[q] * f64::from(next.owners[q] == next.owners[p]);
+            }
+            let sharpness = self
+                .pool
+                .get(next.owners[p])
+                .map_or(0.0, |own| own.growth.sharpness[p]);
+            let value = self.field.value(
+                p,
+                self.field.background(p, all) + self.field.share(own) * sharpness,
+            );
+            next.worth += value - std::mem::replace(&mut next.values[p], value);
+        }
+        next
+    }
+
+    /// The better of adding a candidate beside the others, and in place of those that it mostly covers.
+    fn with(&self, choice: &Choice, new: usize) -> Choice {
+        let is_covered = |piece: &usize| {
+            let own: Vec<usize> = self.pool[*piece]
+                .members
+                .iter()
+                .copied()
+                .filter(|&p| choice.owners[p] == *piece)
+                .collect();
+            own.is_empty() || self.pool[new].covers(&own) > 0.5
+        };
+        let covered: Vec<usize> = choice.chosen.iter().copied().filter(is_covered).collect();
+        let beside = self.changed(choice, Some(new), &[]);
+        match covered.is_empty() {
+            true => beside,
+            false => Some(self.changed(choice, Some(new), &covered))
+                .filter(|instead| instead.worth > beside.worth)
+                .unwrap_or(beside),
+        }
+    }
+
+    /// Adds each of the `candidates` that gains, the best first, and then drops what no longer does.
+    fn filled(&self, mut choice: Choice, mut candidates: Vec<usize>) -> Choice {
+        candidates.sort_by(|&a, &b| self.pool[b].worth().total_cmp(&self.pool[a].worth()));
+        for new in candidates.into_iter().filter(|&new| !self.banned[new]) {
+            if !choice.chosen.contains(&new) {
+                choice = Some(self.with(&choice, new))
+                    .filter(|next| next.worth > choice.worth + NOTICEABLE)
+                    .unwrap_or(choice);
+            }
+        }
+        for old in choice.chosen.clone().into_iter().rev() {
+            choice = Some(self.changed(&choice, None, &[old]))
+                .filter(|next| next.worth > choice.worth)
+                .unwrap_or(choice);
+        }
+        choice
+    }
+
+    /// The choice with others in place of `old`.
+    fn without(&self, old: usize) -> Choice {
+        let is_rival = |&other: &usize| {
+            other != old
+                && self.pool[old]
+                    .covers(&self.pool[other].members)
+                    .max(self.pool[other].covers(&self.pool[old].members))
+                    > 0.3
+        };
+        self.filled(
+            self.changed(&self.choice, None, &[old]),
+            (0..self.pool.len()).filter(is_rival).collect(),
+        )
+    }
+
+    /// Takes `candidates` into the pool, and says whether the scene gained by them.
+    pub fn offer(&mut self, candidates: impl IntoIterator<Item = Candidate>) -> bool {
+        let (first, before) = (self.pool.len(), self.choice.worth);
+        self.pool.extend(candidates);
+        self.banned.resize(self.pool.len(), false);
+        self.choice = self.filled(self.choice.clone(), (first..self.pool.len()).collect());
+        self.choice.worth > before + NOTICEABLE
+    }
+
+    /// Tries all candidates again, and each chosen one in parts.
+    pub fn revise(&mut self) {
+        for _ in 0..PASSES {
+            let before = self.choice.worth;
+            self.choice = self.filled(self.choice.clone(), (0..self.pool.len()).collect());
+            for old in self.choice.chosen.clone() {
+                let other = self.choice.chosen.contains(&old).then(|| self.without(old));
+                if let Some(other) =
+                    other.filter(|other| other.worth > self.choice.worth + NOTICEABLE)
+                {
+                    self.choice = other;
+                }
+            }
+            if self.choice.worth <= before + NOTICEABLE {
+                return;
+            }
+        }
+    }
+
+    /// Takes a chosen piece out for good.
+    pub fn ban(&mut self, piece: usize) {
+        self.banned[piece] = true;
+        self.choice = self.without(piece);
+    }
+
+    /// The chosen pieces, each with only the members that it owns.
+    pub fn pieces(&self) -> Vec<Candidate> {
+        self.choice
+            .chosen
+            .iter()
+            .map(|&piece| Candidate {
+                members: self.choice.members(piece),
+                ..self.pool[piece].clone()
+            })
+            .collect()
+    }
+}

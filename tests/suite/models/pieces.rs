@@ -1,0 +1,469 @@
+//! Scenes and their pieces.
+
+use std::f64::consts::TAU;
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use stable_border_basis::ShapeKind::{self, Circle, Cone, Cylinder, Ellipse, Line, Plane, Sphere};
+use stable_border_basis::nalgebra::{Rotation3, Vector3};
+use stable_border_basis::{Error, Pieces, Polynomial, Variables};
+
+use crate::common::parts::Part;
+use crate::common::scenes::{Scene, curve, ellipse, faces, segment};
+use crate::common::shapes::{NOISE, Rows, SHAPES, noisy, normal, turned};
+
+/// The number of pieces, their degrees and dimensions, and four in five of the members of each.
+fn assert_solves(found: &Pieces, scene: &Scene) {
+    let (labels, mut first, mut matched) = (found.labels(), 0, Vec::new());
+    let kinds: Vec<(Vec<u64>, usize)> = found
+        .pieces()
+        .iter()
+        .map(|piece| {
+            (
+                piece.equations().iter().map(Polynomial::degree).collect(),
+                piece.dimension(),
+            )
+        })
+        .collect();
+    assert_eq!(kinds.len(), scene.pieces.len(), "{}: {kinds:?}", scene.name);
+    for (count, degrees, dimension) in &scene.pieces {
+        let held = |piece: &usize| {
+            labels[first..first + count]
+                .iter()
+                .filter(|label| **label == Some(*piece))
+                .count()
+        };
+        let piece = (0..kinds.len()).max_by_key(held).unwrap();
+        assert_eq!(
+            kinds[piece],
+            (degrees.clone(), *dimension),
+            "{}",
+            scene.name
+        );
+        assert!(
+            10 * held(&piece) >= 8 * count && !matched.contains(&piece),
+            "{}: {} of {count}",
+            scene.name,
+            held(&piece)
+        );
+        matched.push(piece);
+        first += count;
+    }
+    let taken = labels[first..].iter().flatten().count();
+    assert!(
+        4 * taken <= labels.len() - first,
+        "{}: {taken} strays are members",
+        scene.name
+    );
+}
+
+fn kinds(found: &Pieces) -> Vec<ShapeKind> {
+    found
+        .pieces()
+        .iter()
+        .map(|piece| piece.shape().unwrap().kind())
+        .collect()
+}
+
+#[test]
+fn scenes_are_split_however_they_are_turned_moved_and_scaled() {
+    let rng = &mut Rng::with_seed(1);
+    for (scene, scale) in Scene::all(rng)
+        .iter()
+        .zip([1e-3, 700.0].into_iter().cycle())
+    {
+        let found = Pieces::find(&scene.rows).unwrap();
+        assert_solves(&found, scene);
+        let moved = turned(&scene.rows, rng)
+            .into_iter()
+            .map(|row| row.iter().map(|x| (x + 2e4) * scale).collect::<Vec<_>>());
+        let other = Pieces::find(moved).unwrap();
+        assert_solves(&other, scene);
+        let differing = found
+            .labels()
+            .iter()
+            .zip(other.labels())
+            .filter(|(a, b)| a.is_some() != b.is_some())
+            .count();
+        assert!(
+            50 * differing < scene.rows.len(),
+            "{}: {differing}",
+            scene.name
+        );
+    }
+}
+
+#[test]
+fn small_things_in_a_large_room_are_found_with_their_sizes() {
+    let scene = Scene::room(60_000, &mut Rng::with_seed(2));
+    let found = Pieces::find(&scene.rows).unwrap();
+    assert_solves(&found, &scene);
+    for piece in found.pieces() {
+        let shape = piece.shape().unwrap();
+        assert!((piece.noise()[0] / 0.003 - 1.0).abs() < 0.15);
+        if let (Some(radius), Some(error)) = (shape.geometry().radius(), shape.errors().radius()) {
+            assert!((radius - 0.04 * (radius / 0.04).round()).abs() < 4.0 * error && error < 3e-4);
+        }
+    }
+}
+
+#[test]
+fn filled_regions_have_no_piece() {
+    let (rng, mut with_pieces) = (&mut Rng::with_seed(3), 0);
+    for i in 0..100 {
+        let (n, count) = ([2, 2, 3, 4, 7][i % 5], [15, 60, 150, 400][i / 5 % 4]);
+        let mut point = |_| {
+            (0..n)
+                .map(|j| (1.0 + 0.3 * j as f64) * if i % 2 == 0 { rng.f64() } else { normal(rng) })
+                .collect::<Vec<_>>()
+        };
+        with_pieces += usize::from(
+            !Pieces::find((0..count).map(&mut point))
+                .unwrap()
+                .pieces()
+                .is_empty(),
+        );
+    }
+    assert!(with_pieces <= 1, "{with_pieces}");
+}
+
+#[test]
+fn a_single_clean_variety_stays_one_piece() {
+    let rng = &mut Rng::with_seed(4);
+    for shape in SHAPES
+        .iter()
+        .filter(|shape| !shape.degrees.is_empty() && shape.name != "cross")
+    {
+        let truth = (
+            shape.sample(rng, 400),
+            shape.degrees.to_vec(),
+            shape.dimension,
+        );
+        let scene = Scene::new(shape.name, vec![truth], NOISE, 0.0, rng);
+        assert_solves(&Pieces::find(&scene.rows).unwrap(), &scene);
+    }
+}
+
+#[test]
+fn heavy_tails_make_no_second_piece() {
+    let rng = &mut Rng::with_seed(5);
+    let mut rows = ellipse(600, [0.0, 0.0, 3.0, 2.0], rng).0;
+    rows.iter_mut()
+        .flatten()
+        .for_each(|x| *x += 0.01 * normal(rng) / normal(rng));
+    let found = Pieces::find(&rows).unwrap();
+    assert_eq!(kinds(&found), [Ellipse]);
+    assert!(
+        (found.pieces()[0].shape().unwrap().geometry().semi_axes()[0] - 3.0).abs() < 0.01
+            && found.outliers().len() < 100
+    );
+}
+
+#[test]
+fn curves_in_an_exact_plane_and_exact_points_are_curves() {
+    let rng = &mut Rng::with_seed(6);
+    let truths = |rng: &mut Rng| {
+        vec![
+            ellipse(200, [0.0, 0.0, 1.0, 1.0], rng),
+            segment(100, [[2.0, 0.0], [3.0, 2.0]], rng),
+        ]
+    };
+    for noise in [0.0, 0.005] {
+        let rows = Scene::new("", truths(rng), noise, 0.0, rng).rows;
+        assert_eq!(kinds(&Pieces::find(&rows).unwrap()), [Circle, Line]);
+        assert_eq!(
+            kinds(&Pieces::find(rows.iter().map(|row| [row[0], row[1], 7.0])).unwrap()),
+            [Circle, Line]
+        );
+    }
+}
+
+#[test]
+fn three_rows_of_probes_or_more_are_their_surface_and_two_are_not() {
+    let rng = &mut Rng::with_seed(7);
+    for (levels, each) in [(3, 60), (5, 12), (12, 80)] {
+        let mut rows = |at: &dyn Fn(f64, f64) -> Vec<f64>| {
+            let clean = (0..levels * each)
+                .map(|i| {
+                    at(
+                        rng.f64(),
+                        0.1 + 0.8 * f64::from(i % levels) / f64::from(levels),
+                    )
+                })
+                .collect();
+            noisy(&clean, 0.001, rng)
+        };
+        assert_eq!(
+            kinds(&Pieces::find(rows(&|t, u| vec![5.0 * t, 0.2 * u, 2.0 * u])).unwrap()),
+            [Plane],
+            "{levels}"
+        );
+        for kind in [Cylinder, Cone, Sphere] {
+            let found = Pieces::find(rows(&|t, u| Part::upright(kind, 0.8).at(t, u))).unwrap();
+            assert_eq!(kinds(&found), [kind], "{levels}");
+            assert!(20 * found.outliers().len() <= (levels * each) as usize);
+        }
+    }
+    let two = (0..200)
+        .map(|i| Part::upright(Cylinder, 1.0).at(rng.f64(), f64::from(i % 2)))
+        .collect();
+    assert_eq!(
+        kinds(&Pieces::find(noisy(&two, 0.002, rng)).unwrap()),
+        [Circle; 2]
+    );
+}
+
+#[test]
+fn wavy_faces_with_depth_in_steps_are_planes() {
+    let rng = &mut Rng::with_seed(8);
+    let turn = Rotation3::new(Vector3::new(0.7, 0.3, 0.1));
+    let mut rows = Vec::new();
+    for row in faces(1200, [1.0, 1.0, 1.0], rng)
+        .into_iter()
+        .step_by(2)
+        .take(2)
+        .flat_map(|face| face.0)
+    {
+        let mut point = turn * Vector3::from_vec(row);
+        point.z += 0.012 * (17.0 * point.x).sin() * (13.0 * point.y + 5.0 * point.z).cos()
+            + 0.002 * normal(rng);
+        rows.push([point.x, point.y, (point.z * 200.0).round() / 200.0]);
+    }
+    let found = Pieces::find(&rows).unwrap();
+    assert_eq!(kinds(&found), [Plane; 2]);
+    assert!(found.outliers().len() < 120);
+}
+
+#[test]
+fn a_tolerance_kinds_and_a_least_size_narrow_it() {
+    let rng = &mut Rng::with_seed(9);
+    let step = vec![
+        segment(200, [[0.0, 0.0], [2.0, 0.0]], rng),
+        segment(200, [[2.0, 0.05], [4.0, 0.05]], rng),
+        ellipse(80, [2.0, 2.0, 1.0, 1.0], rng),
+    ];
+    let rows = Scene::new("", step, 0.002, 0.1, rng).rows;
+    let builder = Pieces::builder;
+    assert_eq!(kinds(&Pieces::find(&rows).unwrap()), [Line, Line, Circle]);
+    assert_eq!(
+        kinds(&builder().least_size(100).compute(&rows).unwrap()),
+        [Line, Line]
+    );
+    assert_eq!(
+        kinds(&builder().kinds([Circle]).compute(&rows[400..]).unwrap()),
+        [Circle]
+    );
+    assert!(
+        kinds(&builder().kinds([Line]).compute(&rows).unwrap())
+            .iter()
+            .all(|kind| *kind == Line)
+    );
+    let tolerant = builder().tolerance(0.05).compute(&rows).unwrap();
+    assert_eq!(kinds(&tolerant), [Line, Circle]);
+    assert!(
+        tolerant.pieces()[0]
+            .shape()
+            .unwrap()
+            .distances()
+            .iter()
+            .all(|distance| distance.abs() < 0.055)
+    );
+}
+
+#[test]
+fn the_bilinear_span_separates_objects_that_moved() {
+    let (rng, mut truths) = (&mut Rng::with_seed(10), Vec::new());
+    for (place, turn, shift) in [
+        (-1.0, [0.1, 0.4, 0.0], [0.5, 0.1, 0.3]),
+        (1.2, [-0.3, 0.0, 0.2], [-0.4, 0.7, -0.5]),
+    ] {
+        let mut pair = |_| {
+            let own = Vector3::from_fn(|_, _| 1.5 * rng.f64() - 0.75);
+            let [a, b] = [
+                own,
+                Rotation3::new(Vector3::from(turn)) * own + Vector3::from(shift),
+            ]
+            .map(|own| own + Vector3::new(place, 0.0, 5.0));
+            [a.x / a.z, a.y / a.z, b.x / b.z, b.y / b.z]
+                .map(|x| 320.0 + 600.0 * x)
+                .to_vec()
+        };
+        truths.push(((0..90).map(&mut pair).collect(), vec![2], 3));
+    }
+    let (scene, variables) = (
+        Scene::new("photographs", truths, 0.4, 0.35, rng),
+        Variables::new(["x", "y", "u", "v"]),
+    );
+    let span = ["1", "x", "y", "u", "v", "x*u", "x*v", "y*u", "y*v"]
+        .map(|text| variables.parse::<f64>(text, 53).unwrap());
+    assert_solves(
+        &Pieces::builder().span(span).compute(&scene.rows).unwrap(),
+        &scene,
+    );
+}
+
+/// A half circle, a segment and a cubic, far from the origin.
+fn far_scene(rng: &mut Rng) -> Scene {
+    let arc = curve(150, 2, rng, |t| {
+        [1e5 + (TAU * t / 2.0).cos(), (TAU * t / 2.0).sin()]
+    });
+    let cubic = curve(250, 3, rng, |t| {
+        [
+            1e5 + 1.5 + 2.6 * t,
+            (2.6 * t - 1.3).powi(3) - (2.6 * t - 1.3),
+        ]
+    });
+    Scene::new(
+        "far",
+        vec![
+            cubic,
+            arc,
+            segment(100, [[1e5 - 1.0, -1.0], [1e5 + 1.0, -0.5]], rng),
+        ],
+        0.003,
+        0.2,
+        rng,
+    )
+}
+
+#[test]
+fn new_points_get_the_piece_that_they_are_near_and_not_its_extension() {
+    let scene = far_scene(&mut Rng::with_seed(11));
+    let found = Pieces::find(&scene.rows).unwrap();
+    assert_solves(&found, &scene);
+    assert_eq!(found.classify(&scene.rows).unwrap(), found.labels());
+    let new = [
+        [1e5 + 2.8, 0.0],
+        [1e5, 1.0],
+        [1e5, -0.75],
+        [1e5, 0.5],
+        [1e5 + 39.0, 9.0],
+    ];
+    assert_eq!(
+        found.classify(new).unwrap(),
+        [Some(0), Some(1), Some(2), None, None]
+    );
+    for (piece, [x, y]) in found.pieces().iter().zip(new) {
+        assert!(
+            piece.equations()[0]
+                .evaluate(&[x - piece.origin()[0], y - piece.origin()[1]])
+                .unwrap()
+                .abs()
+                < 0.01
+        );
+        assert!(piece.project([[x, y]]).unwrap().distances()[0].abs() < 0.002);
+    }
+}
+
+#[test]
+fn a_search_reports_and_can_be_cancelled() {
+    let (scene, mut seen) = (
+        Scene::all(&mut Rng::with_seed(12)).swap_remove(3),
+        Vec::new(),
+    );
+    let found = Pieces::builder().compute_with_progress(&scene.rows, |progress| {
+        seen.push((progress.pieces(), progress.searched()));
+        if progress.pieces() > 0 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    });
+    let found = found.unwrap();
+    assert!(!found.is_complete() && (1..7).contains(&found.pieces().len()));
+    assert!(seen[0] == (0, scene.rows.len()) && seen.iter().filter(|own| own.0 > 0).count() == 1);
+}
+
+#[test]
+fn bad_input_gets_typed_errors_and_trivial_input_no_pieces() {
+    let rows = far_scene(&mut Rng::with_seed(13)).rows;
+    assert!(matches!(Pieces::find(Rows::new()), Err(Error::NoPoints)));
+    assert!(
+        Pieces::find([[0.0, f64::NAN]]).is_err()
+            && Pieces::find([vec![0.0], vec![0.0, 1.0]]).is_err()
+    );
+    assert!(matches!(
+        Pieces::find([[0.0; 101]]),
+        Err(Error::TooManyVariables { .. })
+    ));
+    assert!(matches!(
+        Pieces::builder().tolerance(-1.0).compute(&rows),
+        Err(Error::InvalidTolerance { .. })
+    ));
+    assert!(matches!(
+        Pieces::builder().kinds([Cone]).compute(&rows),
+        Err(Error::ShapeVariables { .. })
+    ));
+    assert!(matches!(
+        Pieces::builder()
+            .span(Vec::<Polynomial>::new())
+            .compute(&rows),
+        Err(Error::EmptySpan)
+    ));
+    assert!(matches!(
+        Pieces::builder().memory_budget(1000).compute(&rows),
+        Err(Error::MemoryBudget { .. })
+    ));
+    let one_variable = (0..50).map(|i| vec![f64::from(i * i)]).collect();
+    for rows in [
+        vec![vec![1.0, 2.0]],
+        vec![vec![1.0, 2.0]; 500],
+        rows[..5].to_vec(),
+        one_variable,
+    ] {
+        let found = Pieces::find(&rows).unwrap();
+        assert_eq!(
+            (found.outliers().len(), found.classify(&rows[..1]).unwrap()),
+            (rows.len(), vec![None])
+        );
+    }
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn threads_do_not_change_the_result() {
+    let scene = Scene::all(&mut Rng::with_seed(14)).swap_remove(8);
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| Pieces::find(&scene.rows).unwrap())
+    });
+    assert!(one == three);
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn scenes_survive_saving_and_damage_is_refused() {
+    let found = Pieces::find(far_scene(&mut Rng::with_seed(11)).rows).unwrap();
+    let stored = serde_json::to_value(&found).unwrap();
+    assert!(serde_json::from_value::<Pieces>(stored.clone()).unwrap() == found);
+    for list in [
+        "/pieces",
+        "/pieces/0/scales",
+        "/pieces/0/locus/implicit/terms",
+        "/pieces/1/locus/named/pose",
+        "/pieces/2/locus/flat/normals",
+        "/landmarks/0/numbers",
+    ] {
+        let mut damaged = stored.clone();
+        damaged
+            .pointer_mut(list)
+            .unwrap()
+            .as_array_mut()
+            .unwrap()
+            .pop();
+        assert!(serde_json::from_value::<Pieces>(damaged).is_err(), "{list}");
+    }
+    // Thirty points of the unit circle, and twenty of the line y = 3.
+    let text =
+        std::fs::read_to_string(crate::common::data_folder().join("stored-format-7.json")).unwrap();
+    let scene: Pieces = serde_json::from_str(&text).unwrap();
+    assert_eq!(
+        scene
+            .classify([[0.6, 0.8], [0.5, 3.0], [0.0, 0.0]])
+            .unwrap(),
+        [Some(0), Some(1), None]
+    );
+}
