@@ -4,7 +4,9 @@ use std::any::TypeId;
 
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::numbers::scalar::{DoubleDouble, Fixed256, Scalar, WideFloat, check_precision};
+use crate::numbers::scalar::{
+    DoubleDouble, Fixed256, Fixed512, Fixed1024, Scalar, WideFloat, check_precision,
+};
 use crate::points::EmpiricalPoints;
 
 #[cfg(feature = "mpfr")]
@@ -94,7 +96,7 @@ impl Limits {
             f64::MANTISSA_DIGITS if bits < widest => {
                 rung::<T, f64, K>(points, bits, task, false).ok()
             }
-            _ => rung::<T, Fixed256, K>(points, bits, task, bits == widest).ok(),
+            _ => fixed_rung(points, bits, task, bits == widest).ok(),
         });
         let mut outcome =
             (quick.flatten()).unwrap_or_else(|| attempt(points, is_short, task, bits == widest));
@@ -106,10 +108,24 @@ impl Limits {
             }
             .min(widest);
             outcome = rung::<T, DoubleDouble, K>(points, bits, task, bits == widest)
-                .or_else(|_| rung::<T, Fixed256, K>(points, bits, task, bits == widest))
+                .or_else(|_| fixed_rung(points, bits, task, bits == widest))
                 .or_else(|_| rung::<T, Widest, K>(points, bits, task, bits == widest))?;
         }
         outcome
+    }
+}
+
+/// The outcome of `task` in the fixed float of so many `bits`, if there is one.
+fn fixed_rung<T: Scalar, K: Task>(
+    points: &EmpiricalPoints<T>,
+    bits: u32,
+    task: &mut K,
+    last: bool,
+) -> Result<Result<K::Output>> {
+    match bits {
+        Fixed256::BITS => rung::<T, Fixed256, K>(points, bits, task, last),
+        Fixed512::BITS => rung::<T, Fixed512, K>(points, bits, task, last),
+        _ => rung::<T, Fixed1024, K>(points, bits, task, last),
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) use conversion::{
     converted, decimal, exact, kept_digits, meant, narrowed, reread, rounded_to, widened,
 };
 pub(crate) use double_double::DoubleDouble;
-pub(crate) use fixed::Fixed256;
+pub(crate) use fixed::{Fixed256, Fixed512, Fixed1024};
 pub(crate) use kernels::{Kernels, add_matrix_product, entries, entries_mut};
 pub(crate) use magnitude::Magnitude;
 pub use wide::WideFloat;

@@ -1,26 +1,11 @@
 //! The arithmetic operators of a wrapped number.
 
-/// Gives `$wrapper` the operators of its field, with the sum and the difference as written. The
-/// second form gives any type one operator.
+/// Gives any type one operator. The second form gives `$wrapper` those of its field, with the sum and the
+/// difference as written.
 macro_rules! forward_operators {
-    ($wrapper:ty, |$a:ident, $b:ident| $sum:expr, |$c:ident, $d:ident| $difference:expr) => {
-        forward_operators!($wrapper, Add add AddAssign add_assign, |x, y| { let ($a, $b) = (&x.0, &y.0); Self($sum) });
-        forward_operators!($wrapper, Sub sub SubAssign sub_assign, |x, y| { let ($c, $d) = (&x.0, &y.0); Self($difference) });
-        forward_operators!($wrapper, Mul mul MulAssign mul_assign, |a, b| Self(std::ops::Mul::mul(&a.0, &b.0)));
-        forward_operators!($wrapper, Div div DivAssign div_assign, |a, b| Self(std::ops::Div::div(&a.0, &b.0)));
-        forward_operators!($wrapper, Rem rem RemAssign rem_assign, |a, b| Self(std::ops::Rem::rem(&a.0, &b.0)));
-
-        impl std::ops::Neg for $wrapper {
-            type Output = Self;
-
-            fn neg(self) -> Self {
-                Self(-self.0)
-            }
-        }
-    };
-    ($wrapper:ty, $operator:ident $method:ident $assigning:ident $assign:ident,
+    ([$($generics:tt)*] $wrapper:ty, $operator:ident $method:ident $assigning:ident $assign:ident,
      |$a:ident, $b:ident| $result:expr) => {
-        impl std::ops::$operator<&Self> for $wrapper {
+        impl<$($generics)*> std::ops::$operator<&Self> for $wrapper {
             type Output = Self;
 
             #[inline]
@@ -30,11 +15,26 @@ macro_rules! forward_operators {
             }
         }
 
-        impl std::ops::$assigning<&Self> for $wrapper {
+        impl<$($generics)*> std::ops::$assigning<&Self> for $wrapper {
             #[inline]
             fn $assign(&mut self, other: &Self) {
                 let ($a, $b) = (&*self, other);
                 *self = $result;
+            }
+        }
+    };
+    ($wrapper:ty, |$a:ident, $b:ident| $sum:expr, |$c:ident, $d:ident| $difference:expr) => {
+        forward_operators!([] $wrapper, Add add AddAssign add_assign, |x, y| { let ($a, $b) = (&x.0, &y.0); Self($sum) });
+        forward_operators!([] $wrapper, Sub sub SubAssign sub_assign, |x, y| { let ($c, $d) = (&x.0, &y.0); Self($difference) });
+        forward_operators!([] $wrapper, Mul mul MulAssign mul_assign, |a, b| Self(std::ops::Mul::mul(&a.0, &b.0)));
+        forward_operators!([] $wrapper, Div div DivAssign div_assign, |a, b| Self(std::ops::Div::div(&a.0, &b.0)));
+        forward_operators!([] $wrapper, Rem rem RemAssign rem_assign, |a, b| Self(std::ops::Rem::rem(&a.0, &b.0)));
+
+        impl std::ops::Neg for $wrapper {
+            type Output = Self;
+
+            fn neg(self) -> Self {
+                Self(-self.0)
             }
         }
     };

@@ -1,4 +1,4 @@
-//! A float of 256 bits that needs no heap: the second step up in precision.
+//! Floats of 256, 512 and 1024 bits that need no heap.
 //!
 //! The crates with floats this wide either allocate for each number or round after each operation.
 //! Nearly all our time goes into long sums of products, which this rounds once.
@@ -18,33 +18,47 @@ use sum::Sum;
 /// product is just the sum of those of its factors.
 const RANGE: i32 = 1 << 26;
 
-/// ±0.`words` · 2^`exponent`, lowest word first, with the highest bit set unless it is zero.
+pub(crate) type Fixed256 = Fixed<4, 6>;
+pub(crate) type Fixed512 = Fixed<8, 10>;
+pub(crate) type Fixed1024 = Fixed<16, 18>;
+
+/// ±0.`words` · 2^`exponent`, lowest word first, with the highest bit set unless it is zero. `M` is
+/// `N` + 2, the length of a [`Sum`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Fixed256 {
-    words: [u64; 4],
+pub(crate) struct Fixed<const N: usize, const M: usize> {
+    words: [u64; N],
     exponent: i32,
     negative: bool,
 }
 
-impl Fixed256 {
-    pub const BITS: u32 = 256;
+impl<const N: usize, const M: usize> Fixed<N, M> {
+    pub const BITS: u32 = 64 * N as u32;
     const ZERO: Self = Self {
-        words: [0; 4],
+        words: [0; N],
         exponent: -4 * RANGE,
         negative: false,
     };
     /// It also stands for the infinities.
     const NAN: Self = Self {
-        words: [0, 0, 0, 1 << 63],
+        words: Self::single(1 << 63),
         exponent: 8 * RANGE,
         negative: false,
     };
 
+    /// Newton's method doubles the 50 bits of a first guess so many times.
+    const DOUBLINGS: u32 = (Self::BITS / 50).ilog2();
+
+    const fn single(highest: u64) -> [u64; N] {
+        let mut words = [0; N];
+        words[N - 1] = highest;
+        words
+    }
+
     #[inline(always)]
-    fn new(words: [u64; 4], exponent: i32, negative: bool) -> Self {
+    fn new(words: [u64; N], exponent: i32, negative: bool) -> Self {
         match exponent {
             _ if exponent > RANGE => Self::NAN,
-            _ if exponent < -RANGE || words[3] == 0 => Self::ZERO,
+            _ if exponent < -RANGE || words[N - 1] == 0 => Self::ZERO,
             _ => Self {
                 words,
                 exponent,
@@ -87,17 +101,23 @@ impl Fixed256 {
 
     /// The significand, from a half to 1.
     fn fraction(&self) -> f64 {
-        let size = (u128::from(self.words[3]) << 64 | u128::from(self.words[2] | 1)) as f64;
+        let size = (u128::from(self.words[N - 1]) << 64 | u128::from(self.words[N - 2] | 1)) as f64;
         size.shifted(-128) * if self.negative { -1.0 } else { 1.0 }
     }
 
-    /// Long division, with 50 bits of the quotient at each step.
+    /// Long division, with over half of the quotient at each step.
     fn over(&self, divisor: &Self) -> Self {
-        if divisor.words[3] == 0 || !divisor.is_finite() {
+        if divisor.words[N - 1] == 0 || !divisor.is_finite() {
             return Self::NAN;
         }
-        let inverse = Self::from_f64(divisor.fraction().recip(), 0).shifted(-divisor.exponent);
-        (0..6).fold(Self::ZERO, |quotient, _| {
+        let (one, mut inverse) = (
+            Self::from_f64(1.0, 0),
+            Self::from_f64(divisor.fraction().recip(), 0).shifted(-divisor.exponent),
+        );
+        for _ in 0..Self::DOUBLINGS {
+            inverse = inverse.plus_product(&inverse, &one.plus_product(&-inverse, divisor));
+        }
+        (0..2).fold(Self::ZERO, |quotient, _| {
             quotient.plus_product(&self.plus_product(&-quotient, divisor), &inverse)
         })
     }
@@ -107,13 +127,13 @@ impl Fixed256 {
     }
 }
 
-forward_operators!(Fixed256, Add add AddAssign add_assign, |a, b| a.plus(b));
-forward_operators!(Fixed256, Sub sub SubAssign sub_assign, |a, b| a.plus(&-*b));
-forward_operators!(Fixed256, Mul mul MulAssign mul_assign, |a, b| a.times(b));
-forward_operators!(Fixed256, Div div DivAssign div_assign, |a, b| a.over(b));
-forward_operators!(Fixed256, Rem rem RemAssign rem_assign, |a, b| narrowed(&(a.wide() % &b.wide()), Self::BITS, 0));
+forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Add add AddAssign add_assign, |a, b| a.plus(b));
+forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Sub sub SubAssign sub_assign, |a, b| a.plus(&-*b));
+forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Mul mul MulAssign mul_assign, |a, b| a.times(b));
+forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Div div DivAssign div_assign, |a, b| a.over(b));
+forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Rem rem RemAssign rem_assign, |a, b| narrowed(&(a.wide() % &b.wide()), Self::BITS, 0));
 
-impl std::ops::Neg for Fixed256 {
+impl<const N: usize, const M: usize> std::ops::Neg for Fixed<N, M> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -121,16 +141,18 @@ impl std::ops::Neg for Fixed256 {
     }
 }
 
-impl PartialEq for Fixed256 {
+impl<const N: usize, const M: usize> PartialEq for Fixed<N, M> {
     fn eq(&self, other: &Self) -> bool {
         self.partial_cmp(other) == Some(Ordering::Equal)
     }
 }
 
-impl PartialOrd for Fixed256 {
+impl<const N: usize, const M: usize> PartialOrd for Fixed<N, M> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        let key = |x: &Self| (x.exponent, x.words[3], x.words[2], x.words[1], x.words[0]);
-        let sizes = key(self).cmp(&key(other));
+        let sizes = self
+            .exponent
+            .cmp(&other.exponent)
+            .then_with(|| self.words.iter().rev().cmp(other.words.iter().rev()));
         let order = other.negative.cmp(&self.negative);
         (self.is_finite() && other.is_finite()).then(|| {
             order.then(if self.negative {
@@ -142,7 +164,7 @@ impl PartialOrd for Fixed256 {
     }
 }
 
-impl Scalar for Fixed256 {
+impl<const N: usize, const M: usize> Scalar for Fixed<N, M> {
     const PRECISIONS: RangeInclusive<u32> = Self::BITS..=Self::BITS;
 
     fn precision(&self) -> u32 {
@@ -156,7 +178,7 @@ impl Scalar for Fixed256 {
         let (significand, exponent, sign) = num_traits::Float::integer_decode(value);
         let shift = significand.leading_zeros() % 64;
         let exponent = i32::from(exponent) + 64 - shift as i32;
-        Self::new([0, 0, 0, significand << shift], exponent, sign < 0)
+        Self::new(Self::single(significand << shift), exponent, sign < 0)
     }
 
     fn from_decimal(text: &str, _bits: u32) -> Option<Self> {
@@ -182,22 +204,29 @@ impl Scalar for Fixed256 {
         self.exponent <= RANGE
     }
 
-    /// Newton's method, with the slope of the first guess.
+    /// Newton's method for the reciprocal of the root, and one step for the root itself.
     fn sqrt(self) -> Self {
-        if self.words[3] == 0 {
+        if self.words[N - 1] == 0 {
             return self;
         }
         let guess = self.fraction().shifted(self.exponent & 1).sqrt();
-        let slope = Self::from_f64(0.5 / guess, 0).shifted(-(self.exponent >> 1));
-        (0..5).fold(
-            Self::from_f64(guess, 0).shifted(self.exponent >> 1),
-            |root, _| root.plus_product(&self.plus_product(&-root, &root), &slope),
-        )
+        let (one, mut inverse) = (
+            Self::from_f64(1.0, 0),
+            Self::from_f64(guess.recip(), 0).shifted(-(self.exponent >> 1)),
+        );
+        for _ in 0..Self::DOUBLINGS {
+            inverse = inverse.plus_product(
+                &inverse.shifted(-1),
+                &one.plus_product(&-self, &inverse.times(&inverse)),
+            );
+        }
+        let root = self.times(&inverse);
+        root.plus_product(&self.plus_product(&-root, &root), &inverse.shifted(-1))
     }
 }
 
-impl Kernels for Fixed256 {
-    const COST: usize = 100;
+impl<const N: usize, const M: usize> Kernels for Fixed<N, M> {
+    const COST: usize = 4 * N * N + 36;
     const BLOCKED_FROM: usize = 1;
 
     fn bytes(_bits: u32) -> usize {
@@ -205,7 +234,7 @@ impl Kernels for Fixed256 {
     }
 
     fn log2_abs(&self) -> f64 {
-        match self.words[3] {
+        match self.words[N - 1] {
             0 => f64::NEG_INFINITY,
             _ if self.is_finite() => self.fraction().abs().log2() + f64::from(self.exponent),
             _ => f64::NAN,
@@ -213,7 +242,7 @@ impl Kernels for Fixed256 {
     }
 
     fn shifted(self, exponent: i32) -> Self {
-        match self.words[3] != 0 && self.is_finite() {
+        match self.words[N - 1] != 0 && self.is_finite() {
             true => Self::new(
                 self.words,
                 self.exponent.saturating_add(exponent),
@@ -246,20 +275,30 @@ mod tests {
     use super::*;
     use crate::numbers::scalar::Magnitude;
 
-    fn exact(value: &Fixed256) -> WideFloat {
-        narrowed(value, 1024, 0)
+    fn exact<T: Scalar>(value: &T) -> WideFloat {
+        narrowed(value, 4096, 0)
     }
 
     #[test]
     fn every_operation_is_within_a_roundoff_or_two() {
+        check_operations::<4, 6>(3000);
+        check_operations::<8, 10>(1000);
+        check_operations::<16, 18>(500);
+    }
+
+    fn check_operations<const N: usize, const M: usize>(trials: usize) {
         let mut rng = fastrand::Rng::with_seed(1);
-        for trial in 0..3000 {
+        for trial in 0..trials {
             // Words that are all zeros or all ones test the carries.
             let mut number = || {
                 let mut words =
-                    [(); 4].map(|()| [0, u64::MAX, rng.u64(..), rng.u64(..)][rng.usize(..4)]);
-                words[3] |= 1 << 63;
-                Fixed256::new(words, rng.i32(-2..2) * [1, 33, 170][trial % 3], rng.bool())
+                    [(); N].map(|()| [0, u64::MAX, rng.u64(..), rng.u64(..)][rng.usize(..4)]);
+                words[N - 1] |= 1 << 63;
+                Fixed::<N, M>::new(
+                    words,
+                    rng.i32(-2..2) * [1, 33, 43 * N as i32][trial % 3],
+                    rng.bool(),
+                )
             };
             let (a, b, c) = (number(), number(), number());
             let size = if a.negative { -a } else { a };
@@ -275,14 +314,15 @@ mod tests {
                     Magnitude::of(&c),
                 ),
             ] {
-                let most = (Magnitude::of(&expected) * 1.01 + slack.shifted(-50)).shifted(-256);
+                let most =
+                    (Magnitude::of(&expected) * 1.01 + slack.shifted(-50)).shifted(-64 * N as i32);
                 assert!(
                     Magnitude::of(&(exact(&found) - &expected)) <= most,
                     "{a:?} {b:?}"
                 );
             }
             assert_eq!(a.partial_cmp(&b), exact(&a).partial_cmp(&exact(&b)));
-            assert_eq!(Fixed256::from_decimal(&a.to_decimal(), 256), Some(a));
+            assert_eq!(Fixed::from_decimal(&a.to_decimal(), 0), Some(a));
         }
     }
 

@@ -1,111 +1,131 @@
 //! Sums of products in fixed point, which are rounded once at their end.
+//!
+//! A sum has `M` = `N` + 2 words, lowest first: one below those of a significand, and one above the binary point.
 
-use super::Fixed256;
+use super::Fixed;
 
-/// Five words, lowest first, below the binary point.
-type Fraction = [u64; 5];
-
-/// The upper five words of the product of two significands, less than 4 short in the lowest.
+/// The upper `N` + 1 words of the product of two significands, less than `N` short in the lowest.
 #[inline(always)]
-fn product(a: &[u64; 4], b: &[u64; 4]) -> Fraction {
+fn product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; M] {
     let wide = |i: usize, j: usize| u128::from(a[i]) * u128::from(b[j]);
-    let mut column = (wide(0, 2) >> 64) + (wide(1, 1) >> 64) + (wide(2, 0) >> 64);
-    let mut words = [0; 5];
-    for (place, word) in words[..4].iter_mut().enumerate() {
-        let mut carries = 0_u128;
-        for i in place..4 {
-            let (sum, carry) = column.overflowing_add(wide(i, 3 + place - i));
-            (column, carries) = (sum, carries + u128::from(carry));
-        }
-        *word = column as u64;
-        column = column >> 64 | carries << 64;
+    let (mut column, mut words) = (0, [0; M]);
+    for i in 0..N - 1 {
+        column += wide(i, N - 2 - i) >> 64;
     }
-    words[4] = column as u64;
+    // Written out, each column has a known length, and its products need no loop.
+    macro_rules! columns {
+        ($($place:literal)*) => {$(
+            if $place < N {
+                let mut carries = 0_u64;
+                for i in $place..N {
+                    let (sum, carry) = column.overflowing_add(wide(i, N - 1 + $place - i));
+                    (column, carries) = (sum, carries + u64::from(carry));
+                }
+                words[$place % M] = column as u64;
+                column = column >> 64 | u128::from(carries) << 64;
+            }
+        )*};
+    }
+    const { assert!(N <= 16 && M == N + 2) };
+    columns!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    words[N] = column as u64;
     words
 }
 
-/// Six words in two's complement, of which the last is above the binary point, times 2^`exponent`.
-pub(super) struct Sum {
-    pairs: [u128; 3],
+/// `a + b + carry`, and whether that carries on.
+#[inline(always)]
+fn carrying(a: u64, b: u64, carry: bool) -> (u64, bool) {
+    let (sum, first) = a.overflowing_add(b);
+    let (sum, second) = sum.overflowing_add(carry.into());
+    (sum, first | second)
+}
+
+/// A number in two's complement, times 2^`exponent`.
+pub(super) struct Sum<const N: usize, const M: usize> {
+    words: [u64; M],
     exponent: i32,
 }
 
-impl Sum {
+impl<const N: usize, const M: usize> Sum<N, M> {
     /// For summands whose exponent is at most this.
     #[inline(always)]
     pub fn new(exponent: i32) -> Self {
         Self {
-            pairs: [0; 3],
+            words: [0; M],
             exponent,
         }
     }
 
     #[inline(always)]
-    fn add_fraction(&mut self, mut words: Fraction, exponent: i32, negative: bool) {
-        let mut shift = self.exponent.abs_diff(exponent);
+    fn add_fraction(&mut self, mut words: [u64; M], exponent: i32, negative: bool) {
+        let shift = self.exponent.abs_diff(exponent) as usize;
         if shift >= 64 {
-            if shift >= 320 {
+            if shift >= 64 * (N + 1) {
                 return;
             }
-            let skipped = (shift / 64) as usize;
-            words = std::array::from_fn(|i| words.get(i + skipped).copied().unwrap_or(0));
-            shift %= 64;
+            words.copy_within(shift / 64.., 0);
+            words[M - shift / 64..].fill(0);
         }
         // Signs are unpredictable, so they are applied by a mask and not by a branch.
-        let mask = 0_u128.wrapping_sub(negative.into());
-        let word = |i: usize| {
-            let above = if i < 4 { words[i + 1] } else { 0 };
-            u128::from(((u128::from(above) << 64 | u128::from(words[i])) >> (shift & 63)) as u64)
-        };
-        let parts = [word(0) | word(1) << 64, word(2) | word(3) << 64, word(4)];
+        let mask = 0_u64.wrapping_sub(negative.into());
+        for i in 0..M - 1 {
+            words[i] = ((u128::from(words[i + 1]) << 64 | u128::from(words[i])) >> (shift & 63))
+                as u64
+                ^ mask;
+        }
+        words[M - 1] = mask;
         let mut carry = negative;
-        for (pair, part) in self.pairs.iter_mut().zip(parts) {
-            let (sum, first) = pair.overflowing_add(part ^ mask);
-            let (sum, second) = sum.overflowing_add(carry.into());
-            (*pair, carry) = (sum, first | second);
+        for (word, part) in self.words.iter_mut().zip(&words) {
+            (*word, carry) = carrying(*word, *part, carry);
         }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, value: &Fixed256) {
-        let [a, b, c, d] = value.words;
-        self.add_fraction([0, a, b, c, d], value.exponent, value.negative);
+    pub fn add(&mut self, value: &Fixed<N, M>) {
+        let mut words = [0; M];
+        words[1..=N].copy_from_slice(&value.words);
+        self.add_fraction(words, value.exponent, value.negative);
     }
 
     #[inline(always)]
-    pub fn add_product(&mut self, a: &Fixed256, b: &Fixed256) {
-        let words = product(&a.words, &b.words);
-        self.add_fraction(words, a.exponent + b.exponent, a.negative != b.negative);
+    pub fn add_product(&mut self, a: &Fixed<N, M>, b: &Fixed<N, M>) {
+        if a.words[N - 1] != 0 && b.words[N - 1] != 0 {
+            self.add_fraction(
+                product(&a.words, &b.words),
+                a.exponent + b.exponent,
+                a.negative != b.negative,
+            );
+        }
     }
 
     /// The nearest number.
     #[inline(always)]
-    pub fn rounded(self) -> Fixed256 {
-        let ([mut low, mut middle, mut high], mut exponent) = (self.pairs, self.exponent + 64);
-        let negative = high >> 127 == 1;
-        let mask = 0_u128.wrapping_sub(negative.into());
-        let mut carry = negative;
-        for pair in [&mut low, &mut middle, &mut high] {
-            (*pair, carry) = (*pair ^ mask).overflowing_add(carry.into());
+    pub fn rounded(self) -> Fixed<N, M> {
+        let (mut words, mut exponent) = (self.words, self.exponent + 64);
+        let negative = words[M - 1] >> 63 == 1;
+        let (mask, mut carry) = (0_u64.wrapping_sub(negative.into()), negative);
+        for word in &mut words {
+            (*word, carry) = (*word ^ mask).overflowing_add(carry.into());
         }
-        while high == 0 {
-            if middle == 0 && low == 0 {
-                return Fixed256::ZERO;
+        for _ in 0..M {
+            if words[M - 1] != 0 {
+                break;
             }
-            (high, middle, low, exponent) = (middle, low, 0, exponent - 128);
+            words.copy_within(..M - 1, 1);
+            words[0] = 0;
+            exponent -= 64;
         }
-        let shift = high.leading_zeros();
-        let joined = |upper: u128, lower: u128| upper << shift | lower >> 1 >> (127 - shift);
-        let (lower, carry) = joined(middle, low).overflowing_add(low << shift >> 127);
-        let (upper, carry) = joined(high, middle).overflowing_add(carry.into());
-        let upper = upper | u128::from(carry) << 127;
-        Fixed256::new(
-            [
-                lower as u64,
-                (lower >> 64) as u64,
-                upper as u64,
-                (upper >> 64) as u64,
-            ],
+        let shift = words[M - 1].leading_zeros() & 63;
+        let raised = |i: usize| {
+            ((u128::from(words[i]) << 64 | u128::from(words[i - 1])) << shift >> 64) as u64
+        };
+        let (mut significand, mut carry) = ([0; N], raised(1) >> 63 == 1);
+        for (i, word) in significand.iter_mut().enumerate() {
+            (*word, carry) = raised(i + 2).overflowing_add(carry.into());
+        }
+        significand[N - 1] |= u64::from(carry) << 63;
+        Fixed::new(
+            significand,
             exponent - shift as i32 + i32::from(carry),
             negative,
         )
