@@ -12,7 +12,7 @@ use criterion::{BatchSize, Criterion};
 use harness::measure;
 use stable_border_basis::{
     BorderBasis, EmpiricalPoints, Norm, Polynomial, Precision, Selection, StableOrderIdeal,
-    TermOrder, Thinning, thin,
+    TermOrder, Thinning, WideFloat, thin,
 };
 
 fn circles(criterion: &mut Criterion) {
@@ -26,8 +26,12 @@ fn circles(criterion: &mut Criterion) {
         measure(criterion, name, "dense f64", || {
             dense::soi(&doubles, TermOrder::DegLex, Norm::Euclidean)
         });
+        let own = sample.points::<WideFloat>(1024);
+        measure(criterion, name, "1024 bits", || {
+            builder.compute(&own).unwrap()
+        });
         if cfg!(feature = "mpfr") {
-            measure(criterion, name, "1024 bits", || {
+            measure(criterion, name, "1024 bits, MPFR", || {
                 builder.compute(&wide).unwrap()
             });
             measure(criterion, name, "dense 1024 bits", || {
@@ -104,6 +108,12 @@ fn growth(criterion: &mut Criterion) {
                 builder.compute(&points).unwrap()
             });
         }
+    }
+    for (name, tolerance) in [("by the bound", 0.001), ("by the loop", 0.01)] {
+        let points = EmpiricalPoints::new((0..250).map(|i| [f64::from(i)]), [tolerance]).unwrap();
+        measure(criterion, "250 in one variable", name, || {
+            builder.compute(&points).unwrap()
+        });
     }
     for count in [125, 250, 500, 1000] {
         let points = generate::ordinary("circle", count, 0.003, 1).doubles();

@@ -238,6 +238,16 @@ pub enum Error {
         /// The budget, in bytes.
         budget: u64,
     },
+    /// A run has come to the end of its memory budget, mostly after a rise in precision.
+    #[error("degree {degree} is complete, but going on needs {} MiB of memory, over the budget of {} MiB: set the maximum degree to {degree}, or raise the memory budget", needed >> 20, budget >> 20)]
+    MemoryBudgetReached {
+        /// The highest total degree whose terms were all decided.
+        degree: u32,
+        /// What the next term needs, in bytes.
+        needed: u64,
+        /// The budget, in bytes.
+        budget: u64,
+    },
     /// So few points satisfy some equation wherever they lie.
     #[error(
         "too few points for any equation: {found} differ from each other and are not allowed as outliers, and even a linear one needs {needed}; add points, or choose fewer columns"

@@ -5,7 +5,7 @@ use std::ops::Range;
 use faer::MatRef;
 
 use super::axis::Axis;
-use super::product::{gradient_scales, write_product};
+use super::product::{gradient_scales, prepare_product, write_product};
 use super::recurrence::Recurrence;
 use super::residual::Residual;
 use crate::algebra::power_product::PowerProduct;
@@ -167,9 +167,10 @@ impl<T: Scalar> Basis<T> {
             .iter()
             .enumerate()
             .map(|(i, term)| {
+                prepare_product(term, &mut self.axes);
                 write_product(
                     term,
-                    &mut self.axes,
+                    &self.axes,
                     &self.gradient_scales,
                     stacks.column_mut(i),
                 )

@@ -6,19 +6,23 @@ use crate::numbers::linalg::{length, weigh};
 use crate::numbers::rounding;
 use crate::numbers::scalar::{Magnitude, Scalar};
 
+/// Makes the polynomials available that the product for `term` needs.
+pub(super) fn prepare_product<T: Scalar>(term: &PowerProduct, axes: &mut [Axis<T>]) {
+    term.factors()
+        .for_each(|(j, degree)| axes[j].extend_to(degree as usize));
+}
+
 /// Writes over a zero `stack` the values of the product, then its derivative along each axis that
 /// has a gradient scale. Returns the error in the values.
 pub(super) fn write_product<T: Scalar>(
     term: &PowerProduct,
-    axes: &mut [Axis<T>],
+    axes: &[Axis<T>],
     gradient_scales: &[T],
     stack: &mut [T],
 ) -> Magnitude {
     let (count, bits) = (axes[0].values(0).len(), stack[0].precision());
     let factors: Vec<_> = term.factors().map(|(j, a)| (j, a as usize)).collect();
-    for &(j, degree) in &factors {
-        axes[j].extend_to(degree);
-    }
+
     let roundoff = Magnitude::roundoff(bits);
     let (values, gradient) = stack.split_at_mut(count);
     values.fill(T::from_f64(1.0, bits));

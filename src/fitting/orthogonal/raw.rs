@@ -3,11 +3,14 @@
 use faer::MatRef;
 
 use super::axis::Axis;
-use super::product::{gradient_scales, write_product};
+use super::product::{gradient_scales, prepare_product, write_product};
 use crate::algebra::power_product::PowerProduct;
-use crate::numbers::linalg::{Columns, add_combinations, column, column_mut, zeros};
+use crate::numbers::linalg::{Columns, add_combinations, column, column_mut, in_pieces, zeros};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
+
+/// The products that are formed side by side.
+const BLOCK: usize = 32;
 
 pub(crate) struct Products<T> {
     axes: Vec<Axis<T>>,
@@ -34,16 +37,31 @@ impl<T: Scalar> Products<T> {
 
     /// Makes these the terms, and keeps the products that they start with.
     pub fn follow<'a>(&mut self, terms: impl Iterator<Item = &'a PowerProduct>) {
-        let bits = self.gradient_scales[0].precision();
-        for (i, term) in terms.enumerate() {
-            if self.terms.get(i) != Some(term) {
-                self.terms.truncate(i);
-                self.stacks.truncate(i);
+        let (terms, bits): (Vec<_>, _) = (terms.collect(), self.gradient_scales[0].precision());
+        let kept = self
+            .terms
+            .iter()
+            .zip(&terms)
+            .take_while(|(old, new)| old == *new)
+            .count();
+        self.terms.truncate(kept);
+        self.stacks.truncate(kept);
+        for block in terms[kept..].chunks(BLOCK) {
+            block
+                .iter()
+                .for_each(|term| prepare_product(term, &mut self.axes));
+            let stacks = in_pieces(block.len(), 1, |i| {
                 let mut stack = zeros(self.count * (self.axes.len() + 1), bits);
-                write_product(term, &mut self.axes, &self.gradient_scales, &mut stack);
-                self.terms.push(term.clone());
-                self.stacks.push(&stack);
-            }
+                write_product(
+                    block[i.start],
+                    &self.axes,
+                    &self.gradient_scales,
+                    &mut stack,
+                );
+                stack
+            });
+            stacks.iter().for_each(|stack| self.stacks.push(stack));
+            self.terms.extend(block.iter().copied().cloned());
         }
     }
 

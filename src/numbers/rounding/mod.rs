@@ -113,9 +113,14 @@ impl Multipliers {
         (self.gain / (self.length + self.length_error)).to_f64_below() * sure * (1.0 - LOGARITHM)
     }
 
+    /// Whether that bound would exceed 1 with no allowance for rounding.
+    pub fn exceeds_without_rounding(self) -> bool {
+        self.gain > self.length
+    }
+
     /// Whether only rounding keeps that bound from exceeding 1, and better multipliers cannot help.
     pub fn is_lost_in_rounding(self) -> bool {
-        self.gain > self.length && self.length_error > self.gain
+        self.exceeds_without_rounding() && self.length_error > self.gain
     }
 
     /// An upper bound on ‖ê‖, from multipliers whose move is within `remainder` of the shortest.

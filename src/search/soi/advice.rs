@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::builder::Builder;
-use super::plan::plan;
+use super::plan::Plan;
 use super::report::{Decision, Progress, Step};
 use super::search::search;
 use super::settings::Criterion;
@@ -59,7 +59,7 @@ impl Builder {
         points: &EmpiricalPoints<T>,
         work: u64,
     ) -> Result<Option<f64>> {
-        if plan(&self.settings, points)?.at_most < points.count()
+        if Plan::new(&self.settings, points).at_most < points.count()
             && !points.dropped_significant_digits()
         {
             return Ok(None);

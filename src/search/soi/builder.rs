@@ -92,8 +92,8 @@ impl Builder {
         self
     }
 
-    /// The most memory, in bytes, that the worst case of a run may need. It is checked before the
-    /// work at each precision. The default is 4 GiB.
+    /// The most memory, in bytes, that a run may need. The default is 4 GiB. Its worst case is checked before
+    /// any work. After a rise in precision, it goes on until what it holds reaches the budget.
     pub fn memory_budget(mut self, bytes: u64) -> Self {
         self.settings.limits.memory_budget = bytes;
         self

@@ -5,6 +5,10 @@ use std::collections::HashMap;
 use super::settings::Settings;
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 
+/// After so many terms, a degree with fewer than so many is filled up with those that may follow it.
+const NARROW: (usize, usize) = (64, 8);
+
+#[derive(Clone)]
 pub(super) struct Candidates {
     order: TermOrder,
     max_degree: u64,
@@ -47,8 +51,25 @@ impl Candidates {
         self.ready.pop()
     }
 
-    /// Up to `most` of the terms that come right after `taken`, whatever is decided on them.
-    pub fn following(&self, taken: &PowerProduct, most: usize) -> Vec<PowerProduct> {
+    /// Up to `most` of the terms that are likely to come right after `taken`, once so many are `accepted`.
+    pub fn following(
+        &self,
+        taken: &PowerProduct,
+        most: usize,
+        accepted: usize,
+    ) -> Vec<PowerProduct> {
+        // On a curve each degree has a few terms only, and a matrix product needs many.
+        if accepted >= NARROW.0 && self.ready.len() < NARROW.1 {
+            let (mut ahead, mut last) = (self.clone(), taken.clone());
+            let next = || {
+                ahead.accept(&last);
+                last = ahead.take_smallest()?;
+                Some(last.clone())
+            };
+            return std::iter::from_fn(next)
+                .take(most.min(accepted / 8))
+                .collect();
+        }
         if self.order == TermOrder::Lex {
             return Vec::new();
         }

@@ -5,6 +5,7 @@ mod advice;
 mod builder;
 mod candidates;
 mod ideal;
+mod one_variable;
 mod plan;
 mod report;
 mod search;

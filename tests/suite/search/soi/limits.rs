@@ -1,6 +1,6 @@
 //! Automatic precision, accuracy, budgets, threads and large inputs.
 
-use crate::common::{Sample, generate, list};
+use crate::common::{Sample, Wide, decisions, generate, list};
 use stable_border_basis::{EmpiricalPoints, Error, Precision, StableOrderIdeal, TermOrder};
 
 #[test]
@@ -282,4 +282,50 @@ fn bounds_stay_below_the_move_at_tiny_tolerances() {
             }
         }
     }
+}
+
+#[test]
+fn many_points_in_one_variable_get_a_true_bound_without_more_bits() {
+    let rng = &mut fastrand::Rng::with_seed(11);
+    let mut rows: Vec<[f64; 1]> = (0..40)
+        .map(|i| [f64::from(i) + f64::from(rng.u8(..7)) / 10.0])
+        .collect();
+    rows.push(rows[7]);
+    // The bound is above 1 at the first tolerance, and not at the second.
+    for (tolerance, is_quick) in [(0.002, true), (0.02, false)] {
+        let points = EmpiricalPoints::new(&rows, [tolerance]).unwrap();
+        let quick = StableOrderIdeal::builder().compute(&points).unwrap();
+        let wide = points.with_precision::<Wide>(1024).unwrap();
+        let measured = StableOrderIdeal::builder()
+            .measure_perturbations(true)
+            .compute(&wide)
+            .unwrap();
+        assert_eq!(decisions(&quick), decisions(&measured));
+        assert_eq!(quick.steps()[0].bound == quick.steps()[1].bound, is_quick);
+        for (step, truth) in quick.steps().iter().zip(measured.steps()).take(39) {
+            assert!(step.bound <= truth.perturbation.unwrap() * 1.00001);
+        }
+    }
+    let points = EmpiricalPoints::new((0..250).map(|i| [f64::from(i)]), [0.001]).unwrap();
+    let ideal = StableOrderIdeal::builder().compute(&points).unwrap();
+    assert!(ideal.is_quotient_basis() && ideal.precision() == 53);
+}
+
+#[test]
+fn after_a_rise_in_precision_the_budget_counts_what_is_held() {
+    // A coordinate that spans many decades needs 256 bits, at which the worst case is beyond the budget.
+    let mut sample = generate::ordinary("normal", 120, 1e-9, 1);
+    sample
+        .rows
+        .iter_mut()
+        .for_each(|row| row[0] = format!("{:.9}", row[0].parse::<f64>().unwrap().powi(9)));
+    let (points, builder) = (sample.doubles(), StableOrderIdeal::builder());
+    let whole = builder.compute(&points).unwrap();
+    assert!(whole.precision() > 104);
+    let tight = builder.memory_budget(2 << 20);
+    let Err(Error::MemoryBudgetReached { degree, .. }) = tight.compute(&points) else {
+        panic!("the budget is reached")
+    };
+    let part = tight.max_degree(degree).compute(&points).unwrap();
+    assert!(degree > 3 && decisions(&whole).starts_with(&decisions(&part)));
 }

@@ -5,6 +5,7 @@
 
 use super::inverse::Inverse;
 use super::operator::Operator;
+use super::recent;
 use crate::numbers::linalg::{among_threads, dot, is_moderate, length, scale, zeros};
 use crate::numbers::random::Random;
 use crate::numbers::rounding::Multipliers;
@@ -12,7 +13,7 @@ use crate::numbers::scalar::{Magnitude, Scalar};
 
 /// An [`Inverse`] costs about one round in the same scalar for this many terms. The second figure is
 /// for a basis with more numbers than [`CACHED`], whose rounds wait for memory.
-const TERMS_PER_ROUND: (usize, usize) = (12, 100);
+const TERMS_PER_ROUND: (usize, usize) = (12, 16);
 const CACHED: usize = 1 << 20;
 
 /// The rounds with an inverse. A faithful one needs one or two.
@@ -111,6 +112,12 @@ fn verdict(found: Multipliers) -> Option<Outcome> {
     }
 }
 
+/// What y = ρ₀ and z = 0 say.
+pub(super) fn first<T: Scalar>(operator: &Operator<'_, T>) -> Multipliers {
+    let first = Iteration::new(operator).remainder;
+    operator.judge(&first, &operator.transposed(&first))
+}
+
 /// Iterates for as long as that promises to be cheaper than forming an inverse in `F`.
 pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome {
     let (system, mut iteration) = (operator.system, Iteration::new(operator));
@@ -127,10 +134,7 @@ pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome
     for round in 0..rounds {
         let Some(found) = iteration.aim(<[T]>::to_vec).and_then(|()| iteration.step()) else {
             // What may move changes the residual by next to nothing.
-            let first = Iteration::new(operator).remainder;
-            let bound = operator
-                .judge(&first, &operator.transposed(&first))
-                .lower_bound();
+            let bound = first(operator).lower_bound();
             return if round == 0 && bound > 1.0 {
                 Outcome::Above(bound)
             } else {
@@ -140,7 +144,17 @@ pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome
         if let Some(outcome) = verdict(found) {
             return outcome;
         }
+        let recent = (round == 0)
+            .then(|| recent::multipliers(operator))
+            .flatten();
+        if let Some(bound) = recent
+            .map(Multipliers::lower_bound)
+            .filter(|bound| *bound > 1.0)
+        {
+            return Outcome::Above(bound);
+        }
         let bound = found.lower_bound();
+
         // Gains come in bursts, so only a long way to go at twice the last gain is hopeless.
         if F::COST == 1 && bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
             break;

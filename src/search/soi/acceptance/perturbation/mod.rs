@@ -16,6 +16,7 @@ mod inverse;
 mod iteration;
 mod normals;
 mod operator;
+mod recent;
 mod resampling;
 mod sharpening;
 
@@ -30,6 +31,9 @@ use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar};
 use crate::search::soi::report::{Decision, Step};
 use iteration::Outcome;
 use operator::Operator;
+
+/// From this many terms on, a residual at 104 bits costs less than an inverse in f64.
+const SHARPENING_FIRST: usize = 1200;
 
 pub(super) fn decide<T: Scalar>(
     context: &Context<'_, T>,
@@ -47,7 +51,7 @@ pub(super) fn decide<T: Scalar>(
     residual.normalize();
     let (system, term) = (System::new(basis, residual), &residual.term);
     if !measure {
-        match iterate(&Operator::new(&system)) {
+        match iterate(context, &Operator::new(&system)) {
             Outcome::Above(bound) => return Ok(Step::new(term, Decision::Accepted, bound)),
             Outcome::Below(bound) => return Ok(Step::new(term, Decision::Corner, bound)),
             // On a large set the direct solve is dear, and seldom gets past the same error.
@@ -69,11 +73,19 @@ pub(super) fn decide<T: Scalar>(
 }
 
 /// Ways to find multipliers, from cheap to dear, until one settles the term.
-fn iterate<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
+fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
     let (bits, narrow) = (operator.system.basis.bits(), f64::MANTISSA_DIGITS);
     let if_wider =
         |than: u32, way: &dyn Fn() -> Outcome| if bits > than { way() } else { Outcome::Open };
     iteration::plain::<T, f64>(operator)
+        .or_else(|| {
+            let is_dear = operator.system.basis.len() >= SHARPENING_FIRST
+                && iteration::first(operator).exceeds_without_rounding();
+            is_dear
+                .then(|| sharpening::lower_bound(context, operator.system))
+                .flatten()
+                .map_or(Outcome::Open, Outcome::Above)
+        })
         .or_else(|| iteration::guided::<T, f64>(operator, narrow))
         .or_else(|| {
             if_wider(DoubleDouble::BITS, &|| {

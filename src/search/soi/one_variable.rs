@@ -1,0 +1,68 @@
+//! In one variable, a bound that accepts every power at once.
+//!
+//! Let ρ be the normalised residual of a power, and Qₚ the values of the basis at point p. The length of the
+//! residual is a quotient of two Gram determinants, whose derivatives give
+//!
+//! ```text
+//! ∂ ln ‖ρ₀‖ / ∂xₚ = Σ ‖ρₚ Q_q − ρ_q Qₚ‖² / (xₚ − x_q),   over the points q that differ from p.
+//! ```
+//!
+//! No Qₚ is longer than 1, so a numerator is at most 2ρₚ² + 2ρ_q², and the ρₚ² add up to 1. So that gradient is no
+//! longer than 2B + 2C. Here B is the largest sum of 1 / |xₚ − x_q| on one side of a point, and C² the largest sum
+//! of their squares. A move that cancels ρ₀ to first order is no shorter than the reciprocal of that.
+//!
+//! The orthogonal polynomials of such points grow exponentially between them, so the loop would need bits in
+//! proportion to their number.
+
+use crate::numbers::rounding::SAFETY;
+use crate::numbers::scalar::{Magnitude, Scalar, order};
+use crate::points::EmpiricalPoints;
+
+/// The share that rounding may take of the least gap, and so of the bound.
+const ROUNDING: f64 = 1e-3;
+
+/// A lower bound on ‖ê‖ in `threshold`s for every power that does not vanish on the points, if rounding allows one.
+pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T) -> Option<f64> {
+    let mut sorted: Vec<T> = points.iter().map(|point| point[0].clone()).collect();
+    sorted.sort_unstable_by(order);
+    let (first, last) = (
+        Magnitude::of(sorted.first()?),
+        Magnitude::of(sorted.last()?),
+    );
+    let least = first.max(last) * Magnitude::roundoff(points.precision()) * (SAFETY / ROUNDING);
+    let mut gaps = Vec::new();
+    for pair in sorted.windows(2) {
+        let gap = Magnitude::of(&(pair[1].clone() - &pair[0]));
+        (gap == Magnitude::ZERO || (least < gap && gap < Magnitude::INFINITY)).then_some(())?;
+        gaps.push((gap / Magnitude::of(threshold)).to_f64());
+    }
+    let sums = |gaps: &mut dyn Iterator<Item = &f64>| {
+        let (mut distance, mut sum, mut squares) = (0.0_f64, 0.0_f64, 0.0);
+        for gap in gaps {
+            distance += gap;
+            let pull = if distance > 0.0 {
+                distance.recip()
+            } else {
+                0.0
+            };
+            (sum, squares) = (sum + pull, squares + pull * pull);
+        }
+        (sum, squares)
+    };
+    let (mut side, mut square) = (0.0_f64, 0.0_f64);
+    for p in 0..sorted.len() {
+        let (above, below) = (
+            sums(&mut gaps[p..].iter()),
+            sums(&mut gaps[..p].iter().rev()),
+        );
+        (side, square) = (
+            side.max(above.0).max(below.0),
+            square.max(above.1 + below.1),
+        );
+    }
+    let is_in_range = gaps
+        .iter()
+        .zip(sorted.windows(2))
+        .all(|(gap, pair)| pair[0] == pair[1] || (1e-100..1e100).contains(gap));
+    is_in_range.then(|| (1.0 - 2.0 * ROUNDING) / (2.0 * (side + square.sqrt())))
+}
