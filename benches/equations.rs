@@ -38,6 +38,14 @@ fn equations(criterion: &mut Criterion) {
     measure(criterion, "equations rings", "6040x24", || {
         Variety::builder().max_degree(2).compute(&rings).unwrap()
     });
+    let flat = shapes::noisy(&shapes::low_rank(rng, 1200, 3, 200), NOISE, rng);
+    let (flat, linear) = (
+        with_tolerance(&flat),
+        Variety::builder().estimate_noise(true).max_degree(1),
+    );
+    measure(criterion, "equations of rank 3", "1200x200", || {
+        linear.compute(&flat).unwrap().readable()
+    });
     let builder = Variety::builder().max_degree(3);
     for count in [250_000, 1_000_000] {
         let rows = shapes::noisy(&shapes::named("ellipsoid").sample(rng, count), NOISE, rng);

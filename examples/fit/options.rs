@@ -114,9 +114,9 @@ pub struct Options {
     /// The most bits that `--precision auto` goes to [default: 4096]
     #[arg(long, value_name = "BITS")]
     max_precision: Option<u32>,
-    /// Refuse a run whose worst case needs more memory [default: 4096]
-    #[arg(long, value_name = "MIB")]
-    memory_budget: Option<u32>,
+    /// Refuse a run that needs more memory
+    #[arg(long, value_name = "MIB", default_value_t = 4096)]
+    memory_budget: u32,
     /// The columns to use, by name or by position from 1
     #[arg(long, value_delimiter = ',')]
     columns: Vec<String>,
@@ -231,6 +231,10 @@ impl Options {
             .fold(reader, |reader, name| reader.delimiter(name as u8))
     }
 
+    fn budget(&self) -> u64 {
+        u64::from(self.memory_budget) << 20
+    }
+
     pub fn has_tolerance(&self) -> bool {
         !(self.tolerance.is_empty() && self.tolerance_columns.is_empty())
     }
@@ -281,14 +285,17 @@ impl Options {
     }
 
     pub fn laws_builder(&self, table: &Table) -> Outcome<LawsBuilder> {
+        let builder = Laws::builder().memory_budget(self.budget());
         match self.tolerance.is_empty() {
-            true => Ok(Laws::builder()),
-            false => Ok(Laws::builder().tolerances(self.tolerance_numbers(table)?)),
+            true => Ok(builder),
+            false => Ok(builder.tolerances(self.tolerance_numbers(table)?)),
         }
     }
 
     pub fn pieces_builder(&self, table: &Table) -> Outcome<PiecesBuilder> {
-        let mut builder = Pieces::builder().least_size(self.least_size.unwrap_or(0));
+        let mut builder = Pieces::builder()
+            .memory_budget(self.budget())
+            .least_size(self.least_size.unwrap_or(0));
         if !self.tolerance.is_empty() {
             let each = self.tolerance_numbers(table)?;
             if each.iter().any(|own| own.total_cmp(&each[0]).is_ne()) {
@@ -302,14 +309,12 @@ impl Options {
         if let Some(span) = self.span(table)? {
             builder = builder.span(span);
         }
-        if let Some(mebibytes) = self.memory_budget {
-            builder = builder.memory_budget(u64::from(mebibytes) << 20);
-        }
         Ok(builder)
     }
 
     pub fn shape_builder(&self, kind: ShapeKind, table: &Table) -> ShapeBuilder {
         let mut builder = Shape::builder(kind)
+            .memory_budget(self.budget())
             .estimate_noise(!self.has_tolerance())
             .outliers(self.outliers.unwrap_or(0.0));
         if let Some(noise) = table.point_noise() {
@@ -326,6 +331,7 @@ impl Options {
 
     pub fn variety(&self, table: &Table) -> Outcome<VarietyBuilder> {
         let mut builder = Variety::builder()
+            .memory_budget(self.budget())
             .estimate_noise(!self.has_tolerance())
             .simplify(self.simplify)
             .outliers(self.outliers.unwrap_or(0.0));
@@ -337,9 +343,6 @@ impl Options {
         }
         if let Some(degree) = self.max_degree {
             builder = builder.max_degree(degree);
-        }
-        if let Some(mebibytes) = self.memory_budget {
-            builder = builder.memory_budget(u64::from(mebibytes) << 20);
         }
         Ok(builder)
     }
@@ -354,6 +357,7 @@ impl Options {
 
     pub fn builder(&self) -> Builder {
         let mut builder = StableOrderIdeal::builder()
+            .memory_budget(self.budget())
             .selection(if self.most_stable {
                 Selection::MostStable
             } else {
@@ -383,9 +387,6 @@ impl Options {
         }
         if let Some(bits) = self.max_precision {
             builder = builder.max_precision(bits);
-        }
-        if let Some(mebibytes) = self.memory_budget {
-            builder = builder.memory_budget(u64::from(mebibytes) << 20);
         }
         builder
     }

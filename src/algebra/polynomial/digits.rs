@@ -4,7 +4,7 @@ use dashu_float::DBig;
 
 use super::Polynomial;
 use super::readable::Readable;
-use super::sites::{Sites, Sizes};
+use super::sites::{Sites, Sizes, picked};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, exact, meant, order};
@@ -131,6 +131,33 @@ fn coefficients(f: &Polynomial<WideFloat>, steps: &[Magnitude], decades: u8) -> 
 impl Sites {
     /// `f` is in the plain variables, and `noise` is the standard deviation on each axis.
     pub(crate) fn write(&self, f: &Polynomial<WideFloat>, noise: &[Magnitude]) -> Result<Readable> {
+        // Among many variables, an equation mostly has few.
+        let mut used: Vec<usize> = f
+            .terms()
+            .flat_map(|(term, _)| term.factors())
+            .map(|(j, _)| j)
+            .collect();
+        used.sort_unstable();
+        used.dedup();
+        if used.is_empty() || noise.len() < f.variables() || 2 * used.len() > f.variables() {
+            return self.write_in_all(f, noise);
+        }
+        let own = Polynomial::new(
+            used.len(),
+            f.terms().map(|(term, c)| {
+                (
+                    PowerProduct::from(picked(term.exponents(), &used)),
+                    c.clone(),
+                )
+            }),
+        )?;
+        Ok(self
+            .along(&used)
+            .write_in_all(&own, &picked(noise, &used))?
+            .among(f.variables(), &used))
+    }
+
+    fn write_in_all(&self, f: &Polynomial<WideFloat>, noise: &[Magnitude]) -> Result<Readable> {
         let zero = vec![WideFloat::from_f64(0.0, self.bits()); self.origin.len()];
         let allowance = Allowance::new(self, &self.sizes(f, &zero)?, noise);
         let plain = self.write_from(f, &zero, &allowance)?;

@@ -59,6 +59,22 @@ impl Readable {
         }
     }
 
+    /// The same polynomial in `count` variables, of which its own are at these `places`.
+    pub(super) fn among(self, count: usize, places: &[usize]) -> Self {
+        let (mut origin, mut summands) = (vec![DBig::ZERO; count], Vec::new());
+        places
+            .iter()
+            .zip(self.origin)
+            .for_each(|(&place, own)| origin[place] = own);
+        for (term, coefficient) in self.summands {
+            let mut exponents = vec![0; count];
+            term.factors()
+                .for_each(|(j, exponent)| exponents[places[j]] = exponent);
+            summands.push((exponents.into(), coefficient));
+        }
+        Self { origin, summands }
+    }
+
     /// How much there is to read. An origin is the same in many places, so it counts half.
     pub(super) fn length(&self) -> usize {
         let length = |value: &DBig| sign_and_size(value).1.len();

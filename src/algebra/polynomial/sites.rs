@@ -44,6 +44,10 @@ impl Sizes {
     }
 }
 
+pub(super) fn picked<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&place| all[place].clone()).collect()
+}
+
 fn chosen<T: Scalar>(points: &EmpiricalPoints<T>) -> Vec<usize> {
     let mut chosen = sample(points.count(), SAMPLE);
     for j in 0..points.variables() {
@@ -103,6 +107,22 @@ impl Sites {
             precision,
             rounding: extents.iter().map(|extent| extent.rounding).collect(),
             exponents,
+        }
+    }
+
+    /// The same sites, seen along only these `variables`.
+    pub(super) fn along(&self, variables: &[usize]) -> Self {
+        Self {
+            centre: picked(&self.centre, variables),
+            origin: picked(&self.origin, variables),
+            exponents: picked(&self.exponents, variables),
+            places: self
+                .places
+                .iter()
+                .map(|place| picked(place, variables))
+                .collect(),
+            rounding: picked(&self.rounding, variables),
+            precision: self.precision,
         }
     }
 

@@ -6,6 +6,7 @@ use super::harvest::{LawsProgress, harvest};
 use super::result::Laws;
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
+use crate::fitting::precision::Limits;
 use crate::numbers::scalar::Scalar;
 
 /// The time grows as the square of the columns, or faster.
@@ -13,6 +14,9 @@ const MOST_COLUMNS: usize = 250;
 
 /// Two rows for each term of the shortest law.
 const FEWEST_ROWS: usize = 4;
+
+/// The numbers that are held for each row, beside two copies of it.
+const FOR_EACH_ROW: usize = 8;
 
 /// The settings for finding [`Laws`].
 ///
@@ -28,6 +32,7 @@ const FEWEST_ROWS: usize = 4;
 #[must_use]
 pub struct LawsBuilder {
     tolerances: Option<Vec<f64>>,
+    limits: Limits,
 }
 
 impl Laws {
@@ -53,11 +58,17 @@ impl LawsBuilder {
         self
     }
 
+    /// The most memory, in bytes, that the search may need. The default is 4 GiB.
+    pub fn memory_budget(mut self, bytes: u64) -> Self {
+        self.limits.memory_budget = bytes;
+        self
+    }
+
     /// Finds the laws of these rows, in which NaN marks a gap.
     ///
     /// # Errors
     ///
-    /// If there are fewer than 4 rows, more than 250 columns or no numbers at all; if the rows differ in
+    /// If the memory budget is too small; if there are fewer than 4 rows, more than 250 columns or no numbers at all; if the rows differ in
     /// length or a cell is infinite; or if the tolerances are not one number, zero or more, for each column.
     pub fn compute(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Laws> {
         self.compute_with_progress(rows, |_| ControlFlow::Continue(()))
@@ -95,6 +106,10 @@ impl LawsBuilder {
                 needed: FEWEST_ROWS,
             });
         }
+        self.limits.check_memory::<f64>(
+            (sheet.count() * (2 * sheet.width + FOR_EACH_ROW)) as f64,
+            53,
+        )?;
         let Some(tolerances) = &self.tolerances else {
             return Ok(());
         };

@@ -11,6 +11,7 @@ use super::result::Shape;
 use super::uncertainty::Estimate;
 use super::view::View;
 use crate::error::{Error, Result};
+use crate::fitting::precision::Limits;
 use crate::models::noise::PointNoise;
 use crate::models::space::{Placed, Space};
 use crate::numbers::scalar::Scalar;
@@ -69,6 +70,7 @@ pub struct ShapeBuilder {
     outliers: f64,
     estimate_noise: bool,
     point_noise: Option<PointNoise>,
+    limits: Limits,
 }
 
 impl Shape {
@@ -81,6 +83,7 @@ impl Shape {
             outliers: 0.0,
             estimate_noise: false,
             point_noise: None,
+            limits: Limits::default(),
         }
     }
 
@@ -138,15 +141,28 @@ impl ShapeBuilder {
         self
     }
 
+    /// The most memory, in bytes, that the fit may need. The default is 4 GiB.
+    pub fn memory_budget(mut self, bytes: u64) -> Self {
+        self.limits.memory_budget = bytes;
+        self
+    }
+
     /// Fits the shape. The work is in f64, after the points have been centred in their own scalar.
     ///
     /// # Errors
     ///
     /// If the kind does not exist in the variables of the points, or they are too few or do not determine
     /// it; if it has no such radius or direction as is to be held; or if the fraction of outliers or the
-    /// noise of a point is invalid.
+    /// noise of a point is invalid. Also if the memory budget is too small.
     pub fn compute<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Result<Shape> {
         self.kind.check_variables(points.variables())?;
+        // Three copies of the points and of their noise, and two of their distances.
+        let each = 3
+            * points.variables()
+            * (1 + self.point_noise.as_ref().map_or(0, |_| points.variables()))
+            + 2;
+        self.limits
+            .check_memory::<f64>((points.count() * each) as f64, 53)?;
         let placed = Placed::new(points, self.point_noise.as_ref(), self.estimate_noise)?;
         self.compute_placed(&placed, None)
     }

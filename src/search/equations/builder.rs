@@ -175,7 +175,7 @@ impl VarietyBuilder {
             None => self.search(&framed, &mut observer)?,
         };
         if found.stop != Stop::Cancelled {
-            found.widen();
+            found.widen(self.limits);
         }
         let zero = vec![T::from_f64(0.0, points.precision()); points.variables()];
         let is_plain =
@@ -219,7 +219,7 @@ impl VarietyBuilder {
             .ok_or(Error::EmptySpan)?
             .read(&framed.frame)?;
         let mut found = self.spanned(&framed, span)?;
-        found.widen();
+        found.widen(self.limits);
         found.sole_equation(&framed.frame)
     }
 

@@ -83,8 +83,13 @@ impl VarietyBuilder {
             trimming,
             observer,
             ties,
+            limits: self.limits,
+            refusal: None,
         };
         let (fit, stop) = search.run(start);
+        if let Some(error) = search.refusal {
+            return Err(error);
+        }
         let part = |fit, cloud, trimming| Part {
             fit,
             cloud,

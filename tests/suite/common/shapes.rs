@@ -144,3 +144,13 @@ pub fn rings(rng: &mut Rng, count: usize) -> Rows {
     };
     (0..count).map(|_| ring()).collect()
 }
+
+/// Rows that span a subspace of this `rank`.
+pub fn low_rank(rng: &mut Rng, count: usize, rank: usize, variables: usize) -> Rows {
+    let mut matrix = |rows, columns| DMatrix::from_fn(rows, columns, |_, _| normal(rng));
+    let product = matrix(count, rank) * matrix(rank, variables);
+    product
+        .row_iter()
+        .map(|row| row.iter().copied().collect())
+        .collect()
+}

@@ -395,6 +395,10 @@ fn bad_requests_get_typed_errors() {
         ));
     }
     assert!(matches!(
+        builder().memory_budget(1000).compute(&points(&rows, 0.01)),
+        Err(Error::MemoryBudget { .. })
+    ));
+    assert!(matches!(
         builder().outliers(0.7).compute(&points(&rows, 0.01)),
         Err(Error::InvalidFraction { .. })
     ));

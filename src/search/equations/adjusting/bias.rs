@@ -17,7 +17,7 @@ const NEGLIGIBLE: f64 = 0.1;
 
 /// The expected error of each unknown of `fit`, over the variance of the noise, unless it is negligible.
 pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
-    let ((unknowns, _), model, kept) = (fit.normal.as_ref()?, &fit.model, indices(&fit.kept));
+    let ((unknowns, factor), model, kept) = (fit.normal.as_ref()?, &fit.model, indices(&fit.kept));
     // Over all unknowns together, the bias is about this many standard errors.
     let size = 0.5 * model.blur * ((kept.len() * model.dimension()) as f64).sqrt();
     if size < NEGLIGIBLE || model.is_linear() {
@@ -38,9 +38,17 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
         Linearization::new(model, cloud),
         Vec::from_iter(0..chosen.len()),
     );
-    let change = Normal::new(model, &linear, unknowns, &all)
-        .step(&mean_values(model, cloud))
-        .change;
+    let normal = match factor {
+        // A sample has the normal matrix of all the points, in proportion.
+        Some(factor) if cloud.noise.is_shared() => Normal::with_factor(
+            model,
+            &linear,
+            unknowns,
+            factor * (all.len() as f64 / kept.len() as f64).sqrt(),
+        ),
+        _ => Normal::new(model, &linear, unknowns, &all),
+    };
+    let change = normal.step(&mean_values(model, cloud)).change;
     change.iter().all(|part| part.is_finite()).then_some(change)
 }
 

@@ -10,6 +10,7 @@ use crate::models::least_squares::{LeastSquares, STIFF, damped_factor};
 use crate::numbers::linalg::{Dense, dot, in_pieces};
 use crate::points::sample;
 use crate::search::equations::input::cloud::Cloud;
+use crate::search::equations::model::linear::Linear;
 use crate::search::equations::model::{Model, Workplace};
 
 /// Below this blur, the equations are linear over the length of a move, to three digits.
@@ -31,7 +32,7 @@ pub(crate) struct Linearization {
     /// Each point's squared distance.
     pub squares: Vec<f64>,
     feet: Vec<f64>,
-    /// b and W, point after point.
+    /// b and W, point after point. W is held once if all points have the same.
     pub offsets: Vec<f64>,
     weights: Vec<f64>,
     has_precise_points: bool,
@@ -40,6 +41,9 @@ pub(crate) struct Linearization {
 impl Linearization {
     pub fn new(model: &Model, cloud: &Cloud) -> Self {
         let r = model.count();
+        if let Some(linear) = model.linear(cloud, model.fit_floor(1.0)) {
+            return Self::of_linear(&linear, cloud);
+        }
         let pieces = model.each(cloud, model.fit_floor(1.0), |workplace, points| {
             let Workplace {
                 evaluator,
@@ -79,6 +83,36 @@ impl Linearization {
         }
         all.has_precise_points = (0..cloud.count()).any(|p| cloud.noise.weight(p) > STIFF);
         all
+    }
+
+    fn of_linear(linear: &Linear, cloud: &Cloud) -> Self {
+        let entries = |matrix: &Mat<f64>| -> Vec<f64> {
+            matrix
+                .col_iter()
+                .flat_map(|column| column.iter().copied())
+                .collect()
+        };
+        let forces = linear.weights.times(&linear.values);
+        Self {
+            squares: (0..cloud.count())
+                .map(|p| dot(forces.col_as_slice(p), linear.values.col_as_slice(p)))
+                .collect(),
+            feet: (0..cloud.count())
+                .flat_map(|p| cloud.moved(p, linear.shift(p)))
+                .collect(),
+            offsets: entries(&linear.values),
+            weights: entries(&linear.weights),
+            has_precise_points: false,
+        }
+    }
+
+    /// W at point `p`, for `r` equations.
+    fn weights(&self, p: usize, r: usize) -> &[f64] {
+        &self.weights[if self.weights.len() == r * r {
+            0
+        } else {
+            p * r * r
+        }..][..r * r]
     }
 
     fn with_capacity(points: usize, variables: usize, equations: usize) -> Self {
@@ -170,7 +204,7 @@ impl<'a> Normal<'a> {
         kept: &[usize],
     ) -> Self {
         let (r, s, size) = (model.count(), kept.len() as f64, unknowns.count as f64);
-        let is_stiff = |p: &usize| (0..r).any(|i| linear.weights[(p * r + i) * r + i] > STIFF);
+        let is_stiff = |p: &usize| (0..r).any(|i| linear.weights(*p, r)[i * r + i] > STIFF);
         let (stiff, ordinary) = kept.iter().partition(|p| is_stiff(p));
         let mut normal = Self {
             model,
@@ -191,6 +225,23 @@ impl<'a> Normal<'a> {
             (normal.ordinary, normal.stiff) = (kept.to_vec(), Vec::new());
         }
         normal
+    }
+
+    /// The problem on all the points of a linearisation, with the `factor` of the fit to those.
+    pub fn with_factor(
+        model: &'a Model,
+        linear: &'a Linearization,
+        unknowns: &'a Unknowns,
+        factor: Mat<f64>,
+    ) -> Self {
+        Self {
+            ordinary: (0..linear.squares.len()).collect(),
+            stiff: Vec::new(),
+            factor: Some(factor),
+            model,
+            linear,
+            unknowns,
+        }
     }
 
     /// For each family, its polynomials at the feet of the `points`.
@@ -222,7 +273,7 @@ impl<'a> Normal<'a> {
                 let mut weighted = Mat::<f64>::zeros(points.len(), *count);
                 for (i, &(family, first)) in places.iter().enumerate() {
                     for (j, &(other, start)) in places[..=i].iter().enumerate() {
-                        let weight = |&p: &usize| self.linear.weights[(p * r + i) * r + j];
+                        let weight = |&p: &usize| self.linear.weights(p, r)[i * r + j];
                         let weights: Vec<f64> = points.iter().map(weight).collect();
                         for t in 0..rows[other].ncols() {
                             let factors = rows[other].col_as_slice(t).iter().zip(&weights);
@@ -240,6 +291,24 @@ impl<'a> Normal<'a> {
         (sums.into_iter().reduce(|a, b| a + b)).unwrap_or_else(|| Mat::zeros(*count, *count))
     }
 
+    /// W b for each of the `points`, as a column.
+    fn forces(&self, points: &[usize], values: impl Fn(usize, usize) -> f64) -> Mat<f64> {
+        let r = self.model.count();
+        if self.linear.weights.len() == r * r {
+            return MatRef::from_column_major_slice(&self.linear.weights, r, r)
+                .times(Mat::from_fn(r, points.len(), |j, i| values(i, j)));
+        }
+        let mut forces = Mat::<f64>::zeros(r, points.len());
+        for (i, &p) in points.iter().enumerate() {
+            let force = forces.col_as_slice_mut(i);
+            for (j, row) in self.linear.weights(p, r).chunks(r).enumerate() {
+                let value = values(i, j);
+                (force.iter_mut().zip(row)).for_each(|(force, weight)| *force += weight * value);
+            }
+        }
+        forces
+    }
+
     /// Σ φ ⊗ W b over the `points`, where `values` gives b for the i-th of them and an equation.
     fn pulled_back(
         &self,
@@ -247,18 +316,7 @@ impl<'a> Normal<'a> {
         rows: &[Mat<f64>],
         values: impl Fn(usize, usize) -> f64,
     ) -> Col<f64> {
-        let r = self.model.count();
-        let mut forces = Mat::<f64>::zeros(r, points.len());
-        for (i, &p) in points.iter().enumerate() {
-            let force = forces.col_as_slice_mut(i);
-            for (j, row) in self.linear.weights[p * r * r..][..r * r]
-                .chunks(r)
-                .enumerate()
-            {
-                let value = values(i, j);
-                (force.iter_mut().zip(row)).for_each(|(force, weight)| *force += weight * value);
-            }
-        }
+        let forces = self.forces(points, values);
         let mut sums = Vec::with_capacity(self.unknowns.count);
         for (family, rows) in self.model.families.iter().zip(rows) {
             let own = forces.subrows(family.equations.start, family.equations.len());
@@ -313,7 +371,7 @@ impl<'a> Normal<'a> {
         for points in self.stiff.chunks(PIECE) {
             let values = self.rows(points);
             for (place, &p) in points.iter().enumerate() {
-                let weights = &self.linear.weights[p * r * r..][..r * r];
+                let weights = self.linear.weights(p, r);
                 let weights = MatRef::from_column_major_slice(weights, r, r).to_owned();
                 let Some(root) = damped_factor(weights) else {
                     continue;

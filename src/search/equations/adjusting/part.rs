@@ -3,6 +3,7 @@
 use super::refinement::Fit;
 use super::span::Span;
 use crate::error::Result;
+use crate::fitting::precision::Limits;
 use crate::numbers::scalar::Scalar;
 use crate::points::sample;
 use crate::search::equations::finding::trimming::Trimming;
@@ -11,8 +12,9 @@ use crate::search::equations::input::frame::Frame;
 use crate::search::equations::output::equations::{Equation, solved};
 use crate::search::equations::output::surface::Surface;
 
-/// The most numbers that the final fit holds for its points. Past that, it uses a sample too.
-const FITTED_NUMBERS: usize = 1 << 25;
+/// The most numbers that the final fit holds for its points, if they take no more than half the budget. Past that,
+/// it uses a sample too.
+const FITTED_NUMBERS: u64 = 1 << 26;
 
 /// The ties among the exact columns, or the equations that the noise bears on.
 pub(crate) struct Part {
@@ -36,13 +38,16 @@ impl Part {
     }
 
     /// Fits the equations to all the points, if they were found on a sample.
-    pub fn widen(&mut self) {
+    pub fn widen(&mut self, limits: Limits) {
         let (model, count) = (&self.fit.model, self.cloud.count());
         if self.rows.len() == count || self.fit.normal.is_none() {
             return;
         }
-        let each = model.count().pow(2) + model.monomials.len();
-        let rows = sample(count, (FITTED_NUMBERS / each).max(self.rows.len()));
+        let numbers = FITTED_NUMBERS.min(limits.memory_budget / 16) as usize;
+        let rows = sample(
+            count,
+            (numbers / model.numbers_for_each_point(&self.cloud)).max(self.rows.len()),
+        );
         let sampled = (rows.len() < count).then(|| self.cloud.subset(&rows));
         let cloud = sampled.as_ref().unwrap_or(&self.cloud);
         match Fit::new(model.clone(), cloud, None, self.trimming) {

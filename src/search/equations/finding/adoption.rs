@@ -117,6 +117,7 @@ pub(crate) fn adopt(
     cloud: &Cloud,
     trimming: Trimming,
     limit: f64,
+    is_affordable: &mut dyn FnMut(&Model) -> bool,
 ) -> Option<Fit> {
     let mut candidates = survey.candidates(limit);
     // Exact equations say nothing on the noise, so they are kept apart from those that do.
@@ -132,11 +133,15 @@ pub(crate) fn adopt(
     let models = (1..=candidates.len())
         .rev()
         .filter_map(|count| extended(&known.model, survey, &candidates[..count], &core, limit));
-    models.take(ATTEMPTS).find_map(|model| {
-        let cut = (model.codimension - known.model.codimension) as f64;
-        let fit = Fit::new(model, cloud, Some(start.clone()), trimming)?;
-        // Near a singular point, rounding error alone makes for long distances.
-        let is_exact = fit.model.exact == fit.model.codimension;
-        (is_exact || fit.mean_square() - known.mean_square() <= cut * limit * limit).then_some(fit)
-    })
+    models
+        .take(ATTEMPTS)
+        .take_while(is_affordable)
+        .find_map(|model| {
+            let cut = (model.codimension - known.model.codimension) as f64;
+            let fit = Fit::new(model, cloud, Some(start.clone()), trimming)?;
+            // Near a singular point, rounding error alone makes for long distances.
+            let is_exact = fit.model.exact == fit.model.codimension;
+            (is_exact || fit.mean_square() - known.mean_square() <= cut * limit * limit)
+                .then_some(fit)
+        })
 }

@@ -6,6 +6,8 @@ use super::adoption::adopt;
 use super::survey::{Stage, Survey};
 use super::ties::Ties;
 use super::trimming::Trimming;
+use crate::error::Error;
+use crate::fitting::precision::Limits;
 use crate::search::equations::adjusting::refinement::Fit;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::model::Model;
@@ -40,6 +42,9 @@ pub(crate) struct Search<'a> {
     pub observer: Observer<'a>,
     pub trials: Vec<DegreeTrial>,
     pub ties: Ties,
+    pub limits: Limits,
+    /// Why the equations that were found could not be fitted, which ends the search.
+    pub refusal: Option<Error>,
 }
 
 /// The most terms that a search with these settings can come to.
@@ -60,7 +65,9 @@ impl Search<'_> {
                 return (fit, Stop::Dimension);
             }
             match self.cut(&fit) {
-                (Some(next), Stop::Cancelled) => return (next, Stop::Cancelled),
+                (Some(next), stop) if stop == Stop::Cancelled || self.refusal.is_some() => {
+                    return (next, stop);
+                }
                 (Some(next), _) => fit = next,
                 (None, stop) => return (fit, stop),
             }
@@ -151,14 +158,27 @@ impl Search<'_> {
             let found = sharp.filter(|&noise| is_wanted(noise)).and_then(|noise| {
                 let own = (SAME_NOISE * noise).max(self.cloud.resolution);
                 let limit = stage.limit.unwrap_or(own);
-                let fit = adopt(known, &survey, self.cloud, self.trimming, limit)?;
+                let fit = adopt(
+                    known,
+                    &survey,
+                    self.cloud,
+                    self.trimming,
+                    limit,
+                    &mut |model| {
+                        self.refusal = self
+                            .limits
+                            .check_memory::<f64>(model.numbers(self.cloud), 53)
+                            .err();
+                        self.refusal.is_none()
+                    },
+                )?;
                 Some((fit, noise, self.trials.len() - 1))
             });
             // With a known limit, one more degree is enough to show whether it would fit far better.
             let looked_ahead = found.is_none() && best.is_some() && stage.limit.is_some();
             best = found.or(best);
             let is_exact = (best.as_ref()).is_some_and(|best| best.1 <= self.cloud.resolution);
-            if looked_ahead || is_exact {
+            if looked_ahead || is_exact || self.refusal.is_some() {
                 break Stop::Work;
             }
             degree += 1;

@@ -8,8 +8,10 @@
 use faer::MatRef;
 
 use super::trimming::Trimming;
+use crate::numbers::linalg::Dense;
 use crate::points::sample;
 use crate::search::equations::model::each;
+use crate::search::equations::model::linear::has_one_jacobian;
 use crate::search::equations::model::patch::Patch;
 use crate::search::equations::model::support::Support;
 use crate::search::equations::model::system::System;
@@ -85,6 +87,18 @@ pub(crate) fn squares(
     columns: MatRef<'_, f64>,
 ) -> Vec<(f64, f64)> {
     let (cloud, r) = (&patch.cloud, columns.ncols());
+    if has_one_jacobian(&support.monomials, cloud)
+        && patch.has_shared_normals()
+        && cloud.count() > 1
+    {
+        let (first, values) = (
+            squares(&patch.subset(&[0]), support, columns),
+            support.monomials.matrix(cloud.iter()).times(columns),
+        );
+        return (0..cloud.count() * r)
+            .map(|place| (values[(place / r, place % r)].powi(2), first[place % r].1))
+            .collect();
+    }
     let system = System::new(&support.monomials, columns);
 
     let pieces = each(&system, r, cloud, 1.0, |workplace, points| {

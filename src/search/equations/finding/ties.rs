@@ -85,6 +85,7 @@ impl Ties {
             &self.cloud,
             self.trimming,
             limit,
+            &mut |_| true,
         )
     }
 }

@@ -1,6 +1,7 @@
 //! The equations found so far.
 
 pub(crate) mod convexity;
+pub(crate) mod linear;
 pub(crate) mod monomials;
 pub(crate) mod patch;
 pub(crate) mod support;
@@ -14,6 +15,7 @@ use super::input::cloud::Cloud;
 
 use crate::fitting::zero_set::{Projector, orthonormalizer};
 use crate::numbers::linalg::{Dense, in_pieces};
+use linear::{Linear, has_one_jacobian};
 use monomials::Monomials;
 use system::System;
 
@@ -169,6 +171,32 @@ impl Model {
         }
     }
 
+    pub fn linear(&self, cloud: &Cloud, floor: f64) -> Option<Linear> {
+        Linear::new(&self.monomials, self.coefficients.as_ref(), cloud, floor)
+    }
+
+    /// The numbers that a fit to the `cloud` holds, with the error bars of its equations.
+    pub fn numbers(&self, cloud: &Cloud) -> f64 {
+        let (r, k) = (self.count() as f64, self.monomials.len() as f64);
+        let widths = self
+            .families
+            .iter()
+            .map(|family| family.equations.len() * (family.directions.ncols() + 1).pow(2));
+        cloud.count() as f64 * self.numbers_for_each_point(cloud) as f64
+            + 3.0 * widths.sum::<usize>() as f64
+            + 6.0 * r * k
+    }
+
+    /// Two steps are held at a time, and one of them twice while it is put together.
+    pub fn numbers_for_each_point(&self, cloud: &Cloud) -> usize {
+        let weights = if has_one_jacobian(&self.monomials, cloud) {
+            0
+        } else {
+            self.count().pow(2)
+        };
+        3 * (weights + self.count() + cloud.variables) + self.monomials.len()
+    }
+
     pub fn system(&self) -> System<'_> {
         System::new(&self.monomials, self.coefficients.as_ref())
     }
@@ -176,7 +204,14 @@ impl Model {
     /// The gradients at a sample of the points, one below the other, with a column for each equation.
     /// The squared length of a column is its mean squared slope.
     pub fn slopes(&self, cloud: &Cloud) -> Mat<f64> {
-        let (cloud, r) = (cloud.sample(SAMPLE), self.count());
+        let (cloud, r) = (
+            cloud.sample(if has_one_jacobian(&self.monomials, cloud) {
+                1
+            } else {
+                SAMPLE
+            }),
+            self.count(),
+        );
         let (s, n, system) = (cloud.count(), cloud.variables, self.system());
         let (mut evaluator, mut local) = (system.evaluator(), vec![0.0; r * (n + 1)]);
         let (mut slopes, rest) = (Vec::with_capacity(s * n * r), vec![0.0; n]);

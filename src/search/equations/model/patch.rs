@@ -10,7 +10,7 @@ const KEPT_DISTANCE: f64 = 0.2;
 pub(crate) struct Patch {
     pub cloud: Cloud,
     pub codimension: usize,
-    /// For each point, so many orthonormal normals.
+    /// For each point, so many orthonormal normals; or once, if all points have the same.
     normals: Vec<f64>,
 }
 
@@ -18,7 +18,24 @@ impl Patch {
     pub fn new(model: &Model, mut cloud: Cloud) -> Self {
         let (r, codimension) = (model.count(), model.codimension);
         let mut normals = Vec::new();
-        if r > 0 {
+        if let Some(linear) = model.linear(&cloud, model.foot_floor()) {
+            let jacobian: Vec<f64> = linear
+                .jacobian
+                .col_iter()
+                .flat_map(|column| column.iter().copied())
+                .collect();
+            add_normals(&jacobian, r, codimension, &mut normals);
+            let mut places = Vec::with_capacity(cloud.places.len());
+            for p in 0..cloud.count() {
+                let shift: Vec<f64> = linear
+                    .shift(p)
+                    .iter()
+                    .map(|e| e * (1.0 - KEPT_DISTANCE))
+                    .collect();
+                places.extend(cloud.moved(p, &shift));
+            }
+            cloud.places = places.into();
+        } else if r > 0 {
             let pieces = model.each(&cloud, model.foot_floor(), |workplace, points| {
                 let Workplace {
                     evaluator,
@@ -45,7 +62,12 @@ impl Patch {
     }
 
     pub fn subset(&self, chosen: &[usize]) -> Self {
-        let normals = chosen.iter().flat_map(|&p| self.normals(p).flatten());
+        let own = if self.has_shared_normals() {
+            &[0]
+        } else {
+            chosen
+        };
+        let normals = own.iter().flat_map(|&p| self.normals(p).flatten());
         Self {
             cloud: self.cloud.subset(chosen),
             codimension: self.codimension,
@@ -53,9 +75,18 @@ impl Patch {
         }
     }
 
+    pub fn has_shared_normals(&self) -> bool {
+        self.normals.len() == self.codimension * self.cloud.variables
+    }
+
     fn normals(&self, p: usize) -> impl Iterator<Item = &[f64]> {
         let (n, c) = (self.cloud.variables, self.codimension);
-        self.normals[p * c * n..][..c * n].chunks_exact(n)
+        self.normals[if self.has_shared_normals() {
+            0
+        } else {
+            p * c * n
+        }..][..c * n]
+            .chunks_exact(n)
     }
 
     /// Keeps the part of `vector` that lies along the zero set at point `p`, and returns its square.

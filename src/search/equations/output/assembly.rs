@@ -9,6 +9,7 @@ use super::surface::{Projections, Surface};
 use super::uncertainty::{ErrorBars, Uncertain, roots};
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
+use crate::fitting::precision::Limits;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 use crate::search::equations::adjusting::part::Part;
@@ -78,8 +79,8 @@ impl Found {
     }
 
     /// Fits the equations to all the points. Ties that held only on the sample go.
-    pub fn widen(&mut self) {
-        self.parts_mut().for_each(Part::widen);
+    pub fn widen(&mut self, limits: Limits) {
+        self.parts_mut().for_each(|part| part.widen(limits));
         self.ties
             .take_if(|ties| ties.fit.noise() > ties.cloud.resolution);
     }

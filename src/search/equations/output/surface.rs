@@ -12,6 +12,7 @@ use crate::points::EmpiricalPoints;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::input::frame::Frame;
 use crate::search::equations::model::convexity::Convexity;
+use crate::search::equations::model::linear::Linear;
 use crate::search::equations::model::monomials::Monomials;
 use crate::search::equations::model::system::System;
 use crate::search::equations::model::{Model, Workplace, each};
@@ -205,12 +206,22 @@ impl<T: Scalar> Surface<T> {
         let system = System::new(&self.monomials, rounded.as_ref());
         let convexity = Convexity::new(&self.monomials, rounded.as_ref());
         let (unit, bits) = (frame.unit.to_f64(), frame.bits());
+        let linear = (bits == f64::MANTISSA_DIGITS)
+            .then(|| Linear::new(&self.monomials, rounded.as_ref(), cloud, self.floor))
+            .flatten();
+        let linear = linear.filter(|linear| linear.lands(cloud.resolution));
         let pieces = each(&system, r, cloud, self.floor, |workplace, stretch| {
             let (mut distances, mut feet) = (Vec::new(), Vec::with_capacity(stretch.len() * n));
             let mut displacement = Vec::with_capacity(n);
             for p in stretch {
                 let (point, size) = (points.point(p), cloud.noise.size(p));
-                let found = nearest(workplace, &convexity, cloud, p);
+                let found = match &linear {
+                    Some(linear) => {
+                        workplace.shift.copy_from_slice(linear.shift(p));
+                        length(linear.shift(p)).to_f64()
+                    }
+                    None => nearest(workplace, &convexity, cloud, p),
+                };
                 let (root, shift) = (cloud.noise.root(p), &workplace.shift);
                 displacement.clear();
                 displacement.extend((0..n).map(|j| T::from_f64(root.displacement(j, shift), bits)));

@@ -5,7 +5,7 @@ use stable_border_basis::{EmpiricalPoints, Error, Scalar, Variety, WideFloat};
 
 use super::{distance, with_tolerance};
 use crate::common::Wide;
-use crate::common::shapes::{NOISE, Rows, named, noisy, normal};
+use crate::common::shapes::{NOISE, Rows, low_rank, named, noisy, normal};
 
 #[test]
 fn data_exact_to_rounding_work_with_any_tolerance_or_none() {
@@ -189,5 +189,45 @@ fn coefficients_that_are_exactly_zero_end_the_refinement() {
     for bits in [64, 128, 500] {
         parabola::<WideFloat>(bits);
         parabola::<Wide>(bits);
+    }
+}
+
+/// Several linear equations share one Jacobian, unless each point has noise of its own.
+#[test]
+fn many_linear_equations_are_the_same_by_either_route_and_keep_the_budget() {
+    let rng = &mut fastrand::Rng::with_seed(21);
+    for n in [8, 9, 40] {
+        let rows = noisy(&low_rank(rng, 200, 3, n), 0.001, rng);
+        let (points, builder) = (
+            EmpiricalPoints::new(&rows, vec![0.003; n]).unwrap(),
+            Variety::builder().max_degree(1),
+        );
+        let shared = builder.compute(&points).unwrap();
+        let each = builder.clone().point_tolerances(vec![vec![0.003; n]; 200]);
+        let own = each.compute(&points).unwrap();
+        assert_eq!(
+            (
+                shared.dimension(),
+                shared.equations().len(),
+                own.dimension()
+            ),
+            (3, n - 3, 3)
+        );
+        for (a, b) in shared
+            .projections()
+            .distances()
+            .iter()
+            .zip(own.projections().distances())
+        {
+            assert!((a - b).abs() < 1e-3);
+        }
+        assert!(shared.evaluate(shared.projections().feet()).unwrap().amax() < 1e-9);
+        let is_refused = |builder: stable_border_basis::VarietyBuilder| {
+            matches!(
+                builder.memory_budget(2 << 20).compute(&points),
+                Err(Error::MemoryBudget { .. })
+            )
+        };
+        assert_eq!((is_refused(builder), is_refused(each)), (false, n == 40));
     }
 }
