@@ -81,6 +81,7 @@ pub use fitting::relations::{Accuracy, Evaluations};
 #[cfg(feature = "csv")]
 pub use io::reader::{Reader, Table};
 pub use io::text::Variables;
+pub use models::explanation::{Best, Explanation};
 pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
 pub use models::noise::{ColumnNoise, PointNoise};
 pub use models::pieces::{Piece, Pieces, PiecesBuilder, PiecesProgress};

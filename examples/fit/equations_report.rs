@@ -11,7 +11,7 @@ use stable_border_basis::QuadricKind::{Circle, Cone, Cylinder, Parabola, Sphere}
 use crate::ideal_report::{SHOWN, polynomial};
 use crate::options::Options;
 use crate::rows::Verdict;
-use crate::{Outcome, shape};
+use crate::shape;
 
 /// The longest of several equations that text output shows, in bytes.
 const LONG: usize = 600;
@@ -91,15 +91,16 @@ impl<'a, T: Scalar> Report<'a, T> {
         table: &'a Table,
         points: &'a EmpiricalPoints<T>,
         variety: &'a Variety<T>,
-    ) -> Outcome<Self> {
+        shape: Option<Shape>,
+    ) -> Self {
         let mut tolerances = points
             .tolerance()
             .iter()
             .map(T::to_f64)
             .filter(|t| *t > 0.0);
         let first = tolerances.next();
-        Ok(Self {
-            shape: options.variety(table)?.named_shape(variety, points)?,
+        Self {
+            shape,
             names: table.names(),
             scale: first.filter(|first| {
                 tolerances.all(|other| other == *first) && table.point_tolerances().is_none()
@@ -107,7 +108,7 @@ impl<'a, T: Scalar> Report<'a, T> {
             has_tolerance: options.has_tolerance(),
             points,
             variety,
-        })
+        }
     }
 
     pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
@@ -228,7 +229,8 @@ impl<'a, T: Scalar> Report<'a, T> {
         }
     }
 
-    pub fn text(&self) -> String {
+    /// The headline and the equations.
+    fn opening(&self) -> Vec<String> {
         let (mut lines, readable) = (vec![self.headline()], self.variety.readable());
         let mut hidden = 0;
         for (i, (equation, text)) in self.variety.equations().iter().zip(&readable).enumerate() {
@@ -248,6 +250,31 @@ impl<'a, T: Scalar> Report<'a, T> {
                 "  {hidden} are too long or too many to show: `--format plain` lists them all"
             ));
         }
+        lines
+    }
+
+    /// What the equations are, and the name of their shape if it has one.
+    pub fn brief(&self) -> String {
+        let mut lines = self.opening();
+        lines.retain(|line| self.shape.is_none() || !line.starts_with("Standard errors"));
+        match &self.shape {
+            Some(shape) => {
+                lines.push(format!("Shape: {}", shape.kind()));
+                lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
+                lines.push(format!("Rms distance: {}.", rough(shape.rms_distance())));
+            }
+            None => lines.extend(
+                self.geometry()
+                    .into_iter()
+                    .chain(self.warnings())
+                    .chain(self.quality()),
+            ),
+        }
+        lines.join("\n")
+    }
+
+    pub fn text(&self) -> String {
+        let mut lines = self.opening();
         lines.extend(self.geometry());
         lines.extend(self.warnings());
         if let Some(shape) = &self.shape {

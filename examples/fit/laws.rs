@@ -30,6 +30,11 @@ pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<(
 }
 
 pub fn report(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write) -> Outcome<()> {
+    write_files(options, table, laws)?;
+    write(options, table, laws, out)
+}
+
+pub fn write_files(options: &Options, table: &Table, laws: &Laws) -> Outcome<()> {
     if let Some(path) = &options.plot {
         plot::laws(path, table, laws)?;
     }
@@ -37,6 +42,10 @@ pub fn report(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write
         rows::write(path, table, verdicts(table, laws)?.into_iter())?;
     }
 
+    Ok(())
+}
+
+pub fn write(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write) -> Outcome<()> {
     match options.format {
         Format::Json => writeln!(out, "{}", json(table, laws))?,
         Format::Text => writeln!(out, "{}", text(table, laws, options.has_tolerance()))?,

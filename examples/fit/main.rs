@@ -1,5 +1,6 @@
-//! Finds the equations that the points in a file satisfy, and their stable border basis.
+//! Finds the equations, laws, shapes or pieces of the points in a file, or their stable border basis.
 
+mod best;
 mod equations;
 mod equations_report;
 mod formulas;
@@ -17,7 +18,7 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
-use stable_border_basis::{Error, Scalar, Table, WideFloat};
+use stable_border_basis::{Best, Error, Laws, Reader, Scalar, Table, WideFloat};
 
 use options::{Format, Options, Width};
 
@@ -37,14 +38,31 @@ fn main() -> ExitCode {
 
 /// Writes each result to `out` as soon as it is known, and remarks on the input to `notes`.
 fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome<()> {
-    let table = &options
-        .reader()
-        .read_path(&options.file)
-        .map_err(|error| match error {
-            Error::Unreadable { .. } => error.to_string(),
-            _ => format!("{}: {error}", options.file.display()),
-        })?;
+    let table = &match read(options, options.reader()) {
+        Err(error) if options.wants_the_best() => {
+            return laws_despite_gaps(options, out, notes)?.ok_or(error);
+        }
+        table => table?,
+    };
     tell_omissions(table, notes)?;
+    if options.wants_the_best() {
+        let is_scan = table.position().is_some() && options.format == Format::Json;
+        let whole = is_scan
+            .then(|| read(options, options.reader().position_only(false)))
+            .transpose()?;
+        match best::print(
+            options,
+            table,
+            whole
+                .as_ref()
+                .filter(|whole| whole.names() != table.names()),
+            out,
+        ) {
+            // Only the search for equations can go on in a scalar with more range.
+            Err(error) if matches!(error.downcast_ref(), Some(Error::CoefficientRange { .. })) => {}
+            outcome => return outcome,
+        }
+    }
     if options.laws {
         return laws::print(options, table, out);
     }
@@ -61,6 +79,46 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
         )
         .into()),
     }
+}
+
+fn read(options: &Options, reader: Reader) -> Outcome<Table> {
+    let explain = |error| match error {
+        Error::Unreadable { .. } => error.to_string(),
+        _ => format!("{}: {error}", options.file.display()),
+    };
+    Ok(reader.read_path(&options.file).map_err(explain)?)
+}
+
+/// Prints the laws of a table that only its gaps keep from being read, if it has any.
+fn laws_despite_gaps(
+    options: &Options,
+    out: &mut dyn Write,
+    notes: &mut dyn Write,
+) -> Outcome<Option<()>> {
+    let Ok(table) = read(
+        options,
+        options.reader().keep_gaps(true).bad_cells_as_gaps(false),
+    ) else {
+        return Ok(None);
+    };
+    let Some(found) = Laws::find(table.rows())
+        .ok()
+        .filter(|found| !found.laws().is_empty())
+    else {
+        return Ok(None);
+    };
+    tell_omissions(&table, notes)?;
+    writeln!(
+        notes,
+        "note: the table has gaps, so only laws were sought; --skip-bad-rows leaves those rows out"
+    )?;
+    laws::write_files(options, &table, &found)?;
+    if options.format != Format::Json {
+        return laws::write(options, &table, &found, out).map(Some);
+    }
+    let mut all = laws::json(&table, &found);
+    all["best"] = Best::Laws.to_string().into();
+    Ok(Some(writeln!(out, "{all}")?))
 }
 
 fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {

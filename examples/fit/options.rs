@@ -14,12 +14,15 @@ use crate::Outcome;
 /// Enough to multiply out the brackets of a span without losing a digit that was typed.
 const SPAN_BITS: u32 = 512;
 
-/// Finds the equations that measured points satisfy, and with a tolerance also their stable order
-/// ideal and border basis.
+/// The default memory budget, in MiB.
+const BUDGET: u32 = 4096;
+
+/// Finds what measured points hold: equations, laws or pieces, whichever explains them best. With a tolerance, it
+/// finds their equations, their stable order ideal and its border basis.
 #[derive(Parser)]
 #[command(name = "fit")]
 pub struct Options {
-    /// A CSV file with one point on each line, and a header or none
+    /// A table with one point on each line, or a scan
     pub file: PathBuf,
     /// One tolerance for all coordinates, or one for each; without it, the noise is estimated
     #[arg(
@@ -29,7 +32,7 @@ pub struct Options {
         value_name = "E[,E…]"
     )]
     tolerance: Vec<String>,
-    /// Find the equations, and skip the order ideal; implied without --tolerance
+    /// Find the equations alone
     #[arg(long, conflicts_with_all = ["certify", "thin"])]
     equations: bool,
     /// Find short laws among the columns of a table
@@ -115,7 +118,7 @@ pub struct Options {
     #[arg(long, value_name = "BITS")]
     max_precision: Option<u32>,
     /// Refuse a run that needs more memory
-    #[arg(long, value_name = "MIB", default_value_t = 4096)]
+    #[arg(long, value_name = "MIB", default_value_t = BUDGET)]
     memory_budget: u32,
     /// The columns to use, by name or by position from 1
     #[arg(long, value_delimiter = ',')]
@@ -218,7 +221,7 @@ impl Options {
             .correlation_columns(&self.correlation_columns)
             .decimal_comma(self.decimal_comma)
             .skip(self.skip)
-            .position_only(self.shape.is_some() || self.pieces)
+            .position_only(self.shape.is_some() || self.pieces || self.wants_the_best())
             .keep_gaps(self.laws)
             .bad_cells_as_gaps(true)
             .skip_bad_rows(self.skip_bad_rows);
@@ -237,6 +240,22 @@ impl Options {
 
     pub fn has_tolerance(&self) -> bool {
         !(self.tolerance.is_empty() && self.tolerance_columns.is_empty())
+    }
+
+    /// Whether no flag names a search, or is a setting of one.
+    pub fn wants_the_best(&self) -> bool {
+        let names_one = self.equations
+            || self.laws
+            || self.pieces
+            || self.shape.is_some()
+            || self.span.is_some();
+        let tells_noise = self.has_tolerance()
+            || !(self.noise_ratios.is_empty() && self.sigma_columns.is_empty())
+            || self.outliers.is_some();
+        let limits = self.max_degree.is_some()
+            || self.precision != Width::Auto
+            || self.memory_budget != BUDGET;
+        !(names_one || tells_noise || limits || self.simplify)
     }
 
     pub fn wants_only_equations(&self) -> bool {

@@ -60,12 +60,27 @@ fn ellipse() -> String {
 }
 
 #[test]
-fn a_file_alone_gives_equations_and_advice_on_strays() {
+fn a_file_alone_gives_the_best_explanation() {
     let text = fit(&ellipse(), "").unwrap();
     assert!(
-        text.contains("without 1 of the points") && text.contains("--outliers 0.03"),
+        text.contains("Piece 0: ellipse, 60 points")
+            && text.contains("Other searches: --equations"),
         "{text}"
     );
+    let found = fit_json(&ellipse(), "");
+    assert!(
+        found["best"] == "pieces" && found["outliers"] == json!([60]) && found["trials"].is_array()
+    );
+    let clean = ellipse().replace("40,3\n", "");
+    assert!(
+        fit(&clean, "").unwrap().contains("x² + 4")
+            && fit_json(&clean, "")["shape"]["kind"] == "ellipse"
+    );
+    let row = |i: u32| format!("{},{},{}\n", i % 7, i * i % 23, i % 7 + i * i % 23);
+    let gaps = "a,b,sum\n1,,4\n".to_owned() + &(0..40).map(row).collect::<String>();
+    assert!(fit(&gaps, "").unwrap().contains("sum = a + b"));
+    assert!(fit("1,2\n3,\n4,5\n", "").unwrap_err().contains("line 2"));
+
     let found = fit_json(&ellipse(), "--outliers 0.03");
     assert_eq!(
         (&found["outliers"], &found["dimension"]),

@@ -173,3 +173,9 @@ impl TermOrder {
         }
     }
 }
+
+/// The number of terms up to `degree` in so many `variables`.
+pub(crate) fn term_count(variables: usize, degree: u32) -> f64 {
+    let factors = (1..=variables).map(|j| 1.0 + f64::from(degree) / j as f64);
+    factors.product::<f64>().round()
+}

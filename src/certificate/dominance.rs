@@ -6,8 +6,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::derivatives::Derivatives;
 use super::enclosure::{Enclosure, UP};
-use super::proof::Derivatives;
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::random::Random;
 

@@ -1,5 +1,6 @@
 //! Proofs that an order ideal is stable in the full sense, or that it is not.
 
+mod derivatives;
 mod dominance;
 mod enclosure;
 mod guess;

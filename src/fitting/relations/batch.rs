@@ -2,12 +2,11 @@
 
 use nalgebra::DMatrix;
 
-use super::factored::Factorizations;
 use super::problem::Problem;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::fitting::orthogonal::{Basis, Recurrence, products, size_exponent};
-use crate::fitting::precision::{Limits, in_doubt};
+use crate::fitting::precision::in_doubt;
 use crate::numbers::linalg::{dot, length};
 use crate::numbers::rounding::SAFETY;
 use crate::numbers::scalar::{Magnitude, Scalar, narrowed, widened};
@@ -50,23 +49,6 @@ impl<T: Scalar> Evaluations<T> {
         (0..self.distances.nrows())
             .filter(|&p| !is_near(p))
             .collect()
-    }
-}
-
-impl Factorizations {
-    /// The relation of each of so many `targets` at the points of `batch`.
-    pub fn evaluate<'a, T: Scalar>(
-        &self,
-        batch: &EmpiricalPoints<T>,
-        targets: usize,
-        limits: Limits,
-        problem: impl Fn() -> Result<Problem<'a, T>>,
-    ) -> Result<Evaluations<T>> {
-        limits.check_memory::<T>(
-            4.0 * batch.count() as f64 * targets as f64,
-            batch.precision(),
-        )?;
-        self.ask(problem, |factored| factored.evaluate(batch))
     }
 }
 

@@ -8,14 +8,15 @@ use super::batch::{Evaluations, Relations};
 use super::interpolation::{Interpolator, Source};
 use super::problem::Problem;
 use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::fitting::orthogonal::Basis;
-use crate::fitting::precision::{Task, in_doubt};
-use crate::numbers::scalar::Scalar;
+use crate::fitting::precision::{Limits, Task, in_doubt};
+use crate::numbers::scalar::{Scalar, is_in_range};
 use crate::points::EmpiricalPoints;
 
 /// What can be asked of a factored problem, whatever scalar it was factored in.
-pub(super) trait Questions<T: Scalar>: Send + Sync {
+trait Questions<T: Scalar>: Send + Sync {
     fn bits(&self) -> u32;
     fn is_last(&self) -> bool;
     fn evaluate(&self, batch: &EmpiricalPoints<T>) -> Result<Evaluations<T>>;
@@ -68,7 +69,7 @@ impl<T: Scalar> Task for Factoring<'_, T> {
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
         if points.precision() <= self.beyond {
             return Err(in_doubt(
-                &crate::PowerProduct::one(points.variables()),
+                &PowerProduct::one(points.variables()),
                 points.precision(),
             ));
         }
@@ -101,8 +102,52 @@ impl fmt::Debug for Factorizations {
 }
 
 impl Factorizations {
+    /// The relation of each of so many `targets` at the points of `batch`.
+    pub fn evaluate<'a, T: Scalar>(
+        &self,
+        batch: &EmpiricalPoints<T>,
+        targets: usize,
+        limits: Limits,
+        problem: impl Fn() -> Result<Problem<'a, T>>,
+    ) -> Result<Evaluations<T>> {
+        limits.check_memory::<T>(
+            4.0 * batch.count() as f64 * targets as f64,
+            batch.precision(),
+        )?;
+        self.ask(problem, |factored| factored.evaluate(batch))
+    }
+
+    /// The `problem` has one term for each of the `points`.
+    pub fn interpolate<'a, T: Scalar>(
+        &self,
+        points: &EmpiricalPoints<T>,
+        problem: impl Fn() -> Result<Problem<'a, T>>,
+        source: Source<'_, T>,
+    ) -> Result<Polynomial<T>> {
+        match source {
+            Source::Values(values) if values.len() != points.count() => {
+                let (expected, found) = (points.count(), values.len());
+                return Err(Error::ValueCount { expected, found });
+            }
+            Source::Values(values) => {
+                if let Some(point) = values.iter().position(|value| !is_in_range(value)) {
+                    return Err(Error::InvalidValue { point });
+                }
+            }
+            Source::Polynomial(polynomial) => {
+                PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
+                if !polynomial.terms().all(|(_, c)| is_in_range(c)) {
+                    return Err(Error::InvalidValue { point: 0 });
+                }
+            }
+        }
+        self.ask(problem, |factored| {
+            factored.interpolate(source, points.precision())
+        })
+    }
+
     /// The answer at the first precision that is sure of it, so that earlier calls make no difference.
-    pub(super) fn ask<'a, T: Scalar, R>(
+    fn ask<'a, T: Scalar, R>(
         &self,
         problem: impl Fn() -> Result<Problem<'a, T>>,
         question: impl Fn(&dyn Questions<T>) -> Result<R>,

@@ -4,9 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::accuracy::RELIABLE;
-use super::factored::Factorizations;
 use super::monomials::Expansion;
-use super::problem::Problem;
+
 use crate::algebra::polynomial::{Polynomial, term_value};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
@@ -15,7 +14,7 @@ use crate::fitting::precision::in_doubt;
 use crate::numbers::linalg::{column, inner_products, length, zeros};
 use crate::numbers::random::Random;
 use crate::numbers::rounding::SAFETY;
-use crate::numbers::scalar::{Magnitude, Scalar, is_in_range, narrowed, widened};
+use crate::numbers::scalar::{Magnitude, Scalar, narrowed, widened};
 use crate::points::EmpiricalPoints;
 
 /// Up to this many terms, wider arithmetic is cheap, and the coefficients get all their digits.
@@ -43,37 +42,6 @@ impl<T> Clone for Source<'_, T> {
 }
 
 impl<T> Copy for Source<'_, T> {}
-
-impl Factorizations {
-    /// The `problem` has one term for each of the `points`.
-    pub fn interpolate<'a, T: Scalar>(
-        &self,
-        points: &EmpiricalPoints<T>,
-        problem: impl Fn() -> Result<Problem<'a, T>>,
-        source: Source<'_, T>,
-    ) -> Result<Polynomial<T>> {
-        match source {
-            Source::Values(values) if values.len() != points.count() => {
-                let (expected, found) = (points.count(), values.len());
-                return Err(Error::ValueCount { expected, found });
-            }
-            Source::Values(values) => {
-                if let Some(point) = values.iter().position(|value| !is_in_range(value)) {
-                    return Err(Error::InvalidValue { point });
-                }
-            }
-            Source::Polynomial(polynomial) => {
-                PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
-                if !polynomial.terms().all(|(_, c)| is_in_range(c)) {
-                    return Err(Error::InvalidValue { point: 0 });
-                }
-            }
-        }
-        self.ask(problem, |factored| {
-            factored.interpolate(source, points.precision())
-        })
-    }
-}
 
 /// Values at the points, over 2^`exponent`, with the norm of their error on that scale.
 struct Values<W> {

@@ -98,6 +98,12 @@ impl PiecesBuilder {
         self
     }
 
+    /// Pieces without a name leave out the terms that the data cannot tell from zero.
+    pub(crate) fn with_short_equations(mut self) -> Self {
+        self.variety = self.variety.simplify(true);
+        self
+    }
+
     /// Finds the pieces.
     ///
     /// # Errors

@@ -13,6 +13,9 @@ use crate::search::equations::model::monomials::Monomials;
 use crate::search::equations::statistics::mean;
 use crate::search::equations::{Variety, VarietyBuilder};
 
+/// The share of the members that may be strays after all.
+const STRAYS: f64 = 0.05;
+
 pub(super) struct Fitter<'a> {
     pub points: &'a EmpiricalPoints,
     pub placed: &'a Placed,
@@ -74,10 +77,24 @@ impl Fitter<'_> {
             self.builder.clone().max_degree(degree),
             |variety: &Variety| variety.dimension() == locus.dimension(),
         );
-        if let Some(variety) =
-            determined(builder.compute(&self.points(members, 1.0)?))?.filter(is_right)
-        {
-            return Ok(Some(variety));
+        let count = if let Locus::Implicit(own) = locus {
+            own.equations.len()
+        } else {
+            locus.codimension()
+        };
+        // A few strays that lie on some of the equations would hide the others.
+        for strays in [0.0, STRAYS] {
+            let found = determined(
+                builder
+                    .clone()
+                    .outliers(strays)
+                    .compute(&self.points(members, 1.0)?),
+            )?;
+            if let Some(variety) = found
+                .filter(|own| is_right(own) && (own.equations().len() == count || strays > 0.0))
+            {
+                return Ok(Some(variety));
+            }
         }
         let probe = &mut Probe::new(locus.variables());
         let square = mean(

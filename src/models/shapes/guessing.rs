@@ -6,7 +6,7 @@ use super::pose::{FIRST_SIZE, FIRST_TURN, Pose, Vector, vector};
 use super::view::View;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
-use crate::search::equations::finding::consensus::loneliness;
+
 use crate::search::equations::finding::trimming::Trimming;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::statistics::{mean, quantile};
@@ -144,7 +144,7 @@ impl Quest {
     /// The pose that is nearest to the share of the points that `trimming` must keep.
     pub fn guess_among_strays(&self, cloud: &Cloud, trimming: Trimming) -> Option<Pose> {
         let cloud = &cloud.subset(&cloud.varied_sample(POINTS.1));
-        let (count, lonely) = (cloud.count(), loneliness(cloud));
+        let (count, lonely) = (cloud.count(), cloud.loneliness());
         let share = (count - trimming.allowed(count)) as f64 / count as f64 - 1e-9;
         let lowest = |values: &[f64], share: f64| {
             let edge = quantile(values.iter().copied(), share);

@@ -1,12 +1,12 @@
 //! The size of a run, checked against the memory budget.
 
 use super::settings::Settings;
+use crate::algebra::power_product::term_count;
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
 use crate::fitting::orthogonal::Basis;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::search::equations::model::monomials::term_count;
 
 /// After a rise in precision, the basis gets room for this many terms, or for twice those that it holds.
 const LEAST_ROOM: usize = 512;

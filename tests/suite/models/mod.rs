@@ -1,5 +1,6 @@
 //! Models of measurements.
 
+mod explanation;
 mod laws;
 mod pieces;
 mod shapes;

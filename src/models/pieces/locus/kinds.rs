@@ -1,6 +1,7 @@
 //! The kinds of locus that a search may try, and their quick fits.
 
 use super::{Axes, Implicit, Locus};
+use crate::algebra::power_product::term_count;
 use crate::models::shapes::ShapeKind;
 use crate::models::shapes::adjustment::{Adjustment, Effort};
 use crate::models::shapes::guessing::{Breadth, Quest};
@@ -8,7 +9,6 @@ use crate::points::EmpiricalPoints;
 use crate::search::equations::Variety;
 use crate::search::equations::input::cloud::Cloud;
 use crate::search::equations::model::Model as Equations;
-use crate::search::equations::model::monomials::term_count;
 use crate::search::equations::model::support::Support;
 
 /// A single equation is tried up to this degree, and with at most so many terms.

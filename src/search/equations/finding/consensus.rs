@@ -8,7 +8,7 @@ use super::spectrum::Spectrum;
 use super::trimming::Trimming;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
-use crate::search::equations::input::cloud::Cloud;
+
 use crate::search::equations::statistics::{mean, median, quantile};
 
 /// The multiply-adds that the starts at one degree share, counted as s·k² for a round.
@@ -24,12 +24,16 @@ const ROUNDS: [usize; 3] = [5, 8, 8];
 /// close to all of them to count.
 const TOGETHER: f64 = 1.5;
 
-/// The neighbour whose distance tells how crowded the surroundings of a point are.
-const NEIGHBOUR: usize = 4;
-
 /// A point with more than this many times the mean leverage is not trusted.
 const LEVERAGE: f64 = 4.0;
 
+/// The steps in which points of high leverage are taken out, and the share that goes from a start or the result.
+const PEELING: (usize, f64) = (4, 0.1);
+
+/// A point loses weight beyond about this many times the median squared distance.
+const REACH: f64 = 4.0;
+
+/// One start, and where reweighting has taken it.
 #[derive(Clone)]
 struct Attempt {
     weights: Vec<f64>,
@@ -37,6 +41,24 @@ struct Attempt {
     distances: Vec<f64>,
     /// Their mean over the points that must be kept.
     score: f64,
+}
+
+/// For each point, the squares of the values and of the slopes of the steepest polynomials, summed over those.
+fn values_and_slopes(spectrum: &Spectrum<'_>, weights: &[f64]) -> Option<Vec<(f64, f64)>> {
+    let steepest = spectrum.steepest(weights);
+    let reach = steepest.first()?.distance * TOGETHER;
+    let followed = &steepest[..steepest.partition_point(|steep| steep.distance <= reach)];
+    let columns = spectrum
+        .support
+        .spread(followed.iter().map(|steep| &steep.coefficients[..]));
+    let mut sums = Vec::new();
+    for own in squares(spectrum.patch, spectrum.support, columns.as_ref()).chunks(followed.len()) {
+        sums.push((
+            own.iter().map(|square| square.0).sum(),
+            own.iter().map(|square| square.1).sum(),
+        ));
+    }
+    Some(sums)
 }
 
 impl Attempt {
@@ -48,84 +70,83 @@ impl Attempt {
         }
     }
 
+    /// One fit with the weights, and new weights from its distances. At least this `share` of the points are no strays.
     fn advance(&mut self, spectrum: &Spectrum<'_>, share: f64) -> Option<()> {
-        let steepest = spectrum.steepest(&self.weights);
-        let reach = steepest.first()?.distance * TOGETHER;
-        let r = steepest.partition_point(|steep| steep.distance <= reach);
-        let followed = steepest[..r].iter().map(|steep| &steep.coefficients[..]);
-        let columns = spectrum.support.spread(followed);
-        let add = |all: &[(f64, f64)]| all.iter().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
-        let sums: Vec<(f64, f64)> = squares(spectrum.patch, spectrum.support, columns.as_ref())
-            .chunks(r)
-            .map(add)
-            .collect();
+        let sums = values_and_slopes(spectrum, &self.weights)?;
         self.distances = distances(sums.iter().copied());
         let edge = quantile(self.distances.iter().copied(), share);
-        self.score = mean(self.distances.iter().copied().filter(|&d| d <= edge));
-        let scale = 4.0 * median(self.distances.iter().copied()) + f64::MIN_POSITIVE;
-        let typical = median(sums.iter().map(|sum| sum.1));
-        for ((weight, distance), (_, slope)) in
-            self.weights.iter_mut().zip(&self.distances).zip(sums)
-        {
+        self.score = mean(
+            self.distances
+                .iter()
+                .copied()
+                .filter(|&distance| distance <= edge),
+        );
+
+        let reach = REACH * median(self.distances.iter().copied()) + f64::MIN_POSITIVE;
+        let typical_slope = median(sums.iter().map(|sum| sum.1));
+        for (p, (_, slope)) in sums.into_iter().enumerate() {
             // Dividing by the slope keeps a far point, where everything is steep, from taking over.
-            let new = (1.0 + distance / scale).powi(-2) / (1.0 + slope / typical);
-            *weight = if new > 1e-30 { new } else { 0.0 };
+            let weight = (1.0 + self.distances[p] / reach).powi(-2) / (1.0 + slope / typical_slope);
+            self.weights[p] = if weight > 1e-30 { weight } else { 0.0 };
         }
         Some(())
     }
 }
 
-/// For each point, the squared distance to a near neighbour. Strays fill more dimensions than the
-/// zero set, and so are lonelier.
-pub(crate) fn loneliness(cloud: &Cloud) -> Vec<f64> {
-    let others = cloud.sample(1000);
-    let square = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
-    let share = (NEIGHBOUR as f64 + 0.5) / others.count() as f64;
-    let lonely = |p: usize| quantile(others.iter().map(|b| square(cloud.place(p), b)), share);
-    in_pieces(cloud.count(), 128, |points| {
-        points.map(lonely).collect::<Vec<_>>()
-    })
-    .concat()
-}
-
+/// Weights of 1 on the `share` of the points with the lowest `values`, and 0 on the others.
 fn lowest(values: &[f64], share: f64) -> Vec<f64> {
     let edge = quantile(values.iter().copied(), share);
-    values.iter().map(|&v| f64::from(v <= edge)).collect()
+    values
+        .iter()
+        .map(|&value| f64::from(value <= edge))
+        .collect()
 }
 
 /// Takes `share` of the points out in a few steps, each time those of the highest leverage above `least`.
 fn peel(spectrum: &Spectrum<'_>, mut weights: Vec<f64>, share: f64, least: f64) -> Vec<f64> {
-    const STEPS: usize = 4;
-    for _ in 0..STEPS {
+    for _ in 0..PEELING.0 {
         let leverages = spectrum.leverages(&weights);
-        let edge = quantile(leverages.iter().copied(), 1.0 - share / STEPS as f64 - 1e-9);
-        let high = (weights.iter_mut().zip(leverages)).filter(|(_, l)| *l >= edge && *l > least);
-        if high.map(|(weight, _)| *weight = 0.0).count() == 0 {
+        let edge = quantile(
+            leverages.iter().copied(),
+            1.0 - share / PEELING.0 as f64 - 1e-9,
+        );
+        let high: Vec<usize> = (0..weights.len())
+            .filter(|&p| leverages[p] >= edge && leverages[p] > least)
+            .collect();
+        if high.is_empty() {
             break;
         }
+        high.into_iter().for_each(|p| weights[p] = 0.0);
     }
     weights
 }
 
-/// Weights of 1 on points that surely share a zero set of the spectrum's degree, if any points do.
-pub(crate) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimming) -> Vec<f64> {
-    let (s, k) = (loneliness.len(), spectrum.support.len());
-    let share = (s - trimming.allowed(s)) as f64 / s as f64 - 1e-9;
-    let crowded = lowest(loneliness, share);
+/// The weights to start from: all points and the `crowded` ones, each also peeled, and then subsets at random.
+fn starts(spectrum: &Spectrum<'_>, crowded: &[f64], trimming: Trimming) -> Vec<Vec<f64>> {
+    let (points, terms) = (crowded.len(), spectrum.support.len());
     let mut starts = vec![
-        vec![1.0; s],
-        peel(spectrum, vec![1.0; s], trimming.fraction, 0.0),
-        peel(spectrum, crowded.clone(), 0.1, 0.0),
-        crowded.clone(),
+        vec![1.0; points],
+        peel(spectrum, vec![1.0; points], trimming.fraction, 0.0),
+        peel(spectrum, crowded.to_vec(), PEELING.1, 0.0),
+        crowded.to_vec(),
     ];
-    let mut rng = Random::with_seed(k as u64);
-    for start in 0..(WORK / (s * k * k)).clamp(STARTS.0, STARTS.1) {
+    let mut random = Random::with_seed(terms as u64);
+    for start in 0..(WORK / (points * terms * terms)).clamp(STARTS.0, STARTS.1) {
         // Small subsets are more often clean, and larger ones cover the shape.
-        let size = (k + start % 4 * k / 2 + 1).min(s);
-        let handicap = |p: usize| if start % 3 < 2 { 1.0 - crowded[p] } else { 0.0 };
-        let lots: Vec<f64> = (0..s).map(|p| rng.fraction() + handicap(p)).collect();
-        starts.push(lowest(&lots, (size as f64 - 0.5) / s as f64));
+        let size = (terms + start % 4 * terms / 2 + 1).min(points);
+        // Two in three are drawn from the crowded points, by giving the others high lots.
+        let handicap = f64::from(start % 3 < 2);
+        let lots: Vec<f64> = crowded
+            .iter()
+            .map(|own| random.fraction() + handicap * (1.0 - own))
+            .collect();
+        starts.push(lowest(&lots, (size as f64 - 0.5) / points as f64));
     }
+    starts
+}
+
+/// The squared distances from the best of the `starts`. After each stretch of rounds, the best quarter go on.
+fn race(spectrum: &Spectrum<'_>, starts: Vec<Vec<f64>>, share: f64) -> Vec<f64> {
     let mut attempts: Vec<_> = starts.into_iter().map(Attempt::new).collect();
     for rounds in ROUNDS {
         attempts = in_pieces(attempts.len(), 1, |i| {
@@ -136,19 +157,37 @@ pub(crate) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimmi
         attempts.sort_by(|a, b| a.score.abs().total_cmp(&b.score.abs()));
         attempts.truncate(attempts.len().div_ceil(4));
     }
+    attempts.swap_remove(0).distances
+}
+
+/// A stray that happens to satisfy the polynomials followed would hide any further ones. Its leverage gives it
+/// away, where there are points to spare.
+fn without_lucky_strays(spectrum: &Spectrum<'_>, weights: Vec<f64>) -> Vec<f64> {
+    let (kept, points, terms) = (
+        weights.iter().sum::<f64>(),
+        weights.len() as f64,
+        spectrum.support.len() as f64,
+    );
+    let spare = (0.5 * (kept - terms) / points).min(PEELING.1);
+    if spare * points < PEELING.0 as f64 {
+        return weights;
+    }
+    peel(spectrum, weights, spare, (LEVERAGE * terms / kept).min(0.9))
+}
+
+/// Weights of 1 on points that surely share a zero set of the spectrum's degree, if any points do.
+pub(crate) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimming) -> Vec<f64> {
+    let points = loneliness.len();
+    let share = (points - trimming.allowed(points)) as f64 / points as f64 - 1e-9;
+    let distances = race(
+        spectrum,
+        starts(spectrum, &lowest(loneliness, share), trimming),
+        share,
+    );
     let kept = Trimming {
         safe: 0.0,
         ..trimming
     }
-    .kept(&attempts[0].distances, 1, k);
-    let weights: Vec<f64> = kept.into_iter().map(f64::from).collect();
-    // A stray that happens to satisfy the polynomials followed would hide any further ones.
-    let count: f64 = weights.iter().sum();
-    let spare = (0.5 * (count - k as f64) / s as f64).min(0.1);
-    let least = (LEVERAGE * k as f64 / count).min(0.9);
-    if spare * s as f64 >= 4.0 {
-        peel(spectrum, weights, spare, least)
-    } else {
-        weights
-    }
+    .kept(&distances, 1, spectrum.support.len());
+    without_lucky_strays(spectrum, kept.into_iter().map(f64::from).collect())
 }

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::consensus::{core, loneliness};
+use super::consensus::core;
 use super::evidence::{Appraisal, Standard, appraise};
 use super::spectrum::Spectrum;
 use super::trimming::Trimming;
@@ -34,7 +34,7 @@ impl Stage {
         let (cloud, different) = (&patch.cloud, patch.cloud.count_different());
         Self {
             loneliness: if trimming.allowed(cloud.count()) > 0 {
-                loneliness(cloud)
+                cloud.loneliness()
             } else {
                 Vec::new()
             },

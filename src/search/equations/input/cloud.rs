@@ -3,8 +3,15 @@
 use std::sync::Arc;
 
 use crate::models::noise::Noise;
+use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::order;
 use crate::points::sample;
+use crate::points::tree::square_between;
+use crate::search::equations::statistics::quantile;
+
+/// The neighbour whose distance tells how crowded the surroundings of a point are, and the points that it is among.
+const NEIGHBOUR: usize = 4;
+const COMPANY: usize = 1000;
 
 /// Points of order 1, and how they may move.
 #[derive(Clone)]
@@ -114,6 +121,25 @@ impl Cloud {
             .into_iter()
             .map(|i| different[i]))
         .collect()
+    }
+
+    /// For each point, the squared distance to a near neighbour. Strays fill more dimensions than a zero set,
+    /// and so are lonelier.
+    pub fn loneliness(&self) -> Vec<f64> {
+        let others = self.sample(COMPANY);
+        let share = (NEIGHBOUR as f64 + 0.5) / others.count() as f64;
+        let lonely = |p: usize| {
+            quantile(
+                others
+                    .iter()
+                    .map(|other| square_between(self.place(p), other)),
+                share,
+            )
+        };
+        in_pieces(self.count(), 128, |points| {
+            points.map(lonely).collect::<Vec<_>>()
+        })
+        .concat()
     }
 
     /// The number of points that differ from each other.

@@ -26,12 +26,6 @@ pub(crate) struct Monomials {
     places: HashMap<PowerProduct, usize>,
 }
 
-/// The number of terms up to `degree` in so many `variables`.
-pub(crate) fn term_count(variables: usize, degree: u32) -> f64 {
-    let factors = (1..=variables).map(|j| 1.0 + f64::from(degree) / j as f64);
-    factors.product::<f64>().round()
-}
-
 impl Monomials {
     /// `terms` holds every divisor of its members.
     pub fn new(terms: impl IntoIterator<Item = PowerProduct>) -> Self {

@@ -1,0 +1,291 @@
+//! What an explanation is worth: the nats that it saves on the rows, less those that it takes to state.
+//!
+//! Without it, the columns are taken as unrelated, which is what shuffling each by itself makes them. A row then
+//! saves, in each direction that the explanation fixes, the logarithm of how much closer it is than a shuffled
+//! row. No unit enters, so laws and shapes share the scale.
+
+use crate::error::Result;
+use crate::models::laws::{Closeness, Law, Laws};
+use crate::models::pieces::Pieces;
+use crate::models::shapes::Shape;
+use crate::numbers::random::Random;
+use crate::points::sample;
+use crate::search::equations::statistics::{mean, median};
+use crate::search::equations::{Projections, Variety};
+
+/// The real rows and the shuffled ones that an explanation is tried on.
+const ROWS: (usize, usize) = (1000, 128);
+
+/// The standard deviation of a normal distribution, over the median of its size.
+const DEVIATION: f64 = 1.48;
+
+/// A fit that is this much closer than chance is exact. Beyond that, only rounding would differ.
+const EXACT: f64 = 1e9;
+
+/// What reading well is worth, in nats for each row. Rivals often say the same thing, and then this decides.
+#[derive(Clone, Copy)]
+struct Merit(f64);
+
+impl Merit {
+    /// A curved shape with a name, or several pieces.
+    const NAMED: Self = Self(1.0);
+    /// A law that holds to the last digit.
+    const DEFINITION: Self = Self(0.8);
+    /// Curved equations among columns that look like coordinates.
+    const VARIETY: Self = Self(0.6);
+    const EQUATIONS: Self = Self(0.2);
+    const NONE: Self = Self(0.0);
+}
+
+/// The worth of an explanation.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Worth {
+    /// The nats that it saves on all rows, and the same with its costs and its merits counted.
+    pub saved: f64,
+    pub net: f64,
+}
+
+/// The rows of a table, in which NaN marks a gap.
+pub(super) struct Judge<'a> {
+    rows: Vec<&'a [f64]>,
+    shuffled: Vec<Vec<f64>>,
+    /// The number of columns that hold one value.
+    constant: usize,
+    /// Whether the columns are alike in their spread.
+    are_alike: bool,
+}
+
+/// ln of the size of the `shuffled` misses over that of the `real` ones, unless there are none.
+fn closer(real: impl Iterator<Item = f64>, shuffled: impl Iterator<Item = f64>) -> Option<f64> {
+    let by_chance = DEVIATION * median(shuffled.filter(|miss| !miss.is_nan()).map(f64::abs));
+    let own = mean(real.filter(|miss| miss.is_finite()).map(|miss| miss * miss)).sqrt();
+    Some((by_chance / own).clamp(1.0, EXACT).ln()).filter(|nats| !nats.is_nan())
+}
+
+/// How far each of the `rows` is from its foot, along column `j`.
+fn along<'a>(
+    rows: &'a [impl AsRef<[f64]>],
+    feet: &'a Projections,
+    j: usize,
+) -> impl Iterator<Item = f64> + 'a {
+    let miss = move |((row, foot), distance): ((&[f64], &[f64]), &f64)| {
+        if distance.is_finite() {
+            row[j] - foot[j]
+        } else {
+            f64::INFINITY
+        }
+    };
+    rows.iter()
+        .map(AsRef::as_ref)
+        .zip(feet.feet())
+        .zip(feet.distances())
+        .map(miss)
+}
+
+impl Worth {
+    /// For so many `rows` that save so many nats `each` in so many `directions`. A parameter costs what a row
+    /// saves in one, and the digits that more rows give it.
+    fn add(&mut self, rows: usize, each: f64, directions: usize, parameters: usize) {
+        let saved = (rows * directions) as f64 * each;
+        self.saved += saved;
+        self.net += saved - parameters as f64 * (each + (rows.max(1) as f64).ln() / 2.0);
+    }
+
+    /// Pays for saying which `part` of the `whole` each row belongs to.
+    fn pay_for(&mut self, part: usize, whole: usize) {
+        self.net -= part as f64 * (whole as f64 / part.max(1) as f64).ln();
+    }
+}
+
+fn shape_parameters(shape: &Shape) -> usize {
+    shape
+        .kind()
+        .form()
+        .traits()
+        .free(shape.origin().len())
+        .len()
+}
+
+/// Dependent equations are tied to each other, so only a codimension's worth of them counts.
+fn variety_parameters(variety: &Variety) -> usize {
+    let sizes = variety
+        .equations()
+        .iter()
+        .rev()
+        .map(|equation| equation.terms().len() - 1);
+    sizes
+        .take(variety.origin().len() - variety.dimension())
+        .sum()
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(rows: Vec<&'a [f64]>, are_alike: bool) -> Self {
+        let (random, width) = (&mut Random::with_seed(0), rows[0].len());
+        let shuffled = (0..ROWS.1)
+            .map(|_| {
+                (0..width)
+                    .map(|j| rows[random.below(rows.len())][j])
+                    .collect()
+            })
+            .collect();
+        Self {
+            constant: (0..width)
+                .filter(|&j| rows.iter().all(|row| row[j] == rows[0][j]))
+                .count(),
+            shuffled,
+            rows,
+            are_alike,
+        }
+    }
+
+    fn some_of(&self, members: &[usize]) -> Vec<&'a [f64]> {
+        sample(members.len(), ROWS.0)
+            .into_iter()
+            .map(|i| self.rows[members[i]])
+            .collect()
+    }
+
+    fn all_but(&self, outliers: &[usize]) -> Vec<usize> {
+        (0..self.rows.len())
+            .filter(|row| outliers.binary_search(row).is_err())
+            .collect()
+    }
+
+    /// Adds a zero set of this `dimension`. Its misses are compared column by column, as one column
+    /// in a large unit would otherwise speak for all directions.
+    fn add_set(
+        &self,
+        worth: &mut Worth,
+        members: &[usize],
+        dimension: usize,
+        parameters: usize,
+        project: impl Fn(&[&[f64]]) -> Result<Projections>,
+    ) -> Result<()> {
+        let (real, shuffled): (_, Vec<&[f64]>) = (
+            self.some_of(members),
+            self.shuffled.iter().map(Vec::as_slice).collect(),
+        );
+        let (feet, shuffled_feet, width) = (project(&real)?, project(&shuffled)?, real[0].len());
+        let each: Vec<f64> = (0..width)
+            .filter_map(|j| closer(along(&real, &feet, j), along(&shuffled, &shuffled_feet, j)))
+            .collect();
+        let directions = (width - dimension).saturating_sub(self.constant);
+        worth.add(
+            members.len(),
+            if each.is_empty() { 0.0 } else { mean(each) },
+            directions,
+            parameters,
+        );
+        worth.pay_for(members.len(), self.rows.len());
+        Ok(())
+    }
+
+    fn merit(&self, worth: Worth, Merit(each): Merit) -> Worth {
+        Worth {
+            net: worth.net + each * self.rows.len() as f64,
+            ..worth
+        }
+    }
+
+    fn of_zero_set(&self, has_name: bool, is_curved: bool) -> Merit {
+        match (is_curved, has_name) {
+            (true, true) => Merit::NAMED,
+            (true, false) if self.are_alike => Merit::VARIETY,
+            _ => Merit::EQUATIONS,
+        }
+    }
+
+    /// That of the `shape`, if the `variety` has one.
+    pub fn of_equations(&self, variety: &Variety, shape: Option<&Shape>) -> Result<Worth> {
+        let (mut worth, members) = (Worth::default(), self.all_but(variety.outliers()));
+        match shape {
+            Some(shape) => self.add_set(
+                &mut worth,
+                &members,
+                variety.dimension(),
+                shape_parameters(shape),
+                |rows| shape.project(rows),
+            )?,
+            None => self.add_set(
+                &mut worth,
+                &members,
+                variety.dimension(),
+                variety_parameters(variety),
+                |rows| variety.project(rows),
+            )?,
+        }
+        let is_curved = variety.degrees().last() > Some(&1);
+        Ok(self.merit(worth, self.of_zero_set(shape.is_some(), is_curved)))
+    }
+
+    pub fn of_pieces(&self, scene: &Pieces) -> Result<Worth> {
+        let mut worth = Worth::default();
+        for piece in scene.pieces() {
+            let parameters = piece
+                .shape()
+                .map(shape_parameters)
+                .or(piece.variety().map(variety_parameters))
+                .unwrap_or(0);
+            self.add_set(
+                &mut worth,
+                piece.members(),
+                piece.dimension(),
+                parameters,
+                |rows| piece.project(rows),
+            )?;
+        }
+        worth.pay_for(scene.outliers().len(), self.rows.len());
+        let merit = match scene.pieces() {
+            [only] => self.of_zero_set(
+                only.shape().is_some(),
+                only.equations()
+                    .iter()
+                    .any(|equation| equation.degree() > 1),
+            ),
+            _ => Merit::NAMED,
+        };
+        Ok(self.merit(worth, merit))
+    }
+
+    fn add_law(&self, worth: &mut Worth, law: &Law) -> Result<()> {
+        let (real, kept) = (
+            self.some_of(&self.all_but(law.outliers())),
+            law.rows() - law.outliers().len(),
+        );
+        let each = match law.closeness() {
+            Closeness::Exact => Some(EXACT.ln()),
+            _ => closer(
+                law.distances(real)?.into_iter(),
+                law.distances(&self.shuffled)?.into_iter(),
+            ),
+        };
+        worth.add(
+            kept,
+            each.unwrap_or(0.0),
+            1,
+            law.polynomial().terms().len() - 1,
+        );
+        worth.pay_for(kept, law.rows());
+        worth.pay_for(law.outliers().len(), law.rows());
+        Ok(())
+    }
+
+    pub fn of_laws(&self, laws: &Laws) -> Result<Worth> {
+        let mut worth = Worth::default();
+        laws.laws()
+            .iter()
+            .try_for_each(|law| self.add_law(&mut worth, law))?;
+        let is_tight = laws
+            .laws()
+            .iter()
+            .any(|law| !matches!(law.closeness(), Closeness::Noisy { .. }));
+        Ok(self.merit(
+            worth,
+            if is_tight {
+                Merit::DEFINITION
+            } else {
+                Merit::NONE
+            },
+        ))
+    }
+}

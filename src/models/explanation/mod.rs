@@ -1,0 +1,7 @@
+//! The one call: it runs the searches that apply, and `measure` compares what they find.
+
+mod measure;
+mod result;
+mod searches;
+
+pub use result::{Best, Explanation};

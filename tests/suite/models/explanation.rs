@@ -1,0 +1,161 @@
+//! The one call.
+
+use fastrand::Rng;
+use stable_border_basis::ShapeKind::{self, Circle, Cone, Ellipse, Plane};
+use stable_border_basis::{Best, Error, Explanation};
+
+use crate::common::parts::Part;
+use crate::common::scenes::{Scene, ellipse, faces};
+use crate::common::shapes::{NOISE, Rows, named, noisy, normal};
+
+/// The kinds of its pieces or of its shape.
+fn kinds(rows: &Rows) -> Vec<ShapeKind> {
+    let found = Explanation::find(rows).unwrap();
+    match found.best() {
+        Best::Pieces => found
+            .pieces()
+            .unwrap()
+            .pieces()
+            .iter()
+            .map(|piece| piece.shape().unwrap().kind())
+            .collect(),
+        Best::Equations => vec![found.shape().unwrap().kind()],
+        _ => panic!("{found}"),
+    }
+}
+
+#[test]
+fn tables_get_their_laws() {
+    let rng = &mut Rng::with_seed(1);
+    let mut state = |_| {
+        let (volume, temperature) = (0.001 + 0.05 * rng.f64(), 250.0 + 250.0 * rng.f64());
+        vec![
+            8.314 * temperature / volume * (1.0 + 0.002 * normal(rng)),
+            volume,
+            temperature,
+        ]
+    };
+    let mut gas: Rows = (0..200).map(&mut state).collect();
+    for gap in [gas[3][1], f64::NAN] {
+        gas[3][1] = gap;
+        let text = Explanation::find(&gas).unwrap().display(&["p", "V", "T"]);
+        assert!(
+            text.starts_with("p = (8.31") && text.ends_with("·T / V"),
+            "{text}"
+        );
+    }
+    let sums = (0..60)
+        .map(|_| [rng.u8(..), rng.u8(..)].map(f64::from))
+        .map(|[a, b]| [a, b, a + b]);
+    assert_eq!(Explanation::find(sums).unwrap().to_string(), "z = x + y");
+}
+
+#[test]
+fn strays_and_unions_get_pieces() {
+    let rng = &mut Rng::with_seed(2);
+    let oval = |rng: &mut Rng| vec![ellipse(300, [0.0, 0.0, 3.0, 2.0], rng)];
+    assert_eq!(
+        kinds(&Scene::new("", oval(rng), 0.02, 0.03, rng).rows),
+        [Ellipse]
+    );
+    let mut heavy = oval(rng).remove(0).0;
+    heavy
+        .iter_mut()
+        .flatten()
+        .for_each(|x| *x += 0.01 * normal(rng) / normal(rng));
+    assert_eq!(kinds(&heavy), [Ellipse]);
+    let rings = [0.0, 2.5, 6.0].map(|x| ellipse(200, [x, x * x / 9.0, 1.0, 1.0], rng));
+    assert_eq!(
+        kinds(&Scene::new("", rings.into(), 0.01, 0.0, rng).rows),
+        [Circle; 3]
+    );
+    assert_eq!(
+        kinds(&Scene::new("", faces(170, [3.0, 2.0, 1.0], rng), 0.003, 0.0, rng).rows),
+        [Plane; 6]
+    );
+}
+
+#[test]
+fn one_shape_gets_its_name_and_its_error_bars() {
+    let rng = &mut Rng::with_seed(3);
+    let arc: Rows = Part::upright(Circle, 0.25)
+        .sample(200, rng)
+        .into_iter()
+        .map(|row| row[..2].to_vec())
+        .collect();
+    let found = Explanation::find(noisy(&arc, 0.001, rng)).unwrap();
+    assert!(
+        found.best() == Best::Equations
+            && found.shape().unwrap().errors().radius().unwrap() < 0.001
+    );
+    assert!(found.to_string().starts_with("a circle of radius") && !found.depends_on_units());
+    let rings = (0..60)
+        .map(|i| Part::upright(Cone, 0.7).at(rng.f64(), f64::from(i % 5) / 4.0))
+        .collect();
+    assert_eq!(kinds(&noisy(&rings, 0.002, rng)), [Cone]);
+}
+
+#[test]
+fn clean_varieties_keep_all_their_points_and_lose_their_idle_terms() {
+    let rng = &mut Rng::with_seed(4);
+    for shape in ["eight", "rose", "twisted cubic", "rank one"].map(named) {
+        let found = Explanation::find(noisy(&shape.sample(rng, 400), NOISE, rng)).unwrap();
+        assert_eq!(
+            (found.best(), &found.variety().unwrap().degrees()[..]),
+            (Best::Equations, shape.degrees),
+            "{}",
+            shape.name
+        );
+        let terms = |variety: &stable_border_basis::Variety| variety.equations()[0].terms().len();
+        assert!(
+            terms(found.short_variety().unwrap()) < terms(found.variety().unwrap()),
+            "{}",
+            shape.name
+        );
+    }
+}
+
+#[test]
+fn rotations_to_seven_digits_have_three_dimensions() {
+    let mut rows = named("rotations").sample(&mut Rng::with_seed(5), 400);
+    rows.iter_mut()
+        .flatten()
+        .for_each(|x| *x = format!("{x:.6e}").parse().unwrap());
+    let found = Explanation::find(&rows).unwrap();
+    let dimension = if found.best() == Best::Laws {
+        9 - found.laws().unwrap().laws().len()
+    } else {
+        found.variety().unwrap().dimension()
+    };
+    assert_eq!(dimension, 3);
+}
+
+#[test]
+fn unrelated_columns_get_nothing_whatever_their_units() {
+    let rng = &mut Rng::with_seed(6);
+    let rows: Rows = (0..200)
+        .map(|_| {
+            [1e4, 10.0, 0.01, 3.0, 1.0]
+                .map(|unit| unit * normal(rng))
+                .to_vec()
+        })
+        .collect();
+    assert_eq!(
+        Explanation::find(&rows).unwrap().to_string(),
+        "nothing stands out"
+    );
+    // In three columns this could be a level floor.
+    assert!(
+        Explanation::find(rows.iter().map(|row| &row[1..4]))
+            .unwrap()
+            .depends_on_units()
+    );
+    assert!(matches!(
+        Explanation::find([[1.0, 2.0]]),
+        Err(Error::TooFewPoints { .. })
+    ));
+    assert!(matches!(
+        Explanation::find(Rows::new()),
+        Err(Error::NoPoints)
+    ));
+}
