@@ -1,23 +1,30 @@
-//! The polynomial equations that measured points satisfy, in a form that survives the measurement error.
+//! The polynomial relations among measured points, in a form that survives the measurement error.
 //!
 //! ```
-//! use stable_border_basis::Variety;
+//! use stable_border_basis::{Explanation, ShapeKind};
 //!
 //! let measured = [[5.01, 0.0], [3.0, 3.99], [0.0, 5.0], [-4.0, 3.01], [-3.0, -4.0], [4.0, -3.0], [0.0, -4.99], [-5.0, 0.0]];
-//! let variety = Variety::fit(measured)?;
-//! let circle = variety.quadric().expect("the points lie on a conic");
-//! assert_eq!(circle.kind().to_string(), "circle");
-//! assert!((circle.semi_axes()[0] - 5.0).abs() < 0.01);
+//! let explanation = Explanation::find(measured)?;
+//! let circle = explanation.shape().expect("the points lie on a shape with a name");
+//! assert_eq!(circle.kind(), ShapeKind::Circle);
+//! assert!((circle.geometry().radius().unwrap() - 5.0).abs() < 0.01);
 //! # Ok::<(), stable_border_basis::Error>(())
 //! ```
 //!
-//! # Three searches
+//! # Models of measurements
 //!
-//! Each starts from s points X with a tolerance ε for each coordinate, the [`EmpiricalPoints`].
+//! These need no tolerance, and give error bars. [`Explanation`] runs those that apply, and keeps the best.
 //!
-//! **Which equations do the points satisfy?** A [`Variety`] is the set of polynomials F of lowest
-//! degree that vanish at the moved points X + e, with the move e as short as can be. It needs no
-//! tolerance and no degree, and copes with strays.
+//! | question | call |
+//! |---|---|
+//! | Which polynomials of lowest degree vanish after the shortest move of the points? | [`Variety`] |
+//! | Which short laws hold among the columns of a table, each in a unit of its own? | [`Laws`] |
+//! | What is the nearest circle, cylinder, cone or torus? | [`Shape`] |
+//! | Which shapes is a scene made of, and which points are strays? | [`Pieces`] |
+//!
+//! # Stable border bases
+//!
+//! These start from s points X with a tolerance ε for each coordinate, the [`EmpiricalPoints`].
 //!
 //! **Which terms stay independent however the points move?** The SOI algorithm of Abbott, Fassino and
 //! Torrente goes through the terms 1, y, x, y², … and fits each term t by those that it has accepted,
@@ -44,7 +51,7 @@
 //! - `csv` (default): `Reader`, for points in files.
 //! - `serde`: saving and loading results.
 //! - `parallel` (default): threads, through rayon. The result is the same at any thread count.
-//! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses above 256 bits.
+//! - `mpfr`: [`Scalar`] for `rug::Float`, which automatic precision then uses above 1024 bits.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -61,26 +68,32 @@ struct Manual;
 struct Formats;
 
 mod algebra;
-mod certificate;
 mod error;
-mod fitting;
+mod ideals;
 mod io;
 mod models;
 mod numbers;
 pub mod points;
-mod search;
 
 #[doc(inline)]
 pub use algebra::{evaluation, first_order, order_ideal, polynomial, power_product};
 pub use approx;
-pub use certificate::{Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface};
 pub use error::{Error, Result};
-pub use fitting::border_basis::BorderBasis;
-pub use fitting::precision::Precision;
-pub use fitting::relations::{Accuracy, Evaluations};
+pub use ideals::border_basis::BorderBasis;
+pub use ideals::certificate::{
+    Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface,
+};
+pub use ideals::relations::{Accuracy, Evaluations};
+pub use ideals::soi::{
+    Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
+};
 #[cfg(feature = "csv")]
 pub use io::reader::{Reader, Table};
 pub use io::text::Variables;
+pub use models::equations::{
+    DegreeTrial, ErrorBars, Projections, Quadric, QuadricKind, Stop, Variety, VarietyBuilder,
+    VarietyProgress,
+};
 pub use models::explanation::{Best, Explanation};
 pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
 pub use models::noise::{ColumnNoise, PointNoise};
@@ -93,6 +106,7 @@ pub use numbers::scalar;
 pub use order_ideal::OrderIdeal;
 #[doc(inline)]
 pub use points::EmpiricalPoints;
+pub use points::precision::Precision;
 pub use points::thinning::{Thinned, Thinning, thin};
 #[doc(inline)]
 pub use polynomial::{Polynomial, Readable};
@@ -102,10 +116,3 @@ pub use power_product::{PowerProduct, TermOrder};
 pub use rug;
 #[doc(inline)]
 pub use scalar::{Scalar, WideFloat};
-pub use search::equations::{
-    DegreeTrial, ErrorBars, Projections, Quadric, QuadricKind, Stop, Variety, VarietyBuilder,
-    VarietyProgress,
-};
-pub use search::soi::{
-    Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
-};

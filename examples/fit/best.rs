@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use serde_json::{Value, json};
-use stable_border_basis::{Best, EmpiricalPoints, Explanation, Table, Variety};
+use stable_border_basis::{Best, EmpiricalPoints, Error, Explanation, Table, Variety};
 
 use crate::equations_report::Report;
 use crate::options::{Format, Options};
@@ -39,10 +39,12 @@ pub fn print(
 
     if options.format == Format::Json {
         let mut all = match (whole, found.variety()) {
-            (Some(whole), _) => of_all_columns(options, whole, table)?,
-            (_, Some(variety)) => report(variety).json(),
-            _ => json!({}),
+            (None, Some(variety)) => report(variety).json(),
+            _ => of_equations(options, whole.unwrap_or(table))?,
         };
+        if whole.is_some() {
+            all["position"] = json!(table.names());
+        }
         let own = laws
             .map(|laws| laws::json(table, laws))
             .or(scene.map(|scene| pieces::json(table, scene)));
@@ -76,7 +78,7 @@ pub fn print(
         if found.depends_on_units() {
             writeln!(
                 out,
-                "Note: this says little more than which values each column takes. It means something only if the columns share a unit."
+                "Note: this takes the noise as alike in all columns, so trust it only if they share a unit."
             )?;
         }
         writeln!(out, "\n{}", others(&found))?;
@@ -84,13 +86,13 @@ pub fn print(
     Ok(())
 }
 
-/// The keys of equations for the `whole` table, and the names in the `position`.
-fn of_all_columns(options: &Options, whole: &Table, position: &Table) -> Outcome<Value> {
-    let points = alike(whole)?;
-    let variety = Variety::builder().estimate_noise(true).compute(&points)?;
-    let mut all = Report::new(options, whole, &points, &variety, None).json();
-    all["position"] = json!(position.names());
-    Ok(all)
+/// The keys of equations, as far as the `table` has the rows for any.
+fn of_equations(options: &Options, table: &Table) -> Outcome<Value> {
+    let points = alike(table)?;
+    match Variety::builder().estimate_noise(true).compute(&points) {
+        Err(Error::TooFewPoints { .. }) => Ok(json!({})),
+        variety => Ok(Report::new(options, table, &points, &variety?, None).json()),
+    }
 }
 
 /// The flags for the other searches, with what each would show.

@@ -22,10 +22,10 @@ use crate::algebra::evaluation::{derivative_matrices, term_matrix};
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::fitting::precision::Limits;
 use crate::numbers::linalg::{Columns, MinimalNorm, dot, inner_products, length, scale, zeros};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
+use crate::points::precision::Limits;
 
 /// A vector that depends on the moves e, as `degree_zero + degree_one · e` to first order.
 #[derive(Clone, Debug, PartialEq)]

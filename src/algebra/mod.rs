@@ -7,3 +7,4 @@ pub(crate) mod names;
 pub mod order_ideal;
 pub mod polynomial;
 pub mod power_product;
+pub(crate) mod zero_set;

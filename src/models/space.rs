@@ -2,12 +2,12 @@
 
 use super::noise::{Noise, PointNoise};
 use crate::error::{Error, Result};
+use crate::models::cloud::Cloud;
+use crate::models::equations::variety::report::Known;
+use crate::models::frame::Frame;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar, widened};
 use crate::points::EmpiricalPoints;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::input::frame::Frame;
-use crate::search::equations::output::report::Known;
 
 /// The rounding error of a distance that is computed from data of order 1.
 const ARITHMETIC: f64 = 1e-13;

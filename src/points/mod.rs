@@ -5,6 +5,7 @@ mod decimals;
 mod distance;
 mod input;
 mod overlap;
+pub(crate) mod precision;
 pub(crate) mod thinning;
 pub(crate) mod tree;
 

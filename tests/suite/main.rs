@@ -1,11 +1,9 @@
 //! The tests of the public API, laid out as the source is. They are one binary, so that they compile once.
 
 mod algebra;
-mod certificate;
 mod common;
-mod fitting;
+mod ideals;
 mod io;
 mod models;
 mod numbers;
 mod points;
-mod search;

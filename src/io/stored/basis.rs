@@ -4,8 +4,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::points::StoredPoints;
 use super::{Checked, Format, coefficient, stored_as};
-use crate::fitting::border_basis::border_problem;
-use crate::fitting::relations::Problem;
+use crate::ideals::border_basis::border_problem;
+use crate::ideals::relations::Problem;
 use crate::{Accuracy, BorderBasis, OrderIdeal, Polynomial, Scalar};
 
 #[derive(Serialize, Deserialize)]

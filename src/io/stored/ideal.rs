@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::points::StoredPoints;
 use super::{Checked, Format, stored_as};
-use crate::search::soi::Run;
+use crate::ideals::soi::Run;
 use crate::{Decision, PowerProduct, Scalar, Selection, StableOrderIdeal, Step};
 
 #[derive(Serialize, Deserialize)]

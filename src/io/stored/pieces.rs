@@ -6,6 +6,8 @@ use super::shape::{StoredSpace, loaded_pose, stored_pose};
 use super::{Checked, Format, decimals, doubles, numbers, require, stored_plainly};
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::power_product::PowerProduct;
+use crate::models::equations::Variety;
+use crate::models::equations::polynomials::monomials::Monomials;
 use crate::models::pieces::atlas::{Atlas, Landmark};
 use crate::models::pieces::locus::{Flat, Implicit, Locus};
 use crate::models::pieces::profile::Profile;
@@ -13,8 +15,6 @@ use crate::models::pieces::result::Fit;
 use crate::models::pieces::{Piece, Pieces};
 use crate::models::shapes::{Shape, ShapeKind};
 use crate::numbers::scalar::Scalar;
-use crate::search::equations::Variety;
-use crate::search::equations::model::monomials::Monomials;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Checked;
-use crate::fitting::precision::Limits;
 use crate::numbers::scalar::reread;
+use crate::points::precision::Limits;
 use crate::{EmpiricalPoints, Precision, Scalar};
 
 #[derive(Serialize, Deserialize)]

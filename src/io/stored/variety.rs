@@ -7,14 +7,14 @@ use super::{Checked, Format, decimals, doubles, numbers, require, stored_as};
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
+use crate::models::equations::polynomials::monomials::Monomials;
+use crate::models::equations::quadrics::quadric::{KINDS, Quadric};
+use crate::models::equations::variety::report::{DegreeTrial, Known, Stop};
+use crate::models::equations::variety::result::Variety;
+use crate::models::equations::variety::surface::{Projections, Surface};
+use crate::models::equations::variety::uncertainty::ErrorBars;
+use crate::models::frame::Frame;
 use crate::numbers::scalar::{Magnitude, Scalar, check_precision};
-use crate::search::equations::input::frame::Frame;
-use crate::search::equations::model::monomials::Monomials;
-use crate::search::equations::output::quadric::{KINDS, Quadric};
-use crate::search::equations::output::report::{DegreeTrial, Known, Stop};
-use crate::search::equations::output::result::Variety;
-use crate::search::equations::output::surface::{Projections, Surface};
-use crate::search::equations::output::uncertainty::ErrorBars;
 
 const STOPS: [(Stop, &str); 6] = [
     (Stop::Span, "span"),

@@ -5,13 +5,15 @@
 //! row. No unit enters, so laws and shapes share the scale.
 
 use crate::error::Result;
+use crate::models::equations::Variety;
 use crate::models::laws::{Closeness, Law, Laws};
 use crate::models::pieces::Pieces;
+use crate::models::pieces::locus::{Implicit, Locus, Probe};
+use crate::models::pieces::result::Fit;
 use crate::models::shapes::Shape;
+use crate::models::statistics::{mean, median};
 use crate::numbers::random::Random;
 use crate::points::sample;
-use crate::search::equations::statistics::{mean, median};
-use crate::search::equations::{Projections, Variety};
 
 /// The real rows and the shuffled ones that an explanation is tried on.
 const ROWS: (usize, usize) = (1000, 128);
@@ -41,8 +43,10 @@ impl Merit {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Worth {
     /// The nats that it saves on all rows, and the same with its costs and its merits counted.
-    pub saved: f64,
+    saved: f64,
     pub net: f64,
+    /// The rows times the directions that it fixes in each.
+    fixed: usize,
 }
 
 /// The rows of a table, in which NaN marks a gap.
@@ -62,32 +66,81 @@ fn closer(real: impl Iterator<Item = f64>, shuffled: impl Iterator<Item = f64>) 
     Some((by_chance / own).clamp(1.0, EXACT).ln()).filter(|nats| !nats.is_nan())
 }
 
-/// How far each of the `rows` is from its foot, along column `j`.
-fn along<'a>(
-    rows: &'a [impl AsRef<[f64]>],
-    feet: &'a Projections,
-    j: usize,
-) -> impl Iterator<Item = f64> + 'a {
-    let miss = move |((row, foot), distance): ((&[f64], &[f64]), &f64)| {
-        if distance.is_finite() {
-            row[j] - foot[j]
-        } else {
-            f64::INFINITY
+/// A zero set, as far as the measure needs it.
+#[derive(Clone, Copy)]
+enum Set<'a> {
+    Named(&'a Shape),
+    Other(&'a Variety),
+}
+
+impl Set<'_> {
+    fn codimension(self) -> usize {
+        match self {
+            Self::Named(shape) => shape.origin().len() - shape.kind().dimension(),
+            Self::Other(variety) => variety.origin().len() - variety.dimension(),
         }
-    };
-    rows.iter()
-        .map(AsRef::as_ref)
-        .zip(feet.feet())
-        .zip(feet.distances())
-        .map(miss)
+    }
+
+    /// Dependent equations are tied to each other, so only a codimension's worth of them counts.
+    fn parameters(self) -> usize {
+        match self {
+            Self::Named(shape) => shape
+                .kind()
+                .form()
+                .traits()
+                .free(shape.origin().len())
+                .len(),
+            Self::Other(variety) => variety
+                .equations()
+                .iter()
+                .rev()
+                .take(self.codimension())
+                .map(|equation| equation.terms().len() - 1)
+                .sum(),
+        }
+    }
+
+    /// For each row, the way to it from the set. For equations that is to first order, as it is for laws.
+    fn misses(self, rows: &[impl AsRef<[f64]>]) -> Result<Vec<Vec<f64>>> {
+        let mut misses = Vec::new();
+        match self {
+            Self::Named(shape) => {
+                for (row, foot) in rows.iter().zip(shape.project(rows)?.feet()) {
+                    misses.push(
+                        row.as_ref()
+                            .iter()
+                            .zip(foot)
+                            .map(|(x, foot)| x - foot)
+                            .collect(),
+                    );
+                }
+            }
+            Self::Other(variety) => {
+                let (locus, probe) = (
+                    Locus::Implicit(Implicit::of_variety(variety)),
+                    &mut Probe::new(variety.origin().len()),
+                );
+                for row in rows {
+                    locus.miss(row.as_ref(), probe);
+                    misses.push(probe.away.clone());
+                }
+            }
+        }
+        Ok(misses)
+    }
 }
 
 impl Worth {
+    /// How many times closer a row is than a shuffled one, in a typical direction.
+    pub fn closeness(self) -> f64 {
+        (self.saved / self.fixed.max(1) as f64).exp()
+    }
+
     /// For so many `rows` that save so many nats `each` in so many `directions`. A parameter costs what a row
     /// saves in one, and the digits that more rows give it.
     fn add(&mut self, rows: usize, each: f64, directions: usize, parameters: usize) {
         let saved = (rows * directions) as f64 * each;
-        self.saved += saved;
+        (self.saved, self.fixed) = (self.saved + saved, self.fixed + rows * directions);
         self.net += saved - parameters as f64 * (each + (rows.max(1) as f64).ln() / 2.0);
     }
 
@@ -95,27 +148,6 @@ impl Worth {
     fn pay_for(&mut self, part: usize, whole: usize) {
         self.net -= part as f64 * (whole as f64 / part.max(1) as f64).ln();
     }
-}
-
-fn shape_parameters(shape: &Shape) -> usize {
-    shape
-        .kind()
-        .form()
-        .traits()
-        .free(shape.origin().len())
-        .len()
-}
-
-/// Dependent equations are tied to each other, so only a codimension's worth of them counts.
-fn variety_parameters(variety: &Variety) -> usize {
-    let sizes = variety
-        .equations()
-        .iter()
-        .rev()
-        .map(|equation| equation.terms().len() - 1);
-    sizes
-        .take(variety.origin().len() - variety.dimension())
-        .sum()
 }
 
 impl<'a> Judge<'a> {
@@ -151,30 +183,26 @@ impl<'a> Judge<'a> {
             .collect()
     }
 
-    /// Adds a zero set of this `dimension`. Its misses are compared column by column, as one column
+    /// Adds a zero set. Its misses are compared column by column, as one column
     /// in a large unit would otherwise speak for all directions.
-    fn add_set(
-        &self,
-        worth: &mut Worth,
-        members: &[usize],
-        dimension: usize,
-        parameters: usize,
-        project: impl Fn(&[&[f64]]) -> Result<Projections>,
-    ) -> Result<()> {
-        let (real, shuffled): (_, Vec<&[f64]>) = (
-            self.some_of(members),
-            self.shuffled.iter().map(Vec::as_slice).collect(),
+    fn add_set(&self, worth: &mut Worth, members: &[usize], set: Set<'_>) -> Result<()> {
+        let (real, shuffled) = (
+            set.misses(&self.some_of(members))?,
+            set.misses(&self.shuffled)?,
         );
-        let (feet, shuffled_feet, width) = (project(&real)?, project(&shuffled)?, real[0].len());
-        let each: Vec<f64> = (0..width)
-            .filter_map(|j| closer(along(&real, &feet, j), along(&shuffled, &shuffled_feet, j)))
-            .collect();
-        let directions = (width - dimension).saturating_sub(self.constant);
+        let along = |j: usize| {
+            closer(
+                real.iter().map(|miss| miss[j]),
+                shuffled.iter().map(|miss| miss[j]),
+            )
+        };
+        let each: Vec<f64> = (0..self.rows[0].len()).filter_map(along).collect();
+        let directions = set.codimension().saturating_sub(self.constant);
         worth.add(
             members.len(),
             if each.is_empty() { 0.0 } else { mean(each) },
             directions,
-            parameters,
+            set.parameters(),
         );
         worth.pay_for(members.len(), self.rows.len());
         Ok(())
@@ -198,22 +226,11 @@ impl<'a> Judge<'a> {
     /// That of the `shape`, if the `variety` has one.
     pub fn of_equations(&self, variety: &Variety, shape: Option<&Shape>) -> Result<Worth> {
         let (mut worth, members) = (Worth::default(), self.all_but(variety.outliers()));
-        match shape {
-            Some(shape) => self.add_set(
-                &mut worth,
-                &members,
-                variety.dimension(),
-                shape_parameters(shape),
-                |rows| shape.project(rows),
-            )?,
-            None => self.add_set(
-                &mut worth,
-                &members,
-                variety.dimension(),
-                variety_parameters(variety),
-                |rows| variety.project(rows),
-            )?,
-        }
+        self.add_set(
+            &mut worth,
+            &members,
+            shape.map_or(Set::Other(variety), Set::Named),
+        )?;
         let is_curved = variety.degrees().last() > Some(&1);
         Ok(self.merit(worth, self.of_zero_set(shape.is_some(), is_curved)))
     }
@@ -221,18 +238,11 @@ impl<'a> Judge<'a> {
     pub fn of_pieces(&self, scene: &Pieces) -> Result<Worth> {
         let mut worth = Worth::default();
         for piece in scene.pieces() {
-            let parameters = piece
-                .shape()
-                .map(shape_parameters)
-                .or(piece.variety().map(variety_parameters))
-                .unwrap_or(0);
-            self.add_set(
-                &mut worth,
-                piece.members(),
-                piece.dimension(),
-                parameters,
-                |rows| piece.project(rows),
-            )?;
+            let set = match &piece.fit {
+                Fit::Shape(shape) => Set::Named(shape),
+                Fit::Variety(variety) => Set::Other(variety),
+            };
+            self.add_set(&mut worth, piece.members(), set)?;
         }
         worth.pay_for(scene.outliers().len(), self.rows.len());
         let merit = match scene.pieces() {

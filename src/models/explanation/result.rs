@@ -3,11 +3,11 @@
 use std::fmt;
 
 use crate::algebra::polynomial::Polynomial;
+use crate::models::equations::{Variety, VarietyBuilder};
 use crate::models::laws::Laws;
 use crate::models::pieces::{Piece, Pieces};
 use crate::models::shapes::Shape;
 use crate::points::EmpiricalPoints;
-use crate::search::equations::{Variety, VarietyBuilder};
 
 /// Noise within this factor shows that the points which a piece leaves out are no strays.
 const AS_CLOSE: f64 = 1.5;
@@ -139,8 +139,8 @@ impl Explanation {
         self.pieces.as_ref()
     }
 
-    /// Whether the best says little more than which values each column takes, as a level floor does. That is
-    /// a shape if the columns share a unit, and nothing if they do not.
+    /// Whether the best owes much to the sizes of the columns, as a level floor does. That is a shape if the
+    /// columns share a unit, and may be nothing if they do not.
     #[must_use]
     pub fn depends_on_units(&self) -> bool {
         self.depends_on_units

@@ -1,76 +1,55 @@
 //! Running the searches that apply, and keeping the best.
 
+use super::columns::Columns;
 use super::measure::{Judge, Worth};
 use super::result::{Best, Equations, Explanation};
 use crate::error::{Error, Result};
+use crate::models::equations::Variety;
 use crate::models::laws::Laws;
-use crate::models::noise::Rounding;
-use crate::models::pieces::Pieces;
-use crate::points::{EmpiricalPoints, sample};
-use crate::search::equations::Variety;
-use crate::search::equations::statistics::mean;
+use crate::models::pieces::{Piece, Pieces};
+use crate::points::EmpiricalPoints;
 
-/// Up to so many columns can be the coordinates of a shape, whatever their sizes.
+/// Up to so many columns can be the coordinates of a shape, whatever they look like.
 const SPACE: usize = 3;
 
-/// Columns are alike if their spreads are within this factor of each other. Pieces are then sought in up to so many.
-const ALIKE: f64 = 10.0;
+/// Pieces are sought in up to so many.
 const MOST_FOR_PIECES: usize = 12;
 
-/// An explanation that saves fewer nats for each row only says that some column varies little.
-const TRIVIAL: f64 = 0.5;
+/// Equations take the noise as alike in all columns. Rows that are so many times closer than shuffled ones do not
+/// owe that to the units. At the second figure, they are hardly closer at all.
+const CLOSE: (f64, f64) = (10.0, 1.5);
 
-/// The rows that tell the spread and the rounding of a column.
-const LOOKED_AT: usize = 1000;
+/// Digits are rounding, and no coarse measurement, if their unit is below this share of the spread.
+const FINE: f64 = 1e-3;
 
-fn columns(points: &EmpiricalPoints) -> impl Iterator<Item = Vec<f64>> {
-    let rows = sample(points.count(), LOOKED_AT);
-    (0..points.variables()).map(move |j| rows.iter().map(|&p| points.point(p)[j]).collect())
-}
+/// Noise below this share of the spread is none.
+const EXACT: f64 = 1e-9;
 
-fn are_alike(points: &EmpiricalPoints) -> bool {
-    let spread = |values: Vec<f64>| {
-        let centre = mean(values.iter().copied());
-        mean(values.iter().map(|value| (value - centre).powi(2))).sqrt()
-    };
-    let (least, most) = columns(points)
-        .map(spread)
-        .fold((f64::MAX, 0.0), |(least, most), own| {
-            (own.min(least), own.max(most))
-        });
-    most <= ALIKE * least
-}
-
-/// The unit of the last digit in the cells where it is largest.
-fn coarsest_rounding(points: &EmpiricalPoints) -> f64 {
-    let unit = |values: Vec<f64>| {
-        let rounding = Rounding::of(&values);
-        values
-            .iter()
-            .map(|value| rounding.unit(*value))
-            .fold(0.0, f64::max)
-    };
-    columns(points).map(unit).fold(0.0, f64::max)
-}
-
-fn equations(points: &EmpiricalPoints) -> Result<Equations> {
+fn equations(points: &EmpiricalPoints, columns: &Columns) -> Result<Equations> {
     let (mut builder, mut points) = (Variety::builder().estimate_noise(true), points.clone());
     let mut variety = builder.compute(&points)?;
     // With so many significant digits, cells near zero are the most precise, and the equations among those
     // outshine others that hold to the last digit too.
-    let (rounding, n) = (coarsest_rounding(&points), points.variables());
+    let is_rounding = |variety: &Variety| {
+        variety
+            .noise()
+            .is_some_and(|noise| noise[0] < columns.rounding)
+    };
+    let (n, degree) = (
+        points.variables(),
+        variety.degrees().last().copied().unwrap_or(0),
+    );
     if n > SPACE
-        && variety.degrees().last() > Some(&1)
-        && variety.noise().is_some_and(|noise| noise[0] < rounding)
+        && degree > 1
+        && is_rounding(&variety)
+        && columns.rounding < FINE * columns.least_spread
     {
         let (within, rounded) = (
-            Variety::builder().max_degree(variety.degrees()[variety.degrees().len() - 1] as u32),
-            points.with_tolerance_of(&vec![rounding; n])?,
+            Variety::builder().max_degree(degree as u32),
+            points.with_tolerance_of(&vec![columns.rounding; n])?,
         );
         let more = within.compute(&rounded)?;
-        let is_rounding = more.noise().is_some_and(|noise| noise[0] < rounding)
-            && rounding < 1e-3 * points.extents()[0].spread.to_f64();
-        if is_rounding && more.dimension() < variety.dimension() {
+        if is_rounding(&more) && more.dimension() < variety.dimension() {
             (builder, points, variety) = (within, rounded, more);
         }
     }
@@ -88,6 +67,7 @@ fn applying<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(
             Error::TooFewRows { .. }
+            | Error::TooFewPoints { .. }
             | Error::TooManyVariables { .. }
             | Error::ScaleRange
             | Error::CoefficientRange { .. }
@@ -110,13 +90,7 @@ impl Explanation {
             .flat_map(AsRef::as_ref)
             .any(|cell| cell.is_nan())
         {
-            return Ok(Self {
-                best: Best::Laws,
-                laws: Some(Laws::find(rows)?),
-                equations: None,
-                pieces: None,
-                depends_on_units: false,
-            });
+            return Ok(Self::of_laws(Some(Laws::find(rows)?)));
         }
         Self::of_points(&EmpiricalPoints::alike(rows)?)
     }
@@ -128,75 +102,123 @@ impl Explanation {
     /// If they are too few for any search.
     pub fn of_points(points: &EmpiricalPoints) -> Result<Self> {
         let points = &points.with_tolerance_of(&vec![1.0; points.variables()])?;
-        let are_alike = are_alike(points);
-        let may_have_pieces = points.variables() <= if are_alike { MOST_FOR_PIECES } else { SPACE };
-        let (judge, laws) = (
-            Judge::new(points.iter().collect(), are_alike),
-            applying(Laws::find(points))?,
+        let (columns, n, mut all) = (
+            Columns::of(points),
+            points.variables(),
+            Self::of_laws(applying(Laws::find(points))?),
         );
-        let pieces = if may_have_pieces {
-            applying(Pieces::builder().with_short_equations().compute(points))?
-        } else {
-            None
-        };
-        let mut found: Vec<(Best, Worth)> = Vec::new();
-        if let Some(laws) = laws.as_ref().filter(|laws| !laws.laws().is_empty()) {
-            found.push((Best::Laws, judge.of_laws(laws)?));
-        }
-        if let Some(scene) = pieces.as_ref().filter(|scene| !scene.pieces().is_empty()) {
-            found.push((Best::Pieces, judge.of_pieces(scene)?));
-        }
-        let mut equations = match equations(points) {
-            Err(error) if found.is_empty() && (laws.is_none() || points.variables() <= SPACE) => {
-                return Err(error);
-            }
-            outcome => outcome.ok(),
-        };
-        if let Some(own) = equations
-            .as_ref()
-            .filter(|own| !own.variety.equations().is_empty())
+        let is_table = n > SPACE && !columns.are_coordinates();
+        if is_table
+            && all
+                .laws
+                .as_ref()
+                .is_some_and(|laws| columns.have_levels || !laws.laws().is_empty())
         {
-            found.push((
-                Best::Equations,
-                judge.of_equations(&own.variety, own.shape.as_ref())?,
-            ));
+            return Ok(all);
         }
-
-        let is_trivial = |(kind, worth): &(Best, Worth)| {
-            *kind != Best::Laws && worth.saved < TRIVIAL * points.count() as f64
+        if !is_table && n <= MOST_FOR_PIECES {
+            all.pieces = applying(Pieces::builder().with_short_equations().compute(points))?;
+        }
+        all.equations = match equations(points, &columns) {
+            Err(error @ Error::CoefficientRange { .. }) => return Err(error),
+            Err(error) if all.laws.is_none() => return Err(error),
+            outcome => applying(outcome)?,
         };
-        if points.variables() > SPACE || found.iter().any(|own| own.0 == Best::Laws) {
-            found.retain(|own| !is_trivial(own));
-        }
-        let same = pieces
-            .as_ref()
-            .filter(|scene| scene.pieces().len() == 1)
-            .zip(equations.as_ref());
-        if same.is_some_and(|(scene, own)| own.repeat(&scene.pieces()[0])) {
-            found.retain(|own| own.0 != Best::Pieces);
-        }
-        let winner = found.into_iter().max_by(|a, b| a.1.net.total_cmp(&b.1.net));
-        let is_table = laws.is_some() && (points.variables() > SPACE || equations.is_none());
-        let best = winner.map_or(
-            if is_table {
-                Best::Laws
-            } else {
-                Best::Equations
-            },
-            |own| own.0,
+        let mut rivals = all.rivals(
+            &Judge::new(points.iter().collect(), columns.are_alike),
+            &columns,
+        )?;
+        let (had_any, has_laws) = (
+            !rivals.is_empty(),
+            rivals.iter().any(|own| own.0 == Best::Laws),
         );
-        if let Some(own) = equations
+        let least = match n > SPACE || has_laws {
+            true if columns.are_coordinates() => CLOSE.1,
+            true => CLOSE.0,
+            false => 0.0,
+        };
+        rivals.retain(|(search, worth)| *search == Best::Laws || worth.closeness() >= least);
+        match rivals
+            .into_iter()
+            .max_by(|a, b| a.1.net.total_cmp(&b.1.net))
+        {
+            Some((best, worth)) => {
+                all.best = best;
+                all.depends_on_units = best != Best::Laws
+                    && worth.closeness()
+                        < if columns.are_coordinates() {
+                            CLOSE.1
+                        } else {
+                            CLOSE.0
+                        };
+            }
+            None if all.laws.is_none()
+                || (!had_any && columns.are_coordinates() && all.equations.is_some()) =>
+            {
+                all.best = Best::Equations
+            }
+            None => {}
+        }
+        if let Some(own) = all
+            .equations
             .as_mut()
-            .filter(|own| best == Best::Equations && !own.variety.equations().is_empty())
+            .filter(|own| all.best == Best::Equations && !own.variety.equations().is_empty())
         {
             own.short = applying(own.builder.clone().simplify(true).compute(&own.points))?;
         }
-        Ok(Self {
-            depends_on_units: winner.as_ref().is_some_and(is_trivial),
-            best,
-            equations,
+        Ok(all)
+    }
+
+    fn of_laws(laws: Option<Laws>) -> Self {
+        Self {
+            best: Best::Laws,
             laws,
-            pieces,
-        })
+            equations: None,
+            pieces: None,
+            depends_on_units: false,
+        }
+    }
+
+    /// The searches that have something to say, with its worth.
+    fn rivals(&self, judge: &Judge<'_>, columns: &Columns) -> Result<Vec<(Best, Worth)>> {
+        // The levels of a column lie on exact planes, which explain nothing.
+        let is_exact =
+            |noise: &[f64]| columns.have_levels && noise[0] < EXACT * columns.least_spread;
+        let mut rivals = Vec::new();
+        if let Some(laws) = self.laws.as_ref().filter(|laws| !laws.laws().is_empty()) {
+            rivals.push((Best::Laws, judge.of_laws(laws)?));
+        }
+        if let Some(scene) = self
+            .pieces
+            .as_ref()
+            .filter(|scene| !scene.pieces().is_empty())
+        {
+            let repeats =
+                |only: &Piece| self.equations.as_ref().is_some_and(|own| own.repeat(only));
+            let is_levels = scene
+                .pieces()
+                .iter()
+                .any(|piece| is_exact(piece.noise()) && piece.equations()[0].degree() == 1);
+            let worth = judge.of_pieces(scene)?;
+            let is_idle = matches!(scene.pieces(), [only] if repeats(only))
+                || (columns.have_levels
+                    && scene.pieces()[0].equations().len() > 1
+                    && worth.closeness() < CLOSE.1);
+            rivals.extend((!is_levels && !is_idle).then_some((Best::Pieces, worth)));
+        }
+        if let Some((own, noise)) = self
+            .equations
+            .as_ref()
+            .and_then(|own| Some((own, own.variety.noise()?)))
+        {
+            let worth = judge.of_equations(&own.variety, own.shape.as_ref())?;
+            // So does a line that only says that some counts are small.
+            let is_idle = (is_exact(noise) && worth.closeness() < CLOSE.0)
+                || (columns.have_levels
+                    && own.variety.dimension() == 1
+                    && worth.closeness() < CLOSE.1);
+            rivals.extend((!is_idle).then_some((Best::Equations, worth)));
+        }
+        Ok(rivals)
     }
 }

@@ -6,8 +6,8 @@ use super::harvest::{LawsProgress, harvest};
 use super::result::Laws;
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
-use crate::fitting::precision::Limits;
 use crate::numbers::scalar::Scalar;
+use crate::points::precision::Limits;
 
 /// The time grows as the square of the columns, or faster.
 const MOST_COLUMNS: usize = 250;

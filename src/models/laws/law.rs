@@ -6,9 +6,9 @@ use super::scatter::Residual;
 use super::sheet::Sheet;
 use crate::algebra::polynomial::{Polynomial, Readable};
 use crate::error::{Error, Result};
+use crate::models::equations::ErrorBars;
 use crate::models::noise::ColumnNoise;
 use crate::numbers::linalg::in_pieces;
-use crate::search::equations::ErrorBars;
 
 /// The most steps of Newton's method towards a prediction.
 const NEWTON_STEPS: usize = 100;

@@ -1,7 +1,7 @@
 //! The noise of each column, from what a law leaves over in each row.
 
 use crate::models::noise::{ColumnNoise, Rounding};
-use crate::search::equations::statistics::{mean, median, student};
+use crate::models::statistics::{mean, median, student};
 
 /// What rounding in our own arithmetic leaves of the sum of the sizes of the terms, at most.
 pub(super) const ARITHMETIC: f64 = 1e-11;

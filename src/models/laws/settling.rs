@@ -9,10 +9,10 @@ use super::simple::{EXACTLY, Simple};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
+use crate::models::equations::{ErrorBars, Variety};
 use crate::models::noise::{ColumnNoise, PointNoise, Rounding};
+use crate::models::statistics::{median, quantile};
 use crate::points::{EmpiricalPoints, sample};
-use crate::search::equations::statistics::{median, quantile};
-use crate::search::equations::{ErrorBars, Variety};
 
 /// The rows that the noise is estimated from.
 const SCATTER_ROWS: usize = 2000;

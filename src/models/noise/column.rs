@@ -1,7 +1,7 @@
 //! Noise that depends on the value in a cell: the rounding of its digits, and a share of its size.
 
+use crate::models::statistics::quantile;
 use crate::points::TOLERANCE;
-use crate::search::equations::statistics::quantile;
 
 /// The digits that any f64 keeps. Those after them are left over from arithmetic.
 const DIGITS: usize = 15;

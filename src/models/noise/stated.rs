@@ -2,8 +2,8 @@
 
 use super::Noise;
 use crate::error::{Error, Result};
+use crate::models::statistics::median;
 use crate::numbers::scalar::Scalar;
-use crate::search::equations::statistics::median;
 
 /// Correlations are typed with few digits, which can leave their matrix this far from semidefinite.
 const SLACK: f64 = 1e-9;

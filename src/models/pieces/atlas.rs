@@ -2,9 +2,9 @@
 
 use super::locus::{Locus, Probe};
 use super::profile::Profile;
+use crate::models::cloud::Cloud;
 use crate::numbers::linalg::in_pieces;
 use crate::points::tree::Tree;
-use crate::search::equations::input::cloud::Cloud;
 
 /// What is known around one point of the sample.
 #[derive(Clone, Debug, PartialEq)]

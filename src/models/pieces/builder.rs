@@ -10,13 +10,13 @@ use super::result::{Piece, Pieces};
 use super::search::{MOST_SEARCHED, PiecesProgress, Search};
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
+use crate::models::equations::gauss_newton::span::support_of;
+use crate::models::equations::{Variety, VarietyBuilder};
 use crate::models::shapes::ShapeKind;
 use crate::models::space::Placed;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::search::equations::adjusting::span::support_of;
-use crate::search::equations::{Variety, VarietyBuilder};
 
 /// In more variables than this, neighbours say little.
 const MOST_VARIABLES: usize = 100;

@@ -5,13 +5,13 @@ use super::result::{Fit, Piece};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::models::equations::polynomials::monomials::Monomials;
+use crate::models::equations::{Variety, VarietyBuilder};
 use crate::models::shapes::pose::Pose;
 use crate::models::shapes::{Shape, ShapeKind};
 use crate::models::space::Placed;
+use crate::models::statistics::mean;
 use crate::points::{EmpiricalPoints, TOLERANCE};
-use crate::search::equations::model::monomials::Monomials;
-use crate::search::equations::statistics::mean;
-use crate::search::equations::{Variety, VarietyBuilder};
 
 /// The share of the members that may be strays after all.
 const STRAYS: f64 = 0.05;
@@ -66,6 +66,7 @@ impl Fitter<'_> {
         determined(
             self.builder
                 .clone()
+                .simplify(false)
                 .span(span)
                 .compute(&self.points(members, 1.0)?),
         )
@@ -77,24 +78,18 @@ impl Fitter<'_> {
             self.builder.clone().max_degree(degree),
             |variety: &Variety| variety.dimension() == locus.dimension(),
         );
-        let count = if let Locus::Implicit(own) = locus {
-            own.equations.len()
-        } else {
-            locus.codimension()
-        };
         // A few strays that lie on some of the equations would hide the others.
-        for strays in [0.0, STRAYS] {
-            let found = determined(
-                builder
-                    .clone()
-                    .outliers(strays)
-                    .compute(&self.points(members, 1.0)?),
-            )?;
-            if let Some(variety) = found
-                .filter(|own| is_right(own) && (own.equations().len() == count || strays > 0.0))
-            {
-                return Ok(Some(variety));
-            }
+        let builder = builder.outliers(
+            if degree > 1 && locus.codimension() > 1 && members.len() < self.points.count() {
+                STRAYS
+            } else {
+                0.0
+            },
+        );
+        if let Some(variety) =
+            determined(builder.compute(&self.points(members, 1.0)?))?.filter(is_right)
+        {
+            return Ok(Some(variety));
         }
         let probe = &mut Probe::new(locus.variables());
         let square = mean(
@@ -127,7 +122,12 @@ impl Fitter<'_> {
         let variety = match (&model.locus, model.kind) {
             (_, Kind::Span) => determined(self.builder.compute(&self.points(members, 1.0)?))?,
             (Locus::Implicit(own), _) if own.equations.len() == 1 => {
-                self.spanned(led_by_largest(&own.monomials, &own.equations[0]), members)?
+                match self.searched(&model.locus, own.highest_degree(), members)? {
+                    Some(variety) if variety.degrees() == [model.locus.degree()] => Some(variety),
+                    _ => {
+                        self.spanned(led_by_largest(&own.monomials, &own.equations[0]), members)?
+                    }
+                }
             }
             (Locus::Implicit(own), _) => {
                 self.searched(&model.locus, own.highest_degree(), members)?

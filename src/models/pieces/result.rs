@@ -3,11 +3,11 @@
 use super::atlas::Atlas;
 use crate::algebra::polynomial::Polynomial;
 use crate::error::Result;
+use crate::models::equations::{Projections, Variety};
 use crate::models::shapes::Shape;
 use crate::models::space::Space;
 use crate::numbers::scalar::{Scalar, WideFloat};
 use crate::points::tree::square_between;
-use crate::search::equations::{Projections, Variety};
 
 /// The lines, circles, planes, cylinders and other varieties that a scene is made of, and its strays.
 ///

@@ -4,10 +4,10 @@ use faer::Mat;
 
 use super::forms::{Form, Offset};
 use super::pose::{CHANGES, FIRST_SIZE, FIRST_TURN, Pose, Vector, vector};
-use crate::fitting::zero_set::{Local, Projector};
+use crate::algebra::zero_set::{Local, Projector};
+use crate::models::cloud::Cloud;
 use crate::models::least_squares::{LeastSquares, STIFF, damped_factor};
 use crate::numbers::linalg::in_pieces;
-use crate::search::equations::input::cloud::Cloud;
 
 /// The points that one thread takes at a time.
 const PIECE: usize = 4096;

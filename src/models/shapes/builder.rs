@@ -11,15 +11,15 @@ use super::result::Shape;
 use super::uncertainty::Estimate;
 use super::view::View;
 use crate::error::{Error, Result};
-use crate::fitting::precision::Limits;
+use crate::models::cloud::Cloud;
+use crate::models::equations::variety::report::Known;
 use crate::models::noise::PointNoise;
 use crate::models::space::{Placed, Space};
+use crate::models::statistics::median;
+use crate::models::trimming::Trimming;
 use crate::numbers::scalar::Scalar;
+use crate::points::precision::Limits;
 use crate::points::{EmpiricalPoints, TOLERANCE};
-use crate::search::equations::finding::trimming::Trimming;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::output::report::Known;
-use crate::search::equations::statistics::median;
 
 /// The final fit goes on to all the digits that show.
 const THOROUGH: Effort = Effort(400, 1e-12);

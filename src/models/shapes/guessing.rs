@@ -7,9 +7,9 @@ use super::view::View;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 
-use crate::search::equations::finding::trimming::Trimming;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::statistics::{mean, quantile};
+use crate::models::cloud::Cloud;
+use crate::models::statistics::{mean, quantile};
+use crate::models::trimming::Trimming;
 
 /// The points that starts are tried on, and those among which strays are sought.
 const POINTS: (usize, usize) = (96, 400);

@@ -3,11 +3,11 @@
 use super::kind::ShapeKind;
 use super::result::Shape;
 use crate::error::{Error, Result};
+use crate::models::equations::{Variety, VarietyBuilder};
 use crate::models::space::Placed;
+use crate::models::statistics::unusually_high;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
-use crate::search::equations::statistics::unusually_high;
-use crate::search::equations::{Variety, VarietyBuilder};
 
 /// A shape is turned down if noise would make it fit so much worse with this chance at most.
 const WORSE_BY_CHANCE: f64 = 0.003;

@@ -10,11 +10,11 @@ use crate::algebra::order_ideal::in_deglex;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
+use crate::models::cloud::Cloud;
+use crate::models::equations::Projections;
 use crate::models::space::Space;
+use crate::models::statistics::mean;
 use crate::numbers::linalg::in_pieces;
-use crate::search::equations::Projections;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::statistics::mean;
 
 /// The line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus that is nearest to some
 /// points, with its sizes and their error bars. It needs no starting values.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::SAFETY;
-use crate::fitting::orthogonal::Basis;
+use crate::ideals::orthogonal::Basis;
 use crate::numbers::scalar::{DoubleDouble, Fixed256, Magnitude, Scalar, narrowed};
 use crate::points::EmpiricalPoints;
 use crate::{OrderIdeal, PowerProduct};

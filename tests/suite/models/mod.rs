@@ -1,5 +1,6 @@
 //! Models of measurements.
 
+mod equations;
 mod explanation;
 mod laws;
 mod pieces;

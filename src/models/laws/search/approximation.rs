@@ -10,7 +10,7 @@ use super::sample::Sample;
 use super::starts::logarithms;
 use super::stepwise::regress;
 
-use crate::search::equations::statistics::{median, quantile};
+use crate::models::statistics::{median, quantile};
 
 /// What a candidate must lead its rivals by, for each row and each unit of its extravagance.
 pub(super) const LEAD: f64 = 0.1;

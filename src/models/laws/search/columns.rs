@@ -2,10 +2,10 @@
 
 use crate::models::laws::sheet::Sheet;
 use crate::models::noise::Rounding;
+use crate::models::statistics::median;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::points::sample;
-use crate::search::equations::statistics::median;
 
 /// The rows that the search draws its samples from.
 const POOL: usize = 4096;

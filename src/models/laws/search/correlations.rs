@@ -4,8 +4,8 @@ use faer::Mat;
 
 use super::columns::Column;
 use super::starts::logarithms;
+use crate::models::statistics::mean;
 use crate::numbers::linalg::{Dense, in_pieces, lower_factor, lower_inverse};
-use crate::search::equations::statistics::mean;
 
 /// The rows that are looked at.
 const ROWS: usize = 256;

@@ -6,9 +6,9 @@
 
 use super::polynomial::{Candidate, Roots, SOURCES};
 use super::projection::{Projection, Weights};
+use crate::models::statistics::median;
 use crate::numbers::linalg::dot;
 use crate::numbers::scalar::Kernels;
-use crate::search::equations::statistics::median;
 
 /// The share of rows that are taken to be strays.
 const STRAYS: f64 = 0.05;

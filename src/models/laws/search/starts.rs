@@ -6,8 +6,8 @@ use super::prediction::Start;
 use super::sample::Sample;
 use super::stepwise::regress;
 use super::support::{MOST_TERMS, Support, Term};
+use crate::models::statistics::mean;
 use crate::numbers::linalg::{Dense, dot};
-use crate::search::equations::statistics::mean;
 
 /// The columns of the quadrics that are tried.
 pub(super) const QUADRIC_COLUMNS: usize = 9;

@@ -2,9 +2,9 @@
 
 use faer::Mat;
 
+use crate::models::statistics::median;
 use crate::numbers::linalg::Dense;
 use crate::numbers::scalar::Kernels;
-use crate::search::equations::statistics::median;
 
 /// The rounds of fitting and weighing.
 const ROUNDS: usize = 4;

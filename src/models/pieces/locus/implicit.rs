@@ -1,14 +1,14 @@
 //! The zero set of some polynomials, with distances to first order, or to second for one polynomial.
 
 use super::{Miss, Probe, add_multiple, dot};
-use crate::search::equations::Variety;
-use crate::search::equations::finding::spectrum::Spectrum;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::model::Model;
-use crate::search::equations::model::monomials::Monomials;
-use crate::search::equations::model::patch::Patch;
-use crate::search::equations::model::support::Support;
-use crate::search::equations::statistics::median;
+use crate::models::cloud::Cloud;
+use crate::models::equations::Variety;
+use crate::models::equations::polynomials::Model;
+use crate::models::equations::polynomials::monomials::Monomials;
+use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::support::Support;
+use crate::models::equations::taubin::spectrum::Spectrum;
+use crate::models::statistics::median;
 
 /// This share of the typical squared slope is added at each point of a fit, so that a node does not decide.
 const NODE: f64 = 0.005;
@@ -62,7 +62,7 @@ impl Implicit {
         }
     }
 
-    pub fn of_variety(variety: Variety) -> Self {
+    pub fn of_variety(variety: &Variety) -> Self {
         let scales = variety
             .frame
             .exponents
@@ -71,10 +71,10 @@ impl Implicit {
             .collect();
         let codimension = variety.frame.centre.len() - variety.dimension;
         Self::new(
-            variety.surface.monomials,
-            variety.frame.centre,
+            variety.surface.monomials.clone(),
+            variety.frame.centre.clone(),
             scales,
-            variety.surface.coefficients,
+            variety.surface.coefficients.clone(),
             codimension,
         )
     }

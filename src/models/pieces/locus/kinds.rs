@@ -2,14 +2,14 @@
 
 use super::{Axes, Implicit, Locus};
 use crate::algebra::power_product::term_count;
+use crate::models::cloud::Cloud;
+use crate::models::equations::Variety;
+use crate::models::equations::polynomials::Model as Equations;
+use crate::models::equations::polynomials::support::Support;
 use crate::models::shapes::ShapeKind;
 use crate::models::shapes::adjustment::{Adjustment, Effort};
 use crate::models::shapes::guessing::{Breadth, Quest};
 use crate::points::EmpiricalPoints;
-use crate::search::equations::Variety;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::model::Model as Equations;
-use crate::search::equations::model::support::Support;
 
 /// A single equation is tried up to this degree, and with at most so many terms.
 const HIGHEST: (u32, f64) = (6, 36.0);
@@ -127,7 +127,7 @@ impl Model {
         (codimension > 0 && dimension > 0).then(|| Self {
             kind: Kind::Searched,
             parameters: terms,
-            locus: Locus::Implicit(Implicit::of_variety(variety)),
+            locus: Locus::Implicit(Implicit::of_variety(&variety)),
         })
     }
 }

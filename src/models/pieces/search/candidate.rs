@@ -3,8 +3,8 @@
 use super::field::Field;
 use super::growth::{Growth, THICKEST};
 use crate::models::pieces::locus::{Axes, Kind, Probe, dot};
+use crate::models::statistics::median;
 use crate::points::sample;
-use crate::search::equations::statistics::median;
 
 /// Every piece is at least so many scales long in each of its dimensions, as a standard deviation.
 const SLENDER: f64 = 7.0;

@@ -4,12 +4,12 @@ use super::candidate::Candidate;
 use super::field::Field;
 use super::growth::{Growth, THICKEST};
 use super::seeds::{Seed, seeds};
+use crate::models::cloud::Cloud;
 use crate::models::pieces::locus::{Catalogue, Kind, Model, Probe};
 use crate::models::shapes::ShapeKind;
 use crate::models::shapes::guessing::Breadth;
+use crate::models::statistics::{mean, median};
 use crate::points::sample;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::statistics::{mean, median};
 
 /// A piece that was chosen deserves a wider search for the axis of its next kind.
 const WIDER: Breadth = Breadth {
@@ -58,6 +58,11 @@ pub(super) fn scatter(model: &Model, cloud: &Cloud) -> f64 {
 }
 
 impl Climber<'_> {
+    /// Where noise is wavy, an equation of high degree would only follow the waves.
+    pub fn tries_any_degree(self) -> bool {
+        self.field.redundancy == 1.0 && self.catalogue.admits(Kind::Searched)
+    }
+
     pub fn grow(self, model: Model, members: &[usize]) -> Candidate {
         Candidate::new(
             self.field,
@@ -172,15 +177,15 @@ impl Climber<'_> {
         let mut found = self
             .climb(
                 vec![piece.clone()],
-                &self.catalogue.ladder(piece.dimension(), true),
+                &self
+                    .catalogue
+                    .ladder(piece.dimension(), self.tries_any_degree()),
                 WIDER,
             )
             .split_off(1);
         let may_have_more = self.field.cloud.variables > 3
             || (piece.waviness > 0.0 && piece.growth.model.locus.codimension() > 1);
-        if self.catalogue.admits(Kind::Searched)
-            && (piece.kind() == Kind::Searched || may_have_more)
-        {
+        if self.tries_any_degree() && (piece.kind() == Kind::Searched || may_have_more) {
             found.extend(self.unite(
                 &self.field.crowded(&piece.growth.core(), SURE),
                 &[Kind::Searched],

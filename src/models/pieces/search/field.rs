@@ -1,11 +1,11 @@
 //! The sample that is searched, with the neighbours of each point.
 
+use crate::models::cloud::Cloud;
 use crate::models::pieces::locus::{Axes, add_multiple};
 use crate::models::pieces::profile::{Bounds, Profile, log_gamma};
+use crate::models::statistics::{median, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::points::tree::{Tree, square_between};
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::statistics::{median, quantile};
 
 /// The fewest neighbours of a point, and the usual number.
 const NEIGHBOURS: (usize, usize) = (8, 24);

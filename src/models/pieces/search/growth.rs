@@ -3,7 +3,7 @@
 use super::field::Field;
 use crate::models::pieces::locus::{Catalogue, Kind, Miss, Model, Probe, dot};
 use crate::models::pieces::profile::{Profile, SEARCH_TAILS};
-use crate::search::equations::statistics::median;
+use crate::models::statistics::median;
 
 /// A point with less weight than this has none.
 const NEGLIGIBLE: f64 = 0.05;

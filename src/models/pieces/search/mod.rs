@@ -17,7 +17,7 @@ use std::ops::ControlFlow;
 
 use super::atlas::Atlas;
 use super::locus::{Catalogue, Kind, Model};
-use crate::search::equations::input::cloud::Cloud;
+use crate::models::cloud::Cloud;
 use candidate::Candidate;
 use climbing::Climber;
 use field::{Field, Grain};

@@ -8,11 +8,11 @@ use super::climbing::Climber;
 use super::factors::{Parts, factors, is_stretch_of};
 use super::seeds::{PROMISING, Seed, seeds};
 use super::selection::Selection;
+use crate::models::cloud::Cloud;
 use crate::models::pieces::locus::Kind;
+use crate::models::statistics::median;
 use crate::numbers::linalg::in_pieces;
 use crate::points::tree::square_between;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::statistics::median;
 
 /// The seeds that are grown side by side.
 const BATCH: usize = 4;
@@ -20,8 +20,9 @@ const BATCH: usize = 4;
 /// The seeds end after so many batches in a row that gain nothing.
 const PATIENCE: usize = 8;
 
-/// The most times that the chosen pieces are improved.
+/// The most times that the chosen pieces are improved, and the share that the scene must gain for a further time.
 const IMPROVEMENTS: usize = 6;
+const PROGRESS: f64 = 0.02;
 
 /// A seed on a piece with plain noise must beat it by this factor, since it is the best of many trials.
 const INCUMBENT: f64 = 1.3;
@@ -90,8 +91,12 @@ impl<'a> Round<'a> {
         round.fragments = round.seeds.clone();
         if round.explore().is_continue() {
             round.sow_among_strays();
-            for _ in 0..IMPROVEMENTS {
-                if round.explore().is_break() || round.improve().is_break() {
+            for pass in 0..IMPROVEMENTS {
+                let before = round.selection.choice.worth;
+                if round.explore().is_break()
+                    || round.improve().is_break()
+                    || (pass > 0 && round.selection.choice.worth < before * (1.0 + PROGRESS))
+                {
                     break;
                 }
             }
@@ -313,7 +318,7 @@ impl<'a> Round<'a> {
 
     fn unions(&mut self) -> Vec<Task> {
         let (Climber { field, catalogue }, mut tasks) = (self.climber, Vec::new());
-        let searched = catalogue.admits(Kind::Searched).then_some(Kind::Searched);
+        let searched = self.climber.tries_any_degree().then_some(Kind::Searched);
         for group in self.groups() {
             if self.is_new(&group) {
                 let Selection { pool, choice, .. } = &self.selection;
@@ -325,7 +330,7 @@ impl<'a> Round<'a> {
                     .iter()
                     .map(|&piece| pool[piece].growth.profile.scale)
                     .fold(0.0, f64::max);
-                let mut kinds = catalogue.ladder(pool[group[0]].dimension(), true);
+                let mut kinds = catalogue.ladder(pool[group[0]].dimension(), searched.is_some());
                 // The product of their equations would fit, and say nothing.
                 let degree: u64 = group
                     .iter()

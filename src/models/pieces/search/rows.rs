@@ -6,8 +6,8 @@ use super::growth::Growth;
 use crate::models::pieces::locus::{Axes, Kind, Model, dot};
 use crate::models::shapes::ShapeKind::{Cone, Cylinder, Sphere};
 use crate::models::shapes::guessing::Breadth;
+use crate::models::statistics::median;
 use crate::points::tree::Tree;
-use crate::search::equations::statistics::median;
 
 /// The cosine of the widest angle between parallel rows.
 const PARALLEL: f64 = 0.99;

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
+use crate::models::cloud::Cloud;
+use crate::models::statistics::median;
 use crate::numbers::random::Random;
 use crate::points::tree::Tree;
-use crate::search::equations::input::cloud::Cloud;
-use crate::search::equations::statistics::median;
 
 /// The most points that are looked at for each one that is taken.
 const LOOKS: usize = 40;

@@ -1,0 +1,78 @@
+//! Looks for a polynomial on the order ideal whose zero set passes close to every point.
+//!
+//! Nothing here is trusted: a [`Guess`] becomes a witness only through an exact check.
+
+mod refinement;
+mod slices;
+mod surfaces;
+
+use nalgebra::DVector;
+
+use super::guess::Guess;
+use super::witness::Witness;
+use crate::algebra::exact;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::Result;
+use crate::ideals::orthogonal::Span;
+use crate::numbers::scalar::Scalar;
+use crate::points::EmpiricalPoints;
+use crate::points::precision::Limits;
+use refinement::{STARTS, refine, scattered};
+use slices::slices;
+use surfaces::Surfaces;
+
+/// The nearest guess that passes the check. It may lie beyond the tolerance. If the verdict `is_open`
+/// and the usual starts leave it so, more are tried.
+pub(super) fn nearest_witness<T: Scalar>(
+    points: &EmpiricalPoints<T>,
+    terms: &[PowerProduct],
+    limits: Limits,
+    is_open: bool,
+) -> Result<Option<Witness>> {
+    let (s, n) = (points.count(), points.variables());
+    limits.check_memory::<f64>(
+        4.0 * (n + 2) as f64 * s as f64 * terms.len().min(s + 1) as f64,
+        53,
+    )?;
+    let doubles = |values: &[T]| values.iter().map(T::to_f64).collect::<Vec<_>>();
+    // The search runs in f64, so it has nothing to offer beyond that range.
+    let rounded = EmpiricalPoints::new(points.iter().map(doubles), doubles(points.tolerance()));
+    let near = rounded.ok().and_then(|rounded| {
+        let span = Span::new(&rounded, terms);
+        let nearest = |guesses: Vec<Guess>| {
+            guesses
+                .iter()
+                .find_map(|guess| Witness::check(guess, &span, points))
+        };
+        let usual = nearest(guesses(&rounded, terms, &span));
+        let reach = usual.as_ref().map_or(f64::INFINITY, Witness::radius);
+        let is_worth = is_open && reach > 1.0 && span.vanishing.is_none() && terms.len() > 1;
+        let more = is_worth
+            .then(|| nearest(scattered(&Surfaces::new(&rounded, &span), reach)))
+            .flatten();
+        more.filter(|more| more.radius() < reach).or(usual)
+    });
+    if near.as_ref().is_some_and(|near| near.radius() <= 1.0) {
+        return Ok(near);
+    }
+    let relation = exact::relation(points, terms);
+    Ok(relation
+        .map(|relation| Witness::at_rest(relation, points))
+        .or(near))
+}
+
+/// Guesses, nearest first.
+fn guesses(points: &EmpiricalPoints, terms: &[PowerProduct], span: &Span<f64>) -> Vec<Guess> {
+    let mut guesses: Vec<_> = (0..points.variables())
+        .filter_map(|j| slices(points, terms, j))
+        .collect();
+    let surfaces = Surfaces::new(points, span);
+    if let Some(products) = &span.vanishing {
+        guesses.extend(surfaces.project(DVector::from_column_slice(products), surfaces.at_rest()));
+    } else {
+        let starts = 0..STARTS.min(terms.len() - 1);
+        guesses.extend(starts.flat_map(|start| refine(&surfaces, start)));
+    }
+    guesses.sort_by(|a, b| a.radius().total_cmp(&b.radius()));
+    guesses
+}

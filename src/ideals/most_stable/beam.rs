@@ -1,0 +1,203 @@
+//! Growing the few order ideals that are least steep, a term at a time.
+
+use std::collections::HashSet;
+
+use faer::Mat;
+
+use super::Observer;
+use super::steepness::Steepness;
+use crate::algebra::order_ideal::OrderIdeal;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::ideals::orthogonal::{Basis, Residual};
+use crate::numbers::linalg::{Columns, dot, in_pieces, inner_products};
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::points::EmpiricalPoints;
+use crate::points::precision::{Limits, Task, in_doubt};
+
+/// The width of the beam is this over the square of the number of points, and over the cost of the scalar.
+const WORK: usize = 1 << 16;
+
+/// The least and the most order ideals in the beam.
+const WIDTH: (usize, usize) = (4, 128);
+
+/// Past this many points, one order ideal grows by the term that is itself least steep, as
+/// eigenvalues at every step would make the time grow as s⁴.
+const MANY_POINTS: usize = 400;
+
+/// A term whose residual has a larger relative error than this cannot be ranked.
+const RANKABLE: f64 = 1e-3;
+
+#[derive(Clone)]
+struct State<W> {
+    basis: Basis<W>,
+    gram: Mat<f64>,
+}
+
+/// A way to grow a state.
+struct Extension<W> {
+    residual: Residual<W>,
+    /// The new column of the Gram matrix.
+    border: Vec<f64>,
+    score: f64,
+}
+
+impl<W: Scalar> State<W> {
+    /// The extension by each corner that is clearly independent.
+    fn extensions(&mut self, max_degree: u64, is_greedy: bool) -> Vec<Extension<W>> {
+        let (basis, k) = (&mut self.basis, self.gram.ncols());
+        let mut corners =
+            OrderIdeal::new(basis.terms()).map_or(Vec::new(), |ideal| ideal.corners());
+        corners.retain(|corner| corner.degree() <= max_degree);
+        if corners.is_empty() {
+            return Vec::new();
+        }
+        let block = basis.block(&corners, k);
+        let mut residuals: Vec<_> = (0..corners.len())
+            .map(|i| basis.residual(&block, i, k))
+            .collect();
+        residuals.retain(|residual| residual.error < residual.length * RANKABLE);
+        residuals.iter_mut().for_each(Residual::normalize);
+        let mut borders = Mat::<f64>::zeros(k + 1, residuals.len());
+        for (i, residual) in residuals.iter().enumerate() {
+            borders[(k, i)] = dot(residual.gradient(), residual.gradient()).to_f64();
+        }
+        let mut scores: Vec<f64> = borders.row(k).iter().copied().collect();
+        if !is_greedy && !residuals.is_empty() {
+            let mut gradients = Columns::with_capacity(basis.gradients().nrows(), residuals.len());
+            residuals
+                .iter()
+                .for_each(|residual| gradients.push(residual.gradient()));
+            let products = inner_products(basis.gradients(), gradients.view(), basis.bits());
+            for i in 0..residuals.len() {
+                (borders
+                    .col_as_slice_mut(i)
+                    .iter_mut()
+                    .zip(products.column(i)))
+                .for_each(|(entry, product)| *entry = product.to_f64());
+            }
+            scores = Steepness::new(self.gram.as_ref())
+                .map_or(scores, |own| own.extended(borders.as_ref()));
+        }
+        let extension = |(i, residual): (usize, Residual<W>)| Extension {
+            border: borders.col_as_slice(i).to_vec(),
+            score: scores[i],
+            residual,
+        };
+        residuals.into_iter().enumerate().map(extension).collect()
+    }
+
+    fn grown(mut self, extension: Extension<W>) -> Self {
+        let k = self.gram.ncols();
+        self.gram
+            .resize_with(k + 1, k + 1, |i, j| extension.border[i.min(j)]);
+        self.basis.push(extension.residual);
+        self
+    }
+}
+
+/// The tolerance, scaled to be about as long as the points are wide on one axis, and no longer on any.
+fn lengths<W: Scalar>(points: &EmpiricalPoints<W>) -> Vec<W> {
+    let spreads: Vec<_> = points
+        .extents()
+        .iter()
+        .map(|extent| extent.spread)
+        .collect();
+    let shares =
+        (points.tolerance().iter().zip(&spreads)).filter(|(_, spread)| **spread > Magnitude::ZERO);
+    match shares.fold(Magnitude::ZERO, |most, (own, &spread)| {
+        most.max(Magnitude::of(own) / spread)
+    }) {
+        // With no tolerance all are equally stable, and the least steep is the best conditioned.
+        Magnitude::ZERO => spreads
+            .iter()
+            .map(|spread| spread.to_scalar(points.precision()))
+            .collect(),
+        most => points
+            .tolerance()
+            .iter()
+            .map(|own| own.clone().shifted(-most.exponent()))
+            .collect(),
+    }
+}
+
+pub(super) struct Beam<'a> {
+    pub max_degree: Option<u32>,
+    pub limits: Limits,
+    pub observer: Observer<'a>,
+}
+
+impl Task for Beam<'_> {
+    /// The order ideals, least steep first, and the precision that ranked them.
+    type Output = (Vec<Vec<PowerProduct>>, u32);
+
+    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, _: bool) -> Result<Self::Output> {
+        let (s, n, bits) = (points.count(), points.variables(), points.precision());
+        let is_greedy = s > MANY_POINTS;
+        let width = if is_greedy {
+            1
+        } else {
+            (WORK / (s * s * W::COST.isqrt())).clamp(WIDTH.0, WIDTH.1)
+        };
+        // Two generations, each with residuals for its corners, of which there can be n for each term.
+        self.limits.check_memory::<W>(
+            (2 * width) as f64 * Basis::<W>::numbers(s, n, n + 1, s + n),
+            bits,
+        )?;
+        let (one, max_degree) = (
+            PowerProduct::one(n),
+            self.max_degree.map_or(u64::MAX, u64::from),
+        );
+        let mut basis = Basis::new(points, s).with_gradients(&lengths(points));
+        basis.extend(std::slice::from_ref(&one), f64::INFINITY);
+        let mut states = vec![State {
+            basis,
+            gram: Mat::zeros(1, 1),
+        }];
+        for k in 1..s {
+            if (self.observer)(k, bits).is_break() {
+                break;
+            }
+            let found = in_pieces(states.len(), 1, |i| {
+                let mut state = states[i.start].clone();
+                (state.extensions(max_degree, is_greedy), state)
+            });
+            let (extensions, parents): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+            let mut ranked: Vec<_> = (extensions.into_iter().enumerate())
+                .flat_map(|(i, all)| all.into_iter().map(move |own| (i, own)))
+                .collect();
+            ranked.sort_by(|a, b| a.1.score.abs().total_cmp(&b.1.score.abs()));
+            let mut seen = HashSet::new();
+            let is_new = |(i, extension): &(usize, Extension<W>)| {
+                let terms = parents[*i]
+                    .basis
+                    .terms()
+                    .iter()
+                    .chain([&extension.residual.term]);
+                seen.insert(crate::algebra::order_ideal::in_deglex(terms.cloned()))
+            };
+            let best = ranked.into_iter().filter(is_new).take(width);
+            states = best
+                .map(|(i, extension)| parents[i].clone().grown(extension))
+                .collect();
+            if states.is_empty() {
+                let is_capped = self.max_degree.is_some() && parents[0].basis.can_tell_zero();
+                return Err(if is_capped {
+                    Error::NotQuotientBasis {
+                        terms: k,
+                        points: s,
+                    }
+                } else {
+                    in_doubt(&parents[0].basis.terms()[k - 1], bits)
+                });
+            }
+        }
+        Ok((
+            states
+                .iter()
+                .map(|state| state.basis.terms().to_vec())
+                .collect(),
+            bits,
+        ))
+    }
+}

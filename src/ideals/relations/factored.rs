@@ -1,0 +1,182 @@
+//! The basis of a problem at one precision, computed once and then asked many times.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::batch::{Evaluations, Relations};
+use super::interpolation::{Interpolator, Source};
+use super::problem::Problem;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::ideals::orthogonal::Basis;
+use crate::numbers::scalar::{Scalar, is_in_range};
+use crate::points::EmpiricalPoints;
+use crate::points::precision::{Limits, Task, in_doubt};
+
+/// What can be asked of a factored problem, whatever scalar it was factored in.
+trait Questions<T: Scalar>: Send + Sync {
+    fn bits(&self) -> u32;
+    fn is_last(&self) -> bool;
+    fn evaluate(&self, batch: &EmpiricalPoints<T>) -> Result<Evaluations<T>>;
+    fn interpolate(&self, source: Source<'_, T>, bits: u32) -> Result<Polynomial<T>>;
+}
+
+struct Factored<W> {
+    points: EmpiricalPoints<W>,
+    /// Whether no wider precision is allowed.
+    last: bool,
+    relations: Relations<W>,
+    /// Kept only if it interpolates.
+    basis: Option<Basis<W>>,
+    interpolator: OnceLock<Interpolator<W>>,
+}
+
+impl<T: Scalar, W: Scalar> Questions<T> for Factored<W> {
+    fn bits(&self) -> u32 {
+        self.points.precision()
+    }
+
+    fn is_last(&self) -> bool {
+        self.last
+    }
+
+    fn evaluate(&self, batch: &EmpiricalPoints<T>) -> Result<Evaluations<T>> {
+        self.relations
+            .evaluate(batch, self.points.tolerance(), self.last)
+    }
+
+    fn interpolate(&self, source: Source<'_, T>, bits: u32) -> Result<Polynomial<T>> {
+        let basis = self.basis.as_ref().ok_or(Error::NotQuotientBasis {
+            terms: self.relations.members(),
+            points: self.points.count(),
+        })?;
+        let interpolator = self.interpolator.get_or_init(|| Interpolator::new(basis));
+        interpolator.interpolate(basis, &self.points, source, bits, self.last)
+    }
+}
+
+/// Factors at the first precision above `beyond` that is sure of the basis.
+struct Factoring<'a, T> {
+    problem: &'a Problem<'a, T>,
+    beyond: u32,
+}
+
+impl<T: Scalar> Task for Factoring<'_, T> {
+    type Output = Arc<dyn Questions<T>>;
+
+    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
+        if points.precision() <= self.beyond {
+            return Err(in_doubt(
+                &PowerProduct::one(points.variables()),
+                points.precision(),
+            ));
+        }
+        let mut basis = self.problem.basis(points, last)?;
+        Ok(Arc::new(Factored {
+            relations: Relations::new(self.problem, &mut basis),
+            basis: (basis.len() == points.count()).then_some(basis),
+            interpolator: OnceLock::new(),
+            points: points.clone(),
+            last,
+        }))
+    }
+}
+
+/// The factorisations of one problem so far, by rising precision. Clones share them, and they play
+/// no part in equality.
+#[derive(Clone, Default)]
+pub(crate) struct Factorizations(Arc<Mutex<Vec<Box<dyn Any + Send + Sync>>>>);
+
+impl PartialEq for Factorizations {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl fmt::Debug for Factorizations {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
+    }
+}
+
+impl Factorizations {
+    /// The relation of each of so many `targets` at the points of `batch`.
+    pub fn evaluate<'a, T: Scalar>(
+        &self,
+        batch: &EmpiricalPoints<T>,
+        targets: usize,
+        limits: Limits,
+        problem: impl Fn() -> Result<Problem<'a, T>>,
+    ) -> Result<Evaluations<T>> {
+        limits.check_memory::<T>(
+            4.0 * batch.count() as f64 * targets as f64,
+            batch.precision(),
+        )?;
+        self.ask(problem, |factored| factored.evaluate(batch))
+    }
+
+    /// The `problem` has one term for each of the `points`.
+    pub fn interpolate<'a, T: Scalar>(
+        &self,
+        points: &EmpiricalPoints<T>,
+        problem: impl Fn() -> Result<Problem<'a, T>>,
+        source: Source<'_, T>,
+    ) -> Result<Polynomial<T>> {
+        match source {
+            Source::Values(values) if values.len() != points.count() => {
+                let (expected, found) = (points.count(), values.len());
+                return Err(Error::ValueCount { expected, found });
+            }
+            Source::Values(values) => {
+                if let Some(point) = values.iter().position(|value| !is_in_range(value)) {
+                    return Err(Error::InvalidValue { point });
+                }
+            }
+            Source::Polynomial(polynomial) => {
+                PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
+                if !polynomial.terms().all(|(_, c)| is_in_range(c)) {
+                    return Err(Error::InvalidValue { point: 0 });
+                }
+            }
+        }
+        self.ask(problem, |factored| {
+            factored.interpolate(source, points.precision())
+        })
+    }
+
+    /// The answer at the first precision that is sure of it, so that earlier calls make no difference.
+    fn ask<'a, T: Scalar, R>(
+        &self,
+        problem: impl Fn() -> Result<Problem<'a, T>>,
+        question: impl Fn(&dyn Questions<T>) -> Result<R>,
+    ) -> Result<R> {
+        // The lock is not held during the work, which may itself wait for other threads.
+        let stored = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (mut place, mut beyond) = (0, 0);
+        loop {
+            let known = stored()
+                .get(place)
+                .and_then(|any| any.downcast_ref().cloned());
+            let factored: Arc<dyn Questions<T>> = match known {
+                Some(factored) => factored,
+                None => {
+                    let problem = &problem()?;
+                    let factoring = &mut Factoring { problem, beyond };
+                    let factored = problem.limits.run(problem.points, factoring)?;
+                    let mut stored = stored();
+                    if stored.len() == place {
+                        stored.push(Box::new(Arc::clone(&factored)));
+                    }
+                    factored
+                }
+            };
+            match question(&*factored) {
+                Err(Error::InsufficientPrecision { .. }) if !factored.is_last() => {}
+                answer => return answer,
+            }
+            (place, beyond) = (place + 1, factored.bits());
+        }
+    }
+}

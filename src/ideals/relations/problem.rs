@@ -1,0 +1,83 @@
+//! Which terms are fitted by which, and the fits in the orthonormal basis.
+
+use super::accuracy::RELIABLE;
+use crate::algebra::exact::are_independent;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::ideals::orthogonal::Basis;
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::points::EmpiricalPoints;
+use crate::points::precision::{Limits, in_doubt};
+
+/// A term outside the order ideal. Its relation is the term less its best fit.
+pub(crate) struct Target {
+    pub term: PowerProduct,
+    /// The fit is by the first so many terms, which form an order ideal.
+    pub fitted_by: usize,
+}
+
+/// The relations of `targets`. A target's divisors are in its fit or among the targets before.
+pub(crate) struct Problem<'a, T> {
+    /// These give the results their scalar and precision.
+    pub points: &'a EmpiricalPoints<T>,
+    pub terms: Vec<PowerProduct>,
+    pub targets: Vec<Target>,
+    pub limits: Limits,
+}
+
+impl<T: Scalar> Problem<'_, T> {
+    /// The basis of the terms, on the `points` of an attempt.
+    pub(super) fn basis<W: Scalar>(
+        &self,
+        points: &EmpiricalPoints<W>,
+        last: bool,
+    ) -> Result<Basis<W>> {
+        let (bits, k) = (points.precision(), self.terms.len());
+        let numbers = Basis::<W>::numbers(points.count(), points.variables(), 1, k);
+        // The coefficients are held twice, and once more for their terms.
+        let results = 3.0 * self.targets.len() as f64 * k as f64;
+        self.limits.check_memory::<W>(numbers + results, bits)?;
+
+        let mut basis = Basis::new(points, k);
+        let max_error = if last { f64::INFINITY } else { RELIABLE };
+        let Some(residual) = basis.extend(&self.terms, max_error) else {
+            return Ok(basis);
+        };
+        let vanishes = !residual.is_resolved() && basis.can_tell_zero();
+        Err(
+            if vanishes
+                && (last
+                    || (bits > f64::MANTISSA_DIGITS
+                        && !are_independent(self.points, &self.terms[..=basis.len()])))
+            {
+                Error::DependentTerm {
+                    term: residual.term.to_string(),
+                    bits,
+                }
+            } else {
+                in_doubt(&residual.term, bits)
+            },
+        )
+    }
+
+    /// For each target, the coefficients of the products after its own, and the error in its values.
+    pub(super) fn fits<W: Scalar>(&self, basis: &mut Basis<W>) -> Vec<(Vec<W>, Magnitude)> {
+        let mut fits = Vec::with_capacity(self.targets.len());
+        for chunk in self.targets.chunks(basis.block_limit()) {
+            let terms: Vec<_> = chunk.iter().map(|target| target.term.clone()).collect();
+            let shared = chunk.iter().map(|target| target.fitted_by).min();
+            let block = basis.block(&terms, shared.unwrap_or(0));
+            for (index, target) in chunk.iter().enumerate() {
+                let residual = basis.residual(&block, index, target.fitted_by);
+                let mut fit = residual.coefficients;
+                fit.truncate(target.fitted_by);
+                fits.push((fit, residual.error));
+            }
+        }
+        fits
+    }
+
+    pub(super) fn target_terms(&self) -> impl Iterator<Item = &PowerProduct> {
+        self.targets.iter().map(|target| &target.term)
+    }
+}

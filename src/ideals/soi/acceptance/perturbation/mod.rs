@@ -1,0 +1,116 @@
+//! Steps S4 and S5: on which side of the threshold ‖ê‖ lies, by the cheapest test that is sure.
+//!
+//! Let g be the least-squares polynomial, so that ρ₀ = g(X), and P the projection away from the
+//! basis Q. Then C_t e = −ρ₀ falls into two orthogonal parts:
+//!
+//! ```text
+//! P D e = −ρ₀    (D e)ₚ = ∇g(p) · eₚ
+//!   G e = 0      (G e)ᵢ = Σₚ ρ₀[p] ∇qᵢ(p) · eₚ
+//! ```
+//!
+//! Moves are measured in thresholds, so the question is whether ‖ê‖ exceeds 1.
+
+mod bracket;
+mod direct;
+mod inverse;
+mod iteration;
+mod normals;
+mod operator;
+mod recent;
+mod resampling;
+mod sharpening;
+
+use super::context::Context;
+use super::system::System;
+use super::zero::is_zero;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::Result;
+use crate::ideals::orthogonal::{Basis, Residual};
+use crate::ideals::soi::report::{Decision, Step};
+use crate::numbers::rounding::{SAFETY, TIE};
+use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar};
+use iteration::Outcome;
+use operator::Operator;
+
+/// From this many terms on, a residual at 104 bits costs less than an inverse in f64.
+const SHARPENING_FIRST: usize = 1200;
+
+pub(super) fn decide<T: Scalar>(
+    context: &Context<'_, T>,
+    basis: &Basis<T>,
+    residual: &mut Residual<T>,
+) -> Result<Step> {
+    let measure = context.settings.measure_perturbations;
+    let shrinking = shrinking_bound(context, basis, &residual.term);
+    if shrinking < 1.0 && !measure {
+        return Ok(Step::new(&residual.term, Decision::Corner, shrinking));
+    }
+    if is_zero(context, basis, residual)? {
+        return Ok(context.vanishing(&residual.term));
+    }
+    residual.normalize();
+    let (system, term) = (System::new(basis, residual), &residual.term);
+    if !measure {
+        match iterate(context, &Operator::new(&system)) {
+            Outcome::Above(bound) => return Ok(Step::new(term, Decision::Accepted, bound)),
+            Outcome::Below(bound) => return Ok(Step::new(term, Decision::Corner, bound)),
+            // On a large set the direct solve is dear, and seldom gets past the same error.
+            Outcome::LostInRounding if context.points.count() > resampling::MOST_POINTS => {
+                let bound =
+                    sharpening::lower_bound(context, &system).ok_or_else(|| system.in_doubt())?;
+                return Ok(Step::new(term, Decision::Accepted, bound));
+            }
+            Outcome::LostInRounding | Outcome::Open => {}
+        }
+    }
+    let exact_axes = (0..term.variables()).any(|j| context.is_exact(j));
+    let second_opinion =
+        || resampling::bracket(context, basis.terms(), term)?.settle(term, measure);
+    direct::solve(&system, exact_axes, measure, &context.settings.limits)?
+        .settle(term, measure)
+        .or_else(|| context.last.then(second_opinion)?)
+        .ok_or_else(|| system.in_doubt())
+}
+
+/// Ways to find multipliers, from cheap to dear, until one settles the term.
+fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
+    let (bits, narrow) = (operator.system.basis.bits(), f64::MANTISSA_DIGITS);
+    let if_wider =
+        |than: u32, way: &dyn Fn() -> Outcome| if bits > than { way() } else { Outcome::Open };
+    iteration::plain::<T, f64>(operator)
+        .or_else(|| {
+            let is_dear = operator.system.basis.len() >= SHARPENING_FIRST
+                && iteration::first(operator).exceeds_without_rounding();
+            is_dear
+                .then(|| sharpening::lower_bound(context, operator.system))
+                .flatten()
+                .map_or(Outcome::Open, Outcome::Above)
+        })
+        .or_else(|| iteration::guided::<T, f64>(operator, narrow))
+        .or_else(|| {
+            if_wider(DoubleDouble::BITS, &|| {
+                iteration::guided::<T, DoubleDouble>(operator, DoubleDouble::BITS)
+            })
+        })
+        .or_else(|| if_wider(narrow, &|| iteration::plain::<T, T>(operator)))
+        .or_else(|| if_wider(narrow, &|| iteration::guided::<T, T>(operator, bits)))
+}
+
+/// An upper bound on ‖ê‖. Shrinking axis j towards its mean by the fraction f scales ρ₀ by
+/// 1 − aⱼf to first order, where aⱼ is the term's exponent.
+fn shrinking_bound<T: Scalar>(
+    context: &Context<'_, T>,
+    basis: &Basis<T>,
+    term: &PowerProduct,
+) -> f64 {
+    let rate = |(j, exponent): (usize, u32)| {
+        let axis = &basis.axes[j];
+        if axis.spread == Magnitude::ZERO {
+            return Magnitude::INFINITY;
+        }
+        let rounding = axis.error * (SAFETY * (context.points.count() as f64).sqrt());
+        let spread = axis.spread * (1.0 + TIE) + rounding.shifted(axis.recurrence.unit());
+        Magnitude::of(&context.thresholds[j]) * f64::from(exponent) / spread
+    };
+    (Magnitude::ONE / Magnitude::norm(term.factors().map(rate))).to_f64()
+}

@@ -1,0 +1,92 @@
+//! One residual at 104 bits, with the basis in f64 as a guide: iterative refinement.
+//!
+//! Near the end of a large run, a few terms are accepted by a wide margin that the allowance for
+//! rounding hides. Refining just their residuals takes O(snk) time each, where a wide basis takes O(snk²).
+
+use crate::ideals::orthogonal::{Products, Residual};
+use crate::ideals::soi::acceptance::context::Context;
+use crate::ideals::soi::acceptance::system::System;
+use crate::numbers::linalg::{column, dot, inner_products, length, weigh};
+use crate::numbers::rounding::{Multipliers, SAFETY};
+use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, converted};
+
+/// Each round gains the error of the basis as a factor, so that must be well below 1.
+const USABLE: f64 = 0.25;
+
+const ROUNDS: usize = 12;
+
+/// A lower bound on ‖ê‖ above 1, if y = ρ₀ gives one.
+pub(super) fn lower_bound<T: Scalar>(
+    context: &Context<'_, T>,
+    system: &System<'_, T>,
+) -> Option<f64> {
+    let (
+        basis,
+        Residual {
+            term,
+            coefficients,
+            leading,
+            ..
+        },
+    ) = (system.basis, system.residual);
+    let (k, bits, wide_bits) = (basis.len(), basis.bits(), DoubleDouble::BITS);
+    if bits >= wide_bits
+        || context.settings.limits.max_precision < wide_bits
+        || context.last
+        || system.error.to_f64() > USABLE
+    {
+        return None;
+    }
+    let mut products = context.wide_products.borrow_mut();
+    if products.is_none() {
+        let (count, n) = (context.points.count(), context.points.variables());
+        let stacks = (3 * (n + 1) * count * basis.capacity()) as f64;
+        let narrow =
+            crate::ideals::orthogonal::Basis::<T>::numbers(count, n, n + 1, basis.capacity());
+        context
+            .settings
+            .limits
+            .check_memory::<f64>(stacks + narrow, bits)
+            .ok()?;
+        let points = context.points.with_precision(wide_bits).ok()?;
+        let lengths = Context::new(context.settings, &points, false).thresholds;
+        *products = Some(Products::new(&points, &lengths, basis.capacity()));
+    }
+    let products = products.as_mut()?;
+    products.follow(basis.terms().iter().chain([term]));
+    let widen = |value: &T| converted::<T, DoubleDouble>(value, wide_bits);
+    let mut shares: Vec<_> = coefficients[..k]
+        .iter()
+        .chain([leading])
+        .map(widen)
+        .collect();
+    let arithmetic = system.error * Magnitude::roundoff(wide_bits) / Magnitude::roundoff(bits);
+    for _ in 0..ROUNDS {
+        let rho = products.values(&shares);
+        let pulls = inner_products(
+            products.value_matrix().subcols(0, k),
+            column(&rho),
+            wide_bits,
+        );
+        let pulls: Vec<T> = (pulls.column(0).iter().map(|pull| converted(pull, bits))).collect();
+        // The part of the residual along each qᵢ, which should be none.
+        let parts = basis.shares_from_pulls(&pulls);
+        let error = arithmetic + length(&parts) / length(&rho) * SAFETY;
+        // The steepness of the rounded basis is within a factor of 2 of the true one.
+        let slack = error * system.steepness * 2.0;
+        if slack.to_f64() < 1e-2 {
+            let (mut moves, size) = (products.gradient(&shares), Magnitude::of(&dot(&rho, &rho)));
+            weigh(&mut moves, &rho);
+            let found = Multipliers {
+                gain: Magnitude::ONE,
+                gain_error: error,
+                length: length(&moves) / size,
+                length_error: slack,
+            };
+            return Some(found.lower_bound()).filter(|bound| *bound > 1.0);
+        }
+        let correction = basis.combination(&parts);
+        (shares.iter_mut().zip(&correction[..k])).for_each(|(share, part)| *share -= &widen(part));
+    }
+    None
+}

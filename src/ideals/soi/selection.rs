@@ -1,0 +1,71 @@
+//! The most stable quotient basis, as a run.
+
+use std::ops::ControlFlow;
+
+use super::report::{Decision, Progress, Run, Step};
+use super::search::{Observer, search};
+use super::settings::{Criterion, Selection, Settings};
+use crate::algebra::order_ideal::OrderIdeal;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::Result;
+use crate::ideals::most_stable::choose;
+use crate::numbers::scalar::Scalar;
+use crate::points::EmpiricalPoints;
+
+pub(super) fn most_stable<T: Scalar>(
+    settings: &Settings,
+    points: &EmpiricalPoints<T>,
+    observer: Observer<'_>,
+) -> Result<Run> {
+    let at_most = points.count();
+    let mut report = |accepted, precision| {
+        observer(Progress {
+            accepted,
+            at_most,
+            precision,
+        })
+    };
+    let paper = || {
+        let settings = Settings {
+            criterion: Criterion::Soi,
+            measure_perturbations: false,
+            ..settings.clone()
+        };
+        let run = search(&settings, points, Vec::new(), &mut |_| {
+            ControlFlow::Continue(())
+        })
+        .ok()?;
+        let accepted = run
+            .steps
+            .into_iter()
+            .filter(|step| step.decision == Decision::Accepted);
+        let terms: Vec<_> = std::iter::once(PowerProduct::one(points.variables()))
+            .chain(accepted.map(|step| step.term))
+            .collect();
+        (terms.len() == at_most).then_some(terms)
+    };
+    let chosen = choose(
+        points,
+        settings.max_degree,
+        settings.limits,
+        &mut report,
+        paper,
+    )?;
+    let accepted = |term| Step::new(term, Decision::Accepted, chosen.radius.unwrap_or(0.0));
+    let mut steps: Vec<_> = chosen.terms[1..].iter().map(accepted).collect();
+    if chosen.radius.is_some() {
+        let corners = OrderIdeal::new(&chosen.terms)?.corners();
+        steps.extend(
+            corners
+                .iter()
+                .map(|term| Step::new(term, Decision::Corner, 0.0)),
+        );
+    }
+    Ok(Run {
+        steps,
+        complete: chosen.radius.is_some(),
+        bits: chosen.bits,
+        selection: Selection::MostStable,
+        radius: chosen.radius,
+    })
+}

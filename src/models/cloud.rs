@@ -1,0 +1,167 @@
+//! The points as the search sees them: centred, scaled and in f64.
+
+use std::sync::Arc;
+
+use crate::models::noise::Noise;
+use crate::models::statistics::quantile;
+use crate::numbers::linalg::in_pieces;
+use crate::numbers::scalar::order;
+use crate::points::sample;
+use crate::points::tree::square_between;
+
+/// The neighbour whose distance tells how crowded the surroundings of a point are, and the points that it is among.
+const NEIGHBOUR: usize = 4;
+const COMPANY: usize = 1000;
+
+/// Points of order 1, and how they may move.
+#[derive(Clone)]
+pub(crate) struct Cloud {
+    pub variables: usize,
+    /// Point after point.
+    pub places: Arc<Vec<f64>>,
+    pub noise: Noise,
+    /// Moves that are shorter than this can be rounding error.
+    pub resolution: f64,
+}
+
+impl Cloud {
+    pub fn count(&self) -> usize {
+        self.places.len() / self.variables
+    }
+
+    pub fn place(&self, p: usize) -> &[f64] {
+        &self.places[p * self.variables..][..self.variables]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.places.chunks_exact(self.variables)
+    }
+
+    /// Point `p` after the move `shift`.
+    #[inline]
+    pub fn moved(&self, p: usize, shift: &[f64]) -> impl Iterator<Item = f64> {
+        let (root, place) = (self.noise.root(p), self.place(p).iter().enumerate());
+        place.map(move |(j, x)| x + root.displacement(j, shift))
+    }
+
+    /// The squared length of a move of point `p`, in its own noise. Rounding error is not magnified, so
+    /// an exact point on a zero set is no further from it than any other.
+    #[inline]
+    pub fn weighted(&self, p: usize, square: f64) -> f64 {
+        match self.noise.weight(p) {
+            weight if weight > 1.0 && square <= self.resolution.powi(2) => square,
+            weight => weight * square,
+        }
+    }
+
+    /// The same points with noise that is alike for all of them and in all directions.
+    pub fn with_round_noise(&self) -> Self {
+        Self {
+            noise: Noise::of_columns(vec![1.0; self.variables]),
+            places: Arc::clone(&self.places),
+            ..*self
+        }
+    }
+
+    /// The same points with rounding as the only noise, in the columns that are exact here. Equations
+    /// among those are fitted to this.
+    pub fn exact_columns(&self) -> Self {
+        let units = (0..self.variables).map(|j| f64::from(self.noise.is_exact(j)));
+        Self {
+            noise: Noise::of_columns(units.collect()),
+            places: Arc::clone(&self.places),
+            ..*self
+        }
+    }
+
+    pub fn subset(&self, chosen: &[usize]) -> Self {
+        let places = chosen.iter().flat_map(|&p| self.place(p));
+        Self {
+            places: Arc::new(places.copied().collect()),
+            noise: self.noise.subset(chosen),
+            ..*self
+        }
+    }
+
+    /// The points with zeros in all but these `columns`.
+    pub fn in_columns(&self, columns: &[usize]) -> Self {
+        let kept = |(place, &x): (usize, &f64)| {
+            if columns.contains(&(place % self.variables)) {
+                x
+            } else {
+                0.0
+            }
+        };
+        Self {
+            places: Arc::new(self.places.iter().enumerate().map(kept).collect()),
+            ..self.clone()
+        }
+    }
+
+    /// The points whose flag is set.
+    pub fn only(&self, kept: &[bool]) -> Self {
+        self.subset(&(0..kept.len()).filter(|&p| kept[p]).collect::<Vec<_>>())
+    }
+
+    /// At most `most` of the points, always the same ones.
+    pub fn sample(&self, most: usize) -> Self {
+        self.subset(&sample(self.count(), most))
+    }
+
+    /// Which points to look at, at most `most`. A sample of heavily repeated points would miss the
+    /// rare ones, so it is then drawn from one of each.
+    pub fn varied_sample(&self, most: usize) -> Vec<usize> {
+        let plain = sample(self.count(), most);
+        if plain.len() == self.count() || 2 * self.subset(&plain).count_different() > most {
+            return plain;
+        }
+        let mut different = self.different();
+        different.sort_unstable();
+        (sample(different.len(), most)
+            .into_iter()
+            .map(|i| different[i]))
+        .collect()
+    }
+
+    /// For each point, the squared distance to a near neighbour. Strays fill more dimensions than a zero set,
+    /// and so are lonelier.
+    pub fn loneliness(&self) -> Vec<f64> {
+        let others = self.sample(COMPANY);
+        let share = (NEIGHBOUR as f64 + 0.5) / others.count() as f64;
+        let lonely = |p: usize| {
+            quantile(
+                others
+                    .iter()
+                    .map(|other| square_between(self.place(p), other)),
+                share,
+            )
+        };
+        in_pieces(self.count(), 128, |points| {
+            points.map(lonely).collect::<Vec<_>>()
+        })
+        .concat()
+    }
+
+    /// The number of points that differ from each other.
+    pub fn count_different(&self) -> usize {
+        self.different().len()
+    }
+
+    /// Whether a coordinate has at most so many different `values`.
+    pub fn takes_at_most(&self, variable: usize, values: u32) -> bool {
+        let mut seen = Vec::new();
+        self.iter().all(|place| {
+            if !seen.contains(&place[variable]) {
+                seen.push(place[variable]);
+            }
+            seen.len() <= values as usize
+        })
+    }
+
+    fn different(&self) -> Vec<usize> {
+        let mut all: Vec<usize> = (0..self.count()).collect();
+        all.sort_by(|&a, &b| order(self.place(a), self.place(b)));
+        all.dedup_by_key(|p| self.place(*p));
+        all
+    }
+}

@@ -1,0 +1,71 @@
+//! Coefficients beyond f64, for wide points that satisfy the equations to f64's last digit.
+//!
+//! This is iterative refinement: values in the wide scalar, and corrections from the problem in f64.
+
+use super::linearization::{Linearization, Normal};
+use super::part::Part;
+use super::refinement::indices;
+use crate::numbers::linalg::{Dense, in_pieces, length};
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::points::EmpiricalPoints;
+
+use crate::models::frame::Frame;
+
+use crate::models::equations::variety::surface::Surface;
+
+/// A step this many bits below the precision of the points changes nothing that shows.
+const GUARD_BITS: u32 = 16;
+
+pub(crate) fn polish<T: Scalar>(
+    surface: &mut Surface<T>,
+    part: &Part,
+    frame: &Frame<T>,
+    points: &EmpiricalPoints<T>,
+) {
+    let Part {
+        fit, rows, spans, ..
+    } = part;
+    let (Some((unknowns, _)), model) = (&fit.normal, &fit.model) else {
+        return;
+    };
+    let (linear, kept) = (
+        Linearization::new(model, &part.fitted()),
+        indices(&fit.kept),
+    );
+    let normal = Normal::new(model, &linear, unknowns, &kept);
+    let mut last = Magnitude::INFINITY;
+    // Each round gains a bit at least, and mostly some forty.
+    for _ in 0..frame.bits() {
+        (spans.iter().zip(&mut surface.coefficients)).for_each(|(span, own)| span.confine(own));
+        let values = in_pieces(rows.len(), 32, |stretch| {
+            let at = |i: usize| {
+                let values =
+                    surface.values(&frame.place(points.point(rows[i])).collect::<Vec<_>>());
+                let share = T::from_f64(f64::from(fit.kept[i]), frame.bits());
+                values.into_iter().map(move |value| value * &share)
+            };
+            stretch.flat_map(at).collect::<Vec<_>>()
+        });
+        let values = values.concat();
+        let exponent = length(&values).exponent();
+        let scaled = |value: T| value.shifted(-exponent).to_f64();
+        let step = normal
+            .step(&values.into_iter().map(scaled).collect::<Vec<_>>())
+            .change;
+        let size = length(&step).shifted(exponent);
+        // A coefficient that should be zero could shrink for ever, as wide scalars do not underflow.
+        if !(Magnitude::roundoff(frame.bits() + GUARD_BITS) < size && size < last * 0.5) {
+            return;
+        }
+        last = size;
+        for (f, family) in model.families.iter().enumerate() {
+            let changes = unknowns.polynomials[f].times(unknowns.of_family(model, f, &step));
+            for (i, change) in family.equations.clone().zip(changes.col_iter()) {
+                for (coefficient, &change) in surface.coefficients[i].iter_mut().zip(change.iter())
+                {
+                    *coefficient += &T::from_f64(change, frame.bits()).shifted(exponent);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The points that share a zero set, when some may be strays.
+//!
+//! From each of several starts, the steepest polynomials are found again and again, with less weight
+//! on the points that are far from them. The starts that do best go on for longer.
+
+use super::evidence::{distances, squares};
+use super::spectrum::Spectrum;
+use crate::models::trimming::Trimming;
+use crate::numbers::linalg::in_pieces;
+use crate::numbers::random::Random;
+
+use crate::models::statistics::{mean, median, quantile};
+
+/// The multiply-adds that the starts at one degree share, counted as s·k² for a round.
+const WORK: usize = 1 << 24;
+
+/// The least and the most starts from random subsets.
+const STARTS: (usize, usize) = (2, 32);
+
+/// The rounds that all starts get, then the best quarter, then the best one.
+const ROUNDS: [usize; 3] = [5, 8, 8];
+
+/// Polynomials within this factor of the steepest are followed together, so that a stray must be
+/// close to all of them to count.
+const TOGETHER: f64 = 1.5;
+
+/// A point with more than this many times the mean leverage is not trusted.
+const LEVERAGE: f64 = 4.0;
+
+/// The steps in which points of high leverage are taken out, and the share that goes from a start or the result.
+const PEELING: (usize, f64) = (4, 0.1);
+
+/// A point loses weight beyond about this many times the median squared distance.
+const REACH: f64 = 4.0;
+
+/// One start, and where reweighting has taken it.
+#[derive(Clone)]
+struct Attempt {
+    weights: Vec<f64>,
+    /// Squared distances.
+    distances: Vec<f64>,
+    /// Their mean over the points that must be kept.
+    score: f64,
+}
+
+/// For each point, the squares of the values and of the slopes of the steepest polynomials, summed over those.
+fn values_and_slopes(spectrum: &Spectrum<'_>, weights: &[f64]) -> Option<Vec<(f64, f64)>> {
+    let steepest = spectrum.steepest(weights);
+    let reach = steepest.first()?.distance * TOGETHER;
+    let followed = &steepest[..steepest.partition_point(|steep| steep.distance <= reach)];
+    let columns = spectrum
+        .support
+        .spread(followed.iter().map(|steep| &steep.coefficients[..]));
+    let mut sums = Vec::new();
+    for own in squares(spectrum.patch, spectrum.support, columns.as_ref()).chunks(followed.len()) {
+        sums.push((
+            own.iter().map(|square| square.0).sum(),
+            own.iter().map(|square| square.1).sum(),
+        ));
+    }
+    Some(sums)
+}
+
+impl Attempt {
+    fn new(weights: Vec<f64>) -> Self {
+        Self {
+            distances: vec![0.0; weights.len()],
+            weights,
+            score: f64::INFINITY,
+        }
+    }
+
+    /// One fit with the weights, and new weights from its distances. At least this `share` of the points are no strays.
+    fn advance(&mut self, spectrum: &Spectrum<'_>, share: f64) -> Option<()> {
+        let sums = values_and_slopes(spectrum, &self.weights)?;
+        self.distances = distances(sums.iter().copied());
+        let edge = quantile(self.distances.iter().copied(), share);
+        self.score = mean(
+            self.distances
+                .iter()
+                .copied()
+                .filter(|&distance| distance <= edge),
+        );
+
+        let reach = REACH * median(self.distances.iter().copied()) + f64::MIN_POSITIVE;
+        let typical_slope = median(sums.iter().map(|sum| sum.1));
+        for (p, (_, slope)) in sums.into_iter().enumerate() {
+            // Dividing by the slope keeps a far point, where everything is steep, from taking over.
+            let weight = (1.0 + self.distances[p] / reach).powi(-2) / (1.0 + slope / typical_slope);
+            self.weights[p] = if weight > 1e-30 { weight } else { 0.0 };
+        }
+        Some(())
+    }
+}
+
+/// Weights of 1 on the `share` of the points with the lowest `values`, and 0 on the others.
+fn lowest(values: &[f64], share: f64) -> Vec<f64> {
+    let edge = quantile(values.iter().copied(), share);
+    values
+        .iter()
+        .map(|&value| f64::from(value <= edge))
+        .collect()
+}
+
+/// Takes `share` of the points out in a few steps, each time those of the highest leverage above `least`.
+fn peel(spectrum: &Spectrum<'_>, mut weights: Vec<f64>, share: f64, least: f64) -> Vec<f64> {
+    for _ in 0..PEELING.0 {
+        let leverages = spectrum.leverages(&weights);
+        let edge = quantile(
+            leverages.iter().copied(),
+            1.0 - share / PEELING.0 as f64 - 1e-9,
+        );
+        let high: Vec<usize> = (0..weights.len())
+            .filter(|&p| leverages[p] >= edge && leverages[p] > least)
+            .collect();
+        if high.is_empty() {
+            break;
+        }
+        high.into_iter().for_each(|p| weights[p] = 0.0);
+    }
+    weights
+}
+
+/// The weights to start from: all points and the `crowded` ones, each also peeled, and then subsets at random.
+fn starts(spectrum: &Spectrum<'_>, crowded: &[f64], trimming: Trimming) -> Vec<Vec<f64>> {
+    let (points, terms) = (crowded.len(), spectrum.support.len());
+    let mut starts = vec![
+        vec![1.0; points],
+        peel(spectrum, vec![1.0; points], trimming.fraction, 0.0),
+        peel(spectrum, crowded.to_vec(), PEELING.1, 0.0),
+        crowded.to_vec(),
+    ];
+    let mut random = Random::with_seed(terms as u64);
+    for start in 0..(WORK / (points * terms * terms)).clamp(STARTS.0, STARTS.1) {
+        // Small subsets are more often clean, and larger ones cover the shape.
+        let size = (terms + start % 4 * terms / 2 + 1).min(points);
+        // Two in three are drawn from the crowded points, by giving the others high lots.
+        let handicap = f64::from(start % 3 < 2);
+        let lots: Vec<f64> = crowded
+            .iter()
+            .map(|own| random.fraction() + handicap * (1.0 - own))
+            .collect();
+        starts.push(lowest(&lots, (size as f64 - 0.5) / points as f64));
+    }
+    starts
+}
+
+/// The squared distances from the best of the `starts`. After each stretch of rounds, the best quarter go on.
+fn race(spectrum: &Spectrum<'_>, starts: Vec<Vec<f64>>, share: f64) -> Vec<f64> {
+    let mut attempts: Vec<_> = starts.into_iter().map(Attempt::new).collect();
+    for rounds in ROUNDS {
+        attempts = in_pieces(attempts.len(), 1, |i| {
+            let mut attempt = attempts[i.start].clone();
+            (0..rounds).try_for_each(|_| attempt.advance(spectrum, share));
+            attempt
+        });
+        attempts.sort_by(|a, b| a.score.abs().total_cmp(&b.score.abs()));
+        attempts.truncate(attempts.len().div_ceil(4));
+    }
+    attempts.swap_remove(0).distances
+}
+
+/// A stray that happens to satisfy the polynomials followed would hide any further ones. Its leverage gives it
+/// away, where there are points to spare.
+fn without_lucky_strays(spectrum: &Spectrum<'_>, weights: Vec<f64>) -> Vec<f64> {
+    let (kept, points, terms) = (
+        weights.iter().sum::<f64>(),
+        weights.len() as f64,
+        spectrum.support.len() as f64,
+    );
+    let spare = (0.5 * (kept - terms) / points).min(PEELING.1);
+    if spare * points < PEELING.0 as f64 {
+        return weights;
+    }
+    peel(spectrum, weights, spare, (LEVERAGE * terms / kept).min(0.9))
+}
+
+/// Weights of 1 on points that surely share a zero set of the spectrum's degree, if any points do.
+pub(crate) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimming) -> Vec<f64> {
+    let points = loneliness.len();
+    let share = (points - trimming.allowed(points)) as f64 / points as f64 - 1e-9;
+    let distances = race(
+        spectrum,
+        starts(spectrum, &lowest(loneliness, share), trimming),
+        share,
+    );
+    let kept = Trimming {
+        safe: 0.0,
+        ..trimming
+    }
+    .kept(&distances, 1, spectrum.support.len());
+    without_lucky_strays(spectrum, kept.into_iter().map(f64::from).collect())
+}

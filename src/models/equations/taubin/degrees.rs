@@ -1,0 +1,201 @@
+//! The search, degree by degree. `docs/equations.md` explains its rules.
+
+use std::ops::ControlFlow;
+
+use super::adoption::adopt;
+use super::survey::{Stage, Survey};
+use super::ties::Ties;
+use crate::algebra::power_product::term_count;
+use crate::error::Error;
+use crate::models::cloud::Cloud;
+use crate::models::equations::gauss_newton::refinement::Fit;
+use crate::models::equations::polynomials::Model;
+use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::support::Support;
+use crate::models::equations::variety::report::{DegreeTrial, Stop, VarietyProgress};
+use crate::models::trimming::Trimming;
+use crate::points::precision::Limits;
+
+/// Without a maximum degree, the search goes to this degree in up to two variables, and in more.
+const DEGREES: (u32, u32) = (8, 6);
+
+/// It tries no degree with more terms than this, and fewer once it has an equation to show.
+const TERMS: (f64, f64) = (500.0, 130.0);
+
+/// A higher degree replaces a lower one if it brings the points closer by this factor, beyond chance.
+const FAR_BETTER: f64 = 1.5;
+
+/// With a tolerance, only if the lower one also leaves this share of the points beyond it.
+const TOO_MANY_BEYOND: f64 = 0.05;
+
+/// Without a tolerance, equations count up to this multiple of the noise that the closest implies.
+const SAME_NOISE: f64 = 2.5;
+
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(VarietyProgress) -> ControlFlow<()>;
+
+pub(crate) struct Search<'a> {
+    pub cloud: &'a Cloud,
+    /// The length of a move of one tolerance, unless the noise is unknown.
+    pub tolerance: Option<f64>,
+    pub trimming: Trimming,
+    pub max_degree: Option<u32>,
+    pub observer: Observer<'a>,
+    pub trials: Vec<DegreeTrial>,
+    pub ties: Ties,
+    pub limits: Limits,
+    /// Why the equations that were found could not be fitted, which ends the search.
+    pub refusal: Option<Error>,
+}
+
+/// The most terms that a search with these settings can come to.
+pub(crate) fn most_terms(variables: usize, max_degree: Option<u32>) -> f64 {
+    let usual = term_count(variables, DEGREES.0).min(TERMS.0);
+    max_degree.map_or(usual.max(variables as f64 + 1.0), |d| {
+        term_count(variables, d)
+    })
+}
+
+impl Search<'_> {
+    /// Adds equations to `model` while there are any, and says why there are no more.
+    pub fn run(&mut self, model: Model) -> (Fit, Stop) {
+        let mut fit = Fit::exact(model, self.cloud.count());
+        loop {
+            // Every finite set has equations of its own, which say nothing about its shape.
+            if self.is_curve(&fit.model) {
+                return (fit, Stop::Dimension);
+            }
+            match self.cut(&fit) {
+                (Some(next), stop) if stop == Stop::Cancelled || self.refusal.is_some() => {
+                    return (next, stop);
+                }
+                (Some(next), _) => fit = next,
+                (None, stop) => return (fit, stop),
+            }
+        }
+    }
+
+    fn is_curve(&self, model: &Model) -> bool {
+        let codimension = model.codimension + self.ties.told.model.codimension;
+        codimension > 0 && codimension + 1 >= self.cloud.variables
+    }
+
+    fn support(&self, model: &Model, degree: u32) -> Support {
+        Support::new(&[model, &self.ties.all.model], degree)
+    }
+
+    fn stage(&self, known: &Fit) -> Stage {
+        let cloud = self.cloud.only(&known.kept);
+        let trimming = self.trimming.remaining(self.cloud.count(), cloud.count());
+        let is_noisy = known.model.codimension > known.model.exact;
+        let limit = (self.tolerance).or_else(|| is_noisy.then(|| SAME_NOISE * known.noise()));
+        let mut stage = Stage::new(Patch::new(&known.model, cloud), trimming, limit);
+        if limit.is_none() {
+            let hyperplanes = Survey::new(&stage, self.support(&known.model, 1));
+            stage.ceiling = hyperplanes.glance().0 / FAR_BETTER;
+        }
+        stage
+    }
+
+    /// Why `degree` is not tried, if it is not. `modest` says that there is an equation to show.
+    fn obstacle(&self, variables: usize, degree: u32, modest: bool) -> Option<Stop> {
+        if let Some(most) = self.max_degree {
+            return (degree > most).then_some(Stop::MaxDegree);
+        }
+        let highest = if variables <= 2 { DEGREES.0 } else { DEGREES.1 };
+        let most = if modest && degree > 2 {
+            TERMS.1
+        } else {
+            TERMS.0
+        };
+        (degree > 1 && (degree > highest || term_count(variables, degree) > most))
+            .then_some(Stop::Work)
+    }
+
+    /// `known` with the equations of the lowest degree that cut its zero set further.
+    fn cut(&mut self, known: &Fit) -> (Option<Fit>, Stop) {
+        let (model, mut stage) = (&known.model, None);
+        let mut best: Option<(Fit, f64, usize)> = None;
+        // Exact equations outshine noisy ones of the same degree, so that degree is tried again.
+        let is_spent = !model.is_linear() && model.exact < model.codimension;
+        let mut degree = model.monomials.degree() + u32::from(is_spent);
+        let stop = loop {
+            let modest = best.is_some() || !model.is_linear();
+            if let Some(stop) = self.obstacle(model.free.len(), degree, modest) {
+                break stop;
+            }
+            // Within the tolerance, the next degree is only of interest, and not worth much work.
+            let is_settled = best.as_ref().is_some_and(|best| !self.is_strained(&best.0));
+            if is_settled && term_count(model.free.len(), degree) > TERMS.1 {
+                break Stop::Work;
+            }
+            // A column with few different values has an equation of its own, which explains nothing.
+            if best.is_some() && (model.free.iter()).any(|&j| self.cloud.takes_at_most(j, degree)) {
+                break Stop::Work;
+            }
+            let progress = VarietyProgress::new(degree, model.count());
+            if (self.observer)(progress).is_break() {
+                break Stop::Cancelled;
+            }
+            self.ties.extend_to(degree);
+            if best.is_none() && self.is_curve(model) {
+                break Stop::Dimension;
+            }
+            let stage = &*stage.get_or_insert_with(|| self.stage(known));
+            let support = self.support(model, degree);
+            if support.places.len() > stage.points {
+                break Stop::TooFewPoints;
+            }
+            let survey = Survey::new(stage, support);
+            let (closest, sharp) = survey.glance();
+            self.trials
+                .push(DegreeTrial::new(degree, model.count(), closest));
+            let is_wanted = |noise: f64| match &best {
+                Some((fit, lower, _)) => {
+                    noise * FAR_BETTER <= lower * survey.luck() && self.is_strained(fit)
+                }
+                None => true,
+            };
+            let found = sharp.filter(|&noise| is_wanted(noise)).and_then(|noise| {
+                let own = (SAME_NOISE * noise).max(self.cloud.resolution);
+                let limit = stage.limit.unwrap_or(own);
+                let fit = adopt(
+                    known,
+                    &survey,
+                    self.cloud,
+                    self.trimming,
+                    limit,
+                    &mut |model| {
+                        self.refusal = self
+                            .limits
+                            .check_memory::<f64>(model.numbers(self.cloud), 53)
+                            .err();
+                        self.refusal.is_none()
+                    },
+                )?;
+                Some((fit, noise, self.trials.len() - 1))
+            });
+            // With a known limit, one more degree is enough to show whether it would fit far better.
+            let looked_ahead = found.is_none() && best.is_some() && stage.limit.is_some();
+            best = found.or(best);
+            let is_exact = (best.as_ref()).is_some_and(|best| best.1 <= self.cloud.resolution);
+            if looked_ahead || is_exact || self.refusal.is_some() {
+                break Stop::Work;
+            }
+            degree += 1;
+        };
+        let best = best.map(|(fit, _, trial)| {
+            self.trials[trial].found = fit.model.count() - model.count();
+            fit
+        });
+        (best, stop)
+    }
+
+    /// Whether a fit leaves room for a better one of higher degree.
+    fn is_strained(&self, fit: &Fit) -> bool {
+        self.tolerance.is_none_or(|tolerance| {
+            let reach = tolerance * tolerance * fit.model.codimension as f64;
+            let beyond = fit.squares.iter().filter(|&&square| square > reach).count();
+            beyond as f64 > TOO_MANY_BEYOND * fit.squares.len() as f64
+        })
+    }
+}

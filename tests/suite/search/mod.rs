@@ -1,5 +1,0 @@
-//! The three searches.
-
-mod equations;
-mod most_stable;
-mod soi;
