@@ -42,7 +42,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// For each point, the tolerance of each coordinate, if [`Reader::tolerance_columns`] named any.
+    /// For each point, the tolerance of each coordinate, if [`Reader::tolerance_columns`](crate::Reader::tolerance_columns) named any.
     #[must_use]
     pub fn point_tolerances(&self) -> Option<Vec<Vec<f64>>> {
         let each = Some(self.tolerances.len() / self.origins.len()).filter(|&each| each > 0)?;
@@ -87,7 +87,7 @@ impl Table {
         &self.skipped_lines
     }
 
-    /// The lines of the rows that [`Reader::skip_bad_rows`] left out.
+    /// The lines of the rows that [`Reader::skip_bad_rows`](crate::Reader::skip_bad_rows) left out.
     #[must_use]
     pub fn bad_lines(&self) -> &[usize] {
         &self.bad_lines

@@ -98,7 +98,7 @@ fn multiples(model: &Model, monomials: &Monomials, places: &[usize]) -> Vec<Vec<
     for family in &model.families {
         let own = model.monomials.terms[family.leads[0]].degree();
         let factors = (places.iter().map(|&t| &monomials.terms[t]))
-            .filter(|factor| own > 1 && own + factor.degree() <= monomials.degree().into());
+            .filter(|factor| own > 1 && own + factor.degree() <= u64::from(monomials.degree()));
         for factor in factors {
             let product = |term: &PowerProduct| monomials.place(&term.times(factor)?);
             let products: Vec<_> = model.monomials.terms.iter().map(product).collect();
