@@ -5,7 +5,8 @@
 //! row. No unit enters, so laws and shapes share the scale.
 
 use crate::error::Result;
-use crate::models::equations::Variety;
+use crate::algebra::polynomial::Polynomial;
+use crate::models::equations::{ErrorBars, Variety};
 use crate::models::laws::{Closeness, Law, Laws};
 use crate::models::pieces::Pieces;
 use crate::models::pieces::locus::{Implicit, Locus, Probe};
@@ -23,6 +24,9 @@ const DEVIATION: f64 = 1.48;
 
 /// A fit that is this much closer than chance is exact. Beyond that, only rounding would differ.
 const EXACT: f64 = 1e9;
+
+/// A coefficient differs from zero at so many standard errors.
+const SIGNIFICANT: f64 = 3.0;
 
 /// What reading well is worth, in nats for each row. Rivals often say the same thing, and then this decides.
 #[derive(Clone, Copy)]
@@ -66,6 +70,15 @@ fn closer(real: impl Iterator<Item = f64>, shuffled: impl Iterator<Item = f64>) 
     Some((by_chance / own).clamp(1.0, EXACT).ln()).filter(|nats| !nats.is_nan())
 }
 
+/// The terms of an `equation`, less those that the rows show to be zero. Where the shape is open, they show nothing.
+fn needed_terms(equation: &Polynomial, bars: &ErrorBars) -> usize {
+    let mut needed = 0;
+    for ((_, coefficient), error) in equation.terms().zip(bars.standard_errors()) {
+        needed += usize::from(bars.leaves_shape_open() || coefficient.abs() > SIGNIFICANT * error);
+    }
+    needed.max(1)
+}
+
 /// A zero set, as far as the measure needs it.
 #[derive(Clone, Copy)]
 enum Set<'a> {
@@ -84,19 +97,11 @@ impl Set<'_> {
     /// Dependent equations are tied to each other, so only a codimension's worth of them counts.
     fn parameters(self) -> usize {
         match self {
-            Self::Named(shape) => shape
-                .kind()
-                .form()
-                .traits()
-                .free(shape.origin().len())
-                .len(),
-            Self::Other(variety) => variety
-                .equations()
-                .iter()
-                .rev()
-                .take(self.codimension())
-                .map(|equation| equation.terms().len() - 1)
-                .sum(),
+            Self::Named(shape) => shape.kind().form().traits().free(shape.origin().len()).len(),
+            Self::Other(variety) => {
+                let equations = variety.equations().iter().zip(variety.error_bars());
+                equations.rev().take(self.codimension()).map(|(equation, bars)| needed_terms(equation, bars) - 1).sum()
+            }
         }
     }
 

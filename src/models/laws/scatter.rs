@@ -205,8 +205,12 @@ impl Scatter {
         let slack = 1.2 + 3.0 / (residuals.len() as f64).sqrt();
         if !(score <= slack && share > 0.5) {
             // Gross outliers would pass for a source of their own, so the second fit is without them.
+            // The other columns may hold counts or settings, which are not rounded, and would hide some of the noise.
+            let mut alone = none.clone();
+            alone[target] = roundings[target];
             let fit = |rows: &[Residual]| {
-                with(Level::Noise, roundings).with_sources(rows, roundings, terms, target)
+                let [all, own] = [roundings, &alone].map(|roundings| with(Level::Noise, roundings).with_sources(rows, roundings, terms, target));
+                if own.1 > all.1 + (rows.len() as f64).ln() { own.0 } else { all.0 }
             };
             let (first, most) = (fit(residuals), limit(residuals.len(), terms));
             let mut kept = residuals.to_vec();
@@ -232,15 +236,13 @@ impl Scatter {
         with(Level::Rounding, &best.1)
     }
 
-    /// Adds the source that explains most, for as long as that is more than chance.
+    /// Adds the source that explains most, for as long as that is more than chance. Also gives the log-likelihood.
     fn with_sources(
         mut self,
         residuals: &[Residual],
         roundings: &[Rounding],
         terms: usize,
-        target: usize,
-    ) -> Self {
-        let squares: Vec<f64> = residuals
+        target: usize) -> (Self, f64) { let squares: Vec<f64> = residuals
             .iter()
             .map(|residual| residual.value.powi(2))
             .collect();
@@ -282,7 +284,7 @@ impl Scatter {
                 break;
             }
         }
-        let mut mix = best.0;
+        let (mut mix, likelihood) = best;
         mix.calibrate(
             limit(residuals.len(), terms),
             1.0 - (terms - 1) as f64 / count,
@@ -293,9 +295,4 @@ impl Scatter {
                     noise.absolute = size.sqrt();
                 } else if [Source::Relative(j), Source::RelativeInAll].contains(&source) {
                     noise.relative = noise.relative.hypot(size.sqrt());
-                }
-            }
-        }
-        self
-    }
-}
+                } } } (self, likelihood) } }

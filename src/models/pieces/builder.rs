@@ -207,8 +207,8 @@ impl PiecesBuilder {
         atlas: &mut Atlas,
         mut models: Vec<Model>,
     ) -> Result<Vec<Piece>> {
-        loop {
-            let mut members = vec![Vec::new(); models.len()];
+        let mut may_mend = true;
+        loop { let mut members = vec![Vec::new(); models.len()];
             for (p, label) in atlas.labels(&fitter.placed.cloud).into_iter().enumerate() {
                 label.into_iter().for_each(|piece| members[piece].push(p));
             }
@@ -221,6 +221,9 @@ impl PiecesBuilder {
             let mut pieces = in_pieces(models.len(), 1, |i| fit(i.start))
                 .into_iter()
                 .collect::<Result<Vec<_>>>()?;
+            if std::mem::take(&mut may_mend) && fitter.mend(&pieces, &mut models, atlas) {
+                continue;
+            }
             let mut kept: Vec<usize> = (0..models.len()).filter(|&i| pieces[i].is_some()).collect();
             kept.sort_by_key(|&i| Reverse(members[i].len()));
             atlas.keep(&kept);

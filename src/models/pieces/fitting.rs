@@ -1,5 +1,6 @@
 //! The final fit of each piece to all its members, as a shape or a variety.
 
+use super::atlas::Atlas;
 use super::locus::{Kind, Locus, Model, Probe};
 use super::result::{Fit, Piece};
 use crate::algebra::polynomial::Polynomial;
@@ -141,6 +142,32 @@ impl Fitter<'_> {
         self.fit(model, &members)?
             .map(|fit| Piece::new(fit, members, &self.placed.space.origin))
             .transpose()
+    }
+
+    /// A few strays can cost the search some equations of a piece, and then pass for members. Where the final fit
+    /// has named them, this gives the model and the `atlas` the equations of the others. Says whether it did.
+    pub fn mend(&self, pieces: &[Option<Piece>], models: &mut [Model], atlas: &mut Atlas) -> bool {
+        let mut has_mended = false;
+        for (i, piece) in pieces.iter().enumerate() {
+            let Some(mended) = piece.as_ref().and_then(|piece| self.without_strays(piece)) else {
+                continue;
+            };
+            let directions = |locus: &Locus| (locus.codimension(), locus.flat_directions());
+            if directions(&mended.locus) == directions(&models[i].locus) {
+                atlas.loci[i].0 = mended.locus.clone();
+                (models[i], has_mended) = (mended, true);
+            }
+        }
+        has_mended
+    }
+
+    fn without_strays(&self, piece: &Piece) -> Option<Model> {
+        let strays = Some(piece.variety()?.outliers()).filter(|strays| !strays.is_empty())?;
+        let mut members = piece.members().to_vec();
+        for &stray in strays.iter().rev() {
+            members.remove(stray);
+        }
+        Model::searched(&self.placed.cloud.subset(&members))
     }
 }
 

@@ -103,7 +103,8 @@ impl Model {
         })
     }
 
-    fn searched(cloud: &Cloud) -> Option<Self> {
+    /// What the search for equations finds, if that is neither everything nor single points.
+    pub fn searched(cloud: &Cloud) -> Option<Self> {
         let cloud = cloud.sample(SEARCHED);
         let builder = Variety::builder().estimate_noise(true).error_bars(false);
 

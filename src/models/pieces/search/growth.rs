@@ -117,14 +117,24 @@ impl Growth {
                 normals[p * n..][..n].copy_from_slice(&probe.normal);
             }
         }
+        // With the length of the normals known, this takes a third of the time.
+        match n {
+            _ if is_flat => self.company(field, &normals, 0),
+            2 => self.company(field, &normals, 2),
+            3 => self.company(field, &normals, 3),
+            _ => self.company(field, &normals, n),
+        }
+    }
+
+    /// The counts of [`Self::survey`], from `normals` of length `n`.
+    #[inline(always)]
+    fn company(&self, field: &Field, normals: &[f64], n: usize) -> Vec<(f64, f64)> {
         let mut counts = Vec::with_capacity(self.support.len());
         for &p in &self.support {
-            let (mut all, mut opposite) = (0.0, 0.0);
+            let (normal, mut all, mut opposite) = (&normals[p * n..][..n], 0.0, 0.0);
             for q in field.neighbours(p) {
                 all += self.weights[q];
-                if !is_flat && dot(&normals[p * n..][..n], &normals[q * n..][..n]) < 0.0 {
-                    opposite += self.weights[q];
-                }
+                opposite += self.weights[q] * f64::from(dot(normal, &normals[q * n..][..n]) < 0.0);
             }
             counts.push((all, all - opposite));
         }

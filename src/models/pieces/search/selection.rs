@@ -4,6 +4,7 @@
 //! are the shares of strays and of that piece among its neighbours. The scene is worth those gains, less the
 //! costs of its pieces.
 
+use crate::numbers::linalg::in_pieces;
 use super::candidate::Candidate;
 use super::field::Field;
 
@@ -12,6 +13,9 @@ const NOTICEABLE: f64 = 1.0;
 
 /// The most passes over the candidates.
 const PASSES: usize = 6;
+
+/// The candidates that are tried side by side.
+const ABREAST: usize = 8;
 
 const NOBODY: usize = usize::MAX;
 
@@ -64,15 +68,14 @@ impl<'a> Selection<'a> {
     }
 
     fn changed(&self, choice: &Choice, added: Option<usize>, dropped: &[usize]) -> Choice {
-        let (mut next, mut affected) = (choice.clone(), Vec::<usize>::new());
+        let (mut next, mut is_affected) = (choice.clone(), vec![false; self.field.count()]);
         next.chosen.retain(|piece| !dropped.contains(piece));
         next.chosen.extend(added);
         for &piece in dropped.iter().chain(&added) {
-            affected.extend(&self.pool[piece].growth.support);
+            self.pool[piece].growth.support.iter().for_each(|&p| is_affected[p] = true);
             next.worth += self.pool[piece].cost * if Some(piece) == added { -1.0 } else { 1.0 };
         }
-        affected.sort();
-        affected.dedup();
+        let affected: Vec<usize> = (0..is_affected.len()).filter(|&p| is_affected[p]).collect();
         for &p in &affected {
             let (mut owner, mut most) = (NOBODY, 0.0);
             for &piece in &next.chosen {
@@ -127,14 +130,28 @@ impl<'a> Selection<'a> {
         }
     }
 
+    /// The choice with a `new` candidate, if that is noticeably better.
+    fn gaining(&self, choice: &Choice, new: usize) -> Option<Choice> {
+        if choice.chosen.contains(&new) {
+            return None;
+        }
+        Some(self.with(choice, new)).filter(|next| next.worth > choice.worth + NOTICEABLE)
+    }
+
     /// Adds each of the `candidates` that gains, the best first, and then drops what no longer does.
     fn filled(&self, mut choice: Choice, mut candidates: Vec<usize>) -> Choice {
         candidates.sort_by(|&a, &b| self.pool[b].worth().total_cmp(&self.pool[a].worth()));
-        for new in candidates.into_iter().filter(|&new| !self.banned[new]) {
-            if !choice.chosen.contains(&new) {
-                choice = Some(self.with(&choice, new))
-                    .filter(|next| next.worth > choice.worth + NOTICEABLE)
-                    .unwrap_or(choice);
+        candidates.retain(|&new| !self.banned[new]);
+        // Most gain nothing, so several are tried side by side. Those after one that gains are tried again.
+        let mut rest = &candidates[..];
+        while !rest.is_empty() {
+            let tried = in_pieces(rest.len().min(ABREAST), 1, |i| self.gaining(&choice, rest[i.start]));
+            for next in tried {
+                rest = &rest[1..];
+                if let Some(next) = next {
+                    choice = next;
+                    break;
+                }
             }
         }
         for old in choice.chosen.clone().into_iter().rev() {
