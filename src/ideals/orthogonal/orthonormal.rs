@@ -14,7 +14,7 @@ use crate::numbers::linalg::{
     zeros,
 };
 use crate::numbers::rounding::{self, DEEP_CANCELLATION};
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, all_converted};
 use crate::points::EmpiricalPoints;
 
 /// The most terms that are projected in one matrix product.
@@ -312,6 +312,29 @@ impl<T: Scalar> Basis<T> {
     /// Each qᵢ in terms of the products.
     pub fn into_coefficients(self) -> Columns<T> {
         self.coefficients
+    }
+
+    /// Its vectors rounded to `F`, to be measured and not to be grown.
+    pub fn rounded<F: Scalar>(&self, bits: u32) -> Basis<F> {
+        let mut stacks = Columns::with_capacity(self.height(), self.len());
+        for i in 0..self.len() {
+            stacks.push(&all_converted(self.stacks.column(i), bits));
+        }
+        Basis {
+            axes: Vec::new(),
+            terms: self.terms.clone(),
+            count: self.count,
+            capacity: self.len(),
+            gradient_scales: all_converted(&self.gradient_scales, bits),
+            coefficients: Columns::with_capacity(0, 0),
+            product_error: Vec::new(),
+            steepness: self.steepness.clone(),
+            relative_size: self.relative_size,
+            error: self.error + rounding::of_copy(self.count, bits),
+            ahead: None,
+            bits,
+            stacks,
+        }
     }
 
     /// Adjoins a normalised residual against the whole basis.

@@ -3,7 +3,7 @@
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::linalg::{dot, reciprocal, scale};
 use crate::numbers::rounding;
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, all_converted};
 
 /// The least-squares polynomial g of a term: its product less the best fit from the basis.
 pub(crate) struct Residual<T> {
@@ -39,6 +39,22 @@ impl<T: Scalar> Residual<T> {
     /// Whether the values stand clear of their rounding error.
     pub fn is_resolved(&self) -> bool {
         rounding::is_resolved(self.length, self.error)
+    }
+
+    /// A normalised one rounded to `F`, without its coefficients.
+    pub fn rounded<F: Scalar>(&self, bits: u32) -> Residual<F> {
+        Residual {
+            term: self.term.clone(),
+            count: self.count,
+            stack: all_converted(&self.stack, bits),
+            coefficients: Vec::new(),
+            leading: F::from_f64(1.0, bits),
+            product_error: self.product_error,
+            length: self.length,
+            steepness: self.steepness,
+            relative_size: self.relative_size,
+            error: self.error + rounding::of_copy(self.count, bits),
+        }
     }
 
     /// Scales a resolved residual to unit length.

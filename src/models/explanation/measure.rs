@@ -4,8 +4,8 @@
 //! saves, in each direction that the explanation fixes, the logarithm of how much closer it is than a shuffled
 //! row. No unit enters, so laws and shapes share the scale.
 
-use crate::error::Result;
 use crate::algebra::polynomial::Polynomial;
+use crate::error::Result;
 use crate::models::equations::{ErrorBars, Variety};
 use crate::models::laws::{Closeness, Law, Laws};
 use crate::models::pieces::Pieces;
@@ -97,10 +97,19 @@ impl Set<'_> {
     /// Dependent equations are tied to each other, so only a codimension's worth of them counts.
     fn parameters(self) -> usize {
         match self {
-            Self::Named(shape) => shape.kind().form().traits().free(shape.origin().len()).len(),
+            Self::Named(shape) => shape
+                .kind()
+                .form()
+                .traits()
+                .free(shape.origin().len())
+                .len(),
             Self::Other(variety) => {
                 let equations = variety.equations().iter().zip(variety.error_bars());
-                equations.rev().take(self.codimension()).map(|(equation, bars)| needed_terms(equation, bars) - 1).sum()
+                equations
+                    .rev()
+                    .take(self.codimension())
+                    .map(|(equation, bars)| needed_terms(equation, bars) - 1)
+                    .sum()
             }
         }
     }

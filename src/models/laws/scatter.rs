@@ -209,8 +209,14 @@ impl Scatter {
             let mut alone = none.clone();
             alone[target] = roundings[target];
             let fit = |rows: &[Residual]| {
-                let [all, own] = [roundings, &alone].map(|roundings| with(Level::Noise, roundings).with_sources(rows, roundings, terms, target));
-                if own.1 > all.1 + (rows.len() as f64).ln() { own.0 } else { all.0 }
+                let [all, own] = [roundings, &alone].map(|roundings| {
+                    with(Level::Noise, roundings).with_sources(rows, roundings, terms, target)
+                });
+                if own.1 > all.1 + (rows.len() as f64).ln() {
+                    own.0
+                } else {
+                    all.0
+                }
             };
             let (first, most) = (fit(residuals), limit(residuals.len(), terms));
             let mut kept = residuals.to_vec();
@@ -242,7 +248,9 @@ impl Scatter {
         residuals: &[Residual],
         roundings: &[Rounding],
         terms: usize,
-        target: usize) -> (Self, f64) { let squares: Vec<f64> = residuals
+        target: usize,
+    ) -> (Self, f64) {
+        let squares: Vec<f64> = residuals
             .iter()
             .map(|residual| residual.value.powi(2))
             .collect();
@@ -295,4 +303,9 @@ impl Scatter {
                     noise.absolute = size.sqrt();
                 } else if [Source::Relative(j), Source::RelativeInAll].contains(&source) {
                     noise.relative = noise.relative.hypot(size.sqrt());
-                } } } (self, likelihood) } }
+                }
+            }
+        }
+        (self, likelihood)
+    }
+}

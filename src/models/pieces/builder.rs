@@ -208,7 +208,8 @@ impl PiecesBuilder {
         mut models: Vec<Model>,
     ) -> Result<Vec<Piece>> {
         let mut may_mend = true;
-        loop { let mut members = vec![Vec::new(); models.len()];
+        loop {
+            let mut members = vec![Vec::new(); models.len()];
             for (p, label) in atlas.labels(&fitter.placed.cloud).into_iter().enumerate() {
                 label.into_iter().for_each(|piece| members[piece].push(p));
             }

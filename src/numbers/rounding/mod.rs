@@ -56,6 +56,11 @@ pub(crate) fn of_summation(length: Magnitude, count: usize, bits: u32) -> Magnit
     Magnitude::roundoff(bits) * length * (2.0 + (count as f64).sqrt() / 4.0)
 }
 
+/// The error of a unit vector on `count` points that was rounded to so many `bits`, and is then summed over in those.
+pub(crate) fn of_copy(count: usize, bits: u32) -> Magnitude {
+    Magnitude::roundoff(bits) + of_summation(Magnitude::ONE, count, bits)
+}
+
 /// Whether a vector of this `length` stands clear of its `error`.
 pub(crate) fn is_resolved(length: Magnitude, error: Magnitude) -> bool {
     length > error * SAFETY

@@ -67,6 +67,10 @@ pub(crate) fn converted<A: Scalar, B: Scalar>(value: &A, bits: u32) -> B {
     }
 }
 
+pub(crate) fn all_converted<A: Scalar, B: Scalar>(values: &[A], bits: u32) -> Vec<B> {
+    values.iter().map(|value| converted(value, bits)).collect()
+}
+
 fn unchanged<A: Scalar, B: Scalar>(value: &A, bits: u32) -> Option<B> {
     let same = (value as &dyn Any).downcast_ref::<B>()?;
     (same.precision() == bits).then(|| same.clone())

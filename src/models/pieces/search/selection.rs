@@ -4,9 +4,9 @@
 //! are the shares of strays and of that piece among its neighbours. The scene is worth those gains, less the
 //! costs of its pieces.
 
-use crate::numbers::linalg::in_pieces;
 use super::candidate::Candidate;
 use super::field::Field;
+use crate::numbers::linalg::in_pieces;
 
 /// A change must be worth this many nats.
 const NOTICEABLE: f64 = 1.0;
@@ -72,7 +72,11 @@ impl<'a> Selection<'a> {
         next.chosen.retain(|piece| !dropped.contains(piece));
         next.chosen.extend(added);
         for &piece in dropped.iter().chain(&added) {
-            self.pool[piece].growth.support.iter().for_each(|&p| is_affected[p] = true);
+            self.pool[piece]
+                .growth
+                .support
+                .iter()
+                .for_each(|&p| is_affected[p] = true);
             next.worth += self.pool[piece].cost * if Some(piece) == added { -1.0 } else { 1.0 };
         }
         let affected: Vec<usize> = (0..is_affected.len()).filter(|&p| is_affected[p]).collect();
@@ -145,7 +149,9 @@ impl<'a> Selection<'a> {
         // Most gain nothing, so several are tried side by side. Those after one that gains are tried again.
         let mut rest = &candidates[..];
         while !rest.is_empty() {
-            let tried = in_pieces(rest.len().min(ABREAST), 1, |i| self.gaining(&choice, rest[i.start]));
+            let tried = in_pieces(rest.len().min(ABREAST), 1, |i| {
+                self.gaining(&choice, rest[i.start])
+            });
             for next in tried {
                 rest = &rest[1..];
                 if let Some(next) = next {

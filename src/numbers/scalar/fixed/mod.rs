@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use faer::{MatMut, MatRef};
+use pulp::Arch;
 
 use super::operators::forward_operators;
 use super::{Kernels, Scalar, WideFloat, entries, narrowed};
@@ -77,7 +78,9 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
         }
         let mut sum = Sum::new(exponent);
         sum.add(self);
-        pairs.for_each(|(a, b)| sum.add_product(a, b));
+        for (a, b) in pairs {
+            sum.add_product(a, b);
+        }
         sum.rounded()
     }
 
@@ -257,7 +260,11 @@ impl<const N: usize, const M: usize> Kernels for Fixed<N, M> {
     }
 
     fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
-        *sum = sum.plus_products(a.iter().zip(b));
+        // Where the processor has it, this enables a multiplication that leaves its registers free.
+        *sum = Arch::new().dispatch(
+            #[inline(always)]
+            || sum.plus_products(a.iter().zip(b)),
+        );
     }
 
     fn add_blocked_product(mut out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
@@ -296,7 +303,7 @@ mod tests {
                 words[N - 1] |= 1 << 63;
                 Fixed::<N, M>::new(
                     words,
-                    rng.i32(-2..2) * [1, 33, 43 * N as i32][trial % 3],
+                    rng.i32(-2..2) * [1, 33, 43 * N as i32, 62 * N as i32][trial % 4],
                     rng.bool(),
                 )
             };

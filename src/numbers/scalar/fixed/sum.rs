@@ -32,6 +32,15 @@ fn product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; 
     words
 }
 
+/// The same from the upper four words of each.
+#[inline(always)]
+fn rough_product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; M] {
+    let upper = |words: &[u64; N]| std::array::from_fn(|i| words[N - 4 + i]);
+    let mut words = [0; M];
+    words[M - 6..].copy_from_slice(&product::<4, 6>(&upper(a), &upper(b)));
+    words
+}
+
 /// `a + b + carry`, and whether that carries on.
 #[inline(always)]
 fn carrying(a: u64, b: u64, carry: bool) -> (u64, bool) {
@@ -89,13 +98,17 @@ impl<const N: usize, const M: usize> Sum<N, M> {
 
     #[inline(always)]
     pub fn add_product(&mut self, a: &Fixed<N, M>, b: &Fixed<N, M>) {
-        if a.words[N - 1] != 0 && b.words[N - 1] != 0 {
-            self.add_fraction(
-                product(&a.words, &b.words),
-                a.exponent + b.exponent,
-                a.negative != b.negative,
-            );
+        if a.words[N - 1] == 0 || b.words[N - 1] == 0 {
+            return;
         }
+        let exponent = a.exponent + b.exponent;
+        // The corrections of a second projection are so small that only their first words reach the sum.
+        let is_tiny = N > 4 && self.exponent.abs_diff(exponent) as usize >= 64 * (N - 2);
+        let words = match is_tiny {
+            true => rough_product(&a.words, &b.words),
+            false => product(&a.words, &b.words),
+        };
+        self.add_fraction(words, exponent, a.negative != b.negative);
     }
 
     /// The nearest number.

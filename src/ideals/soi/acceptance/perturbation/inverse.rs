@@ -17,7 +17,7 @@ use crate::numbers::linalg::{
     Cholesky, Columns, add_entrywise, add_upper, column, inner_products, negated, reciprocal,
     scale, weigh, zeros,
 };
-use crate::numbers::scalar::{Magnitude, Scalar, converted, order};
+use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, order};
 
 /// The points whose rows of G are held at a time.
 const PIECE: usize = 256;
@@ -46,10 +46,6 @@ struct Narrow<F> {
     row_scales: Vec<F>,
     /// Whether no slope had to be raised.
     has_true_slopes: bool,
-}
-
-fn all_converted<T: Scalar, F: Scalar>(values: &[T], bits: u32) -> Vec<F> {
-    values.iter().map(|value| converted(value, bits)).collect()
 }
 
 /// The sizes on the diagonal, unless one has overflowed.

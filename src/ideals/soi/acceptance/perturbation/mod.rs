@@ -28,12 +28,15 @@ use crate::error::Result;
 use crate::ideals::orthogonal::{Basis, Residual};
 use crate::ideals::soi::report::{Decision, Step};
 use crate::numbers::rounding::{SAFETY, TIE};
-use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar};
+use crate::numbers::scalar::{DoubleDouble, Fixed256, Magnitude, Scalar};
 use iteration::Outcome;
 use operator::Operator;
 
 /// From this many terms on, a residual at 104 bits costs less than an inverse in f64.
 const SHARPENING_FIRST: usize = 1200;
+
+/// Gradients within 2 to the plus or minus this lose nothing to the range of f64, even squared twice.
+const COPIED_RANGE: i32 = 200;
 
 pub(super) fn decide<T: Scalar>(
     context: &Context<'_, T>,
@@ -77,7 +80,8 @@ fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> O
     let (bits, narrow) = (operator.system.basis.bits(), f64::MANTISSA_DIGITS);
     let if_wider =
         |than: u32, way: &dyn Fn() -> Outcome| if bits > than { way() } else { Outcome::Open };
-    iteration::plain::<T, f64>(operator)
+    if_wider(Fixed256::BITS, &|| in_f64(operator))
+        .or_else(|| iteration::plain::<T, f64>(operator))
         .or_else(|| {
             let is_dear = operator.system.basis.len() >= SHARPENING_FIRST
                 && iteration::first(operator).exceeds_without_rounding();
@@ -94,6 +98,37 @@ fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> O
         })
         .or_else(|| if_wider(narrow, &|| iteration::plain::<T, T>(operator)))
         .or_else(|| if_wider(narrow, &|| iteration::guided::<T, T>(operator, bits)))
+}
+
+/// The same on a copy in f64. Wide numbers are needed to form the basis, but seldom to measure it.
+fn in_f64<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
+    let System {
+        basis, residual, ..
+    } = *operator.system;
+    let first = iteration::first(operator).lower_bound();
+    if first > 1.0 {
+        return Outcome::Above(first);
+    }
+    let fits = |steepness: &Magnitude| {
+        *steepness == Magnitude::ZERO || steepness.exponent().abs() < COPIED_RANGE
+    };
+    if !basis
+        .steepness()
+        .iter()
+        .chain([&residual.steepness])
+        .all(fits)
+    {
+        return Outcome::Open;
+    }
+    let bits = f64::MANTISSA_DIGITS;
+    let (basis, residual) = (basis.rounded::<f64>(bits), residual.rounded::<f64>(bits));
+    let system = System::new(&basis, &residual);
+    let copy = Operator::new(&system);
+    match iteration::plain::<f64, f64>(&copy).or_else(|| iteration::guided::<f64, f64>(&copy, bits))
+    {
+        Outcome::LostInRounding => Outcome::Open,
+        outcome => outcome,
+    }
 }
 
 /// An upper bound on ‖ê‖. Shrinking axis j towards its mean by the fraction f scales ρ₀ by
