@@ -292,10 +292,6 @@ impl<T: Scalar> Basis<T> {
             .collect()
     }
 
-    pub fn capacity(&self) -> usize {
-        self.capacity
-    }
-
     /// The inner products of a vector with the qᵢ, from its `pulls`: those with the products.
     pub fn shares_from_pulls(&self, pulls: &[T]) -> Vec<T> {
         let triangle = self.coefficients.view().subrows(0, self.len());

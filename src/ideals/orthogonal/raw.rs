@@ -1,90 +1,171 @@
-//! The products of a list of terms, as they are and not orthogonalised.
-
-use faer::MatRef;
+//! Sums over the products of a list of terms, as they are and not orthogonalised.
+//!
+//! The products are never stored. Terms that start with the same factor share it, as in Horner's rule, so a sum
+//! takes about one multiply-add for each term and point.
 
 use super::axis::Axis;
-use super::product::{gradient_scales, prepare_product, write_product};
+use super::product::{gradient_scales, prepare_product};
 use crate::algebra::power_product::PowerProduct;
-use crate::numbers::linalg::{Columns, add_combinations, column, column_mut, in_pieces, zeros};
+use crate::numbers::linalg::{add_entrywise, dot, in_pieces, scale, weigh, zeros};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 
-/// The products that are formed side by side.
-const BLOCK: usize = 32;
+/// A term's factors as variables and degrees, and its place in the list.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Word {
+    factors: Vec<(usize, u32)>,
+    place: usize,
+}
 
 pub(crate) struct Products<T> {
     axes: Vec<Axis<T>>,
     gradient_scales: Vec<T>,
-    count: usize,
-    terms: Vec<PowerProduct>,
-    stacks: Columns<T>,
+    /// The value 1 at each point.
+    ones: Vec<T>,
+    /// In the order of a dictionary.
+    words: Vec<Word>,
+}
+
+/// The runs of `words` that agree in their factor at this `depth`.
+fn branches(words: &[Word], depth: usize) -> impl Iterator<Item = &[Word]> {
+    words.chunk_by(move |a, b| a.factors.get(depth) == b.factors.get(depth))
 }
 
 impl<T: Scalar> Products<T> {
     /// Gradients are for moves in these `lengths` of each axis.
-    pub fn new(points: &EmpiricalPoints<T>, lengths: &[T], capacity: usize) -> Self {
+    pub fn new(points: &EmpiricalPoints<T>, lengths: &[T]) -> Self {
         let axes: Vec<_> = (0..points.variables())
             .map(|j| Axis::new(points, j))
             .collect();
         Self {
             gradient_scales: gradient_scales(&axes, lengths),
-            stacks: Columns::with_capacity(points.count() * (axes.len() + 1), capacity),
-            count: points.count(),
-            terms: Vec::new(),
+            ones: vec![T::from_f64(1.0, points.precision()); points.count()],
+            words: Vec::new(),
             axes,
         }
     }
 
-    /// Makes these the terms, and keeps the products that they start with.
+    /// Makes these the terms.
     pub fn follow<'a>(&mut self, terms: impl Iterator<Item = &'a PowerProduct>) {
-        let (terms, bits): (Vec<_>, _) = (terms.collect(), self.gradient_scales[0].precision());
-        let kept = self
-            .terms
-            .iter()
-            .zip(&terms)
-            .take_while(|(old, new)| old == *new)
-            .count();
-        self.terms.truncate(kept);
-        self.stacks.truncate(kept);
-        for block in terms[kept..].chunks(BLOCK) {
-            block
-                .iter()
-                .for_each(|term| prepare_product(term, &mut self.axes));
-            let stacks = in_pieces(block.len(), 1, |i| {
-                let mut stack = zeros(self.count * (self.axes.len() + 1), bits);
-                write_product(
-                    block[i.start],
-                    &self.axes,
-                    &self.gradient_scales,
-                    &mut stack,
-                );
-                stack
+        self.words.clear();
+        for (place, term) in terms.enumerate() {
+            prepare_product(term, &mut self.axes);
+            self.words.push(Word {
+                factors: term.factors().collect(),
+                place,
             });
-            stacks.iter().for_each(|stack| self.stacks.push(stack));
-            self.terms.extend(block.iter().copied().cloned());
+        }
+        self.words.sort_unstable();
+    }
+
+    /// The values of a factor, or its derivatives if it is in the variable that is `derived`. No factor is 1.
+    fn factor(&self, factor: Option<&(usize, u32)>, derived: Option<usize>) -> &[T] {
+        match factor {
+            Some(&(j, degree)) if derived == Some(j) => self.axes[j].derivatives(degree as usize),
+            Some(&(j, degree)) => self.axes[j].values(degree as usize),
+            None => &self.ones,
         }
     }
 
-    pub fn value_matrix(&self) -> MatRef<'_, T> {
-        self.stacks.view().subrows(0, self.count)
+    /// The sum of the `words` times their `shares`, without the factors before this `depth`.
+    fn sum(&self, words: &[Word], depth: usize, shares: &[T], derived: Option<usize>) -> Vec<T> {
+        let mut sum = zeros(self.ones.len(), self.ones[0].precision());
+        for branch in branches(words, depth) {
+            let factor = self.factor(branch[0].factors.get(depth), derived);
+            match branch {
+                [last] if last.factors.len() <= depth + 1 => {
+                    T::add_scaled(&mut sum, &shares[last.place], factor)
+                }
+                _ => add_entrywise(
+                    &mut sum,
+                    &self.sum(branch, depth + 1, shares, derived),
+                    factor,
+                ),
+            }
+        }
+        sum
     }
 
     /// Those of the combination with these `shares`.
     pub fn values(&self, shares: &[T]) -> Vec<T> {
-        combine(self.value_matrix(), shares)
+        self.sum(&self.words, 0, shares, None)
     }
 
+    /// Its scaled derivatives, variable after variable.
     pub fn gradient(&self, shares: &[T]) -> Vec<T> {
-        combine(self.stacks.view().split_at_row(self.count).1, shares)
+        let derivatives = in_pieces(self.axes.len(), 1, |variable| {
+            let (j, mut words) = (variable.start, self.words.clone());
+            words.retain(|word| word.factors.iter().any(|factor| factor.0 == j));
+            let mut sum = self.sum(&words, 0, shares, Some(j));
+            scale(&mut sum, &self.gradient_scales[j]);
+            sum
+        });
+        derivatives.concat()
+    }
+
+    /// Writes the inner products of the `words` with a `vector` that holds their factors before this `depth`.
+    fn write_pulls(&self, words: &[Word], depth: usize, vector: &[T], pulls: &mut [T]) {
+        for branch in branches(words, depth) {
+            let factor = self.factor(branch[0].factors.get(depth), None);
+            match branch {
+                [last] if last.factors.len() <= depth + 1 => {
+                    pulls[last.place] = dot(vector, factor)
+                }
+                _ => {
+                    let mut weighed = vector.to_vec();
+                    weigh(&mut weighed, factor);
+                    self.write_pulls(branch, depth + 1, &weighed, pulls);
+                }
+            }
+        }
+    }
+
+    /// The inner product of a `vector` with each product.
+    pub fn pulls(&self, vector: &[T]) -> Vec<T> {
+        let mut pulls = zeros(self.words.len(), vector[0].precision());
+        self.write_pulls(&self.words, 0, vector, &mut pulls);
+        pulls
     }
 }
 
-fn combine<T: Scalar>(matrix: MatRef<'_, T>, shares: &[T]) -> Vec<T> {
-    let mut sum = zeros(matrix.nrows(), shares[0].precision());
-    add_combinations(
-        column_mut(&mut sum),
-        matrix.subcols(0, shares.len()),
-        column(shares),
-    );
-    sum
+#[cfg(test)]
+mod tests {
+    use super::super::product::write_product;
+    use super::*;
+
+    #[test]
+    fn sums_agree_with_the_products_written_out() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let rows: Vec<[f64; 3]> = (0..30).map(|_| [(); 3].map(|()| rng.f64())).collect();
+        let points = EmpiricalPoints::new(rows, [0.1, 0.2, 0.3]).unwrap();
+        let mut terms: Vec<PowerProduct> = (0..27)
+            .map(|i| PowerProduct::from(vec![i % 3, i / 3 % 3, i / 9]))
+            .collect();
+        rng.shuffle(&mut terms);
+        let mut products = Products::new(&points, points.tolerance());
+        products.follow(terms.iter());
+        let (shares, vector): (Vec<f64>, Vec<f64>) = (
+            (0..27).map(|_| rng.f64()).collect(),
+            (0..30).map(|_| rng.f64()).collect(),
+        );
+
+        let (mut expected, mut pulls) = (vec![0.0; 4 * 30], Vec::new());
+        for (term, share) in terms.iter().zip(&shares) {
+            let mut stack = vec![0.0; 4 * 30];
+            write_product(term, &products.axes, &products.gradient_scales, &mut stack);
+            pulls.push(dot(&vector, &stack));
+            expected
+                .iter_mut()
+                .zip(&stack)
+                .for_each(|(sum, own)| *sum += share * own);
+        }
+        expected.extend(pulls);
+        let found = [
+            products.values(&shares),
+            products.gradient(&shares),
+            products.pulls(&vector),
+        ]
+        .concat();
+        approx::assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-12);
+    }
 }

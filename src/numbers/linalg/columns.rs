@@ -64,11 +64,6 @@ impl<T: Scalar> Columns<T> {
         self.width += 1;
     }
 
-    pub fn truncate(&mut self, width: usize) {
-        self.width = self.width.min(width);
-        self.entries.truncate(self.width * self.height);
-    }
-
     pub fn column(&self, index: usize) -> &[T] {
         &self.entries[index * self.height..][..self.height]
     }

@@ -32,7 +32,7 @@ use crate::numbers::scalar::{DoubleDouble, Fixed256, Magnitude, Scalar};
 use iteration::Outcome;
 use operator::Operator;
 
-/// From this many terms on, a residual at 104 bits costs less than an inverse in f64.
+/// From this many terms on, a residual at 104 bits costs less than iterating in f64.
 const SHARPENING_FIRST: usize = 1200;
 
 /// Gradients within 2 to the plus or minus this lose nothing to the range of f64, even squared twice.
@@ -81,15 +81,8 @@ fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> O
     let if_wider =
         |than: u32, way: &dyn Fn() -> Outcome| if bits > than { way() } else { Outcome::Open };
     if_wider(Fixed256::BITS, &|| in_f64(operator))
+        .or_else(|| sharpened(context, operator))
         .or_else(|| iteration::plain::<T, f64>(operator))
-        .or_else(|| {
-            let is_dear = operator.system.basis.len() >= SHARPENING_FIRST
-                && iteration::first(operator).exceeds_without_rounding();
-            is_dear
-                .then(|| sharpening::lower_bound(context, operator.system))
-                .flatten()
-                .map_or(Outcome::Open, Outcome::Above)
-        })
         .or_else(|| iteration::guided::<T, f64>(operator, narrow))
         .or_else(|| {
             if_wider(DoubleDouble::BITS, &|| {
@@ -100,7 +93,19 @@ fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> O
         .or_else(|| if_wider(narrow, &|| iteration::guided::<T, T>(operator, bits)))
 }
 
-/// The same on a copy in f64. Wide numbers are needed to form the basis, but seldom to measure it.
+/// In a large basis, for a term that only the allowance for rounding keeps from being accepted.
+fn sharpened<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
+    if operator.system.basis.len() < SHARPENING_FIRST {
+        return Outcome::Open;
+    }
+    let first = iteration::first(operator);
+    if first.lower_bound() > 1.0 || !first.exceeds_without_rounding() {
+        return Outcome::Open;
+    }
+    sharpening::lower_bound(context, operator.system).map_or(Outcome::Open, Outcome::Above)
+}
+
+/// [`iterate`] on a copy in f64. Wide numbers are needed to form the basis, but seldom to measure it.
 fn in_f64<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
     let System {
         basis, residual, ..

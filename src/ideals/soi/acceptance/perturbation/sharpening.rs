@@ -6,9 +6,9 @@
 use crate::ideals::orthogonal::{Products, Residual};
 use crate::ideals::soi::acceptance::context::Context;
 use crate::ideals::soi::acceptance::system::System;
-use crate::numbers::linalg::{column, dot, inner_products, length, weigh};
+use crate::numbers::linalg::{dot, length, weigh};
 use crate::numbers::rounding::{Multipliers, SAFETY};
-use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, converted};
+use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, all_converted, converted};
 
 /// Each round gains the error of the basis as a factor, so that must be well below 1.
 const USABLE: f64 = 0.25;
@@ -39,18 +39,9 @@ pub(super) fn lower_bound<T: Scalar>(
     }
     let mut products = context.wide_products.borrow_mut();
     if products.is_none() {
-        let (count, n) = (context.points.count(), context.points.variables());
-        let stacks = (3 * (n + 1) * count * basis.capacity()) as f64;
-        let narrow =
-            crate::ideals::orthogonal::Basis::<T>::numbers(count, n, n + 1, basis.capacity());
-        context
-            .settings
-            .limits
-            .check_memory::<f64>(stacks + narrow, bits)
-            .ok()?;
         let points = context.points.with_precision(wide_bits).ok()?;
         let lengths = Context::new(context.settings, &points, false).thresholds;
-        *products = Some(Products::new(&points, &lengths, basis.capacity()));
+        *products = Some(Products::new(&points, &lengths));
     }
     let products = products.as_mut()?;
     products.follow(basis.terms().iter().chain([term]));
@@ -63,12 +54,7 @@ pub(super) fn lower_bound<T: Scalar>(
     let arithmetic = system.error * Magnitude::roundoff(wide_bits) / Magnitude::roundoff(bits);
     for _ in 0..ROUNDS {
         let rho = products.values(&shares);
-        let pulls = inner_products(
-            products.value_matrix().subcols(0, k),
-            column(&rho),
-            wide_bits,
-        );
-        let pulls: Vec<T> = (pulls.column(0).iter().map(|pull| converted(pull, bits))).collect();
+        let pulls: Vec<T> = all_converted(&products.pulls(&rho)[..k], bits);
         // The part of the residual along each qᵢ, which should be none.
         let parts = basis.shares_from_pulls(&pulls);
         let error = arithmetic + length(&parts) / length(&rho) * SAFETY;
