@@ -3,12 +3,17 @@
 //! The products are never stored. Terms that start with the same factor share it, as in Horner's rule, so a sum
 //! takes about one multiply-add for each term and point.
 
+use std::ops::Range;
+
 use super::axis::Axis;
 use super::product::{gradient_scales, prepare_product};
 use crate::algebra::power_product::PowerProduct;
-use crate::numbers::linalg::{add_entrywise, dot, in_pieces, scale, weigh, zeros};
+use crate::numbers::linalg::{add_entrywise, in_pieces, scale, zeros};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
+
+/// The points that are summed at a time, so that their factors stay in cache.
+const STRETCH: usize = 512;
 
 /// A term's factors as variables and degrees, and its place in the list.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,73 +63,114 @@ impl<T: Scalar> Products<T> {
         self.words.sort_unstable();
     }
 
-    /// The values of a factor, or its derivatives if it is in the variable that is `derived`. No factor is 1.
-    fn factor(&self, factor: Option<&(usize, u32)>, derived: Option<usize>) -> &[T] {
-        match factor {
-            Some(&(j, degree)) if derived == Some(j) => self.axes[j].derivatives(degree as usize),
-            Some(&(j, degree)) => self.axes[j].values(degree as usize),
-            None => &self.ones,
+    /// What `work` makes of each stretch of the points, for the derivative by a variable if one is `derived`.
+    fn in_stretches<R: Send>(
+        &self,
+        derived: Option<usize>,
+        work: impl Fn(Stretch<'_, T>) -> R + Sync,
+    ) -> Vec<R> {
+        in_pieces(self.ones.len(), STRETCH, |points| {
+            work(Stretch {
+                products: self,
+                points,
+                derived,
+            })
+        })
+    }
+
+    /// Those of the combination with these `shares`.
+    pub fn values(&self, shares: &[T]) -> Vec<T> {
+        self.in_stretches(None, |stretch| stretch.sum(&self.words, 0, shares))
+            .concat()
+    }
+
+    /// Its scaled derivatives, variable after variable.
+    pub fn gradient(&self, shares: &[T]) -> Vec<T> {
+        let mut gradient = Vec::new();
+        for (j, factor) in self.gradient_scales.iter().enumerate() {
+            let mut words = self.words.clone();
+            words.retain(|word| word.factors.iter().any(|factor| factor.0 == j));
+            let mut sum = self
+                .in_stretches(Some(j), |stretch| stretch.sum(&words, 0, shares))
+                .concat();
+            scale(&mut sum, factor);
+            gradient.append(&mut sum);
         }
+        gradient
+    }
+
+    /// The inner product of a `vector` with each product.
+    pub fn pulls(&self, vector: &[T]) -> Vec<T> {
+        let mut pulls = zeros::<T>(self.words.len(), vector[0].precision());
+        let parts = self.in_stretches(None, |stretch| {
+            let mut own = pulls.clone();
+            stretch.add_pulls(&self.words, 0, &vector[stretch.points.clone()], &mut own);
+            own
+        });
+        for part in parts {
+            pulls
+                .iter_mut()
+                .zip(&part)
+                .for_each(|(pull, own)| *pull += own);
+        }
+        pulls
+    }
+}
+
+/// The factors on some of the points.
+struct Stretch<'a, T> {
+    products: &'a Products<T>,
+    points: Range<usize>,
+    /// The variable whose factors stand for their derivatives.
+    derived: Option<usize>,
+}
+
+impl<T: Scalar> Stretch<'_, T> {
+    /// That of a `word` at this `depth`, or 1 past its end.
+    fn factor(&self, word: &Word, depth: usize) -> &[T] {
+        let Products { axes, ones, .. } = self.products;
+        let all = match word.factors.get(depth) {
+            Some(&(j, degree)) if self.derived == Some(j) => axes[j].derivatives(degree as usize),
+            Some(&(j, degree)) => axes[j].values(degree as usize),
+            None => ones,
+        };
+        &all[self.points.clone()]
+    }
+
+    fn zeros(&self) -> Vec<T> {
+        zeros(self.points.len(), self.products.ones[0].precision())
     }
 
     /// The sum of the `words` times their `shares`, without the factors before this `depth`.
-    fn sum(&self, words: &[Word], depth: usize, shares: &[T], derived: Option<usize>) -> Vec<T> {
-        let mut sum = zeros(self.ones.len(), self.ones[0].precision());
+    fn sum(&self, words: &[Word], depth: usize, shares: &[T]) -> Vec<T> {
+        let mut sum = self.zeros();
         for branch in branches(words, depth) {
-            let factor = self.factor(branch[0].factors.get(depth), derived);
+            let factor = self.factor(&branch[0], depth);
             match branch {
                 [last] if last.factors.len() <= depth + 1 => {
                     T::add_scaled(&mut sum, &shares[last.place], factor)
                 }
-                _ => add_entrywise(
-                    &mut sum,
-                    &self.sum(branch, depth + 1, shares, derived),
-                    factor,
-                ),
+                _ => add_entrywise(&mut sum, &self.sum(branch, depth + 1, shares), factor),
             }
         }
         sum
     }
 
-    /// Those of the combination with these `shares`.
-    pub fn values(&self, shares: &[T]) -> Vec<T> {
-        self.sum(&self.words, 0, shares, None)
-    }
-
-    /// Its scaled derivatives, variable after variable.
-    pub fn gradient(&self, shares: &[T]) -> Vec<T> {
-        let derivatives = in_pieces(self.axes.len(), 1, |variable| {
-            let (j, mut words) = (variable.start, self.words.clone());
-            words.retain(|word| word.factors.iter().any(|factor| factor.0 == j));
-            let mut sum = self.sum(&words, 0, shares, Some(j));
-            scale(&mut sum, &self.gradient_scales[j]);
-            sum
-        });
-        derivatives.concat()
-    }
-
-    /// Writes the inner products of the `words` with a `vector` that holds their factors before this `depth`.
-    fn write_pulls(&self, words: &[Word], depth: usize, vector: &[T], pulls: &mut [T]) {
+    /// Adds the inner products of the `words` with a `vector` that holds their factors before this `depth`.
+    fn add_pulls(&self, words: &[Word], depth: usize, vector: &[T], pulls: &mut [T]) {
         for branch in branches(words, depth) {
-            let factor = self.factor(branch[0].factors.get(depth), None);
+            let factor = self.factor(&branch[0], depth);
             match branch {
                 [last] if last.factors.len() <= depth + 1 => {
-                    pulls[last.place] = dot(vector, factor)
+                    T::add_dot(&mut pulls[last.place], vector, factor)
                 }
                 _ => {
-                    let mut weighed = vector.to_vec();
-                    weigh(&mut weighed, factor);
-                    self.write_pulls(branch, depth + 1, &weighed, pulls);
+                    let mut weighed = self.zeros();
+                    add_entrywise(&mut weighed, vector, factor);
+                    self.add_pulls(branch, depth + 1, &weighed, pulls);
                 }
             }
         }
-    }
-
-    /// The inner product of a `vector` with each product.
-    pub fn pulls(&self, vector: &[T]) -> Vec<T> {
-        let mut pulls = zeros(self.words.len(), vector[0].precision());
-        self.write_pulls(&self.words, 0, vector, &mut pulls);
-        pulls
     }
 }
 
@@ -132,11 +178,12 @@ impl<T: Scalar> Products<T> {
 mod tests {
     use super::super::product::write_product;
     use super::*;
+    use crate::numbers::linalg::dot;
 
     #[test]
     fn sums_agree_with_the_products_written_out() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let rows: Vec<[f64; 3]> = (0..30).map(|_| [(); 3].map(|()| rng.f64())).collect();
+        let (mut rng, count) = (fastrand::Rng::with_seed(1), STRETCH + 30);
+        let rows: Vec<[f64; 3]> = (0..count).map(|_| [(); 3].map(|()| rng.f64())).collect();
         let points = EmpiricalPoints::new(rows, [0.1, 0.2, 0.3]).unwrap();
         let mut terms: Vec<PowerProduct> = (0..27)
             .map(|i| PowerProduct::from(vec![i % 3, i / 3 % 3, i / 9]))
@@ -146,12 +193,12 @@ mod tests {
         products.follow(terms.iter());
         let (shares, vector): (Vec<f64>, Vec<f64>) = (
             (0..27).map(|_| rng.f64()).collect(),
-            (0..30).map(|_| rng.f64()).collect(),
+            (0..count).map(|_| rng.f64()).collect(),
         );
 
-        let (mut expected, mut pulls) = (vec![0.0; 4 * 30], Vec::new());
+        let (mut expected, mut pulls) = (vec![0.0; 4 * count], Vec::new());
         for (term, share) in terms.iter().zip(&shares) {
-            let mut stack = vec![0.0; 4 * 30];
+            let mut stack = vec![0.0; 4 * count];
             write_product(term, &products.axes, &products.gradient_scales, &mut stack);
             pulls.push(dot(&vector, &stack));
             expected

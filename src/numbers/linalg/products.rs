@@ -17,7 +17,8 @@ fn levels<T: Scalar>(work: usize, columns: usize) -> u32 {
     (work / PARALLEL_WORK + 1).ilog2().min(2)
 }
 
-fn join(left: impl FnOnce() + Send, right: impl FnOnce() + Send) {
+/// Runs both, side by side if there are threads.
+pub(crate) fn join(left: impl FnOnce() + Send, right: impl FnOnce() + Send) {
     #[cfg(feature = "parallel")]
     rayon::join(left, right);
     #[cfg(not(feature = "parallel"))]

@@ -1,6 +1,6 @@
 //! Operations on slices of numbers.
 
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, vectorized};
 
 pub(crate) fn zeros<T: Scalar>(length: usize, bits: u32) -> Vec<T> {
     vec![T::from_f64(0.0, bits); length]
@@ -41,10 +41,15 @@ pub(crate) fn reciprocal<T: Scalar>(value: &T) -> T {
 
 /// `yᵢ += aᵢ bᵢ`.
 pub(crate) fn add_entrywise<T: Scalar>(y: &mut [T], a: &[T], b: &[T]) {
-    y.iter_mut()
-        .zip(a)
-        .zip(b)
-        .for_each(|((y, a), b)| y.add_product(a, b));
+    // Only under the dispatch does the fused multiply-add of a pair become an instruction.
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((y, a), b) in y.iter_mut().zip(a).zip(b) {
+                y.add_product(a, b);
+            }
+        },
+    );
 }
 
 /// Multiplies each stretch of `weights.len()` entries by `weights`, entry by entry.

@@ -43,6 +43,13 @@ pub trait Kernels: Sized {
     }
 }
 
+/// Runs `work` with the processor's widest instructions. They reach only what is inlined, so the closure must be
+/// `#[inline(always)]`. The bound makes it `FnOnce`: any other would be called through a shim that lacks them.
+#[inline(always)]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
 pub(crate) fn entries<T>(column: ColRef<'_, T>) -> &[T] {
     column
         .try_as_col_major()

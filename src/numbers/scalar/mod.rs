@@ -24,7 +24,7 @@ pub(crate) use conversion::{
 };
 pub(crate) use double_double::DoubleDouble;
 pub(crate) use fixed::{Fixed256, Fixed512, Fixed1024};
-pub(crate) use kernels::{Kernels, add_matrix_product, entries, entries_mut};
+pub(crate) use kernels::{Kernels, add_matrix_product, entries, entries_mut, vectorized};
 pub(crate) use magnitude::Magnitude;
 pub use wide::WideFloat;
 

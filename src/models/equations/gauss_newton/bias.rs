@@ -7,10 +7,15 @@ use super::linearization::{Linearization, Normal};
 use super::refinement::{Fit, indices};
 use crate::models::cloud::Cloud;
 use crate::models::equations::polynomials::Model;
+use crate::numbers::linalg::{scale, solve_lower, solve_transposed};
 use crate::points::sample;
 
 /// The bias is a smooth function, so this many points, or as many for every 100 terms, tell it well.
 const SAMPLE: usize = 1000;
+
+/// A small bias takes fewer points: so many at least, and enough to tell it to this share of a standard error.
+const FEWEST: usize = 50;
+const ACCURACY: f64 = 0.03;
 
 /// A bias of this share of the standard error would widen it by half a percent.
 const NEGLIGIBLE: f64 = 0.1;
@@ -23,7 +28,13 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
     if size < NEGLIGIBLE || model.is_linear() {
         return None;
     }
-    let most = SAMPLE * model.monomials.len().div_ceil(100);
+    let mut most = SAMPLE * model.monomials.len().div_ceil(100);
+    // Where the noise is shared, a sample has the normal matrix of all the points, in proportion.
+    let shared_factor = factor.as_ref().filter(|_| cloud.noise.is_shared());
+    if shared_factor.is_some() {
+        // A sample then only has to give a mean, so it misses by the size over the root of its count.
+        most = most.min(FEWEST.max((size / ACCURACY).powi(2) as usize));
+    }
     let mut chosen: Vec<usize> = sample(kept.len(), most)
         .into_iter()
         .map(|i| kept[i])
@@ -34,21 +45,21 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
             .take(most),
     );
     let cloud = &cloud.subset(&chosen);
-    let (linear, all) = (
-        Linearization::new(model, cloud),
-        Vec::from_iter(0..chosen.len()),
-    );
-    let normal = match factor {
-        // A sample has the normal matrix of all the points, in proportion.
-        Some(factor) if cloud.noise.is_shared() => Normal::with_factor(
-            model,
-            &linear,
-            unknowns,
-            factor * (all.len() as f64 / kept.len() as f64).sqrt(),
-        ),
-        _ => Normal::new(model, &linear, unknowns, &all),
+    let (linear, offsets) = (Linearization::new(model, cloud), mean_values(model, cloud));
+    let change = match shared_factor {
+        Some(factor) => {
+            let mut change = Normal::right_side(model, &linear, unknowns, &offsets);
+            solve_lower(factor.as_ref(), &mut change);
+            solve_transposed(factor.as_ref(), &mut change);
+            scale(&mut change, &(kept.len() as f64 / chosen.len() as f64));
+            change
+        }
+        None => {
+            Normal::new(model, &linear, unknowns, &Vec::from_iter(0..chosen.len()))
+                .step(&offsets)
+                .change
+        }
     };
-    let change = normal.step(&mean_values(model, cloud)).change;
     change.iter().all(|part| part.is_finite()).then_some(change)
 }
 

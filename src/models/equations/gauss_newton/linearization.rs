@@ -227,21 +227,28 @@ impl<'a> Normal<'a> {
         normal
     }
 
-    /// The problem on all the points of a linearisation, with the `factor` of the fit to those.
-    pub fn with_factor(
+    /// The right side of the normal equations alone, for the values `offsets` at all points of a linearisation.
+    pub fn right_side(
         model: &'a Model,
         linear: &'a Linearization,
         unknowns: &'a Unknowns,
-        factor: Mat<f64>,
-    ) -> Self {
-        Self {
+        offsets: &[f64],
+    ) -> Vec<f64> {
+        let normal = Self {
             ordinary: (0..linear.squares.len()).collect(),
             stiff: Vec::new(),
-            factor: Some(factor),
+            factor: None,
             model,
             linear,
             unknowns,
+        };
+        let mut right = Col::<f64>::zeros(unknowns.count);
+        for points in normal.ordinary.chunks(PIECE) {
+            right += normal.pulled_back(points, &normal.rows(points), |i, j| {
+                -offsets[points[i] * model.count() + j]
+            });
         }
+        right.iter().copied().collect()
     }
 
     /// For each family, its polynomials at the feet of the `points`.

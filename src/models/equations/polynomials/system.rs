@@ -1,7 +1,7 @@
 //! Quick values and gradients of several polynomials.
 
+use crate::numbers::scalar::vectorized;
 use faer::MatRef;
-use pulp::Arch;
 
 use super::monomials::Monomials;
 use crate::algebra::zero_set::Local;
@@ -46,7 +46,7 @@ impl<'a> System<'a> {
     pub fn evaluator(&self) -> Evaluator<'_> {
         Evaluator {
             system: self,
-            arch: Arch::new(),
+
             place: vec![0.0; self.monomials.variables()],
             terms: vec![1.0; self.monomials.len()],
         }
@@ -56,7 +56,7 @@ impl<'a> System<'a> {
 /// A system with room for the work on one point after another.
 pub(crate) struct Evaluator<'a> {
     system: &'a System<'a>,
-    arch: Arch,
+
     place: Vec<f64>,
     terms: Vec<f64>,
 }
@@ -106,7 +106,7 @@ impl Evaluator<'_> {
             system.monomials.write(&self.place, &mut self.terms);
             let (lower, highest) = self.terms.split_at(system.lower.len() / out.len());
             out.fill(0.0);
-            self.arch.dispatch(
+            vectorized(
                 #[inline(always)]
                 || {
                     combine(out, &system.lower, lower);

@@ -12,6 +12,7 @@ use crate::models::equations::gauss_newton::polish::polish;
 use crate::models::equations::quadrics::classification::classify;
 use crate::models::equations::quadrics::quadric::Quadric;
 use crate::models::frame::{Frame, Framed};
+use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
@@ -135,24 +136,27 @@ impl Found {
         frame: &Frame<T>,
     ) -> Vec<Described<T>> {
         let (model, is_alone) = (&part.fit.model, equations.len() == 1 && self.ties.is_none());
-        let mut described = Vec::new();
-        for (root, equation) in roots(part, &equations).into_iter().zip(equations) {
-            let uncertain = Uncertain::new(part, &equation, root.as_ref());
+        let roots = roots(part, &equations);
+        let descriptions = in_pieces(equations.len(), 1, |i| {
+            let (equation, root) = (&equations[i.start], roots[i.start].as_ref());
+            let uncertain = Uncertain::new(part, equation, root);
             let is_open = self.was_open || uncertain.is_open(model, frame);
             let named = || classify(&uncertain, &model.monomials, frame, part.fit.freedom());
-            described.push(Described {
-                bars: Some(ErrorBars::new(
-                    &equation,
-                    root.as_ref(),
-                    noise,
-                    is_open,
-                    frame.bits(),
-                )),
-                quadric: is_alone.then(named).flatten(),
-                equation,
-            });
-        }
-        described
+            (
+                ErrorBars::new(equation, root, noise, is_open, frame.bits()),
+                is_alone.then(named).flatten(),
+            )
+        });
+        let described = |(equation, (bars, quadric))| Described {
+            bars: Some(bars),
+            quadric,
+            equation,
+        };
+        equations
+            .into_iter()
+            .zip(descriptions)
+            .map(described)
+            .collect()
     }
 
     /// The one equation of a span, with its error bars.

@@ -11,7 +11,7 @@ use crate::models::equations::gauss_newton::refinement::indices;
 use crate::models::equations::polynomials::Model;
 use crate::models::equations::polynomials::monomials::Quotient;
 use crate::models::frame::Frame;
-use crate::numbers::linalg::{Dense, in_pieces, lower_factor, lower_inverse};
+use crate::numbers::linalg::{Dense, in_pieces, join, lower_factor, lower_inverse};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::sample;
 
@@ -114,8 +114,11 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
     let Some((unknowns, factor)) = &fit.normal else {
         return vec![Mat::new(); equations.len()];
     };
-    let inverse = factor.as_ref().map(|factor| lower_inverse(factor.as_ref()));
-    let (bias, noise) = (bias(fit, &part.fitted()), fit.noise());
+    let (mut inverse, mut shift, noise) = (None, None, fit.noise());
+    join(
+        || inverse = factor.as_ref().map(|factor| lower_inverse(factor.as_ref())),
+        || shift = bias(fit, &part.fitted()),
+    );
     let root = |&(family, mix): &(usize, &[f64])| {
         let (change, own) = (
             &unknowns.changes[family],
@@ -142,7 +145,7 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
             let square: f64 = mix.iter().map(|share| share * share).sum();
             change * (square / indices(&fit.kept).len() as f64).sqrt()
         });
-        let Some(bias) = &bias else { return scatter };
+        let Some(bias) = &shift else { return scatter };
         let own = unknowns
             .of_family(&fit.model, family, bias)
             .times(ColRef::from_slice(mix).as_mat());

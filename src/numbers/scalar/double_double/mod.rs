@@ -72,6 +72,7 @@ impl Kernels for DoubleDouble {
         Self(Quad(self.0.0.shifted(exponent), self.0.1.shifted(exponent)))
     }
 
+    #[inline(always)]
     fn add_product(&mut self, a: &Self, b: &Self) {
         self.0 = strips::multiply_add(self.0, a.0, b.0);
     }

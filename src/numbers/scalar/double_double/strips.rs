@@ -2,11 +2,10 @@
 //! compiler turns them into vector instructions, which pulp enables at run time.
 
 use faer::{MatMut, MatRef};
-use pulp::Arch;
 use qd::Quad;
 
 use super::DoubleDouble;
-use crate::numbers::scalar::entries;
+use crate::numbers::scalar::{entries, vectorized};
 
 /// Enough numbers side by side to hide the latency of [`multiply_add`].
 const WIDTH: usize = 32;
@@ -58,7 +57,7 @@ impl Strip {
 
 pub(super) fn add_dot(sum: &mut DoubleDouble, a: &[DoubleDouble], b: &[DoubleDouble]) {
     let mut sums = Strip::ZERO;
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for (a, b) in a.chunks(WIDTH).zip(b.chunks(WIDTH)) {
@@ -66,15 +65,19 @@ pub(super) fn add_dot(sum: &mut DoubleDouble, a: &[DoubleDouble], b: &[DoubleDou
                     sums.add_product(lane, a[lane].0, b[lane].0);
                 }
             }
+            // Halving adds the lanes side by side too.
+            for half in (0..WIDTH.ilog2()).rev().map(|level| 1 << level) {
+                for lane in 0..half {
+                    sums.add_product(lane, sums.get(half + lane), Quad::ONE);
+                }
+            }
         },
     );
-    for lane in 0..WIDTH.min(a.len()) {
-        *sum += &DoubleDouble(sums.get(lane));
-    }
+    *sum += &DoubleDouble(sums.get(0));
 }
 
 pub(super) fn add_scaled(y: &mut [DoubleDouble], factor: Quad, x: &[DoubleDouble]) {
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         move || {
             for (y, x) in y.iter_mut().zip(x) {
@@ -107,7 +110,7 @@ pub(super) fn add_blocked_product(
 }
 
 fn combination(strips: &[Strip], factors: &[DoubleDouble]) -> Strip {
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             let mut sums = Strip::ZERO;

@@ -9,10 +9,9 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use faer::{MatMut, MatRef};
-use pulp::Arch;
 
 use super::operators::forward_operators;
-use super::{Kernels, Scalar, WideFloat, entries, narrowed};
+use super::{Kernels, Scalar, WideFloat, entries, narrowed, vectorized};
 use sum::Sum;
 
 /// The largest exponent. Zero has one far below and NaN one far above, so that the exponent of any
@@ -261,7 +260,7 @@ impl<const N: usize, const M: usize> Kernels for Fixed<N, M> {
 
     fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
         // Where the processor has it, this enables a multiplication that leaves its registers free.
-        *sum = Arch::new().dispatch(
+        *sum = vectorized(
             #[inline(always)]
             || sum.plus_products(a.iter().zip(b)),
         );

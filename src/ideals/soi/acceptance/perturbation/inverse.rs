@@ -9,15 +9,13 @@
 //!
 //! So it holds A and U, and the factors of AᵀA, which gives Π, and of G Gᵀ − Uᵀ Π U.
 
-use pulp::Arch;
-
 use super::operator::Operator;
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::linalg::{
     Cholesky, Columns, add_entrywise, add_upper, column, inner_products, negated, reciprocal,
     scale, weigh, zeros,
 };
-use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, order};
+use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, order, vectorized};
 
 /// The points whose rows of G are held at a time.
 const PIECE: usize = 256;
@@ -159,7 +157,7 @@ impl<F: Scalar> Narrow<F> {
 /// Writes the `slopes` times `rho` and the `factor`.
 fn write_row<T: Scalar, F: Scalar>(row: &mut [F], slopes: &[T], rho: &[F], factor: &F) {
     let bits = factor.precision();
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for (entry, (slope, rho)) in row.iter_mut().zip(slopes.iter().zip(rho)) {
