@@ -63,46 +63,45 @@ impl<T: Scalar> Products<T> {
         self.words.sort_unstable();
     }
 
-    /// What `work` makes of each stretch of the points, for the derivative by a variable if one is `derived`.
-    fn in_stretches<R: Send>(
-        &self,
-        derived: Option<usize>,
-        work: impl Fn(Stretch<'_, T>) -> R + Sync,
-    ) -> Vec<R> {
+    /// What `work` makes of each stretch of the points.
+    fn in_stretches<R: Send>(&self, work: impl Fn(Stretch<'_, T>) -> R + Sync) -> Vec<R> {
         in_pieces(self.ones.len(), STRETCH, |points| {
             work(Stretch {
                 products: self,
                 points,
-                derived,
             })
         })
     }
 
-    /// Those of the combination with these `shares`.
-    pub fn values(&self, shares: &[T]) -> Vec<T> {
-        self.in_stretches(None, |stretch| stretch.sum(&self.words, 0, shares))
-            .concat()
-    }
-
-    /// Its scaled derivatives, variable after variable.
-    pub fn gradient(&self, shares: &[T]) -> Vec<T> {
-        let mut gradient = Vec::new();
-        for (j, factor) in self.gradient_scales.iter().enumerate() {
-            let mut words = self.words.clone();
-            words.retain(|word| word.factors.iter().any(|factor| factor.0 == j));
-            let mut sum = self
-                .in_stretches(Some(j), |stretch| stretch.sum(&words, 0, shares))
-                .concat();
-            scale(&mut sum, factor);
-            gradient.append(&mut sum);
+    /// The values of the combination with these `shares`. Its scaled derivatives follow, variable after variable,
+    /// if it is asked for `with_gradient`.
+    pub fn stack(&self, shares: &[T], with_gradient: bool) -> Vec<T> {
+        let layers = if with_gradient {
+            self.axes.len() + 1
+        } else {
+            1
+        };
+        let mut parts = self.in_stretches(|stretch| stretch.sum(&self.words, 0, shares, layers));
+        let mut stack = Vec::new();
+        for layer in 0..layers {
+            parts
+                .iter_mut()
+                .for_each(|part| stack.append(&mut part[layer]));
         }
-        gradient
+        for (derivatives, factor) in stack
+            .chunks_mut(self.ones.len())
+            .skip(1)
+            .zip(&self.gradient_scales)
+        {
+            scale(derivatives, factor);
+        }
+        stack
     }
 
     /// The inner product of a `vector` with each product.
     pub fn pulls(&self, vector: &[T]) -> Vec<T> {
         let mut pulls = zeros::<T>(self.words.len(), vector[0].precision());
-        let parts = self.in_stretches(None, |stretch| {
+        let parts = self.in_stretches(|stretch| {
             let mut own = pulls.clone();
             stretch.add_pulls(&self.words, 0, &vector[stretch.points.clone()], &mut own);
             own
@@ -121,8 +120,6 @@ impl<T: Scalar> Products<T> {
 struct Stretch<'a, T> {
     products: &'a Products<T>,
     points: Range<usize>,
-    /// The variable whose factors stand for their derivatives.
-    derived: Option<usize>,
 }
 
 impl<T: Scalar> Stretch<'_, T> {
@@ -130,7 +127,6 @@ impl<T: Scalar> Stretch<'_, T> {
     fn factor(&self, word: &Word, depth: usize) -> &[T] {
         let Products { axes, ones, .. } = self.products;
         let all = match word.factors.get(depth) {
-            Some(&(j, degree)) if self.derived == Some(j) => axes[j].derivatives(degree as usize),
             Some(&(j, degree)) => axes[j].values(degree as usize),
             None => ones,
         };
@@ -141,16 +137,36 @@ impl<T: Scalar> Stretch<'_, T> {
         zeros(self.points.len(), self.products.ones[0].precision())
     }
 
-    /// The sum of the `words` times their `shares`, without the factors before this `depth`.
-    fn sum(&self, words: &[Word], depth: usize, shares: &[T]) -> Vec<T> {
-        let mut sum = self.zeros();
+    /// The variable of the same factor and its derivatives, if so many `layers` have one for those.
+    fn slope(&self, word: &Word, depth: usize, layers: usize) -> Option<(usize, &[T])> {
+        let &(j, degree) = word.factors.get(depth).filter(|_| layers > 1)?;
+        Some((
+            j,
+            &self.products.axes[j].derivatives(degree as usize)[self.points.clone()],
+        ))
+    }
+
+    /// The sum of the `words` times their `shares`, without the factors before this `depth`. The `layers` after
+    /// the first are its derivatives.
+    fn sum(&self, words: &[Word], depth: usize, shares: &[T], layers: usize) -> Vec<Vec<T>> {
+        let mut sum = vec![self.zeros(); layers];
         for branch in branches(words, depth) {
-            let factor = self.factor(&branch[0], depth);
-            match branch {
-                [last] if last.factors.len() <= depth + 1 => {
-                    T::add_scaled(&mut sum, &shares[last.place], factor)
+            let first = &branch[0];
+            let (factor, slope) = (self.factor(first, depth), self.slope(first, depth, layers));
+            if branch.len() == 1 && first.factors.len() <= depth + 1 {
+                T::add_scaled(&mut sum[0], &shares[first.place], factor);
+                if let Some((j, slope)) = slope {
+                    T::add_scaled(&mut sum[j + 1], &shares[first.place], slope);
                 }
-                _ => add_entrywise(&mut sum, &self.sum(branch, depth + 1, shares), factor),
+                continue;
+            }
+            let rest = self.sum(branch, depth + 1, shares, layers);
+            add_entrywise(&mut sum[0], &rest[0], factor);
+            if let Some((j, slope)) = slope {
+                add_entrywise(&mut sum[j + 1], &rest[0], slope);
+                // The rest has only later variables.
+                (j + 2..layers)
+                    .for_each(|layer| add_entrywise(&mut sum[layer], &rest[layer], factor));
             }
         }
         sum
@@ -207,12 +223,7 @@ mod tests {
                 .for_each(|(sum, own)| *sum += share * own);
         }
         expected.extend(pulls);
-        let found = [
-            products.values(&shares),
-            products.gradient(&shares),
-            products.pulls(&vector),
-        ]
-        .concat();
+        let found = [products.stack(&shares, true), products.pulls(&vector)].concat();
         approx::assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-12);
     }
 }

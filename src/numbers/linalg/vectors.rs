@@ -1,6 +1,6 @@
 //! Operations on slices of numbers.
 
-use crate::numbers::scalar::{Magnitude, Scalar, vectorized};
+use crate::numbers::scalar::{DoubleDouble, Kernels, Magnitude, Scalar, vectorized};
 
 pub(crate) fn zeros<T: Scalar>(length: usize, bits: u32) -> Vec<T> {
     vec![T::from_f64(0.0, bits); length]
@@ -22,6 +22,13 @@ pub(crate) fn is_moderate<T: Scalar>(square: &T) -> bool {
 pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
     if a.is_empty() {
         return Magnitude::ZERO;
+    }
+    // A magnitude has no more digits than f64, so wide products would be wasted.
+    if T::COST > DoubleDouble::COST {
+        let rough: Vec<f64> = a.iter().map(T::to_f64).collect();
+        if let Some(square) = Some(dot(&rough, &rough)).filter(is_moderate) {
+            return Magnitude::of(&square).pow(0.5);
+        }
     }
     let (square, zero) = (dot(a, a), T::from_f64(0.0, a[0].precision()));
     if is_moderate(&square) {

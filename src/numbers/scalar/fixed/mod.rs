@@ -267,11 +267,17 @@ impl<const N: usize, const M: usize> Kernels for Fixed<N, M> {
     }
 
     fn add_blocked_product(mut out: MatMut<'_, Self>, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
-        let mut row = Vec::with_capacity(a.ncols());
+        let mut row: Vec<&Self> = Vec::with_capacity(a.ncols());
         for i in 0..a.nrows() {
             row.clear();
             row.extend(a.row(i).iter());
-            (0..b.ncols()).for_each(|j| Self::add_dot(&mut out[(i, j)], &row, entries(b.col(j))));
+            for j in 0..b.ncols() {
+                let pairs = row.iter().copied().zip(entries(b.col(j)));
+                out[(i, j)] = vectorized(
+                    #[inline(always)]
+                    || out[(i, j)].plus_products(pairs),
+                );
+            }
         }
     }
 }

@@ -52,16 +52,18 @@ pub(super) fn lower_bound<T: Scalar>(
         .map(widen)
         .collect();
     let arithmetic = system.error * Magnitude::roundoff(wide_bits) / Magnitude::roundoff(bits);
-    for _ in 0..ROUNDS {
-        let rho = products.values(&shares);
+    for round in 0..ROUNDS {
+        // The first round only finds the correction.
+        let mut rho = products.stack(&shares, round > 0);
+        let mut moves = rho.split_off(context.points.count());
         let pulls: Vec<T> = all_converted(&products.pulls(&rho)[..k], bits);
         // The part of the residual along each qᵢ, which should be none.
         let parts = basis.shares_from_pulls(&pulls);
         let error = arithmetic + length(&parts) / length(&rho) * SAFETY;
         // The steepness of the rounded basis is within a factor of 2 of the true one.
         let slack = error * system.steepness * 2.0;
-        if slack.to_f64() < 1e-2 {
-            let (mut moves, size) = (products.gradient(&shares), Magnitude::of(&dot(&rho, &rho)));
+        if round > 0 && slack.to_f64() < 1e-2 {
+            let size = Magnitude::of(&dot(&rho, &rho));
             weigh(&mut moves, &rho);
             let found = Multipliers {
                 gain: Magnitude::ONE,
