@@ -24,6 +24,9 @@ const GRANTED: f64 = 0.03;
 /// Each further island of a span costs this share of a piece.
 const ISLAND: f64 = 0.7;
 
+/// Two candidates are the same if they share this much.
+const SAME: f64 = 0.85;
+
 /// It takes so many neighbourhoods of members to tell whether misses are wavy.
 const ENOUGH: usize = 3;
 
@@ -110,6 +113,13 @@ impl Candidate {
     /// The share of the `points` that are its members.
     pub fn covers(&self, points: &[usize]) -> f64 {
         points.iter().map(|&p| self.growth.weights[p]).sum::<f64>() / points.len().max(1) as f64
+    }
+
+    /// Whether it is of the kind of an `other`, with nearly the same members, and as good.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.kind() == other.kind()
+            && self.worth() >= SAME * other.worth()
+            && self.covers(&other.members).min(other.covers(&self.members)) > SAME
     }
 
     /// Whether it gains, and looks like a piece.

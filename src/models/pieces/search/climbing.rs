@@ -161,12 +161,17 @@ impl Climber<'_> {
         found
     }
 
-    pub fn climb_from(self, seed: &Seed) -> Vec<Candidate> {
+    /// Nothing, if the `seed` only grows into one of the `known` candidates again.
+    pub fn climb_from(self, seed: &Seed, known: &[Candidate]) -> Vec<Candidate> {
         let Some((model, _)) = self.fit(seed.kind, &seed.members, Breadth::NARROW) else {
             return Vec::new();
         };
+        let first = self.grow(model, &seed.members);
+        if known.iter().any(|own| own.is_same(&first)) {
+            return Vec::new();
+        }
         self.climb(
-            vec![self.grow(model, &seed.members)],
+            vec![first],
             &self.catalogue.ladder(seed.dimension, false),
             Breadth::NARROW,
         )
@@ -217,7 +222,7 @@ impl Climber<'_> {
             let Some(seed) = seeds.max_by(|a, b| a.score.total_cmp(&b.score)) else {
                 break;
             };
-            let mut parts = self.climb_from(&seed);
+            let mut parts = self.climb_from(&seed, &[]);
             parts.retain(|part| part.parameters() < piece.parameters());
             let Some(best) = parts
                 .iter()

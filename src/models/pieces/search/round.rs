@@ -76,7 +76,7 @@ impl<'a> Round<'a> {
             climber,
             observer,
         };
-        round.offer_each(earlier, |piece| {
+        round.offer_each(earlier, |piece, _| {
             vec![climber.grow(piece.growth.model.clone(), &piece.members)]
         });
         let is_open = |&p: &usize| {
@@ -106,16 +106,16 @@ impl<'a> Round<'a> {
         round.distinct_pieces()
     }
 
-    /// Offers what `make` makes of each task, as far as those are pieces. Says whether the scene gained.
+    /// Offers what `make` makes of each task, given the pool, as far as those are pieces. Says whether the scene gained.
     fn offer_each<T: Sync>(
         &mut self,
         tasks: &[T],
-        make: impl Fn(&T) -> Vec<Candidate> + Sync,
+        make: impl Fn(&T, &[Candidate]) -> Vec<Candidate> + Sync,
     ) -> bool {
         let Climber { field, catalogue } = self.climber;
         let is_piece = |own: &Candidate| catalogue.admits(own.kind()) && own.is_piece(field);
         let found = in_pieces(tasks.len(), 1, |i| {
-            make(&tasks[i.start])
+            make(&tasks[i.start], &self.selection.pool)
                 .into_iter()
                 .filter(is_piece)
                 .collect::<Vec<_>>()
@@ -185,7 +185,7 @@ impl<'a> Round<'a> {
             if batch.is_empty() {
                 return ControlFlow::Continue(());
             }
-            idle = if self.offer_each(&batch, |seed| climber.climb_from(seed)) {
+            idle = if self.offer_each(&batch, |seed, known| climber.climb_from(seed, known)) {
                 0
             } else {
                 idle + 1
@@ -219,7 +219,7 @@ impl<'a> Round<'a> {
         let climber = self.climber;
         // Each turn bans a candidate, and adds only ones of lower degree.
         while let Some((piece, parts)) = self.union() {
-            self.offer_each(&parts, |(model, members)| {
+            self.offer_each(&parts, |(model, members), _| {
                 vec![climber.grow(model.clone(), members)]
             });
             self.selection.ban(piece);
@@ -392,7 +392,7 @@ impl<'a> Round<'a> {
         let fragments: Vec<Seed> = self.fragments.iter().filter(is_loose).cloned().collect();
         for tasks in tasks.chunks(4 * BATCH) {
             (self.observer)(self.selection.choice.chosen.len())?;
-            self.offer_each(tasks, |task| match task {
+            self.offer_each(tasks, |task, _| match task {
                 Task::Union(members, kinds, noise) => climber.unite(members, kinds, *noise),
                 Task::Piece(piece) => climber
                     .reconsider(piece)
