@@ -61,19 +61,23 @@ fn ellipse() -> String {
 
 #[test]
 fn a_file_alone_gives_the_best_explanation() {
-    let text = fit(&ellipse(), "").unwrap();
+    // Off the origin, it is no short law.
+    let row = |t: f64| format!("{:.3},{:.3}\n", 1.3 + 2.0 * t.cos(), 0.7 + (t + 0.4).sin());
+    let clean: String = (0..60).map(f64::from).map(row).collect();
+    let with_stray = clean.clone() + "40,3\n";
+    let text = fit(&with_stray, "").unwrap();
     assert!(
         text.contains("Piece 0: ellipse, 60 points")
             && text.contains("Other searches: --equations"),
         "{text}"
     );
-    let found = fit_json(&ellipse(), "");
+    let found = fit_json(&with_stray, "");
     assert!(
         found["best"] == "pieces" && found["outliers"] == json!([60]) && found["trials"].is_array()
     );
-    let clean = ellipse().replace("40,3\n", "");
+
     assert!(
-        fit(&clean, "").unwrap().contains("x² + 4")
+        fit(&clean, "").unwrap().contains("x² − 1.55")
             && fit_json(&clean, "")["shape"]["kind"] == "ellipse"
     );
     let row = |i: u32| format!("{},{},{}\n", i % 7, i * i % 23, i % 7 + i * i % 23);

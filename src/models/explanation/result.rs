@@ -76,6 +76,17 @@ impl Equations {
             && (piece.members().len() == self.points.count()
                 || noise.is_some_and(|own| own[0] <= AS_CLOSE * piece.noise()[0]))
     }
+
+    /// Whether they describe three or more rows of probes on the one surface of a `scene`. The search for pieces
+    /// takes a curve before the surface that it lies on, unless the curve falls apart.
+    pub fn are_rows_of(&self, scene: &Pieces) -> bool {
+        let [only] = scene.pieces() else { return false };
+        let is_as_close = |noise: &[f64]| only.noise()[0] <= AS_CLOSE * noise[0];
+        only.shape().is_some()
+            && only.dimension() > self.variety.dimension()
+            && self.variety.degrees().last() >= Some(&3)
+            && self.variety.noise().is_some_and(is_as_close)
+    }
 }
 
 /// Such as "a circle of radius 2.00".

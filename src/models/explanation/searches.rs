@@ -217,7 +217,12 @@ impl Explanation {
                 || (columns.have_levels
                     && own.variety.dimension() == 1
                     && worth.closeness() < CLOSE.1);
-            rivals.extend((!is_idle).then_some((Best::Equations, worth)));
+            let is_rows = rivals.iter().any(|own| own.0 == Best::Pieces)
+                && self
+                    .pieces
+                    .as_ref()
+                    .is_some_and(|scene| own.are_rows_of(scene));
+            rivals.extend((!is_idle && !is_rows).then_some((Best::Equations, worth)));
         }
         Ok(rivals)
     }

@@ -89,10 +89,12 @@ fn one_shape_gets_its_name_and_its_error_bars() {
             && found.shape().unwrap().errors().radius().unwrap() < 0.001
     );
     assert!(found.to_string().starts_with("a circle of radius") && !found.depends_on_units());
-    let rings = (0..60)
-        .map(|i| Part::upright(Cone, 0.7).at(rng.f64(), f64::from(i % 5) / 4.0))
-        .collect();
-    assert_eq!(kinds(&noisy(&rings, 0.002, rng)), [Cone]);
+    for count in [60, 500] {
+        let rings = (0..count)
+            .map(|i| Part::upright(Cone, 0.7).at(rng.f64(), f64::from(i % 5) / 4.0))
+            .collect();
+        assert_eq!(kinds(&noisy(&rings, 0.002, rng)), [Cone], "{count} points");
+    }
 }
 
 #[test]

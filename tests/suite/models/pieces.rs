@@ -10,7 +10,7 @@ use stable_border_basis::{Error, Pieces, Polynomial, Variables};
 
 use crate::common::parts::Part;
 use crate::common::scenes::{Scene, curve, ellipse, faces, segment};
-use crate::common::shapes::{NOISE, Rows, SHAPES, noisy, normal, turned};
+use crate::common::shapes::{NOISE, Rows, SHAPES, add_strays, named, noisy, normal, turned};
 
 /// The number of pieces, their degrees and dimensions, and four in five of the members of each.
 fn assert_solves(found: &Pieces, scene: &Scene) {
@@ -141,6 +141,23 @@ fn a_single_clean_variety_stays_one_piece() {
         );
         let scene = Scene::new(shape.name, vec![truth], NOISE, 0.0, rng);
         assert_solves(&Pieces::find(&scene.rows).unwrap(), &scene);
+    }
+}
+
+#[test]
+fn strays_do_not_hide_behind_a_piece_with_many_equations() {
+    for seed in 0..3 {
+        let rng = &mut Rng::with_seed(seed);
+        let clean = noisy(&named("rotations").sample(rng, 400), NOISE, rng);
+        let mut rows = clean.clone();
+        add_strays(&mut rows, rng);
+        let strays: Vec<usize> = (0..rows.len()).filter(|&p| rows[p] != clean[p]).collect();
+        let found = Pieces::find(&rows).unwrap();
+        assert_eq!(
+            (found.pieces()[0].dimension(), found.outliers()),
+            (3, strays),
+            "seed {seed}"
+        );
     }
 }
 

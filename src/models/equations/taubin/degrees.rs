@@ -22,7 +22,8 @@ const DEGREES: (u32, u32) = (8, 6);
 /// It tries no degree with more terms than this, and fewer once it has an equation to show.
 const TERMS: (f64, f64) = (500.0, 130.0);
 
-/// A higher degree replaces a lower one if it brings the points closer by this factor, beyond chance.
+/// A higher degree replaces a lower one if it brings the points closer by this factor, beyond chance. The measure of
+/// the other searches cannot stand in: with points enough, it makes a cubic of any circle that is slightly out of round.
 const FAR_BETTER: f64 = 1.5;
 
 /// With a tolerance, only if the lower one also leaves this share of the points beyond it.
