@@ -118,7 +118,7 @@ fn others(found: &Explanation) -> String {
         .filter(|own| own.0 != found.best())
         .map(describe)
         .collect();
-    let in_full = if found.best() == Best::Equations {
+    let in_full = if found.short_variety().is_some() {
         " --equations shows these in full."
     } else {
         ""

@@ -247,7 +247,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         }
         if hidden > 0 {
             lines.push(format!(
-                "  {hidden} are too long or too many to show: `--format plain` lists them all"
+                "  and {hidden} more, too long or too many to show: `--format plain` lists them all"
             ));
         }
         lines

@@ -130,7 +130,10 @@ pub fn json(table: &Table, laws: &Laws) -> Value {
 
 pub fn text(table: &Table, laws: &Laws, has_tolerance: bool) -> String {
     let (names, count) = (table.names(), table.lines().len());
-    let among = format!("among the {} columns of {count} rows", names.len());
+    let among = match names.len() {
+        1 => format!("in the one column of {count} rows"),
+        width => format!("among the {width} columns of {count} rows"),
+    };
     let mut lines = vec![match laws.laws().len() {
         0 => format!("No short law holds {among}."),
         1 => format!("1 law holds {among}:"),

@@ -4,6 +4,12 @@ use crate::models::noise::Rounding;
 use crate::models::statistics::mean;
 use crate::points::{EmpiricalPoints, sample};
 
+/// Up to so many columns can be the coordinates of a shape, whatever they look like.
+pub(super) const SPACE: usize = 3;
+
+/// Digits are rounding, and no coarse measurement, if their unit is below this share of the spread.
+const FINE: f64 = 1e-3;
+
 /// Columns are alike if their spreads are within this factor of each other.
 const ALIKE: f64 = 10.0;
 
@@ -48,6 +54,10 @@ impl Columns {
             least_spread,
             rounding,
         }
+    }
+
+    pub fn have_fine_digits(&self) -> bool {
+        self.rounding < FINE * self.least_spread
     }
 
     /// Whether they look like coordinates in one unit.

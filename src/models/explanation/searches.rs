@@ -1,29 +1,16 @@
-//! Running the searches that apply, and keeping the best.
+//! Running the searches that apply.
 
-use super::columns::Columns;
-use super::measure::{Judge, Worth};
+use super::choice::choose;
+use super::columns::{Columns, SPACE};
 use super::result::{Best, Equations, Explanation};
 use crate::error::{Error, Result};
 use crate::models::equations::Variety;
 use crate::models::laws::Laws;
-use crate::models::pieces::{Piece, Pieces};
+use crate::models::pieces::Pieces;
 use crate::points::EmpiricalPoints;
-
-/// Up to so many columns can be the coordinates of a shape, whatever they look like.
-const SPACE: usize = 3;
 
 /// Pieces are sought in up to so many.
 const MOST_FOR_PIECES: usize = 12;
-
-/// Equations take the noise as alike in all columns. Rows that are so many times closer than shuffled ones do not
-/// owe that to the units. At the second figure, they are hardly closer at all.
-const CLOSE: (f64, f64) = (10.0, 1.5);
-
-/// Digits are rounding, and no coarse measurement, if their unit is below this share of the spread.
-const FINE: f64 = 1e-3;
-
-/// Noise below this share of the spread is none.
-const EXACT: f64 = 1e-9;
 
 fn equations(points: &EmpiricalPoints, columns: &Columns) -> Result<Equations> {
     let (mut builder, mut points) = (Variety::builder().estimate_noise(true), points.clone());
@@ -39,11 +26,7 @@ fn equations(points: &EmpiricalPoints, columns: &Columns) -> Result<Equations> {
         points.variables(),
         variety.degrees().last().copied().unwrap_or(0),
     );
-    if n > SPACE
-        && degree > 1
-        && is_rounding(&variety)
-        && columns.rounding < FINE * columns.least_spread
-    {
+    if n > SPACE && degree > 1 && is_rounding(&variety) && columns.have_fine_digits() {
         let (within, rounded) = (
             Variety::builder().max_degree(degree as u32),
             points.with_tolerance_of(&vec![columns.rounding; n])?,
@@ -124,41 +107,7 @@ impl Explanation {
             Err(error) if all.laws.is_none() => return Err(error),
             outcome => applying(outcome)?,
         };
-        let mut rivals = all.rivals(
-            &Judge::new(points.iter().collect(), columns.are_alike),
-            &columns,
-        )?;
-        let (had_any, has_laws) = (
-            !rivals.is_empty(),
-            rivals.iter().any(|own| own.0 == Best::Laws),
-        );
-        let least = match n > SPACE || has_laws {
-            true if columns.are_coordinates() => CLOSE.1,
-            true => CLOSE.0,
-            false => 0.0,
-        };
-        rivals.retain(|(search, worth)| *search == Best::Laws || worth.closeness() >= least);
-        match rivals
-            .into_iter()
-            .max_by(|a, b| a.1.net.total_cmp(&b.1.net))
-        {
-            Some((best, worth)) => {
-                all.best = best;
-                all.depends_on_units = best != Best::Laws
-                    && worth.closeness()
-                        < if columns.are_coordinates() {
-                            CLOSE.1
-                        } else {
-                            CLOSE.0
-                        };
-            }
-            None if all.laws.is_none()
-                || (!had_any && columns.are_coordinates() && all.equations.is_some()) =>
-            {
-                all.best = Best::Equations
-            }
-            None => {}
-        }
+        (all.best, all.depends_on_units) = choose(&all, points, &columns)?;
         if let Some(own) = all
             .equations
             .as_mut()
@@ -177,53 +126,5 @@ impl Explanation {
             pieces: None,
             depends_on_units: false,
         }
-    }
-
-    /// The searches that have something to say, with its worth.
-    fn rivals(&self, judge: &Judge<'_>, columns: &Columns) -> Result<Vec<(Best, Worth)>> {
-        // The levels of a column lie on exact planes, which explain nothing.
-        let is_exact =
-            |noise: &[f64]| columns.have_levels && noise[0] < EXACT * columns.least_spread;
-        let mut rivals = Vec::new();
-        if let Some(laws) = self.laws.as_ref().filter(|laws| !laws.laws().is_empty()) {
-            rivals.push((Best::Laws, judge.of_laws(laws)?));
-        }
-        if let Some(scene) = self
-            .pieces
-            .as_ref()
-            .filter(|scene| !scene.pieces().is_empty())
-        {
-            let repeats =
-                |only: &Piece| self.equations.as_ref().is_some_and(|own| own.repeat(only));
-            let is_levels = scene
-                .pieces()
-                .iter()
-                .any(|piece| is_exact(piece.noise()) && piece.equations()[0].degree() == 1);
-            let worth = judge.of_pieces(scene)?;
-            let is_idle = matches!(scene.pieces(), [only] if repeats(only))
-                || (columns.have_levels
-                    && scene.pieces()[0].equations().len() > 1
-                    && worth.closeness() < CLOSE.1);
-            rivals.extend((!is_levels && !is_idle).then_some((Best::Pieces, worth)));
-        }
-        if let Some((own, noise)) = self
-            .equations
-            .as_ref()
-            .and_then(|own| Some((own, own.variety.noise()?)))
-        {
-            let worth = judge.of_equations(&own.variety, own.shape.as_ref())?;
-            // So does a line that only says that some counts are small.
-            let is_idle = (is_exact(noise) && worth.closeness() < CLOSE.0)
-                || (columns.have_levels
-                    && own.variety.dimension() == 1
-                    && worth.closeness() < CLOSE.1);
-            let is_rows = rivals.iter().any(|own| own.0 == Best::Pieces)
-                && self
-                    .pieces
-                    .as_ref()
-                    .is_some_and(|scene| own.are_rows_of(scene));
-            rivals.extend((!is_idle && !is_rows).then_some((Best::Equations, worth)));
-        }
-        Ok(rivals)
     }
 }

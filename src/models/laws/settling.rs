@@ -1,5 +1,7 @@
 //! From the terms that the search has found to a law of the whole table.
 
+use std::collections::HashSet;
+
 use super::law::{Closeness, Compact, Law};
 use super::scatter::{ARITHMETIC, Level, Residual, Scatter, limit};
 use super::search::columns::Column;
@@ -136,10 +138,15 @@ impl Draft<'_> {
             Compact::new(&self.polynomial),
             limit(self.rows.len(), self.terms()),
         );
-        let (mut cells, mut deviations) = (Vec::new(), Vec::new());
+        let (mut cells, mut deviations, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for i in sample(self.rows.len(), FITTED_ROWS) {
             let residual = compact.at(self.sheet.row(self.rows[i]));
-            if residual.size > 0.0
+            // Equal rows have the same rounding error, so repeating one tells nothing.
+            let key = residual.cells.iter().map(|(x, _)| x.to_bits());
+            let is_repeated =
+                scatter.level == Level::Rounding && !seen.insert(key.collect::<Vec<_>>());
+            if !is_repeated
+                && residual.size > 0.0
                 && residual.value.powi(2)
                     <= most * most * residual.variance(scatter.noise.iter().copied())
             {
@@ -187,6 +194,20 @@ impl Draft<'_> {
             terms.into_iter().zip(fitted.terms().map(|(_, c)| *c)),
         )?;
         Ok(bars)
+    }
+
+    /// Whether a term is only rounding error at the usual sizes of its `columns`. The others then vanish by
+    /// themselves, as a product does of two columns of which one is always zero.
+    fn has_idle_term(&self, columns: &[&Column]) -> bool {
+        let mut sizes = Vec::new();
+        for (term, coefficient) in self.polynomial.terms() {
+            let powers = columns
+                .iter()
+                .map(|column| f64::from(term.exponents()[column.place]) * column.scale.ln());
+            sizes.push(coefficient.abs().ln() + powers.sum::<f64>());
+        }
+        let largest = sizes.iter().copied().fold(f64::MIN, f64::max);
+        sizes.iter().any(|size| *size < largest + ARITHMETIC.ln())
     }
 
     /// Gives the law the simple numbers that its coefficients stand for, if it then holds exactly.
@@ -260,6 +281,9 @@ pub(super) fn settle(sheet: &Sheet, columns: &[Column], finding: &Finding) -> Re
         }
         bars => bars?,
     };
+    if draft.has_idle_term(&own) {
+        return Ok(None);
+    }
     let mut scatter = draft.scatter();
     if scatter.level != Level::Noise {
         draft.simplify(&error_bars)?;

@@ -133,6 +133,33 @@ fn rotations_to_seven_digits_have_three_dimensions() {
 }
 
 #[test]
+fn the_grid_of_codes_and_of_coarse_digits_is_no_answer() {
+    let rng = &mut Rng::with_seed(7);
+    // Four corners lie on a cylinder, and a small count is nearly constant beside a large one.
+    let codes: Rows = (0..120)
+        .map(|_| {
+            vec![
+                30.0 * rng.f64(),
+                f64::from(rng.u8(..2)),
+                f64::from(rng.u8(..2)),
+            ]
+        })
+        .collect();
+    let counts: Rows = (0..120)
+        .map(|_| vec![f64::from(rng.u16(..900)), 1.5 + rng.f64()])
+        .collect();
+    for rows in [codes, counts] {
+        assert_eq!(
+            Explanation::find(rows).unwrap().to_string(),
+            "nothing stands out"
+        );
+    }
+    let inches = (0..400).map(|_| f64::from(rng.u8(69..88)));
+    let heights = inches.map(|inches| [inches, (2.54 * inches).round() / 100.0]);
+    assert_eq!(Explanation::find(heights).unwrap().best(), Best::Laws);
+}
+
+#[test]
 fn unrelated_columns_get_nothing_whatever_their_units() {
     let rng = &mut Rng::with_seed(6);
     let rows: Rows = (0..200)

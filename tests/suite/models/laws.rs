@@ -283,6 +283,40 @@ fn the_noise_is_found_and_the_error_bars_cover_the_truth() {
 }
 
 #[test]
+fn repeated_rows_neither_hide_a_law_nor_shrink_its_error_bar() {
+    let heights = |rows: usize| -> Rows {
+        let inches = (0..rows).map(|i| (69 + i * 7 % 19) as f64);
+        inches
+            .map(|inches| vec![inches, (2.54 * inches).round() / 100.0])
+            .collect()
+    };
+    let [few, many] = [38, 1900].map(|rows| only(&heights(rows)).error_bars().standard_errors()[1]);
+    assert!((many / few - 1.0).abs() < 1e-6, "{few} {many}");
+
+    let (rng, mut rows) = (&mut Rng::with_seed(1), heights(600));
+    rows.iter_mut().for_each(|row| row.push(rng.f64()));
+    assert_eq!(terms(&only(&rows), 3).len(), 2);
+}
+
+#[test]
+fn a_term_that_is_zero_does_not_turn_codes_into_a_law() {
+    for seed in 0..10 {
+        let rng = &mut Rng::with_seed(seed);
+        // The code takes three values, and the wage is zero where the flag is not.
+        let rows = table(400, || {
+            let (flag, wage) = (f64::from(rng.u8(..2)), f64::from(rng.u16(..)) / 1e3);
+            vec![
+                f64::from(rng.u8(..3)),
+                f64::from(rng.u8(90..200)),
+                flag,
+                (1.0 - flag) * wage,
+            ]
+        });
+        assert_eq!(formulas(&rows), [""; 0], "seed {seed}");
+    }
+}
+
+#[test]
 fn a_search_is_the_same_on_any_threads_and_can_be_cancelled() {
     faer::disable_global_parallelism();
     let rows = FORMULAS[2].table(400, 9, 0.002, &mut Rng::with_seed(7));

@@ -75,13 +75,14 @@ pub(super) fn has_transcendental_rival(fit: &Prediction<'_>) -> bool {
 }
 
 /// Whether one of the `entries` is no more complex and does about as well, or does far better. They were
-/// fitted on the `small` sample.
+/// fitted on the `small` sample. The `different` rows are those of the `fit`, without repeats.
 ///
 /// A loose law of many terms or columns must also be the end of the search: no entry at all does clearly better.
 pub(super) fn has_polynomial_rival(
     fit: &Prediction<'_>,
     gain: f64,
     is_tight: bool,
+    different: &[usize],
     entries: &[Entry],
     small: &Sample,
 ) -> bool {
@@ -90,6 +91,7 @@ pub(super) fn has_polynomial_rival(
         Some(own) => own.worth,
         None => Prediction::resumed(&Candidate::new(small, support), fit.estimate.clone()).worth(),
     };
+    let mostly_repeats = 2.0 * (different.len() as f64) < fit.effective_rows();
     let is_long = support.len() > 3;
     let precision = if is_long {
         (gain - PRECISE).max(0.0)
@@ -112,7 +114,9 @@ pub(super) fn has_polynomial_rival(
             .columns()
             .iter()
             .all(|column| support.columns().contains(column));
-        if is_alike && (is_near || lead < -OUTDONE * small.count() as f64) {
+        // Among repeated rows, a long candidate gains by learning their rounding errors.
+        let is_outdone = lead < -OUTDONE * small.count() as f64 && !(is_tight && mostly_repeats);
+        if is_alike && (is_near || is_outdone) {
             return true;
         }
         if is_elaborate && !is_tight && (is_near || lead < -CLEARLY) {

@@ -10,6 +10,9 @@ use crate::points::sample;
 /// The rows that the search draws its samples from.
 const POOL: usize = 4096;
 
+/// Equal rows are dropped if so many remain.
+const FEWEST_DIFFERENT: usize = 8;
+
 /// This stands for a zero, so that a derivative can be had by dividing a term by its variable.
 const ZERO: f64 = 1e-20;
 
@@ -165,7 +168,7 @@ impl Column {
     }
 }
 
-/// The columns that vary. Rows with fewer gaps come first, and are otherwise shuffled. Neither order
+/// The columns that vary, with each row once. Rows with fewer gaps come first, and are otherwise shuffled. Neither order
 /// depends on that of the table, or on its units.
 pub(in crate::models::laws) fn columns(sheet: &Sheet, tolerances: Option<&[f64]>) -> Vec<Column> {
     let rows = sample(sheet.count(), POOL);
@@ -192,6 +195,12 @@ pub(in crate::models::laws) fn columns(sheet: &Sheet, tolerances: Option<&[f64]>
     };
     let mut order: Vec<usize> = (0..rows.len()).collect();
     order.sort_by_cached_key(key);
+    // Equal rows are now side by side, and would fill a sample.
+    let mut different = order.clone();
+    different.dedup_by_key(|row| key(row));
+    if different.len() >= FEWEST_DIFFERENT {
+        order = different;
+    }
     for (signatures, column) in &mut columns {
         *signatures = order.iter().map(|&row| signatures[row]).collect();
         *column = column.on(&order);

@@ -78,7 +78,7 @@ impl Finalist {
         };
         let is_exact = holds_mostly(&|row| fit.is_exact(row));
         let merit = fit.worth() - LEAD * support.extravagance() * fit.effective_rows();
-        merit.is_finite().then(|| Self {
+        (merit.is_finite() && rows.len() >= 2 * support.len()).then(|| Self {
             is_tight: is_exact || holds_mostly(&is_rounding),
             support: support.clone(),
             estimate: fit.estimate.clone(),
@@ -136,7 +136,13 @@ fn winner(
     let merit = |entry: &Entry| entry.worth - LEAD * entry.support.extravagance() * rows as f64;
     let mut ranked: Vec<&Entry> = entries.iter().collect();
     ranked.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+    // Where rows repeat, long candidates crowd out the short one by fitting its rounding errors.
+    let shortest = ranked
+        .iter()
+        .copied()
+        .min_by_key(|entry| entry.support.len());
     ranked.truncate(FINALISTS);
+    ranked.extend(shortest.filter(|own| ranked.iter().all(|entry| entry.support != own.support)));
     let mut best = ranked
         .iter()
         .filter_map(|entry| Finalist::resumed(entry, sample))
@@ -189,11 +195,19 @@ impl Finding {
         );
         let gain =
             fit.net(different.iter().map(|&row| fit.gain(row)).collect()) / different.len() as f64;
-        // A column with few different values has little to gain, so there a law must hold exactly.
-        let is_lawful = support.columns().len() > 1
-            && different.len() >= 2 * support.len()
-            && (gain >= LAWFUL || (*is_exact && gain >= LAWFUL / 3.0));
-        let has_rival = || has_polynomial_rival(&fit, gain, *is_tight, entries, small);
+        // A column with few different values has little to gain, so there a law must hold exactly, or be a change of unit.
+        let is_proportion = support.len() == 2
+            && support
+                .terms()
+                .iter()
+                .all(|term| term.factors().map(|factor| factor.1).eq([1]));
+        let least = match (is_exact, *is_tight && is_proportion) {
+            (true, _) => LAWFUL / 3.0,
+            (_, true) => LAWFUL / 1.5,
+            _ => LAWFUL,
+        };
+        let is_lawful = support.columns().len() > 1 && gain >= least;
+        let has_rival = || has_polynomial_rival(&fit, gain, *is_tight, &different, entries, small);
         let is_imitation =
             || has_transcendental_rival(&fit) || (!is_tight && misses_smoothly(&fit, &different));
         is_lawful.then(|| Self {
