@@ -40,6 +40,7 @@ fn main() -> Outcome<()> {
         .draw()?;
     for (name, colour) in [
         ("dense 1024 bits", BLACK),
+        ("1024 bits, MPFR", MAGENTA),
         ("1024 bits", RED),
         ("f64", BLUE),
     ] {
