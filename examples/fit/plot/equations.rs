@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use stable_border_basis::Scalar;
 
 use super::plane::{Curve, Window, place};
-use super::{Area, MARKS, TITLE, page};
+use super::{Area, TITLE, is_drawn, page};
 use crate::Outcome;
 use crate::equations_report::{Report, rough};
 
@@ -33,9 +33,9 @@ fn marked<T: Scalar>(report: &Report<'_, T>) -> [Vec<usize>; 2] {
         .filter(|p| outliers.binary_search(p).is_err())
         .collect();
     [&kept[..], outliers].map(|all| {
-        all.iter()
-            .copied()
-            .step_by(all.len().div_ceil(MARKS).max(1))
+        (0..all.len())
+            .filter(|&i| is_drawn(i, all.len()))
+            .map(|i| all[i])
             .collect()
     })
 }

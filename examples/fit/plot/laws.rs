@@ -5,7 +5,7 @@ use std::path::Path;
 use plotters::prelude::*;
 use stable_border_basis::{Law, Laws, Table};
 
-use super::{Area, MARKS, TITLE, label, picture};
+use super::{Area, TITLE, is_drawn, label, picture};
 use crate::Outcome;
 use crate::equations_report::rough;
 
@@ -31,12 +31,11 @@ pub fn draw(path: &Path, table: &Table, laws: &Laws) -> Outcome<()> {
 
 fn against_prediction(area: &Area<'_>, table: &Table, law: &Law) -> Outcome<()> {
     let is_outlier = |row: usize| law.outliers().binary_search(&row).is_ok();
-    let strides =
-        [table.lines().len(), law.outliers().len()].map(|count| count.div_ceil(MARKS).max(1));
+    let counts = [table.lines().len(), law.outliers().len()];
     let shown = table
         .rows()
         .enumerate()
-        .filter(|(row, _)| row % strides[usize::from(is_outlier(*row))] == 0);
+        .filter(|(row, _)| is_drawn(*row, counts[usize::from(is_outlier(*row))]));
     let (places, rows): (Vec<usize>, Vec<Vec<f64>>) = shown.unzip();
     let mut marks: Vec<(usize, (f64, f64))> = Vec::new();
     for ((row, cells), predicted) in places.into_iter().zip(&rows).zip(law.predict(&rows)?) {

@@ -26,6 +26,11 @@ const TITLE: (&str, u32) = ("sans-serif", 18);
 /// More marks than this only make the file large.
 const MARKS: usize = 5000;
 
+/// Whether the `i`th of `count` marks is drawn. A regular stride would show only a few columns of a scan.
+fn is_drawn(i: usize, count: usize) -> bool {
+    fastrand::Rng::with_seed(i as u64).usize(..count) < MARKS
+}
+
 /// Writes a picture of this `size`.
 fn picture(
     path: &Path,

@@ -5,7 +5,7 @@ use std::path::Path;
 use plotters::prelude::*;
 use stable_border_basis::{Pieces, Table};
 
-use super::{Area, MARKS, label, picture};
+use super::{Area, is_drawn, label, picture};
 use crate::Outcome;
 
 use crate::pieces::name;
@@ -29,7 +29,8 @@ pub fn draw(path: &Path, table: &Table, scene: &Pieces) -> Outcome<()> {
     let mut marks: Vec<_> = table
         .rows()
         .zip(scene.labels())
-        .step_by(table.lines().len().div_ceil(MARKS))
+        .enumerate()
+        .filter_map(|(i, mark)| is_drawn(i, table.lines().len()).then_some(mark))
         .collect();
     marks.sort_by_key(|mark| mark.1);
     let views: &[[usize; 2]] = match table.names().len() {

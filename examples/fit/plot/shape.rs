@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use stable_border_basis::nalgebra::Vector3;
 use stable_border_basis::{Shape, ShapeKind, Table};
 
-use super::{Area, MARKS, TITLE, page};
+use super::{Area, TITLE, is_drawn, page};
 use crate::Outcome;
 use crate::equations_report::rough;
 
@@ -39,7 +39,7 @@ pub fn draw(path: &Path, table: &Table, shape: &Shape) -> Outcome<()> {
     for (row, cells) in table
         .rows()
         .enumerate()
-        .step_by(table.lines().len().div_ceil(MARKS))
+        .filter(|(row, _)| is_drawn(*row, table.lines().len()))
     {
         let (offset, distance) = (vector(&cells) - centre, shape.distances()[row]);
         let (x, y, is_outlier) = (
