@@ -81,6 +81,13 @@ impl Atlas {
         labels.concat()
     }
 
+    /// Gives a `piece` another `locus` of the same dimension, and noise that is so many times wider.
+    pub fn replace(&mut self, piece: usize, locus: Locus, widening: f64) {
+        let Profile { scale, tails, .. } = self.loci[piece].1;
+        let profile = Profile::new(&locus, widening * scale, widening * scale, tails);
+        self.loci[piece] = (locus, profile);
+    }
+
     /// Keeps only these pieces, in this order. The points of the others count as strays.
     pub fn keep(&mut self, pieces: &[usize]) {
         for landmark in &mut self.landmarks {

@@ -171,8 +171,9 @@ impl PiecesBuilder {
             .as_ref()
             .map(|span| support_of(&span.read(&frame)?, &frame, self.variety.limits))
             .transpose()?;
+        let catalogue = &Catalogue::new(n, self.kinds.clone(), span);
         let mut search = Search {
-            catalogue: &Catalogue::new(n, self.kinds.clone(), span),
+            catalogue,
             tolerance: self
                 .tolerance
                 .map(|own| (own / placed.space.scale).max(placed.cloud.resolution)),
@@ -186,6 +187,7 @@ impl PiecesBuilder {
             &Fitter {
                 points,
                 placed: &placed,
+                catalogue,
                 builder: &self.variety,
             },
             &mut atlas,
@@ -200,7 +202,8 @@ impl PiecesBuilder {
         })
     }
 
-    /// Labels all points and fits the pieces, the largest first. One that is too small or has no fit leaves the `atlas`.
+    /// Labels all points and fits the pieces, the largest first. One that is too small, or has no fit even as a simpler kind,
+    /// leaves the `atlas`.
     fn fitted(
         &self,
         fitter: &Fitter<'_>,
@@ -213,15 +216,28 @@ impl PiecesBuilder {
             for (p, label) in atlas.labels(&fitter.placed.cloud).into_iter().enumerate() {
                 label.into_iter().for_each(|piece| members[piece].push(p));
             }
-            let fit = |i: usize| match members[i].len()
-                >= self.least_size.max(models[i].fewest_members())
-            {
+            let is_large: Vec<bool> = members
+                .iter()
+                .zip(&models)
+                .map(|(own, model)| own.len() >= self.least_size.max(model.fewest_members()))
+                .collect();
+            let fit = |i: usize| match is_large[i] {
                 true => fitter.piece(&models[i], members[i].clone()),
                 false => Ok(None),
             };
             let mut pieces = in_pieces(models.len(), 1, |i| fit(i.start))
                 .into_iter()
                 .collect::<Result<Vec<_>>>()?;
+            let mut has_changed = false;
+            for i in (0..models.len()).filter(|&i| is_large[i] && pieces[i].is_none()) {
+                if let Some(widening) = fitter.simplify(&mut models[i], &members[i]) {
+                    atlas.replace(i, models[i].locus.clone(), widening);
+                    has_changed = true;
+                }
+            }
+            if has_changed {
+                continue;
+            }
             if std::mem::take(&mut may_mend) && fitter.mend(&pieces, &mut models, atlas) {
                 continue;
             }

@@ -1,13 +1,15 @@
 //! The final fit of each piece to all its members, as a shape or a variety.
 
 use super::atlas::Atlas;
-use super::locus::{Kind, Locus, Model, Probe};
+use super::locus::{Catalogue, Kind, Locus, Model, Probe, scatter};
 use super::result::{Fit, Piece};
+use super::search::FLAT_WAVES;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::models::equations::polynomials::monomials::Monomials;
 use crate::models::equations::{Variety, VarietyBuilder};
+use crate::models::shapes::guessing::Breadth;
 use crate::models::shapes::pose::Pose;
 use crate::models::shapes::{Shape, ShapeKind};
 use crate::models::space::Placed;
@@ -17,9 +19,15 @@ use crate::points::{EmpiricalPoints, TOLERANCE};
 /// The share of the members that may be strays after all.
 const STRAYS: f64 = 0.05;
 
+/// A shape that stands in for another is tried on so many members, and gives way to a more complex one that is
+/// closer by this factor.
+const TRIED: usize = 400;
+const CLOSER: f64 = 1.2;
+
 pub(super) struct Fitter<'a> {
     pub points: &'a EmpiricalPoints,
     pub placed: &'a Placed,
+    pub catalogue: &'a Catalogue,
     /// It has the user's span and memory budget.
     pub builder: &'a VarietyBuilder,
 }
@@ -159,6 +167,31 @@ impl Fitter<'_> {
             }
         }
         has_mended
+    }
+
+    /// Gives a `model` that its `members` do not determine, such as the cylinder of a wall with a slight bow,
+    /// a simpler kind. Says by what factor that widens its noise.
+    pub fn simplify(&self, model: &mut Model, members: &[usize]) -> Option<f64> {
+        let cloud = self.placed.cloud.subset(members).sample(TRIED);
+        let mut best: Option<(Model, f64)> = None;
+        for kind in self.catalogue.ladder(model.locus.dimension(), false) {
+            let is_simpler =
+                self.catalogue.admits(kind) && self.catalogue.parameters(kind) < model.parameters;
+            let Some(other) = is_simpler
+                .then(|| self.catalogue.fit(kind, &cloud, Breadth::NARROW))
+                .flatten()
+            else {
+                continue;
+            };
+            let widening = scatter(&other, &cloud).max(cloud.resolution)
+                / scatter(model, &cloud).max(cloud.resolution);
+            if widening < best.as_ref().map_or(FLAT_WAVES, |best| best.1 / CLOSER) {
+                best = Some((other, widening));
+            }
+        }
+        let (other, widening) = best?;
+        *model = other;
+        Some(widening)
     }
 
     fn without_strays(&self, piece: &Piece) -> Option<Model> {

@@ -252,6 +252,50 @@ fn wavy_faces_with_depth_in_steps_are_planes() {
 }
 
 #[test]
+fn walls_with_a_slight_bow_are_neither_lost_nor_united() {
+    let rng = &mut Rng::with_seed(12);
+    for bow in [0.004, 0.008, 0.012, 0.016, 0.024, 0.032] {
+        let mut wall = |i: usize| {
+            let sag = bow * (0.5 + rng.f64());
+            let (level, lengthwise) = (3.0 * (i / 2) as f64, i % 2);
+            curve(150, 1, rng, |t| {
+                let mut point = [level + 4.0 * sag * t * (1.0 - t); 2];
+                point[lengthwise] = 3.0 * t;
+                point
+            })
+        };
+        let walls = (0..4).map(&mut wall).collect();
+        let found = Pieces::find(Scene::new("", walls, 0.002, 0.03, rng).rows).unwrap();
+        let sizes: Vec<usize> = found
+            .pieces()
+            .iter()
+            .map(|piece| piece.members().len())
+            .collect();
+        assert!(
+            sizes.len() == 4 && sizes.iter().all(|size| (140..160).contains(size)),
+            "{bow}: {sizes:?}"
+        );
+    }
+}
+
+#[test]
+fn rows_of_pixels_on_a_noisy_wall_are_no_pieces() {
+    // A camera errs along its rays, so each row and each column of its pixels lies exactly in a plane.
+    let rng = &mut Rng::with_seed(13);
+    let mut rows = Vec::new();
+    for pixel in 0..320 * 240 {
+        let (u, v) = (
+            f64::from(pixel % 320) / 320.0 - 0.5,
+            f64::from(pixel / 320) / 320.0 - 0.6,
+        );
+        let depth = if v < -0.2 { -1.2 / v } else { 6.0 };
+        let measured = depth * (1.0 + 0.0012 * depth * normal(rng));
+        rows.push([1.0, u, v].map(|part| (1e4 * part * measured).round() / 1e4));
+    }
+    assert_eq!(kinds(&Pieces::find(&rows).unwrap()), [Plane; 2]);
+}
+
+#[test]
 fn a_tolerance_kinds_and_a_least_size_narrow_it() {
     let rng = &mut Rng::with_seed(9);
     let step = vec![

@@ -1,9 +1,11 @@
 //! The zero set of a piece, as far as it takes to measure many distances quickly.
 
+mod distances;
 mod flat;
 mod implicit;
 mod kinds;
 
+pub(crate) use distances::{FAR, scatter, squares};
 pub(crate) use flat::{Axes, Flat};
 pub(crate) use implicit::Implicit;
 pub(crate) use kinds::{Catalogue, Kind, Model};

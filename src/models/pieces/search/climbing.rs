@@ -5,10 +5,10 @@ use super::field::Field;
 use super::growth::{Growth, THICKEST};
 use super::seeds::{Seed, seeds};
 use crate::models::cloud::Cloud;
-use crate::models::pieces::locus::{Catalogue, Kind, Model, Probe};
+use crate::models::pieces::locus::{Catalogue, FAR, Kind, Model, scatter, squares};
 use crate::models::shapes::ShapeKind;
 use crate::models::shapes::guessing::Breadth;
-use crate::models::statistics::{mean, median};
+use crate::models::statistics::median;
 use crate::points::sample;
 
 /// A piece that was chosen deserves a wider search for the axis of its next kind.
@@ -22,9 +22,6 @@ const TRIED: usize = 400;
 
 /// The members around which a part of a piece is sought.
 const LOOKS: usize = 8;
-
-/// A point is far from a fit at so many times the median squared distance.
-const FAR: f64 = 20.0;
 
 /// The share of the members that further equations are sought on. A few strays on the first would hide them.
 const SURE: f64 = 0.9;
@@ -40,21 +37,6 @@ const HOLLOW: f64 = 2.5;
 pub(super) struct Climber<'a> {
     pub field: &'a Field,
     pub catalogue: &'a Catalogue,
-}
-
-pub(super) fn squares(model: &Model, cloud: &Cloud) -> Vec<f64> {
-    let probe = &mut Probe::new(cloud.variables);
-    cloud
-        .iter()
-        .map(|place| model.locus.miss(place, probe).square)
-        .collect()
-}
-
-/// The root mean square distance in each normal direction, in which no point counts as further than [`FAR`].
-pub(super) fn scatter(model: &Model, cloud: &Cloud) -> f64 {
-    let squares = squares(model, cloud);
-    let most = FAR * median(squares.iter().copied());
-    (mean(squares.iter().map(|square| square.min(most))) / model.locus.codimension() as f64).sqrt()
 }
 
 impl Climber<'_> {

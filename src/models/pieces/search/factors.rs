@@ -4,10 +4,11 @@
 //! neighbours. So this is decided by the distances alone.
 
 use super::candidate::Candidate;
-use super::climbing::{Climber, scatter};
-use crate::models::pieces::locus::{Kind, Miss, Model, Probe};
+use super::climbing::Climber;
+use crate::models::pieces::locus::{Axes, Kind, Miss, Model, Probe, scatter, squares};
 use crate::models::pieces::profile::Profile;
 use crate::models::shapes::guessing::Breadth;
+use crate::models::statistics::{mean, quantile};
 use crate::points::sample;
 
 /// The members on which the factors are tried.
@@ -24,6 +25,16 @@ const REFITS: usize = 2;
 
 /// Distances within this factor of each other are alike.
 const ALIKE: f64 = 1.5;
+
+/// A flat with a bow is at least so many times as wide as that is high, both as standard deviations.
+const STRAIGHT: f64 = 50.0;
+
+/// The share of the members that are no strays on some further branch.
+const SURE: f64 = 0.97;
+
+/// A piece repeats others if this share of its members is within so many scales of them.
+const HOSTED: f64 = 0.9;
+const WITHIN: f64 = 3.5;
 
 /// Factors, with some members of each.
 pub(super) type Parts = Vec<(Model, Vec<usize>)>;
@@ -139,6 +150,42 @@ impl Whole<'_> {
         factors
     }
 
+    /// Whether the `factors` hold the members, but for a slight bow of the flats among them. A high degree has the
+    /// freedom to follow that, and is a union all the same.
+    fn is_bowed_union(&self, factors: &[Factor]) -> bool {
+        if self.own.degree() < 3
+            || matches!(self.own.model.kind, Kind::Named(_))
+            || factors.len() < 2
+        {
+            return false;
+        }
+        let field = self.climber.field;
+        let best = |i: usize| {
+            factors
+                .iter()
+                .map(|factor| factor.densities[i])
+                .fold(f64::MIN, f64::max)
+        };
+        let least = quantile((0..self.members.len()).map(best), 1.0 - SURE);
+        let noise = scatter(&self.own.model, &field.cloud.subset(&self.members));
+        for factor in factors {
+            let own = self.members_where(|i| factor.densities[i] >= best(i).max(least));
+            let cloud = field.cloud.subset(&own);
+            let refitted = self.climber.catalogue.refit(&factor.model, &cloud);
+            let model = refitted.as_ref().unwrap_or(&factor.model);
+            let bow = match model.kind {
+                Kind::Flat(dimension) => Axes::new(field.places(&own))
+                    .map_or(0.0, |axes| axes.longest(dimension) / STRAIGHT),
+                _ => 0.0,
+            };
+            let distance = (mean(squares(model, &cloud)) / model.locus.codimension() as f64).sqrt();
+            if !own.is_empty() && distance > bow.max(ALIKE * noise) {
+                return false;
+            }
+        }
+        true
+    }
+
     /// The `factors` with their members, if those are about as close as to the whole.
     fn split(&self, mut factors: Vec<Factor>) -> Option<Parts> {
         let mut shares = Vec::new();
@@ -177,15 +224,15 @@ impl Whole<'_> {
         } else {
             SLACK / 4.0
         };
-        (!factors.is_empty() && loss < saved as f64 + slack * self.members.len() as f64).then(
-            || {
-                factors
-                    .into_iter()
-                    .map(|factor| factor.model)
-                    .zip(shares)
-                    .collect()
-            },
-        )
+        let is_as_close =
+            !factors.is_empty() && loss < saved as f64 + slack * self.members.len() as f64;
+        (is_as_close || self.is_bowed_union(&factors)).then(|| {
+            factors
+                .into_iter()
+                .map(|factor| factor.model)
+                .zip(shares)
+                .collect()
+        })
     }
 }
 
@@ -231,12 +278,40 @@ pub(super) fn factors(
         .find_map(|highest| whole.split(whole.cover(&parts, highest)))
 }
 
-/// Whether a `piece` only repeats a stretch of a more complex `other`, as at a node, where the sheets of that crowd each other.
-pub(super) fn is_stretch_of(climber: Climber<'_>, piece: &Candidate, other: &Candidate) -> bool {
-    let cloud = climber.field.cloud.subset(&piece.members);
-    piece.dimension() == other.dimension()
-        && piece.growth.model.locus.degree() < other.growth.model.locus.degree()
-        && piece.members.len() < other.members.len()
-        && scatter(&other.growth.model, &cloud)
-            < ALIKE * scatter(&piece.growth.model, &cloud).max(other.growth.profile.scale)
+/// If a `piece` only repeats stretches of larger ones among `all`, within their noise: its members, each with its
+/// place there. So it is at a node, where the sheets of a curve crowd each other, and for a row of a camera's pixels,
+/// which cuts a plane out of the noise of a wall.
+pub(super) fn hosts(
+    climber: Climber<'_>,
+    piece: &Candidate,
+    all: &[Candidate],
+) -> Option<Vec<(usize, usize)>> {
+    let (cloud, locus) = (
+        climber.field.cloud.subset(&piece.members),
+        &piece.growth.model.locus,
+    );
+    let noise = scatter(&piece.growth.model, &cloud);
+    let mut nearest = vec![(WITHIN * WITHIN * locus.codimension() as f64, None); cloud.count()];
+    for (i, other) in all.iter().enumerate() {
+        let may_host = piece.kind() != Kind::Span
+            && piece.dimension() == other.dimension()
+            && locus.degree() <= other.growth.model.locus.degree()
+            && piece.members.len() < other.members.len();
+        if !may_host {
+            continue;
+        }
+        let variance = noise.max(other.growth.profile.scale).powi(2);
+        for (own, square) in nearest.iter_mut().zip(squares(&other.growth.model, &cloud)) {
+            if square / variance < own.0 {
+                *own = (square / variance, Some(i));
+            }
+        }
+    }
+    let hosted: Vec<_> = piece
+        .members
+        .iter()
+        .zip(nearest)
+        .filter_map(|(&p, own)| Some((p, own.1?)))
+        .collect();
+    (hosted.len() as f64 > HOSTED * piece.members.len() as f64).then_some(hosted)
 }

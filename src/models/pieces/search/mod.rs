@@ -23,6 +23,7 @@ use climbing::Climber;
 use field::{Field, Grain};
 use round::Round;
 use sampling::Sampler;
+pub(super) use waves::FLAT_WAVES;
 
 /// The size of the first sample. Each further one is three times as large.
 const FIRST: usize = 1200;

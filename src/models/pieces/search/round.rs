@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::candidate::Candidate;
 use super::climbing::Climber;
-use super::factors::{Parts, factors, is_stretch_of};
+use super::factors::{Parts, factors, hosts};
 use super::seeds::{PROMISING, Seed, seeds};
 use super::selection::Selection;
 use crate::models::cloud::Cloud;
@@ -230,11 +230,10 @@ impl<'a> Round<'a> {
     fn distinct_pieces(&self) -> Vec<Candidate> {
         let mut pieces = self.selection.pieces();
         for i in (0..pieces.len()).rev() {
-            if let Some(whole) = (0..pieces.len())
-                .find(|&other| is_stretch_of(self.climber, &pieces[i], &pieces[other]))
-            {
-                let members = std::mem::take(&mut pieces[i].members);
-                pieces[whole].members.extend(members);
+            if let Some(hosted) = hosts(self.climber, &pieces[i], &pieces) {
+                for (p, host) in hosted {
+                    pieces[host].members.push(p);
+                }
                 pieces.remove(i);
             }
         }

@@ -1,9 +1,9 @@
 //! Rows of probes: three or more parallel lines or rings on one simple surface are that surface.
 
 use super::candidate::Candidate;
-use super::climbing::{Climber, scatter, squares};
+use super::climbing::Climber;
 use super::growth::Growth;
-use crate::models::pieces::locus::{Axes, Kind, Model, dot};
+use crate::models::pieces::locus::{Axes, Kind, Model, dot, scatter, squares};
 use crate::models::shapes::ShapeKind::{Cone, Cylinder, Sphere};
 use crate::models::shapes::guessing::Breadth;
 use crate::models::statistics::median;

@@ -4,14 +4,15 @@
 //! simple shape, if that stays within a few times their noise. With a tolerance, any pieces do if it stays within that.
 
 use super::candidate::Candidate;
-use super::climbing::{Climber, scatter};
+use super::climbing::Climber;
 use super::growth::Growth;
-use crate::models::pieces::locus::{Axes, Kind, Model};
+use crate::models::pieces::locus::{Axes, Kind, Model, scatter};
 use crate::models::shapes::guessing::Breadth;
 
 /// The height of the waves on a flat and on a curved shape, in the noise of the closest patches. Far more faces
 /// are meant to be flat than to be slightly bent.
-const WAVES: (f64, f64) = (3.5, 1.5);
+pub(crate) const FLAT_WAVES: f64 = 3.5;
+const CURVED_WAVES: f64 = 1.5;
 
 /// A face is at least so many times as wide as its waves are high.
 const WIDE: f64 = 3.0;
@@ -114,7 +115,7 @@ pub(super) fn smooth_waves(
             0.0
         };
         Face {
-            limits: [WAVES.0, WAVES.1].map(|height| tolerated.unwrap_or(height * own)),
+            limits: [FLAT_WAVES, CURVED_WAVES].map(|height| tolerated.unwrap_or(height * own)),
             piece,
         }
     };
