@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
-use stable_border_basis::{Closeness, Error, Law, Laws};
+use stable_border_basis::{Closeness, Error, Law, Laws, Polynomial, Variables};
 
 use crate::common::shapes::{Rows, normal};
 use crate::common::tables::{FORMULAS, typed};
@@ -408,4 +408,21 @@ fn bad_tables_are_named() {
     ] {
         assert_eq!(Laws::find(rows).unwrap().laws(), []);
     }
+}
+
+#[test]
+fn the_short_text_of_a_law_holds_far_from_the_origin() {
+    let rng = &mut Rng::with_seed(31);
+    let row = |_| {
+        let x = 3000.0 + rng.f64();
+        [x, 0.37 * (x - 3000.3).powi(2) + 1e-6 * normal(rng)]
+    };
+    let rows: Vec<_> = (0..300).map(row).collect();
+    let laws = Laws::find(&rows).unwrap();
+    let text = laws.laws()[0].readable().to_string();
+    let f: Polynomial = Variables::new(["x", "y"]).parse(&text, 53).unwrap();
+    assert!(
+        rows.iter().all(|row| f.evaluate(row).unwrap().abs() < 1e-4),
+        "{text}"
+    );
 }

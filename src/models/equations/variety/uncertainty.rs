@@ -94,16 +94,20 @@ impl<T: Scalar> ErrorBars<T> {
 }
 
 impl ErrorBars {
-    /// The standard error that each coefficient would have if all others were known.
+    /// The standard error that each coefficient would have if all others were known. They are zero where the
+    /// correlations are too near 1 to tell, as far from the origin.
     pub(crate) fn conditional_errors(&self) -> Vec<f64> {
+        const DAMPING: f64 = 1e-12;
         let k = self.standard_errors.len();
-        let damped = &self.correlation + DMatrix::identity(k, k) * 1e-12;
-        let inverse = damped
-            .try_inverse()
-            .unwrap_or_else(|| DMatrix::identity(k, k));
-        (0..k)
-            .map(|i| self.standard_errors[i] / inverse[(i, i)].abs().sqrt())
-            .collect()
+        let mut damped = self.correlation.clone();
+        damped.fill_diagonal(1.0 + DAMPING);
+        let inverse = damped.cholesky().map(|factor| factor.inverse());
+        match inverse.filter(|inverse| inverse.diagonal().amax() * DAMPING < 0.01) {
+            Some(inverse) => (0..k)
+                .map(|i| self.standard_errors[i] / inverse[(i, i)].sqrt())
+                .collect(),
+            None => vec![0.0; k],
+        }
     }
 }
 
