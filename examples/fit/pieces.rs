@@ -13,9 +13,6 @@ use crate::options::{Format, Options};
 use crate::rows::{self, Verdict};
 use crate::{Outcome, formulas, plot, shape};
 
-/// The members of a piece that decide the digits of its equations.
-const SAMPLED: usize = 1000;
-
 pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
     let spinner = ProgressBar::new_spinner();
     let scene = options
@@ -142,12 +139,7 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
             count - strays.len()
         ),
     }];
-    let mut some = vec![Vec::new(); scene.pieces().len()];
-    for (row, label) in table.rows().zip(scene.labels()) {
-        if let Some(i) = label.filter(|&i| some[i].len() < SAMPLED) {
-            some[i].push(row);
-        }
-    }
+    let rows: Vec<_> = table.rows().collect();
     for (i, piece) in scene.pieces().iter().enumerate() {
         let noise = piece.noise().iter().copied().fold(0.0, f64::max);
         lines.push(format!(
@@ -158,26 +150,17 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
         ));
         if let Some(shape) = piece.shape() {
             lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
-            lines.extend(formulas::readable(
-                table,
-                piece.origin(),
-                piece.equations(),
-                shape.project(&some[i])?.feet(),
-                noise,
-            )?);
+            let members = piece.members().iter().map(|&p| &rows[p]);
+            lines.extend(formulas::lines(table, &shape.readable(members)?));
             lines.extend(
                 shape
                     .is_open()
                     .then(|| "  Warning: its points leave its size open.".to_owned()),
             );
         }
-        lines.extend(
-            piece
-                .variety()
-                .iter()
-                .flat_map(|own| own.readable())
-                .map(|own| format!("  {} ≈ 0", own.display(table.names()))),
-        );
+        if let Some(variety) = piece.variety() {
+            lines.extend(formulas::lines(table, &variety.readable()));
+        }
     }
     lines.extend(listed("\nStrays", &strays));
     Ok(lines.join("\n"))

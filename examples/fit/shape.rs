@@ -109,18 +109,35 @@ pub fn json(shape: &Shape) -> Value {
     all
 }
 
+/// Values with their errors, as a list.
+fn list(values: &[f64], errors: &[f64]) -> String {
+    let parts: Vec<_> = values
+        .iter()
+        .zip(errors)
+        .map(|(&value, &error)| with_error(value, error))
+        .collect();
+    parts.join(", ")
+}
+
+/// The same for a unit vector, or for a point that could slide along its shape. Parts that only convention pins down
+/// get the digits of the others, and no error.
+fn loose_list(values: &[f64], errors: &[f64]) -> String {
+    let largest = errors.iter().copied().fold(0.0, f64::max);
+    let decimals = (1.0 - largest.log10().floor()).clamp(0.0, 9.0) as usize;
+    let part =
+        |(&value, &error): (&f64, &f64)| match error < largest / 100.0 && value.abs() > largest {
+            true => format!("{value:.decimals$}"),
+            false => with_error(value, error),
+        };
+    let parts: Vec<_> = values.iter().zip(errors).map(part).collect();
+    parts.join(", ")
+}
+
 /// A line for each part of its geometry.
 pub fn lines(shape: &Shape) -> Vec<String> {
     use ShapeKind::{Circle, Cone, Cylinder, Line, Plane, Torus};
     let (values, errors) = (shape.geometry(), shape.errors());
-    let list = |values: &[f64], errors: &[f64]| {
-        values
-            .iter()
-            .zip(errors)
-            .map(|(&value, &error)| with_error(value, error))
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
+
     let (point, direction) = match shape.kind() {
         Line => ("through", "direction"),
         Plane => ("through", "normal"),
@@ -154,15 +171,16 @@ pub fn lines(shape: &Shape) -> Vec<String> {
             list(values.semi_axes(), errors.semi_axes())
         ));
     }
-    lines.push(format!(
-        "{point} ({})",
-        list(values.point(), errors.point())
-    ));
+    let place = match shape.kind() {
+        Line | Plane | Cylinder => loose_list(values.point(), errors.point()),
+        _ => list(values.point(), errors.point()),
+    };
+    lines.push(format!("{point} ({place})"));
     lines.extend(
         values
             .direction()
             .zip(errors.direction())
-            .map(|(values, errors)| format!("{direction} ({})", list(values, errors))),
+            .map(|(values, errors)| format!("{direction} ({})", loose_list(values, errors))),
     );
     lines
 }
@@ -174,15 +192,7 @@ fn text(table: &Table, shape: &Shape) -> Result<String, Error> {
         shape.kind()
     )];
     all.extend(lines(shape).iter().map(|line| format!("  {line}")));
-    let on_it = shape.project(table.rows().step_by(table.lines().len().div_ceil(1000)))?;
-    let noise = shape.noise().iter().copied().fold(0.0, f64::max);
-    all.extend(formulas::readable(
-        table,
-        shape.origin(),
-        &shape.equations(),
-        on_it.feet(),
-        noise,
-    )?);
+    all.extend(formulas::lines(table, &shape.readable(table.rows())?));
     if shape.is_open() {
         all.push(
             "Warning: the points leave its size open. Quite different ones fit them as well."

@@ -26,6 +26,8 @@ const RUN: u8 = 4;
 struct Allowance {
     /// At each site.
     each: Vec<Magnitude>,
+    /// On each axis. A coordinate counts as at least this far from its origin, or the z of a level floor would count for nothing.
+    noise: Vec<Magnitude>,
     /// If the noise is only rounding error: the norm of the values that it causes. The meant
     /// coefficients may differ from the fitted ones by that much.
     rounding: Option<Magnitude>,
@@ -62,6 +64,7 @@ impl Allowance {
         Self {
             each: changes.iter().map(|own| own.max(least) * SHARE).collect(),
             rounding: is_exact.then(|| scatter + change(sizes, &arithmetic)),
+            noise,
         }
     }
 
@@ -81,9 +84,10 @@ impl Allowance {
             );
             let mut room = Magnitude::INFINITY;
             for (place, &allowed) in distances.iter().zip(&self.each) {
-                let own = factors
-                    .iter()
-                    .fold(allowed, |own, &(j, a)| own / place[j].pow(a.into()));
+                let mut own = allowed;
+                for &(j, exponent) in &factors {
+                    own = own / place[j].max(self.noise[j]).pow(exponent.into());
+                }
                 if own < room {
                     room = own;
                 }
@@ -113,16 +117,20 @@ fn rounded(coefficient: &WideFloat, step: Magnitude, is_leading: bool) -> (DBig,
 }
 
 /// The coefficients of `f` at their `steps`. One that ends in a run of zeros at a step so many `decades`
-/// coarser is cut there.
+/// coarser is cut there. The term that `f` was scaled by leads.
 fn coefficients(f: &Polynomial<WideFloat>, steps: &[Magnitude], decades: u8) -> Vec<DBig> {
-    let mut all = Vec::new();
+    let is_unit = |(term, coefficient): (&PowerProduct, &WideFloat)| {
+        term.degree() == f.degree() && coefficient.to_f64() == 1.0
+    };
+    let (mut all, leading) = (Vec::new(), f.terms().position(is_unit).unwrap_or(0));
     for (i, ((_, coefficient), &step)) in f.terms().zip(steps).enumerate() {
-        let (coarse, digits) = rounded(coefficient, step * 10f64.powi(decades.into()), i == 0);
+        let (coarse, digits) =
+            rounded(coefficient, step * 10f64.powi(decades.into()), i == leading);
         let has_run = coarse.repr().digits() + usize::from(RUN) <= digits;
         all.push(if has_run {
             coarse
         } else {
-            rounded(coefficient, step, i == 0).0
+            rounded(coefficient, step, i == leading).0
         });
     }
     all

@@ -7,7 +7,7 @@ use super::geometry::Geometry;
 use super::kind::ShapeKind;
 use super::pose::{Pose, Vector, vector};
 use crate::algebra::order_ideal::in_deglex;
-use crate::algebra::polynomial::Polynomial;
+use crate::algebra::polynomial::{Polynomial, Readable, Sites};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::models::cloud::Cloud;
@@ -15,6 +15,11 @@ use crate::models::equations::Projections;
 use crate::models::space::Space;
 use crate::models::statistics::mean;
 use crate::numbers::linalg::in_pieces;
+use crate::numbers::scalar::{Magnitude, Scalar, WideFloat};
+use crate::points::{EmpiricalPoints, sample};
+
+/// The points at which the digits of an equation are chosen.
+const SITES: usize = 1000;
 
 /// The line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus that is nearest to some
 /// points, with its sizes and their error bars. It needs no starting values.
@@ -193,6 +198,46 @@ impl Shape {
             );
         }
         Ok(all)
+    }
+
+    /// Its equations as text, with the digits that its noise calls for near these `points`.
+    ///
+    /// ```
+    /// use stable_border_basis::{Shape, ShapeKind};
+    ///
+    /// let points: Vec<_> = (0..20).map(f64::from).map(|t| [3.0 + 2.0 * t.cos(), 2.0 * t.sin()]).collect();
+    /// let circle = Shape::fit(ShapeKind::Circle, &points)?;
+    /// assert_eq!(circle.readable(&points)?[0].to_string(), "x² + y² − 6x + 5");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::project`].
+    pub fn readable(
+        &self,
+        points: impl IntoIterator<Item = impl AsRef<[f64]>>,
+    ) -> Result<Vec<Readable>> {
+        let points: Vec<_> = points.into_iter().collect();
+        let some = sample(points.len(), SITES).into_iter().map(|p| &points[p]);
+        let feet = EmpiricalPoints::alike(self.project(some)?.feet())?;
+        let sites = Sites::new(&feet, self.kind().form().traits().degree, feet.precision());
+        let back: Vec<_> = self
+            .origin()
+            .iter()
+            .map(|x| WideFloat::from_f64(-x, sites.bits()))
+            .collect();
+        // With as few points as determine it, the noise is unknown.
+        let known = |own: &f64| {
+            if own.is_finite() {
+                Magnitude::of(own)
+            } else {
+                Magnitude::ZERO
+            }
+        };
+        let noise: Vec<_> = self.noise.iter().map(known).collect();
+        let write = |f: &Polynomial| sites.write(&f.widened(sites.bits()).shifted(&back)?, &noise);
+        self.equations().iter().map(write).collect()
     }
 
     /// What the equations measure each coordinate from. It is zero, unless the points are so far from

@@ -5,7 +5,9 @@ use stable_border_basis::ShapeKind::{
     Circle, Cone, Cylinder, Ellipse, Ellipsoid, Line, Plane, Sphere, Torus,
 };
 use stable_border_basis::nalgebra::Vector3;
-use stable_border_basis::{EmpiricalPoints, Error, PointNoise, Shape, ShapeKind, Variety};
+use stable_border_basis::{
+    EmpiricalPoints, Error, PointNoise, Polynomial, Shape, ShapeKind, Variables, Variety,
+};
 
 use crate::common::Wide;
 use crate::common::parts::{Part, sizes};
@@ -480,4 +482,28 @@ fn shapes_survive_saving_and_damage_is_refused() {
         std::fs::read_to_string(crate::common::data_folder().join("stored-format-6.json")).unwrap();
     let circle: Shape = serde_json::from_str(&text).unwrap();
     assert!((circle.project([[0.0, 7.0]]).unwrap().distances()[0] - 2.0).abs() < 0.01);
+}
+
+#[test]
+fn a_level_floor_keeps_its_height_in_short_text() {
+    let rng = &mut Rng::with_seed(21);
+    for level in [0.0, 300.0] {
+        // Errors in opposite pairs leave the fit far closer to level than the noise.
+        let mut rows = Vec::new();
+        for _ in 0..50 {
+            let (x, y, error) = (rng.f64(), rng.f64(), 0.002 * normal(rng));
+            rows.extend([error, -error].map(|error| [x, y, level + 1e-6 * x + error]));
+        }
+        let plane = Shape::fit(ShapeKind::Plane, &rows).unwrap();
+        let points = EmpiricalPoints::new(&rows, [0.006; 3]).unwrap();
+        let free = Variety::builder().max_degree(1).compute(&points).unwrap();
+        for shown in [&plane.readable(&rows).unwrap()[0], &free.readable()[0]] {
+            let shown = shown.to_string();
+            let f: Polynomial = Variables::new(["x", "y", "z"]).parse(&shown, 53).unwrap();
+            for height in [0.0, 1.0] {
+                let value = f.evaluate(&[0.5, 0.5, level + height]).unwrap();
+                assert!((value - height).abs() < 2e-4, "{shown}");
+            }
+        }
+    }
 }
