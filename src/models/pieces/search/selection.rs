@@ -34,6 +34,8 @@ pub(super) struct Selection<'a> {
     field: &'a Field,
     pub pool: Vec<Candidate>,
     banned: Vec<bool>,
+    /// Whether a revision would only repeat the last.
+    is_revised: bool,
     pub choice: Choice,
 }
 
@@ -63,6 +65,7 @@ impl<'a> Selection<'a> {
             field,
             pool: Vec::new(),
             banned: Vec::new(),
+            is_revised: false,
             choice,
         }
     }
@@ -81,8 +84,16 @@ impl<'a> Selection<'a> {
         }
         let affected: Vec<usize> = (0..is_affected.len()).filter(|&p| is_affected[p]).collect();
         for &p in &affected {
-            let (mut owner, mut most) = (NOBODY, 0.0);
-            for &piece in &next.chosen {
+            // An owner that stays has beaten all the others already.
+            let kept = Some(choice.owners[p]).filter(|owner| !dropped.contains(owner));
+            let rivals = if kept.is_some() {
+                added.as_slice()
+            } else {
+                &next.chosen
+            };
+            let mut owner = kept.unwrap_or(NOBODY);
+            let mut most = self.pool.get(owner).map_or(0.0, |own| own.intensities[p]);
+            for &piece in rivals {
                 if self.pool[piece].intensities[p] > most {
                     (owner, most) = (piece, self.pool[piece].intensities[p]);
                 }
@@ -188,6 +199,7 @@ impl<'a> Selection<'a> {
         let (first, before) = (self.pool.len(), self.choice.worth);
         self.pool.extend(candidates);
         self.banned.resize(self.pool.len(), false);
+        self.is_revised &= self.pool.len() == first;
         self.choice = self.filled(self.choice.clone(), (first..self.pool.len()).collect());
         self.choice.worth > before + NOTICEABLE
     }
@@ -195,6 +207,9 @@ impl<'a> Selection<'a> {
     /// Tries all candidates again, and each chosen one in parts.
     pub fn revise(&mut self) {
         for _ in 0..PASSES {
+            if self.is_revised {
+                return;
+            }
             let before = self.choice.worth;
             self.choice = self.filled(self.choice.clone(), (0..self.pool.len()).collect());
             for old in self.choice.chosen.clone() {
@@ -205,15 +220,13 @@ impl<'a> Selection<'a> {
                     self.choice = other;
                 }
             }
-            if self.choice.worth <= before + NOTICEABLE {
-                return;
-            }
+            self.is_revised = self.choice.worth <= before + NOTICEABLE;
         }
     }
 
     /// Takes a chosen piece out for good.
     pub fn ban(&mut self, piece: usize) {
-        self.banned[piece] = true;
+        (self.banned[piece], self.is_revised) = (true, false);
         self.choice = self.without(piece);
     }
 
