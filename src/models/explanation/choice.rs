@@ -130,6 +130,22 @@ impl Chooser<'_> {
     }
 }
 
+/// Whether the `pieces` mostly sort the rows by one column, as a line for each year does.
+fn are_levels(pieces: &[Piece], points: &EmpiricalPoints) -> bool {
+    let is_level = |piece: &Piece, column: usize| {
+        let (members, value) = (piece.members(), |p: usize| points.point(p)[column]);
+        piece.dimension() + 1 == points.variables()
+            && members.iter().all(|&p| value(p) == value(members[0]))
+    };
+    (0..points.variables()).any(|column| {
+        let levels = pieces
+            .iter()
+            .filter(|piece| is_level(piece, column))
+            .count();
+        levels > 2 && 3 * levels > 2 * pieces.len()
+    })
+}
+
 /// The best search, and whether its answer depends on the units.
 pub(super) fn choose(
     all: &Explanation,
@@ -137,6 +153,11 @@ pub(super) fn choose(
     columns: &Columns,
 ) -> Result<(Best, bool)> {
     let laws = all.laws.as_ref().filter(|laws| !laws.laws().is_empty());
+    let is_sorted = |scene: &Pieces| are_levels(scene.pieces(), points);
+    let columns = &Columns {
+        have_levels: columns.have_levels || all.pieces.as_ref().is_some_and(is_sorted),
+        ..*columns
+    };
     let chooser = Chooser {
         judge: Judge::new(points.iter().collect(), columns.are_alike),
         variables: points.variables(),

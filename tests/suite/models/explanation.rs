@@ -148,7 +148,14 @@ fn the_grid_of_codes_and_of_coarse_digits_is_no_answer() {
     let counts: Rows = (0..120)
         .map(|_| vec![f64::from(rng.u16(..900)), 1.5 + rng.f64()])
         .collect();
-    for rows in [codes, counts] {
+    let mut yearly = |i: u32| {
+        vec![
+            f64::from(1990 + i % 25),
+            rng.f64() * if i < 300 { 0.3 } else { 2.5 },
+        ]
+    };
+    let years: Rows = (0..550).map(&mut yearly).collect();
+    for rows in [codes, counts, years] {
         assert_eq!(
             Explanation::find(rows).unwrap().to_string(),
             "nothing stands out"
