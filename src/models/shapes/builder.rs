@@ -169,6 +169,14 @@ impl ShapeBuilder {
 
     /// Starts from the `start`, if there is one.
     pub(crate) fn compute_placed(&self, placed: &Placed, start: Option<Pose>) -> Result<Shape> {
+        // The coefficients of its equation span this range.
+        let range = placed
+            .space
+            .scale
+            .powi(self.kind.form().traits().degree as i32);
+        if !(range.is_normal() && range.recip().is_normal()) {
+            return Err(Error::ScaleRange);
+        }
         let (cloud, quest) = (&placed.cloud, self.quest(&placed.space)?);
         let trimming = Trimming::new(
             self.outliers,

@@ -507,3 +507,19 @@ fn a_level_floor_keeps_its_height_in_short_text() {
         }
     }
 }
+
+#[test]
+fn a_torus_whose_equation_is_beyond_f64_is_refused() {
+    let rows = Part::upright(Torus, 1.0).sample(60, &mut Rng::with_seed(22));
+    let fit = |scale: f64| {
+        let scaled = rows
+            .iter()
+            .map(|row| row.iter().map(|x| scale * x).collect::<Vec<_>>());
+        Shape::fit(Torus, scaled).map(|torus| torus.equations()[0].degree())
+    };
+    assert_eq!([fit(1e-60), fit(1e60)], [Ok(4), Ok(4)]);
+    assert_eq!(
+        [fit(1e-90), fit(1e90)],
+        [Err(Error::ScaleRange), Err(Error::ScaleRange)]
+    );
+}
