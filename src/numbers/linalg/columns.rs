@@ -59,7 +59,7 @@ impl<T: Scalar> Columns<T> {
     }
 
     pub fn push(&mut self, column: &[T]) {
-        debug_assert_eq!(column.len(), self.height);
+        assert_eq!(column.len(), self.height);
         self.entries.extend_from_slice(column);
         self.width += 1;
     }
