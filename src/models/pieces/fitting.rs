@@ -173,6 +173,8 @@ impl Fitter<'_> {
     /// a simpler kind. Says by what factor that widens its noise.
     pub fn simplify(&self, model: &mut Model, members: &[usize]) -> Option<f64> {
         let cloud = self.placed.cloud.subset(members).sample(TRIED);
+        let distance = |model: &Model| scatter(model, &cloud).max(cloud.resolution);
+        let noise = distance(model);
         let mut best: Option<(Model, f64)> = None;
         for kind in self.catalogue.ladder(model.locus.dimension(), false) {
             let is_simpler =
@@ -183,8 +185,7 @@ impl Fitter<'_> {
             else {
                 continue;
             };
-            let widening = scatter(&other, &cloud).max(cloud.resolution)
-                / scatter(model, &cloud).max(cloud.resolution);
+            let widening = distance(&other) / noise;
             if widening < best.as_ref().map_or(FLAT_WAVES, |best| best.1 / CLOSER) {
                 best = Some((other, widening));
             }

@@ -1,11 +1,11 @@
 //! Quick values and gradients of several polynomials.
 
-use crate::numbers::scalar::vectorized;
 use faer::MatRef;
 
 use super::monomials::Monomials;
 use crate::algebra::zero_set::Local;
 use crate::models::cloud::Cloud;
+use crate::numbers::scalar::vectorized;
 
 pub(crate) struct System<'a> {
     monomials: &'a Monomials,
@@ -46,7 +46,6 @@ impl<'a> System<'a> {
     pub fn evaluator(&self) -> Evaluator<'_> {
         Evaluator {
             system: self,
-
             place: vec![0.0; self.monomials.variables()],
             terms: vec![1.0; self.monomials.len()],
         }
@@ -56,7 +55,6 @@ impl<'a> System<'a> {
 /// A system with room for the work on one point after another.
 pub(crate) struct Evaluator<'a> {
     system: &'a System<'a>,
-
     place: Vec<f64>,
     terms: Vec<f64>,
 }

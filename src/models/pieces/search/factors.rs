@@ -160,16 +160,16 @@ impl Whole<'_> {
             return false;
         }
         let field = self.climber.field;
-        let best = |i: usize| {
-            factors
-                .iter()
-                .map(|factor| factor.densities[i])
-                .fold(f64::MIN, f64::max)
-        };
-        let least = quantile((0..self.members.len()).map(best), 1.0 - SURE);
+        let mut best = vec![f64::MIN; self.members.len()];
+        for factor in factors {
+            for (most, &density) in best.iter_mut().zip(&factor.densities) {
+                *most = most.max(density);
+            }
+        }
+        let least = quantile(best.iter().copied(), 1.0 - SURE);
         let noise = scatter(&self.own.model, &field.cloud.subset(&self.members));
         for factor in factors {
-            let own = self.members_where(|i| factor.densities[i] >= best(i).max(least));
+            let own = self.members_where(|i| factor.densities[i] >= best[i].max(least));
             let cloud = field.cloud.subset(&own);
             let refitted = self.climber.catalogue.refit(&factor.model, &cloud);
             let model = refitted.as_ref().unwrap_or(&factor.model);
