@@ -9,7 +9,7 @@ use dashu_int::ops::{BitTest, Gcd};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::{Scalar, WideFloat, exact};
-use crate::points::EmpiricalPoints;
+use crate::points::AnyPoints;
 
 /// The largest prime below 2³². Dependence modulo this is rare unless it is real.
 const PRIME: u64 = 4_294_967_291;
@@ -73,23 +73,20 @@ fn null_vector(mut rows: Vec<Vec<IBig>>) -> Vec<IBig> {
     rows.iter().map(|row| -&row[k]).chain([last]).collect()
 }
 
-fn decimals<T: Scalar>(points: &EmpiricalPoints<T>) -> Option<Vec<Vec<Decimal>>> {
+fn decimals(points: &dyn AnyPoints) -> Option<Vec<Vec<Decimal>>> {
     let decimal = |text: &String| Some(exact(text)?.into_repr().into_parts());
     let point = |p: usize| points.decimals(p).iter().map(decimal).collect();
     (0..points.count()).map(point).collect()
 }
 
 /// Whether the `terms` are surely independent at the points. If not, they are almost surely dependent.
-pub(crate) fn are_independent<T: Scalar>(
-    points: &EmpiricalPoints<T>,
-    terms: &[PowerProduct],
-) -> bool {
+pub(crate) fn are_independent(points: &dyn AnyPoints, terms: &[PowerProduct]) -> bool {
     decimals(points).is_some_and(|decimals| independent_points(&decimals, terms).is_none())
 }
 
 /// The relation with the earliest leading term among `terms`, with whole coefficients.
-pub(crate) fn relation<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+pub(crate) fn relation(
+    points: &dyn AnyPoints,
     terms: &[PowerProduct],
 ) -> Option<Polynomial<WideFloat>> {
     let decimals = decimals(points)?;

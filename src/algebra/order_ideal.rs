@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
+use crate::numbers::sorting::sort_by;
 
 const CLOSURE_LIMIT: usize = 1_000_000;
 
@@ -35,7 +36,10 @@ impl OrderIdeal {
     /// If there are no terms, they differ in their number of variables, one is repeated, or a
     /// divisor of one is missing.
     pub fn new(terms: impl IntoIterator<Item = impl Into<PowerProduct>>) -> Result<Self> {
-        let terms: Vec<PowerProduct> = terms.into_iter().map(Into::into).collect();
+        Self::checked(terms.into_iter().map(Into::into).collect())
+    }
+
+    fn checked(terms: Vec<PowerProduct>) -> Result<Self> {
         let variables = terms.first().ok_or(Error::EmptyOrderIdeal)?.variables();
         let mut members = HashSet::with_capacity(terms.len());
         for term in &terms {
@@ -70,13 +74,17 @@ impl OrderIdeal {
         terms: impl IntoIterator<Item = impl Into<PowerProduct>>,
     ) -> Result<Self> {
         let terms: Vec<PowerProduct> = terms.into_iter().map(Into::into).collect();
+        Self::all_divisors(&terms)
+    }
+
+    fn all_divisors(terms: &[PowerProduct]) -> Result<Self> {
         let variables = terms.first().ok_or(Error::EmptyOrderIdeal)?.variables();
         let too_many = Error::TooManyTerms {
             limit: CLOSURE_LIMIT,
         };
         // Until the count is known to be within the limit, a term is held by its factors alone.
         let (mut closure, mut pending) = (HashSet::new(), Vec::new());
-        for term in &terms {
+        for term in terms {
             term.check_variables(variables)?;
             let divisors: f64 = term.factors().map(|(_, a)| f64::from(a) + 1.0).product();
             if divisors > CLOSURE_LIMIT as f64 {
@@ -154,7 +162,7 @@ impl OrderIdeal {
 
 pub(crate) fn in_deglex(terms: impl IntoIterator<Item = PowerProduct>) -> Vec<PowerProduct> {
     let mut terms: Vec<_> = terms.into_iter().collect();
-    terms.sort_by(|a, b| TermOrder::DegLex.compare(a, b));
+    sort_by(&mut terms, |a, b| TermOrder::DegLex.compare(a, b));
     terms
 }
 

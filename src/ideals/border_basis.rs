@@ -11,8 +11,8 @@ use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::relations::{Accuracy, Evaluations, Factorizations, Problem, Source, Target};
 use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
+use crate::points::{AnyPoints, EmpiricalPoints};
 
 /// For each term on the border of an order ideal, the one polynomial that has that term, otherwise
 /// only terms of the order ideal, and vanishes at the points.
@@ -57,7 +57,8 @@ impl<T: Scalar> BorderBasis<T> {
         points: &EmpiricalPoints<T>,
         limits: Limits,
     ) -> Result<Self> {
-        let (polynomials, accuracy) = border_problem(order_ideal, points, limits)?.polynomials()?;
+        let (polynomials, accuracy) =
+            border_problem(order_ideal, points.as_any(), limits)?.polynomials()?;
         Ok(Self {
             points: points.clone(),
             limits,
@@ -103,7 +104,7 @@ impl<T: Scalar> BorderBasis<T> {
     pub fn interpolate(&self, values: impl AsRef<[T]>) -> Result<Polynomial<T>> {
         (self.factorizations).interpolate(
             &self.points,
-            || self.problem(),
+            &|| self.problem(),
             Source::Values(values.as_ref()),
         )
     }
@@ -125,7 +126,7 @@ impl<T: Scalar> BorderBasis<T> {
     pub fn normal_form(&self, polynomial: &Polynomial<T>) -> Result<Polynomial<T>> {
         (self.factorizations).interpolate(
             &self.points,
-            || self.problem(),
+            &|| self.problem(),
             Source::Polynomial(polynomial),
         )
     }
@@ -212,7 +213,7 @@ impl<T: Scalar> BorderBasis<T> {
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
         let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
-        (self.factorizations).evaluate(&batch, self.polynomials.len(), self.limits, || {
+        (self.factorizations).evaluate(&batch, self.polynomials.len(), self.limits, &|| {
             self.problem()
         })
     }
@@ -223,8 +224,8 @@ impl<T: Scalar> BorderBasis<T> {
         self.accuracy
     }
 
-    fn problem(&self) -> Result<Problem<'_, T>> {
-        border_problem(&self.order_ideal, &self.points, self.limits)
+    fn problem(&self) -> Result<Problem<'_>> {
+        border_problem(&self.order_ideal, self.points.as_any(), self.limits)
     }
 }
 
@@ -240,11 +241,11 @@ impl<T: Scalar> fmt::Display for BorderBasis<T> {
 }
 
 /// Each border term, to be fitted by all the terms in deglex.
-pub(crate) fn border_problem<'a, T: Scalar>(
+pub(crate) fn border_problem<'a>(
     order_ideal: &OrderIdeal,
-    points: &'a EmpiricalPoints<T>,
+    points: &'a dyn AnyPoints,
     limits: Limits,
-) -> Result<Problem<'a, T>> {
+) -> Result<Problem<'a>> {
     let terms = in_deglex(order_ideal.terms().iter().cloned());
     terms[0].check_variables(points.variables())?;
     if terms.len() != points.count() {

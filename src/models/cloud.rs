@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::models::noise::Noise;
 use crate::models::statistics::quantile;
 use crate::numbers::linalg::in_pieces;
-use crate::numbers::scalar::order;
+use crate::numbers::sorting::rising_places;
 use crate::points::sample;
 use crate::points::tree::square_between;
 
@@ -159,8 +159,7 @@ impl Cloud {
     }
 
     fn different(&self) -> Vec<usize> {
-        let mut all: Vec<usize> = (0..self.count()).collect();
-        all.sort_by(|&a, &b| order(self.place(a), self.place(b)));
+        let mut all: Vec<usize> = rising_places(&self.places, self.variables);
         all.dedup_by_key(|p| self.place(*p));
         all
     }

@@ -2,8 +2,15 @@
 
 /// The value that `share` of the `values` do not exceed. NaN counts as largest.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let ordered = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
-    let mut values: Vec<f64> = values.into_iter().map(ordered).collect();
+    quantile_of(values.into_iter().collect(), share)
+}
+
+fn quantile_of(mut values: Vec<f64>, share: f64) -> f64 {
+    for value in &mut values {
+        if value.is_nan() {
+            *value = f64::INFINITY;
+        }
+    }
     if values.is_empty() {
         return f64::INFINITY;
     }

@@ -4,3 +4,4 @@ pub(crate) mod linalg;
 pub(crate) mod random;
 pub(crate) mod rounding;
 pub mod scalar;
+pub(crate) mod sorting;

@@ -2,7 +2,8 @@
 
 use super::EmpiricalPoints;
 use crate::numbers::random::Random;
-use crate::numbers::scalar::{Magnitude, Scalar, order, rounded_to};
+use crate::numbers::scalar::{Magnitude, Scalar, order, precompiled, rounded_to};
+use crate::numbers::sorting::sort_by;
 
 /// An axis keeps its own origin if the centre of the points is within this many spreads of it.
 pub(crate) const NEAR: f64 = 8.0;
@@ -55,7 +56,12 @@ impl<T: Scalar> EmpiricalPoints<T> {
     /// ```
     #[must_use]
     pub fn origin(&self) -> Vec<T> {
-        self.extents().iter().map(Extent::origin).collect()
+        let extents = precompiled!(
+            T,
+            EmpiricalPoints::extents,
+            fn(&EmpiricalPoints<T>) -> Vec<Extent<T>>
+        );
+        extents(self).iter().map(Extent::origin).collect()
     }
 
     pub(crate) fn extents(&self) -> Vec<Extent<T>> {
@@ -82,7 +88,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     fn extent(&self, j: usize) -> Extent<T> {
         let chosen = sample(self.count(), SAMPLE).into_iter();
         let mut column: Vec<&T> = chosen.map(|p| &self.point(p)[j]).collect();
-        column.sort_unstable_by(order);
+        sort_by(&mut column, order);
         let half = |value: &T| value.clone().shifted(-1);
         let gap = |a: &T, b: &T| Magnitude::of(&(half(a) - &half(b)));
         let (low, high) = (column[column.len() / 8], column[column.len() * 7 / 8]);

@@ -3,15 +3,21 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::EmpiricalPoints;
 use super::input::collect;
+use super::{AnyPoints, EmpiricalPoints, in_scalar};
 use crate::error::Result;
 use crate::numbers::scalar::{
-    Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant, order,
+    Magnitude, Scalar, WideFloat, check_precision, exact, kept_digits, meant, order, precompiled,
 };
+use crate::numbers::sorting::sort_by;
 
 /// Rounding is harmless if the tolerance is this many times as large.
 const FINE: f64 = 1e3;
+
+fn may_lose_digits(text: &str, bits: u32) -> bool {
+    let digits = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
+    digits.filter(u8::is_ascii_digit).count() > kept_digits(bits)
+}
 
 impl<T: Scalar> EmpiricalPoints<T> {
     /// Reads decimal text at `bits` of precision, which is 53 for `f64`. Digits that the precision
@@ -47,13 +53,10 @@ impl<T: Scalar> EmpiricalPoints<T> {
     ) -> Result<Self> {
         check_precision::<T>(bits)?;
         let (mut long_decimals, mut place) = (BTreeMap::new(), 0);
-        let (coordinates, tolerance) = collect(points, tolerance, |text: &S| {
+        let (coordinates, tolerance) = collect(points, tolerance, &mut |text: &S| {
             let text = text.as_ref().trim();
             let value = parse(text).ok_or_else(|| text.to_owned())?;
-            let digits = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
-            if digits.filter(u8::is_ascii_digit).count() > kept_digits(bits)
-                && value.to_decimal() != text
-            {
+            if may_lose_digits(text, bits) && value.to_decimal() != text {
                 long_decimals.insert(place, text.into());
             }
             place += 1;
@@ -82,8 +85,12 @@ impl<T: Scalar> EmpiricalPoints<T> {
     ///
     /// If `W` does not offer the precision, or a number is beyond its range.
     pub fn with_precision<W: Scalar>(&self, bits: u32) -> Result<EmpiricalPoints<W>> {
-        let tolerance: Vec<_> = self.tolerance.iter().map(meant).collect();
-        EmpiricalPoints::from_decimals((0..self.count()).map(|p| self.decimals(p)), tolerance, bits)
+        let convert = precompiled!(
+            W,
+            in_scalar::<W>,
+            fn(&dyn AnyPoints, u32) -> Result<EmpiricalPoints<W>>
+        );
+        convert(self.as_any(), bits)
     }
 
     /// Whether the scalar misses something that matters: digits that reach the scale of the tolerance
@@ -102,7 +109,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
             let mut places: Vec<usize> = (j..self.coordinates.len()).step_by(n).collect();
 
             let value = |place: &usize| &self.coordinates[*place];
-            places.sort_by(|a, b| order(value(a), value(b)));
+            sort_by(&mut places, |a, b| order(value(a), value(b)));
             let typed = |place: &usize| self.long_decimals.get(place);
             places.windows(2).any(|pair| {
                 value(&pair[0]) == value(&pair[1])
@@ -154,8 +161,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
             .max()
             .unwrap_or(0);
         let bits = (4 * digits.min(1 << 16) as u32).max(self.precision()) + 128;
-        self.with_precision(bits.min(*WideFloat::PRECISIONS.end()))
-            .ok()
+        in_scalar(self, bits.min(*WideFloat::PRECISIONS.end())).ok()
     }
 
     /// The points with the digits that their scalar has dropped, if those matter.

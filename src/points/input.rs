@@ -5,59 +5,89 @@ use crate::numbers::scalar::Scalar;
 
 pub(crate) const MAX_VARIABLES: usize = 1000;
 
-/// Checks the shape of the input and reads its cells, first the coordinates and then the
-/// tolerance. `read` fails with the text to show.
+/// Reads a cell, or fails with the text to show.
+type Read<'a, C, T> = &'a mut dyn FnMut(&C) -> std::result::Result<T, String>;
+
+/// Checks the shape of the input and reads its cells, first the coordinates and then the tolerance.
 pub(super) fn collect<C, T: Scalar>(
     points: impl IntoIterator<Item = impl AsRef<[C]>>,
     tolerance: &[C],
-    mut read: impl FnMut(&C) -> std::result::Result<T, String>,
+    read: Read<'_, C, T>,
 ) -> Result<(Vec<T>, Vec<T>)> {
-    let mut points = points.into_iter().peekable();
-    let expected = points.peek().ok_or(Error::NoPoints)?.as_ref().len();
-    if expected == 0 {
-        return Err(Error::NoCoordinates);
+    let mut input = Input {
+        variables: None,
+        rows: 0,
+        coordinates: Vec::new(),
+        read,
+    };
+    for point in points {
+        input.push(point.as_ref())?;
     }
-    if expected > MAX_VARIABLES {
-        return Err(Error::TooManyVariables {
-            found: expected,
-            limit: MAX_VARIABLES,
-        });
+    input.finish(tolerance)
+}
+
+/// The rows so far. It knows nothing of where they come from, so it is compiled once for each type of cell.
+struct Input<'a, C, T> {
+    /// The length of the first row.
+    variables: Option<usize>,
+    rows: usize,
+    coordinates: Vec<T>,
+    read: Read<'a, C, T>,
+}
+
+impl<C, T: Scalar> Input<'_, C, T> {
+    fn push(&mut self, point: &[C]) -> Result<()> {
+        let row = self.rows;
+        check_row(row, point.len(), *self.variables.get_or_insert(point.len()))?;
+        for (column, cell) in point.iter().enumerate() {
+            match (self.read)(cell) {
+                Ok(coordinate) => self.coordinates.push(coordinate),
+                Err(value) => return Err(Error::InvalidCoordinate { row, column, value }),
+            }
+        }
+        self.rows += 1;
+        Ok(())
     }
-    let mut coordinates = Vec::new();
-    for (row, point) in points.enumerate() {
-        let point = point.as_ref();
-        if point.len() != expected {
-            return Err(Error::RaggedRow {
-                row,
+
+    fn finish(self, tolerance: &[C]) -> Result<(Vec<T>, Vec<T>)> {
+        let expected = self.variables.ok_or(Error::NoPoints)?;
+        if tolerance.len() != expected {
+            return Err(Error::ToleranceLength {
                 expected,
-                found: point.len(),
+                found: tolerance.len(),
             });
         }
-        for (column, cell) in point.iter().enumerate() {
-            coordinates.push(read(cell).map_err(|value| Error::InvalidCoordinate {
-                row,
-                column,
-                value,
-            })?);
+        let mut sizes = Vec::with_capacity(expected);
+        for (column, cell) in tolerance.iter().enumerate() {
+            match (self.read)(cell) {
+                Ok(size) if size < T::from_f64(0.0, size.precision()) => {
+                    let value = size.to_f64().to_decimal();
+                    return Err(Error::InvalidTolerance { column, value });
+                }
+                Ok(size) => sizes.push(size),
+                Err(value) => return Err(Error::InvalidTolerance { column, value }),
+            }
         }
+        Ok((self.coordinates, sizes))
     }
-    if tolerance.len() != expected {
-        return Err(Error::ToleranceLength {
+}
+
+/// Checks a `row` with `found` coordinates, where the first has `expected`.
+pub(crate) fn check_row(row: usize, found: usize, expected: usize) -> Result<()> {
+    if expected == 0 {
+        Err(Error::NoCoordinates)
+    } else if expected > MAX_VARIABLES {
+        Err(Error::TooManyVariables {
+            found: expected,
+            limit: MAX_VARIABLES,
+        })
+    } else if found != expected {
+        Err(Error::RaggedRow {
+            row,
             expected,
-            found: tolerance.len(),
-        });
+            found,
+        })
+    } else {
+        Ok(())
     }
-    let not_negative = |value: T| {
-        if value < T::from_f64(0.0, value.precision()) {
-            Err(value.to_f64().to_decimal())
-        } else {
-            Ok(value)
-        }
-    };
-    let tolerance = tolerance.iter().enumerate().map(|(column, cell)| {
-        read(cell)
-            .and_then(not_negative)
-            .map_err(|value| Error::InvalidTolerance { column, value })
-    });
-    Ok((coordinates, tolerance.collect::<Result<_>>()?))
 }

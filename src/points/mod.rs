@@ -1,5 +1,6 @@
 //! Measured points with their tolerance.
 
+mod any_scalar;
 mod centre;
 mod decimals;
 mod distance;
@@ -16,7 +17,9 @@ use std::sync::Arc;
 use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
-use crate::numbers::scalar::{Scalar, check_precision, is_in_range, order, widened};
+use crate::numbers::scalar::{Scalar, check_precision, is_in_range, precompiled, widened};
+use crate::numbers::sorting::rising_places;
+pub(crate) use any_scalar::{AnyPoints, in_scalar};
 pub(crate) use centre::{Extent, NEAR, sample};
 #[cfg(feature = "csv")]
 pub(crate) use input::MAX_VARIABLES;
@@ -62,14 +65,11 @@ impl<T: Scalar> EmpiricalPoints<T> {
         points: impl IntoIterator<Item = impl AsRef<[T]>>,
         tolerance: impl AsRef<[T]>,
     ) -> Result<Self> {
-        let read = |value: &T| {
-            if is_in_range(value) {
-                Ok(value.clone())
-            } else {
-                Err(value.to_decimal())
-            }
-        };
-        let (mut coordinates, mut tolerance) = collect(points, tolerance.as_ref(), read)?;
+        let (coordinates, tolerance) = collect(points, tolerance.as_ref(), &mut within_range)?;
+        Self::at_one_precision(coordinates, tolerance)
+    }
+
+    fn at_one_precision(mut coordinates: Vec<T>, mut tolerance: Vec<T>) -> Result<Self> {
         let bits = coordinates
             .iter()
             .chain(&tolerance)
@@ -220,16 +220,33 @@ impl<T: Scalar> EmpiricalPoints<T> {
         })
     }
 
+    /// The points without their scalar, which must be a public one.
+    pub(crate) fn as_any(&self) -> &dyn AnyPoints {
+        precompiled!(
+            T,
+            |points| points,
+            fn(&EmpiricalPoints<T>) -> &dyn AnyPoints
+        )(self)
+    }
+
     pub(crate) fn point(&self, index: usize) -> &[T] {
         &self.coordinates[index * self.variables()..][..self.variables()]
     }
 
     /// The number of points that differ from each other at all.
     pub(crate) fn count_different(&self) -> usize {
-        let mut points: Vec<&[T]> = self.iter().collect();
-        points.sort_unstable_by(order);
-        points.dedup();
-        points.len()
+        let places = rising_places(&self.coordinates, self.variables());
+        let differ = |pair: &&[usize]| self.point(pair[0]) != self.point(pair[1]);
+        1 + places.windows(2).filter(differ).count()
+    }
+}
+
+/// The `value`, or its text if no input may have it.
+fn within_range<T: Scalar>(value: &T) -> std::result::Result<T, String> {
+    if is_in_range(value) {
+        Ok(value.clone())
+    } else {
+        Err(value.to_decimal())
     }
 }
 

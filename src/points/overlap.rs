@@ -4,13 +4,21 @@
 //! It compares in the points' own scalar, which the k-d tree crates cannot do.
 
 use super::EmpiricalPoints;
-use crate::numbers::scalar::{Scalar, order};
+use crate::numbers::scalar::{Scalar, order, precompiled};
 
 impl<T: Scalar> EmpiricalPoints<T> {
     /// Two points whose ellipsoids meet or touch, or `None` if the points are distinct in the
     /// paper's sense.
     #[must_use]
     pub fn overlap(&self) -> Option<(usize, usize)> {
+        precompiled!(
+            T,
+            EmpiricalPoints::first_overlap,
+            fn(&EmpiricalPoints<T>) -> Option<(usize, usize)>
+        )(self)
+    }
+
+    fn first_overlap(&self) -> Option<(usize, usize)> {
         // Ellipsoids of one shape meet when their centres are two tolerances apart.
         match self.faithful() {
             Some(wide) => pairs(&wide, 2.0, 1).next(),

@@ -1,13 +1,11 @@
 //! Running a computation again, wider, for as long as rounding leaves it in doubt.
 
-use std::any::TypeId;
-
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{
     DoubleDouble, Fixed256, Fixed512, Fixed1024, Scalar, WideFloat, check_precision,
 };
-use crate::points::EmpiricalPoints;
+use crate::points::{AnyPoints, EmpiricalPoints, in_scalar};
 
 #[cfg(feature = "mpfr")]
 type Widest = rug::Float;
@@ -75,90 +73,109 @@ impl Limits {
         }
     }
 
-    pub fn run<T: Scalar, K: Task>(
+    /// The output of the `task` at the first precision that is sure of it.
+    pub fn run<K: Task>(&self, points: &dyn AnyPoints, task: &mut K) -> Result<K::Output> {
+        let mut output = None;
+        self.climb(points, &mut |points, last| {
+            output = Some(run_in_own_scalar(points, task, last)?);
+            Ok(())
+        })?;
+        Ok(output.expect("the last attempt has succeeded"))
+    }
+
+    /// Calls `attempt` with ever wider points, until it is not in doubt or no wider ones are allowed.
+    fn climb(
         &self,
-        points: &EmpiricalPoints<T>,
-        task: &mut K,
-    ) -> Result<K::Output> {
+        points: &dyn AnyPoints,
+        attempt: &mut dyn FnMut(&dyn AnyPoints, bool) -> Result<()>,
+    ) -> Result<()> {
         check_precision::<Widest>(self.max_precision)?;
         let mut bits = points.precision();
-        let is_short = points.dropped_significant_digits();
-        let is_wide = bits > f64::MANTISSA_DIGITS && !is_short;
-        let fixed = self.precision == Precision::Fixed || is_wide;
-        let widest = if fixed {
+        let is_wide = bits > f64::MANTISSA_DIGITS && !points.dropped_significant_digits();
+        let widest = if self.precision == Precision::Fixed || is_wide {
             bits
         } else {
             self.max_precision.max(bits)
         };
-        // A rung of the same width is far quicker than `WideFloat`. At 53 bits, the later rungs have to
-        // make up for the range of f64.
-        let quick = (TypeId::of::<T>() == TypeId::of::<WideFloat>()).then(|| match bits {
-            f64::MANTISSA_DIGITS if bits < widest => {
-                rung::<T, f64, K>(points, bits, task, false).ok()
-            }
-            _ => fixed_rung(points, bits, task, bits == widest).ok(),
-        });
-        let mut outcome =
-            (quick.flatten()).unwrap_or_else(|| attempt(points, is_short, task, bits == widest));
-        while bits < widest && matches!(outcome, Err(Error::InsufficientPrecision { .. })) {
-            bits = if bits < DoubleDouble::BITS {
-                DoubleDouble::BITS
+        let mut rung = quicker_copy(points, widest);
+        loop {
+            let current = rung.as_deref().unwrap_or(points);
+            let outcome = if current.dropped_significant_digits() {
+                Err(in_doubt(&PowerProduct::one(points.variables()), bits))
             } else {
-                (2 * bits).max(256)
+                attempt(current, bits == widest)
+            };
+            if bits == widest || !matches!(outcome, Err(Error::InsufficientPrecision { .. })) {
+                return outcome;
             }
-            .min(widest);
-            outcome = rung::<T, DoubleDouble, K>(points, bits, task, bits == widest)
-                .or_else(|_| fixed_rung(points, bits, task, bits == widest))
-                .or_else(|_| rung::<T, Widest, K>(points, bits, task, bits == widest))?;
+            bits = next_precision(bits).min(widest);
+            rung = Some(in_quickest_scalar(points, bits)?);
         }
-        outcome
     }
 }
 
-/// The outcome of `task` in the fixed float of so many `bits`, if there is one.
-fn fixed_rung<T: Scalar, K: Task>(
-    points: &EmpiricalPoints<T>,
-    bits: u32,
-    task: &mut K,
-    last: bool,
-) -> Result<Result<K::Output>> {
+fn next_precision(bits: u32) -> u32 {
+    if bits < DoubleDouble::BITS {
+        DoubleDouble::BITS
+    } else {
+        (2 * bits).max(Fixed256::BITS)
+    }
+}
+
+/// For points in `WideFloat`, a copy in a far quicker scalar of the same width, if there is one.
+fn quicker_copy(points: &dyn AnyPoints, widest: u32) -> Option<Box<dyn AnyPoints>> {
+    points.downcast::<WideFloat>()?;
+    let bits = points.precision();
+    // f64 has less range, so it serves only where wider rungs can follow.
+    if bits == f64::MANTISSA_DIGITS && bits < widest {
+        copy_in::<f64>(points, bits).ok()
+    } else {
+        in_fixed_float(points, bits).ok()
+    }
+}
+
+/// The points in the quickest scalar that has so many `bits` and the range to hold them.
+fn in_quickest_scalar(points: &dyn AnyPoints, bits: u32) -> Result<Box<dyn AnyPoints>> {
+    copy_in::<DoubleDouble>(points, bits)
+        .or_else(|_| in_fixed_float(points, bits))
+        .or_else(|_| copy_in::<Widest>(points, bits))
+}
+
+fn in_fixed_float(points: &dyn AnyPoints, bits: u32) -> Result<Box<dyn AnyPoints>> {
     match bits {
-        Fixed256::BITS => rung::<T, Fixed256, K>(points, bits, task, last),
-        Fixed512::BITS => rung::<T, Fixed512, K>(points, bits, task, last),
-        _ => rung::<T, Fixed1024, K>(points, bits, task, last),
+        Fixed256::BITS => copy_in::<Fixed256>(points, bits),
+        Fixed512::BITS => copy_in::<Fixed512>(points, bits),
+        _ => copy_in::<Fixed1024>(points, bits),
     }
 }
 
-/// The outcome of `task` in the scalar `W`, or an error if that cannot hold the points.
-fn rung<T: Scalar, W: Scalar, K: Task>(
-    points: &EmpiricalPoints<T>,
-    bits: u32,
-    task: &mut K,
-    last: bool,
-) -> Result<Result<K::Output>> {
-    check_precision::<W>(bits)?;
-    let wide = points.with_precision::<W>(bits)?;
-    Ok(attempt(
-        &wide,
-        wide.dropped_significant_digits(),
-        task,
-        last,
-    ))
+fn copy_in<W: Scalar>(points: &dyn AnyPoints, bits: u32) -> Result<Box<dyn AnyPoints>> {
+    Ok(Box::new(in_scalar::<W>(points, bits)?))
 }
 
-fn attempt<W: Scalar, K: Task>(
-    points: &EmpiricalPoints<W>,
-    is_short: bool,
+fn run_in_own_scalar<K: Task>(
+    points: &dyn AnyPoints,
     task: &mut K,
     last: bool,
 ) -> Result<K::Output> {
-    if is_short {
-        return Err(in_doubt(
-            &PowerProduct::one(points.variables()),
-            points.precision(),
-        ));
+    if let Some(points) = points.downcast::<f64>() {
+        task.run(points, last)
+    } else if let Some(points) = points.downcast::<DoubleDouble>() {
+        task.run(points, last)
+    } else if let Some(points) = points.downcast::<Fixed256>() {
+        task.run(points, last)
+    } else if let Some(points) = points.downcast::<Fixed512>() {
+        task.run(points, last)
+    } else if let Some(points) = points.downcast::<Fixed1024>() {
+        task.run(points, last)
+    } else if let Some(points) = points.downcast::<WideFloat>() {
+        task.run(points, last)
+    } else {
+        let points = points
+            .downcast::<Widest>()
+            .expect("there is no other scalar");
+        task.run(points, last)
     }
-    task.run(points, last)
 }
 
 pub(crate) fn in_doubt(term: &PowerProduct, bits: u32) -> Error {

@@ -4,7 +4,9 @@
 use std::collections::HashMap;
 
 use crate::error::Result;
+use crate::numbers::scalar::precompiled;
 use crate::numbers::scalar::{Scalar, meant, reread};
+use crate::numbers::sorting::sort_by;
 use crate::points::EmpiricalPoints;
 
 /// How points are grouped.
@@ -51,6 +53,14 @@ pub struct Thinned<T = f64> {
 ///
 /// If a mean overflows.
 pub fn thin<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<Thinned<T>> {
+    precompiled!(
+        T,
+        merge_groups::<T>,
+        fn(&EmpiricalPoints<T>, Thinning) -> Result<Thinned<T>>
+    )(points, method)
+}
+
+fn merge_groups<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<Thinned<T>> {
     let (groups, means) = match points.faithful() {
         Some(wide) => {
             let groups = groups(&wide, method)?;
@@ -114,7 +124,7 @@ fn groups<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<Ve
         }
     }
     while method == Thinning::Distinct && merge(points, &mut groups, 2.0, false)? {}
-    groups.sort_by_key(|group| group.iter().copied().min());
+    sort_by(&mut groups, |a, b| a.iter().min().cmp(&b.iter().min()));
     Ok(groups)
 }
 

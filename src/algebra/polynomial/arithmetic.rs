@@ -7,6 +7,7 @@ use super::{Polynomial, term_value};
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::sorting::sort_by;
 
 /// The most terms that a shift may produce before they are added up.
 const SHIFT_LIMIT: usize = 10_000_000;
@@ -102,7 +103,7 @@ impl<T: Scalar> Polynomial<T> {
             };
             shifted = Self::collected(self.variables, shifted.owned_terms().flat_map(binomial));
             if let Some(rest) = shifted.terms.get_mut(1..) {
-                rest.sort_by(|a, b| TermOrder::DegLex.compare(&b.0, &a.0));
+                sort_by(rest, |a, b| TermOrder::DegLex.compare(&b.0, &a.0));
             }
         }
         origin

@@ -7,7 +7,9 @@ use super::readable::Readable;
 use super::sites::{Sites, Sizes, picked};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
+use crate::numbers::scalar::precompiled;
 use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, exact, meant, order};
+use crate::numbers::sorting::sort_by;
 use crate::points::{EmpiricalPoints, TOLERANCE};
 
 /// Rounding moves the zero set by at most this share of the noise.
@@ -58,7 +60,7 @@ impl Allowance {
             .copied()
             .filter(|own| *own < Magnitude::INFINITY)
             .collect();
-        sorted.sort_by(order);
+        sort_by(&mut sorted, order);
         let typical = *sorted.get(sorted.len() / 2).unwrap_or(&Magnitude::ZERO);
         let least = typical * if is_exact { 1.0 } else { NODE };
         Self {
@@ -255,6 +257,14 @@ impl Sites {
     }
 }
 
+/// The `points` with all the digits that were typed, for polynomials of this `degree`.
+fn sites_of<W: Scalar>(points: &EmpiricalPoints<W>, degree: u64) -> Sites {
+    match points.with_dropped_digits() {
+        Some(long) => Sites::new(&long, degree, points.precision()),
+        None => Sites::new(points, degree, points.precision()),
+    }
+}
+
 impl<T: Scalar> Polynomial<T> {
     /// This polynomial with the digits that its zero set needs at the `points`. The noise is taken
     /// from their distances, and as a third of their tolerance at most.
@@ -274,10 +284,10 @@ impl<T: Scalar> Polynomial<T> {
     pub fn readable<W: Scalar>(&self, points: &EmpiricalPoints<W>) -> Result<Readable> {
         PowerProduct::one(points.variables()).check_variables(self.variables)?;
         self.check_finite(&T::from_f64(0.0, 53))?;
-        let sites = match points.with_dropped_digits() {
-            Some(long) => Sites::new(&long, self.degree(), points.precision()),
-            None => Sites::new(points, self.degree(), points.precision()),
-        };
+        let sites = precompiled!(W, sites_of::<W>, fn(&EmpiricalPoints<W>, u64) -> Sites)(
+            points,
+            self.degree(),
+        );
         let f = self.widened(sites.bits());
         let most = points
             .tolerance()

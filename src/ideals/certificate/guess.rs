@@ -80,7 +80,7 @@ fn from_products(products: &[f64], span: &Span<f64>) -> Option<Polynomial<WideFl
         .map(|share| wide(share) / &leading)
         .collect();
     let axes: Vec<_> = span.axes.iter().map(|axis| axis.widened(bits)).collect();
-    let (terms, target) = (&span.terms[..last], std::iter::once(&span.terms[last]));
+    let (terms, target) = (&span.terms[..last], std::slice::from_ref(&span.terms[last]));
     // The scalar may have clamped the precision.
     let bits = leading.precision();
     Expansion::new(axes, terms, target, bits)

@@ -5,7 +5,8 @@
 
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, exact};
-use crate::points::EmpiricalPoints;
+use crate::numbers::sorting::sort_by;
+use crate::points::AnyPoints;
 
 /// Covers the rounding of the gaps, and of any sum of them.
 const DOWN: f64 = 1.0 - 1e-6;
@@ -14,10 +15,7 @@ const DOWN: f64 = 1.0 - 1e-6;
 const LARGEST: f64 = 1e60;
 
 /// `None` unless the `terms` are powers of one variable that has a tolerance.
-pub(super) fn radius<T: Scalar>(
-    points: &EmpiricalPoints<T>,
-    terms: &[PowerProduct],
-) -> Option<f64> {
+pub(super) fn radius(points: &dyn AnyPoints, terms: &[PowerProduct]) -> Option<f64> {
     let (variable, _) = terms
         .last()?
         .factors()
@@ -31,9 +29,9 @@ pub(super) fn radius<T: Scalar>(
     let mut values: Vec<_> = (0..points.count())
         .map(|p| exact(&points.decimals(p)[variable]))
         .collect::<Option<_>>()?;
-    values.sort();
+    sort_by(&mut values, Ord::cmp);
     let tolerance = Magnitude::of(&WideFloat::from_decimal(
-        &points.tolerance()[variable].to_decimal(),
+        &points.tolerance_decimals()[variable],
         64,
     )?);
     let gap = |pair: &[dashu_float::DBig]| {

@@ -9,8 +9,7 @@ use super::reweighting::{balance, rounds};
 use super::{dominance, one_variable};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
+use crate::points::AnyPoints;
 use crate::points::precision::Limits;
 
 /// The orders of derivative that get a bound of their own.
@@ -23,8 +22,8 @@ const AFFORDABLE: usize = 1 << 25;
 
 /// A multiple of the tolerance up to which the theorem proves the order ideal of `terms` stable, or 0.
 /// The weights are improved only until it reaches `enough`.
-pub(crate) fn proven_radius<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+pub(crate) fn proven_radius(
+    points: &dyn AnyPoints,
     terms: &[PowerProduct],
     enough: f64,
     limits: Limits,
@@ -33,8 +32,8 @@ pub(crate) fn proven_radius<T: Scalar>(
 }
 
 /// The largest such multiple that any of the proofs gives. `terms` are in deglex.
-pub(crate) fn sharpest_radius<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+pub(crate) fn sharpest_radius(
+    points: &dyn AnyPoints,
     terms: &[PowerProduct],
     limits: Limits,
 ) -> Result<f64> {
@@ -51,8 +50,8 @@ pub(crate) fn sharpest_radius<T: Scalar>(
 }
 
 /// The theorem's radius after a few rounds on the weights, which is enough to rank order ideals by.
-pub(crate) fn rough_radius<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+pub(crate) fn rough_radius(
+    points: &dyn AnyPoints,
     terms: &[PowerProduct],
     limits: Limits,
 ) -> Result<f64> {
@@ -65,8 +64,8 @@ pub(crate) fn rough_radius<T: Scalar>(
 }
 
 /// `None` if the terms are dependent, or as good as that.
-fn layers<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+fn layers(
+    points: &dyn AnyPoints,
     terms: &[PowerProduct],
     limits: Limits,
 ) -> Result<Option<Vec<Enclosure>>> {
@@ -88,7 +87,7 @@ fn layers<T: Scalar>(
     }
 }
 
-fn by_theorem<T: Scalar>(points: &EmpiricalPoints<T>, layers: &[Enclosure], enough: f64) -> f64 {
+fn by_theorem(points: &dyn AnyPoints, layers: &[Enclosure], enough: f64) -> f64 {
     if layers[0].middle.ncols() == 1 || (0..points.variables()).all(|j| points.is_exact(j)) {
         return if independence(&layers[0]) > 0.0 {
             f64::INFINITY

@@ -7,8 +7,8 @@ use crate::algebra::order_ideal::in_deglex;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
+use crate::points::{AnyPoints, EmpiricalPoints};
 
 /// A polynomial whose zero set provably passes within the tolerance of every point.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +38,13 @@ pub struct SimplestSurface {
 /// If the work needs more than 4 GiB.
 pub fn simplest_surface<T: Scalar>(
     points: &EmpiricalPoints<T>,
+    max_degree: u32,
+) -> Result<Option<SimplestSurface>> {
+    search_by_leading_term(points.as_any(), max_degree)
+}
+
+fn search_by_leading_term(
+    points: &dyn AnyPoints,
     max_degree: u32,
 ) -> Result<Option<SimplestSurface>> {
     let limits = Limits::default();

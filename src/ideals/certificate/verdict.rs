@@ -6,8 +6,8 @@ use super::witness::Witness;
 use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::error::Result;
 use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
+use crate::points::{AnyPoints, EmpiricalPoints};
 
 /// Whether an order ideal's terms stay independent under every admissible move of the points.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,12 +67,12 @@ pub fn certify<T: Scalar>(
     order_ideal: &OrderIdeal,
     points: &EmpiricalPoints<T>,
 ) -> Result<Certificate> {
-    certify_within(order_ideal, points, Limits::default())
+    certify_within(order_ideal, points.as_any(), Limits::default())
 }
 
-pub(crate) fn certify_within<T: Scalar>(
+pub(crate) fn certify_within(
     order_ideal: &OrderIdeal,
-    points: &EmpiricalPoints<T>,
+    points: &dyn AnyPoints,
     limits: Limits,
 ) -> Result<Certificate> {
     let terms = in_deglex(order_ideal.terms().iter().cloned());

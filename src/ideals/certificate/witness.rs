@@ -6,8 +6,9 @@ use super::guess::Guess;
 use crate::algebra::polynomial::Polynomial;
 use crate::ideals::orthogonal::Span;
 use crate::numbers::random::Random;
-use crate::numbers::scalar::{Kernels, Scalar, WideFloat, exact, meant};
-use crate::points::EmpiricalPoints;
+use crate::numbers::scalar::{Kernels, Scalar, WideFloat, exact};
+use crate::numbers::sorting::sort_by;
+use crate::points::AnyPoints;
 
 /// The distances of the two places from the guessed zero, as shares of the farthest move.
 const WIDTHS: [f64; 3] = [1e-5, 1e-3, 3e-2];
@@ -89,10 +90,7 @@ impl Witness {
     }
 
     /// A `polynomial` that is exactly zero at each point.
-    pub(super) fn at_rest<T: Scalar>(
-        polynomial: Polynomial<WideFloat>,
-        points: &EmpiricalPoints<T>,
-    ) -> Self {
+    pub(super) fn at_rest(polynomial: Polynomial<WideFloat>, points: &dyn AnyPoints) -> Self {
         let both = |p: usize| [points.decimals(p), points.decimals(p)];
         Self {
             polynomial,
@@ -103,20 +101,16 @@ impl Witness {
 
     /// Turns a guess into a witness if the signs really change. Its places may lie beyond the
     /// tolerance: [`Self::radius`] tells.
-    pub(super) fn check<T: Scalar>(
-        guess: &Guess,
-        span: &Span<f64>,
-        points: &EmpiricalPoints<T>,
-    ) -> Option<Self> {
+    pub(super) fn check(guess: &Guess, span: &Span<f64>, points: &dyn AnyPoints) -> Option<Self> {
         let polynomial = guess.shape.polynomial(span)?;
         let terms = polynomial
             .terms()
             .map(|(term, coefficient)| Some((term.exponents(), exact(&coefficient.to_decimal())?)));
         let terms: Vec<(&[u32], DBig)> = terms.collect::<Option<_>>()?;
         let tolerance: Vec<DBig> = points
-            .tolerance()
+            .tolerance_decimals()
             .iter()
-            .map(|value| exact(&meant(value)))
+            .map(|text| exact(text))
             .collect::<Option<_>>()?;
         let (reach, n) = (guess.radius().max(1e-3), points.variables());
         let mut radius = 0.0_f64;
@@ -144,7 +138,7 @@ impl Witness {
                         .iter()
                         .flat_map(|d| [-1.0, 1.0].map(|sign| place(sign * width * reach, d)));
                     let mut ends = sides.collect::<Option<Vec<_>>>()?;
-                    ends.sort_by(|a, b| a.0.cmp(&b.0));
+                    sort_by(&mut ends, |a, b| a.0.cmp(&b.0));
                     let ends = [ends.first()?.clone(), ends.pop()?];
                     (ends[0].0 <= DBig::ZERO && ends[1].0 >= DBig::ZERO).then_some(ends)
                 })

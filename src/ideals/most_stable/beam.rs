@@ -6,12 +6,13 @@ use faer::Mat;
 
 use super::Observer;
 use super::steepness::Steepness;
-use crate::algebra::order_ideal::OrderIdeal;
+use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::orthogonal::{Basis, Residual};
 use crate::numbers::linalg::{Columns, dot, in_pieces, inner_products};
 use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::sorting::sort_by;
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Limits, Task, in_doubt};
 
@@ -46,9 +47,7 @@ impl<W: Scalar> State<W> {
     /// The extension by each corner that is clearly independent.
     fn extensions(&mut self, max_degree: u64, is_greedy: bool) -> Vec<Extension<W>> {
         let (basis, k) = (&mut self.basis, self.gram.ncols());
-        let mut corners =
-            OrderIdeal::new(basis.terms()).map_or(Vec::new(), |ideal| ideal.corners());
-        corners.retain(|corner| corner.degree() <= max_degree);
+        let corners = corners(basis.terms(), max_degree);
         if corners.is_empty() {
             return Vec::new();
         }
@@ -94,6 +93,18 @@ impl<W: Scalar> State<W> {
         self.basis.push(extension.residual);
         self
     }
+}
+
+/// The corners of the order ideal of `terms`, up to a degree.
+fn corners(terms: &[PowerProduct], max_degree: u64) -> Vec<PowerProduct> {
+    let mut corners = OrderIdeal::new(terms).map_or(Vec::new(), |ideal| ideal.corners());
+    corners.retain(|corner| corner.degree() <= max_degree);
+    corners
+}
+
+/// The `terms` and one more, in deglex.
+fn extended(terms: &[PowerProduct], term: &PowerProduct) -> Vec<PowerProduct> {
+    in_deglex(terms.iter().chain([term]).cloned())
 }
 
 /// The tolerance, scaled to be about as long as the points are wide on one axis, and no longer on any.
@@ -162,24 +173,28 @@ impl Task for Beam<'_> {
                 let mut state = states[i.start].clone();
                 (state.extensions(max_degree, is_greedy), state)
             });
-            let (extensions, parents): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-            let mut ranked: Vec<_> = (extensions.into_iter().enumerate())
-                .flat_map(|(i, all)| all.into_iter().map(move |own| (i, own)))
-                .collect();
-            ranked.sort_by(|a, b| a.1.score.abs().total_cmp(&b.1.score.abs()));
+            let mut ranked = Vec::new();
+            let mut parents = Vec::new();
+            for (extensions, parent) in found {
+                for extension in extensions {
+                    ranked.push((parents.len(), extension));
+                }
+                parents.push(parent);
+            }
+            sort_by(&mut ranked, |a, b| {
+                a.1.score.abs().total_cmp(&b.1.score.abs())
+            });
             let mut seen = HashSet::new();
-            let is_new = |(i, extension): &(usize, Extension<W>)| {
-                let terms = parents[*i]
-                    .basis
-                    .terms()
-                    .iter()
-                    .chain([&extension.residual.term]);
-                seen.insert(crate::algebra::order_ideal::in_deglex(terms.cloned()))
-            };
-            let best = ranked.into_iter().filter(is_new).take(width);
-            states = best
-                .map(|(i, extension)| parents[i].clone().grown(extension))
-                .collect();
+            states.clear();
+            for (parent, extension) in ranked {
+                if states.len() == width {
+                    break;
+                }
+                let parent = &parents[parent];
+                if seen.insert(extended(parent.basis.terms(), &extension.residual.term)) {
+                    states.push(parent.clone().grown(extension));
+                }
+            }
             if states.is_empty() {
                 let is_capped = self.max_degree.is_some() && parents[0].basis.can_tell_zero();
                 return Err(if is_capped {

@@ -7,11 +7,11 @@ use std::ops::ControlFlow;
 
 use crate::algebra::order_ideal::in_deglex;
 use crate::algebra::power_product::PowerProduct;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ideals::certificate::{rough_radius, sharpest_radius};
 use crate::numbers::linalg::in_pieces;
-use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
+use crate::numbers::sorting::sort_by;
+use crate::points::AnyPoints;
 use crate::points::precision::Limits;
 use beam::Beam;
 
@@ -34,16 +34,13 @@ pub(crate) struct Chosen {
 }
 
 /// `rival` gives another quotient basis, if there is one, that the result must be no worse than.
-pub(crate) fn choose<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+pub(crate) fn choose(
+    points: &dyn AnyPoints,
     max_degree: Option<u32>,
     limits: Limits,
     observer: Observer<'_>,
     rival: impl FnOnce() -> Option<Vec<PowerProduct>>,
 ) -> Result<Chosen> {
-    if let Some((first, second)) = points.with_tolerance_times(0.0)?.overlap() {
-        return Err(Error::RepeatedPoints { first, second });
-    }
     let (ideals, bits) = limits.run(
         points,
         &mut Beam {
@@ -68,13 +65,13 @@ pub(crate) fn choose<T: Scalar>(
     }
     let ranked =
         |ideals: Vec<Vec<PowerProduct>>,
-         prove: fn(&EmpiricalPoints<T>, &[PowerProduct], Limits) -> Result<f64>| {
+         prove: fn(&dyn AnyPoints, &[PowerProduct], Limits) -> Result<f64>| {
             let radii = in_pieces(ideals.len(), 1, |i| prove(points, &ideals[i.start], limits));
             let mut ranked: Vec<_> = ideals
                 .into_iter()
                 .zip(radii.into_iter().collect::<Result<Vec<_>>>()?)
                 .collect();
-            ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+            sort_by(&mut ranked, |a, b| b.1.total_cmp(&a.1));
             Ok(ranked)
         };
     if ideals.len() > affordable(PROOFS) {

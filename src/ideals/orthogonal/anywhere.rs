@@ -28,8 +28,9 @@ pub(crate) fn products<T: Scalar, N: Number<T>>(
     terms: &[PowerProduct],
     places: &[Vec<N>],
 ) -> Vec<Vec<N>> {
-    let [zero, one] =
-        [0.0, 1.0].map(|value| N::exact(T::from_f64(value, axes[0].centre.precision())));
+    let bits = axes[0].centre.precision();
+    let zero = N::exact(T::from_f64(0.0, bits));
+    let one = N::exact(T::from_f64(1.0, bits));
     let times = |a: &N, b: &N| {
         let mut product = zero.clone();
         product.accumulate(a, b);
@@ -38,29 +39,31 @@ pub(crate) fn products<T: Scalar, N: Number<T>>(
     let mut layers = vec![vec![zero.clone(); places.len() * terms.len()]; 1 + axes.len()];
     for (p, place) in places.iter().enumerate() {
         // For each axis and degree, the value and the derivative.
-        let table = |(axis, xi): (&Recurrence<T>, &N)| {
+        let mut tables = Vec::with_capacity(axes.len());
+        for (axis, xi) in axes.iter().zip(place) {
             let mut table = vec![(N::exact(axis.constant.clone()), zero.clone())];
             for (last, (factor, weights)) in axis.steps.iter().enumerate() {
-                let (mut value, mut slope) = (times(xi, &table[last].0), table[last].0.clone());
+                let mut value = times(xi, &table[last].0);
+                let mut slope = table[last].0.clone();
                 slope.accumulate(xi, &table[last].1);
-                for (weight, earlier) in weights.iter().zip(&table) {
+                for (degree, weight) in weights.iter().enumerate() {
                     let weight = N::exact(weight.clone());
-                    value.accumulate(&weight, &earlier.0);
-                    slope.accumulate(&weight, &earlier.1);
+                    value.accumulate(&weight, &table[degree].0);
+                    slope.accumulate(&weight, &table[degree].1);
                 }
                 let factor = N::exact(factor.clone());
                 table.push((times(&factor, &value), times(&factor, &slope)));
             }
-            table
-        };
-        let tables: Vec<_> = axes.iter().zip(place).map(table).collect();
+            tables.push(table);
+        }
         for (t, term) in terms.iter().enumerate() {
             for layer in std::iter::once(0).chain(term.factors().map(|(j, _)| j + 1)) {
-                layers[layer][t * places.len() + p] =
-                    term.factors().fold(one.clone(), |product, (j, degree)| {
-                        let (value, slope) = &tables[j][degree as usize];
-                        times(&product, if layer == j + 1 { slope } else { value })
-                    });
+                let mut product = one.clone();
+                for (j, degree) in term.factors() {
+                    let (value, slope) = &tables[j][degree as usize];
+                    product = times(&product, if layer == j + 1 { slope } else { value });
+                }
+                layers[layer][t * places.len() + p] = product;
             }
         }
     }

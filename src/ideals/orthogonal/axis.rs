@@ -6,7 +6,8 @@ use super::recurrence::Recurrence;
 use crate::numbers::linalg::{
     Columns, add_entrywise, dot, length, reciprocal, scale, weigh, zeros,
 };
-use crate::numbers::scalar::{Magnitude, Scalar, order};
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::sorting::sort_numbers;
 use crate::points::EmpiricalPoints;
 
 /// The polynomials φ₀, φ₁, … of one coordinate, which are orthonormal on the points.
@@ -86,7 +87,7 @@ impl<T: Scalar> Axis<T> {
     pub fn least_gap(&self) -> Magnitude {
         *self.least_gap.get_or_init(|| {
             let mut nodes = self.nodes.clone();
-            nodes.sort_unstable_by(order);
+            sort_numbers(&mut nodes);
             nodes.dedup();
             let gaps = nodes
                 .windows(2)

@@ -66,11 +66,11 @@ pub(super) struct Relations<W> {
 }
 
 impl<W: Scalar> Relations<W> {
-    pub fn new<T: Scalar>(problem: &Problem<'_, T>, basis: &mut Basis<W>) -> Self {
+    pub fn new(problem: &Problem<'_>, basis: &mut Basis<W>) -> Self {
         let (fits, errors) = problem.fits(basis).into_iter().unzip();
         let axes = basis.recurrences();
-        let support: Vec<_> =
-            (problem.terms.iter().chain(problem.target_terms()).cloned()).collect();
+        let mut support = problem.terms.clone();
+        support.append(&mut problem.target_terms());
         let degree = support.iter().map(PowerProduct::degree).max().unwrap_or(0);
         Self {
             mixes: mixes(&support[problem.terms.len()..], &axes, basis.bits()),
@@ -93,77 +93,118 @@ impl<W: Scalar> Relations<W> {
         tolerance: &[W],
         last: bool,
     ) -> Result<Evaluations<T>> {
-        let (bits, k, axes) = (tolerance[0].precision(), self.members(), &self.axes);
-        let (mut values, mut distances) = (Vec::new(), Vec::new());
+        let bits = tolerance[0].precision();
+        let targets = &self.support[self.members()..];
+        let mut values: Vec<T> = Vec::new();
+        let mut distances = Vec::new();
+        let mut roundings = vec![Magnitude::ZERO; batch.variables()];
         for point in batch {
-            let place = (axes
-                .iter()
-                .zip(point)
-                .map(|(axis, x)| axis.node(widened(x, bits))))
-            .collect();
-            let products = products::<W, W>(axes, &self.support, &[place]);
-            // Far from the points, the products are larger than on them, and so are their errors.
-            let reach = length(&products[0]);
-            let error = |(fit, &error): (&Vec<W>, &Magnitude)| {
-                error + self.rounding * reach * (length(fit) + Magnitude::ONE)
+            let mut place = Vec::with_capacity(point.len());
+            for (j, x) in point.iter().enumerate() {
+                place.push(self.axes[j].node(widened(x, bits)));
+                if batch.is_exact(j) {
+                    roundings[j] = Magnitude::of(x) * Magnitude::roundoff(batch.precision());
+                }
+            }
+            let site = Site {
+                place,
+                roundings: &roundings,
+                precision: batch.precision(),
             };
-            let errors: Vec<_> = self.fits.iter().zip(&self.errors).map(error).collect();
-            let residuals = |layer: &Vec<W>| -> Vec<W> {
-                let own = self.fits.iter().zip(&layer[k..]);
-                own.map(|(fit, own)| dot(fit, layer) + own).collect()
-            };
-            let layers: Vec<_> = products.iter().map(residuals).collect();
-            for (mix, target) in self.mixes.iter().zip(&self.support[k..]) {
-                let mixed = |layer: &Vec<W>| {
-                    (mix.iter()).fold(W::from_f64(0.0, bits), |sum, (d, share)| {
-                        sum + &(layer[*d].clone() * share)
-                    })
-                };
-                let value = mixed(&layers[0]);
-                if !value.is_finite() && !last {
-                    return Err(in_doubt(target, bits));
-                }
-                let error: Magnitude = mix
-                    .iter()
-                    .map(|(d, share)| errors[*d] * Magnitude::of(share))
-                    .sum();
-                let (mut slope, mut slack) = (Magnitude::ZERO, Magnitude::ZERO);
-                for (j, (layer, axis)) in layers[1..].iter().zip(axes).enumerate() {
-                    let partial = Magnitude::of(&mixed(layer)).shifted(-axis.unit());
-                    slope = Magnitude::norm([slope, partial * Magnitude::of(&tolerance[j])]);
-                    if batch.is_exact(j) {
-                        let rounding =
-                            Magnitude::of(&point[j]) * Magnitude::roundoff(batch.precision());
-                        slack = slack + partial * rounding * COORDINATE;
-                    }
-                }
-                let (size, error) = (Magnitude::of(&value), error * SAFETY);
-                let is_sure = error <= size.max(slope) * ACCURACY || error <= slack;
-                // A zero with no slope, at a node, looks the same at any precision.
-                if !(is_sure || last || bits >= 4 * batch.precision()) {
-                    return Err(in_doubt(target, bits));
-                }
-                let is_zero = size
-                    <= slack
-                        + if error > slope * ACCURACY {
-                            error
-                        } else {
-                            Magnitude::ZERO
-                        };
-                distances.push(if is_zero { 0.0 } else { distance(size, slope) });
+            for (target, (value, distance)) in targets.iter().zip(&self.at(site, tolerance, last)?)
+            {
                 values.push(narrowed(
-                    &value,
+                    value,
                     batch.precision(),
-                    size_exponent(target, axes),
+                    size_exponent(target, &self.axes),
                 ));
+                distances.push(*distance);
             }
         }
-        let (rows, columns) = (batch.count(), self.mixes.len());
         Ok(Evaluations {
-            values: DMatrix::from_fn(rows, columns, |p, g| T::clone(&values[p * columns + g])),
-            distances: DMatrix::from_row_slice(rows, columns, &distances),
+            values: DMatrix::from_row_slice(batch.count(), targets.len(), &values),
+            distances: DMatrix::from_row_slice(batch.count(), targets.len(), &distances),
         })
     }
+
+    /// The value, in z, and the distance of each relation at one point.
+    fn at(&self, site: Site<'_, W>, tolerance: &[W], last: bool) -> Result<Vec<(W, f64)>> {
+        let bits = tolerance[0].precision();
+        let members = self.members();
+        let products = products::<W, W>(&self.axes, &self.support, &[site.place]);
+        // Far from the points, the products are larger than on them, and so are their errors.
+        let reach = length(&products[0]);
+        let mut errors = self.errors.clone();
+        for (error, fit) in errors.iter_mut().zip(&self.fits) {
+            *error = *error + self.rounding * reach * (length(fit) + Magnitude::ONE);
+        }
+        // The residual of each target's product, and then its derivatives.
+        let mut layers = Vec::with_capacity(products.len());
+        for layer in &products {
+            let mut residuals = Vec::with_capacity(self.fits.len());
+            for (fit, product) in self.fits.iter().zip(&layer[members..]) {
+                residuals.push(dot(fit, layer) + product);
+            }
+            layers.push(residuals);
+        }
+        let mut results = Vec::with_capacity(self.mixes.len());
+        for (mix, target) in self.mixes.iter().zip(&self.support[members..]) {
+            let value = mixed(mix, &layers[0]);
+            if !value.is_finite() && !last {
+                return Err(in_doubt(target, bits));
+            }
+            let mut error = Magnitude::ZERO;
+            for (divisor, share) in mix {
+                error = error + errors[*divisor] * Magnitude::of(share);
+            }
+            error = error * SAFETY;
+            let mut slope = Magnitude::ZERO;
+            let mut slack = Magnitude::ZERO;
+            for (j, axis) in self.axes.iter().enumerate() {
+                let partial = Magnitude::of(&mixed(mix, &layers[j + 1])).shifted(-axis.unit());
+                slope = Magnitude::norm([slope, partial * Magnitude::of(&tolerance[j])]);
+                if site.roundings[j] > Magnitude::ZERO {
+                    slack = slack + partial * site.roundings[j] * COORDINATE;
+                }
+            }
+            let size = Magnitude::of(&value);
+            let is_sure = error <= size.max(slope) * ACCURACY || error <= slack;
+            // A zero with no slope, at a node, looks the same at any precision.
+            if !(is_sure || last || bits >= 4 * site.precision) {
+                return Err(in_doubt(target, bits));
+            }
+            if error > slope * ACCURACY {
+                slack = slack + error;
+            }
+            results.push((
+                value,
+                if size <= slack {
+                    0.0
+                } else {
+                    distance(size, slope)
+                },
+            ));
+        }
+        Ok(results)
+    }
+}
+
+/// A new point.
+struct Site<'a, W> {
+    /// In ξ.
+    place: Vec<W>,
+    /// The rounding of each coordinate that has no tolerance, and zero for the others.
+    roundings: &'a [Magnitude],
+    /// That of the scalar that it was given in.
+    precision: u32,
+}
+
+fn mixed<W: Scalar>(mix: &[(usize, W)], residuals: &[W]) -> W {
+    let mut sum = W::from_f64(0.0, residuals[0].precision());
+    for (divisor, share) in mix {
+        sum += &(residuals[*divisor].clone() * share);
+    }
+    sum
 }
 
 /// Each target's relation, in z, as shares of the residuals of the targets' products.
@@ -179,25 +220,22 @@ pub(super) fn mixes<W: Scalar>(
         .iter()
         .map(Recurrence::orthogonal_coefficients)
         .collect();
-    let share = |target: &PowerProduct, divisor: &PowerProduct| {
-        let entries = tables
-            .iter()
-            .zip(target.exponents())
-            .zip(divisor.exponents());
-        entries.fold(W::from_f64(1.0, bits), |product, ((table, &a), &d)| {
-            product * &table[a as usize][d as usize]
-        })
-    };
-    let mix = |target| {
-        let divisors = targets
-            .iter()
-            .enumerate()
-            .filter(|(_, divisor)| divisor.divides(target));
-        divisors
-            .map(|(d, divisor)| (d, share(target, divisor)))
-            .collect()
-    };
-    targets.iter().map(mix).collect()
+    let mut mixes = Vec::with_capacity(targets.len());
+    for target in targets {
+        let mut mix = Vec::new();
+        for (place, divisor) in targets.iter().enumerate() {
+            if !divisor.divides(target) {
+                continue;
+            }
+            let mut share = W::from_f64(1.0, bits);
+            for (j, table) in tables.iter().enumerate() {
+                share *= &table[target.exponents()[j] as usize][divisor.exponents()[j] as usize];
+            }
+            mix.push((place, share));
+        }
+        mixes.push(mix);
+    }
+    mixes
 }
 
 fn distance(value: Magnitude, slope: Magnitude) -> f64 {

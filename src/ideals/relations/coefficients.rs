@@ -1,62 +1,59 @@
 //! The relations in monomial form.
 
 use std::collections::HashMap;
+use std::marker::PhantomData;
 
 use super::accuracy::{Accuracy, RELIABLE};
 use super::batch::mixes;
 use super::monomials::Expansion;
 use super::problem::Problem;
 use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::random::Random;
 use crate::numbers::rounding::SAFETY;
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Task, in_doubt};
 
-impl<T: Scalar> Problem<'_, T> {
-    /// The relation of each target.
-    pub fn polynomials(&self) -> Result<(Vec<Polynomial<T>>, Accuracy)> {
-        self.limits.run(self.points, &mut Coefficients(self))
+impl Problem<'_> {
+    /// The relation of each target, in the scalar `T` of the points.
+    pub fn polynomials<T: Scalar>(&self) -> Result<(Vec<Polynomial<T>>, Accuracy)> {
+        precompiled!(
+            T,
+            expand::<T>,
+            fn(&Problem<'_>) -> Result<(Vec<Polynomial<T>>, Accuracy)>
+        )(self)
     }
 }
 
-struct Coefficients<'a, T>(&'a Problem<'a, T>);
+fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<(Vec<Polynomial<T>>, Accuracy)> {
+    problem
+        .limits
+        .run(problem.points, &mut Coefficients(problem, PhantomData))
+}
+
+struct Coefficients<'a, T>(&'a Problem<'a>, PhantomData<T>);
 
 impl<T: Scalar> Task for Coefficients<'_, T> {
     type Output = (Vec<Polynomial<T>>, Accuracy);
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
         let problem = self.0;
-        let (bits, output_bits) = (points.precision(), problem.points.precision());
+        let bits = points.precision();
+        let output_bits = problem.points.precision();
         let mut basis = problem.basis(points, last)?;
         let fits = problem.fits(&mut basis);
-        let mut expansion = Expansion::new(
-            basis.recurrences(),
-            &problem.terms,
-            problem.target_terms(),
-            bits,
-        );
-        let polynomials = (fits
-            .iter()
-            .map(|(fit, _)| expansion.next_polynomial(fit, output_bits)))
-        .collect::<Result<_>>()?;
-        let targets: Vec<_> = problem.target_terms().cloned().collect();
-        let value_error = |mix: &Vec<(usize, W)>| {
-            Magnitude::norm(
-                mix.iter()
-                    .map(|(d, share)| fits[*d].1 * Magnitude::of(share)),
-            )
-        };
-        let value_errors: Vec<_> = mixes(&targets, &basis.recurrences(), bits)
-            .iter()
-            .map(value_error)
-            .collect();
-        let error = basis
-            .error()
-            .max(monomial_error(&basis, &expansion, &value_errors, points))
-            * SAFETY;
+        let targets = problem.target_terms();
+        let mut expansion = Expansion::new(basis.recurrences(), &problem.terms, &targets, bits);
+        let mut polynomials = Vec::with_capacity(fits.len());
+        for (fit, _) in &fits {
+            polynomials.push(expansion.next_polynomial(fit, output_bits)?);
+        }
+        let value_errors = value_errors(&basis, &targets, &fits);
+        let monomial_error = monomial_error(&basis, &expansion, &value_errors, points);
+        let error = basis.error().max(monomial_error) * SAFETY;
         if !last && error.to_f64() > RELIABLE {
             return Err(in_doubt(&problem.terms[problem.terms.len() - 1], bits));
         }
@@ -68,6 +65,22 @@ impl<T: Scalar> Task for Coefficients<'_, T> {
         };
         Ok((polynomials, accuracy))
     }
+}
+
+/// The error in the values of each target's relation at the points.
+fn value_errors<W: Scalar>(
+    basis: &Basis<W>,
+    targets: &[PowerProduct],
+    fits: &[(Vec<W>, Magnitude)],
+) -> Vec<Magnitude> {
+    let mut errors = Vec::with_capacity(targets.len());
+    for mix in &mixes(targets, &basis.recurrences(), basis.bits()) {
+        let parts = mix
+            .iter()
+            .map(|(divisor, share)| fits[*divisor].1 * Magnitude::of(share));
+        errors.push(Magnitude::norm(parts));
+    }
+    errors
 }
 
 /// The worst error of a term at the points, relative to the largest term of its polynomial.

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt;
+use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::batch::{Evaluations, Relations};
@@ -11,7 +12,7 @@ use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::orthogonal::Basis;
-use crate::numbers::scalar::{Scalar, is_in_range};
+use crate::numbers::scalar::{Scalar, is_in_range, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Limits, Task, in_doubt};
 
@@ -58,9 +59,19 @@ impl<T: Scalar, W: Scalar> Questions<T> for Factored<W> {
 }
 
 /// Factors at the first precision above `beyond` that is sure of the basis.
+fn factor<T: Scalar>(problem: &Problem<'_>, beyond: u32) -> Result<Arc<dyn Questions<T>>> {
+    let mut factoring = Factoring {
+        problem,
+        beyond,
+        answers: PhantomData,
+    };
+    problem.limits.run(problem.points, &mut factoring)
+}
+
 struct Factoring<'a, T> {
-    problem: &'a Problem<'a, T>,
+    problem: &'a Problem<'a>,
     beyond: u32,
+    answers: PhantomData<T>,
 }
 
 impl<T: Scalar> Task for Factoring<'_, T> {
@@ -108,7 +119,7 @@ impl Factorizations {
         batch: &EmpiricalPoints<T>,
         targets: usize,
         limits: Limits,
-        problem: impl Fn() -> Result<Problem<'a, T>>,
+        problem: &dyn Fn() -> Result<Problem<'a>>,
     ) -> Result<Evaluations<T>> {
         limits.check_memory::<T>(
             4.0 * batch.count() as f64 * targets as f64,
@@ -121,7 +132,7 @@ impl Factorizations {
     pub fn interpolate<'a, T: Scalar>(
         &self,
         points: &EmpiricalPoints<T>,
-        problem: impl Fn() -> Result<Problem<'a, T>>,
+        problem: &dyn Fn() -> Result<Problem<'a>>,
         source: Source<'_, T>,
     ) -> Result<Polynomial<T>> {
         match source {
@@ -149,7 +160,7 @@ impl Factorizations {
     /// The answer at the first precision that is sure of it, so that earlier calls make no difference.
     fn ask<'a, T: Scalar, R>(
         &self,
-        problem: impl Fn() -> Result<Problem<'a, T>>,
+        problem: &dyn Fn() -> Result<Problem<'a>>,
         question: impl Fn(&dyn Questions<T>) -> Result<R>,
     ) -> Result<R> {
         // The lock is not held during the work, which may itself wait for other threads.
@@ -162,9 +173,12 @@ impl Factorizations {
             let factored: Arc<dyn Questions<T>> = match known {
                 Some(factored) => factored,
                 None => {
-                    let problem = &problem()?;
-                    let factoring = &mut Factoring { problem, beyond };
-                    let factored = problem.limits.run(problem.points, factoring)?;
+                    let factor = precompiled!(
+                        T,
+                        factor::<T>,
+                        fn(&Problem<'_>, u32) -> Result<Arc<dyn Questions<T>>>
+                    );
+                    let factored = factor(&problem()?, beyond)?;
                     let mut stored = stored();
                     if stored.len() == place {
                         stored.push(Box::new(Arc::clone(&factored)));

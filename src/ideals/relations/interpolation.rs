@@ -43,6 +43,14 @@ impl<T> Clone for Source<'_, T> {
 
 impl<T> Copy for Source<'_, T> {}
 
+/// A term of a polynomial, with its coefficient in the working scalar.
+struct Summand<'a, W> {
+    term: &'a PowerProduct,
+    coefficient: W,
+    /// That of the coefficient as given, which `W` may not hold.
+    size: Magnitude,
+}
+
 /// Values at the points, over 2^`exponent`, with the norm of their error on that scale.
 struct Values<W> {
     scaled: Vec<W>,
@@ -68,30 +76,37 @@ impl<W: Scalar> Values<W> {
     }
 
     /// Those of the sum of `terms`, unless a power is beyond the range of `W`.
-    fn of<T: Scalar>(terms: &[(&PowerProduct, &T)], points: &EmpiricalPoints<W>) -> Option<Self> {
-        let (bits, n) = (points.precision(), points.variables());
-        let coordinates = |point: &[W]| point.iter().map(Magnitude::of).collect();
-        let coordinates: Vec<Vec<Magnitude>> = points.iter().map(coordinates).collect();
+    fn of(terms: &[Summand<'_, W>], points: &EmpiricalPoints<W>) -> Option<Self> {
+        let bits = points.precision();
         let mut sums = zeros::<W>(points.count(), bits);
-        let (mut largest, mut error) = (Magnitude::ZERO, Magnitude::ZERO);
-        for &(term, coefficient) in terms {
-            let (mut peaks, mut peak) = (vec![Magnitude::ZERO; n], Magnitude::ZERO);
-            for sizes in &coordinates {
-                let powers = term.factors().map(|(j, a)| (j, sizes[j].pow(a.into())));
-                peak = peak.max(powers.fold(Magnitude::ONE, |product, (j, power)| {
+        let mut largest = Magnitude::ZERO;
+        let mut error = Magnitude::ZERO;
+        for Summand {
+            term,
+            coefficient,
+            size: coefficient_size,
+        } in terms
+        {
+            // The largest power of each variable, and the largest value of the term.
+            let mut peaks = vec![Magnitude::ZERO; points.variables()];
+            let mut peak = Magnitude::ZERO;
+            for point in points {
+                let mut product = Magnitude::ONE;
+                for (j, exponent) in term.factors() {
+                    let power = Magnitude::of(&point[j]).pow(exponent.into());
                     peaks[j] = peaks[j].max(power);
-                    product * power
-                }));
+                    product = product * power;
+                }
+                peak = peak.max(product);
             }
-            let size = peak * Magnitude::of(coefficient);
-            peaks.extend([peak, size, Magnitude::of(coefficient)]);
+            let size = peak * *coefficient_size;
+            peaks.extend([peak, size, *coefficient_size]);
             peaks
                 .iter()
                 .all(|&size| holds::<W>(size, bits))
                 .then_some(())?;
-            let factor: W = widened(coefficient, bits);
             for (sum, point) in sums.iter_mut().zip(points) {
-                sum.add_product(&factor, &term_value(term, point));
+                sum.add_product(coefficient, &term_value(term, point));
             }
             // Each factor is rounded when it is read, and again when it is multiplied in.
             error = error + size * (2.0 * term.degree() as f64 + 2.0);
@@ -127,8 +142,7 @@ pub(super) struct Interpolator<W> {
 impl<W: Scalar> Interpolator<W> {
     pub fn new(basis: &Basis<W>) -> Self {
         let (bits, k) = (basis.bits(), basis.len());
-        let expansion =
-            Expansion::new(basis.recurrences(), basis.terms(), std::iter::empty(), bits);
+        let expansion = Expansion::new(basis.recurrences(), basis.terms(), &[], bits);
         let mut rng = Random::with_seed(0);
         let mut probe = |_| {
             let shares: Vec<W> = (0..k)
@@ -152,18 +166,51 @@ impl<W: Scalar> Interpolator<W> {
         output_bits: u32,
         last: bool,
     ) -> Result<Polynomial<T>> {
-        let (bits, highest) = (points.precision(), &basis.terms()[basis.len() - 1]);
+        let bits = points.precision();
         // Terms of the order ideal are their own normal form.
-        let (own, others): (Vec<_>, Vec<_>) = match source {
-            Source::Values(_) => (Vec::new(), Vec::new()),
-            Source::Polynomial(f) => f
-                .terms()
-                .partition(|(term, _)| self.members.contains_key(term)),
-        };
+        let mut members = Vec::new();
+        let mut others = Vec::new();
         let values = match source {
             Source::Values(values) => Values::given(values, bits),
-            Source::Polynomial(_) => Values::of(&others, points),
+            Source::Polynomial(polynomial) => {
+                for (term, coefficient) in polynomial.terms() {
+                    let list = if self.members.contains_key(term) {
+                        &mut members
+                    } else {
+                        &mut others
+                    };
+                    list.push(Summand {
+                        term,
+                        coefficient: widened(coefficient, bits),
+                        size: Magnitude::of(coefficient),
+                    });
+                }
+                if others.is_empty() && !members.is_empty() {
+                    return Ok(on_all_terms(
+                        polynomial,
+                        basis.terms(),
+                        &self.members,
+                        output_bits,
+                    ));
+                }
+                Values::of(&others, points)
+            }
         };
+        let (monomials, exponent) = self.monomials(basis, values, &members, output_bits, last)?;
+        self.expansion.polynomial(&monomials, exponent, output_bits)
+    }
+
+    /// The coefficients in z that take the `values`, plus the `members`, over the power of two that comes with them.
+    fn monomials(
+        &self,
+        basis: &Basis<W>,
+        values: Option<Values<W>>,
+        members: &[Summand<'_, W>],
+        output_bits: u32,
+        last: bool,
+    ) -> Result<(Vec<W>, i32)> {
+        let bits = basis.bits();
+        let highest = &basis.terms()[basis.len() - 1];
         let Some(Values {
             scaled,
             exponent,
@@ -181,22 +228,10 @@ impl<W: Scalar> Interpolator<W> {
         let shares = inner_products(basis.values(), column(&scaled), bits).into_entries();
         let mut monomials = self.expansion.to_monomials(basis.combination(&shares));
         let error = self.amplification * (basis.error() * SAFETY * length(&scaled) + error);
-        if others.is_empty() && !own.is_empty() {
-            let zero = T::from_f64(0.0, output_bits);
-            let mut terms: Vec<_> = basis
-                .terms()
-                .iter()
-                .map(|term| (Arc::new(term.clone()), zero.clone()))
-                .collect();
-            (own.iter())
-                .for_each(|(term, c)| terms[self.members[*term]].1 = widened(*c, output_bits));
-            terms.reverse();
-            return Ok(Polynomial::from_distinct(points.variables(), terms));
-        }
-        for (term, coefficient) in own {
-            let place = self.members[term];
+        for member in members {
+            let place = self.members[member.term];
             let shift = self.expansion.exponent(place).saturating_sub(exponent);
-            monomials[place] += &narrowed::<W, W>(&widened(coefficient, bits), bits, shift);
+            monomials[place] += &narrowed::<W, W>(&member.coefficient, bits, shift);
         }
         let sizes = self.expansion.sizes(&monomials);
         let smallest = sizes
@@ -222,6 +257,24 @@ impl<W: Scalar> Interpolator<W> {
                 *coefficient = W::from_f64(0.0, bits);
             }
         }
-        self.expansion.polynomial(&monomials, exponent, output_bits)
+        Ok((monomials, exponent))
     }
+}
+
+/// A `polynomial` on the order ideal, with all its `terms` listed, the highest first. `places` has the place of each.
+fn on_all_terms<T: Scalar>(
+    polynomial: &Polynomial<T>,
+    terms: &[PowerProduct],
+    places: &HashMap<PowerProduct, usize>,
+    bits: u32,
+) -> Polynomial<T> {
+    let mut listed = Vec::with_capacity(terms.len());
+    for term in terms {
+        listed.push((Arc::new(term.clone()), T::from_f64(0.0, bits)));
+    }
+    for (term, coefficient) in polynomial.terms() {
+        listed[places[term]].1 = widened(coefficient, bits);
+    }
+    listed.reverse();
+    Polynomial::from_distinct(polynomial.variables(), listed)
 }

@@ -30,33 +30,23 @@ pub(crate) struct Expansion<W> {
 }
 
 impl<W: Scalar> Expansion<W> {
-    pub fn new<'a>(
+    pub fn new(
         axes: Vec<Recurrence<W>>,
-        terms: &'a [PowerProduct],
-        targets: impl Iterator<Item = &'a PowerProduct>,
+        terms: &[PowerProduct],
+        targets: &[PowerProduct],
         bits: u32,
     ) -> Self {
-        let support: Vec<_> = terms.iter().chain(targets).cloned().map(Arc::new).collect();
-        let places: HashMap<&PowerProduct, usize> =
-            support.iter().map(|term| &**term).zip(0..).collect();
-        let quotients = |j| {
-            support
-                .iter()
-                .map(|term| places.get(&term.moved(j, -1)?).copied())
-                .collect()
-        };
-        let scale = |term: &Arc<PowerProduct>| {
-            (
-                size_exponent(term, &axes),
-                power(term, &axes, |axis| axis.reach),
-            )
-        };
+        let support = shared(terms, targets);
+        let mut scales = Vec::with_capacity(support.len());
+        for term in &support {
+            scales.push((size_exponent(term, &axes), power(term, &|j| axes[j].reach)));
+        }
         Self {
             bits,
             members: terms.len(),
-            lower: (0..axes.len()).map(quotients).collect(),
+            lower: quotient_places(&support, axes.len()),
             tables: axes.iter().map(Recurrence::monomial_coefficients).collect(),
-            scales: support.iter().map(scale).collect(),
+            scales,
             support,
             axes,
             tails: Vec::new(),
@@ -77,28 +67,9 @@ impl<W: Scalar> Expansion<W> {
     /// For each term of the order ideal and then each target, the largest |z^term| at the `points`. Where
     /// no point is large on all axes at once, that is far less than on their bounding box.
     pub fn peaks(&self, points: &EmpiricalPoints<W>) -> Vec<Magnitude> {
-        let factors: Vec<Vec<_>> = self
-            .support
-            .iter()
-            .map(|term| term.factors().collect())
-            .collect();
-        let (mut peaks, mut sizes) = (vec![Magnitude::ZERO; factors.len()], Vec::new());
-        for point in points {
-            sizes.clear();
-            sizes.extend(
-                point
-                    .iter()
-                    .zip(&self.axes)
-                    .map(|(x, axis)| Magnitude::of(x).shifted(-axis.size)),
-            );
-            for (peak, own) in peaks.iter_mut().zip(&factors) {
-                *peak = peak.max(
-                    own.iter()
-                        .fold(Magnitude::ONE, |all, &(j, a)| all * sizes[j].pow(a.into())),
-                );
-            }
-        }
-        peaks
+        peaks(&self.support, points.count(), &|p, j| {
+            Magnitude::of(&points.point(p)[j]).shifted(-self.axes[j].size)
+        })
     }
 
     /// The next target's polynomial, given the coefficients of the products after its own.
@@ -107,22 +78,29 @@ impl<W: Scalar> Expansion<W> {
         fit: &[W],
         output_bits: u32,
     ) -> Result<Polynomial<T>> {
-        let own = self.members + self.tails.len();
-        let target = Arc::clone(&self.support[own]);
+        let place = self.push_tail(fit)?;
+        let target = &self.support[place];
+        let tail = &self.tails[place - self.members];
+        let mut terms = vec![(Arc::clone(target), T::from_f64(1.0, output_bits))];
+        terms.append(&mut self.unscaled(tail, self.scales[place].0, target, output_bits)?);
+        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+    }
+
+    /// Expands the next target, and returns its place in the support.
+    fn push_tail(&mut self, fit: &[W]) -> Result<usize> {
+        let place = self.members + self.tails.len();
+        let target = &self.support[place];
         let tail = self
-            .expand(fit, own)
-            .ok_or_else(|| in_doubt(&target, self.bits))?;
-        let largest = self.largest(&tail).max(self.scales[own].1);
+            .expand(fit, place)
+            .ok_or_else(|| in_doubt(target, self.bits))?;
+        let largest = self.largest(&tail).max(self.scales[place].1);
         // Chebyshev's bound on a monic polynomial over an interval.
-        let least = power(&target, &self.axes, |axis| axis.half_range * 0.5);
+        let least = power(target, &|j| self.axes[j].half_range * 0.5);
         self.cancellation = self
             .cancellation
             .max(largest * (tail.len() as f64).sqrt() / least);
-
-        let mut terms = vec![(Arc::clone(&target), T::from_f64(1.0, output_bits))];
-        terms.extend(self.unscaled(&tail, self.scales[own].0, &target, output_bits)?);
         self.tails.push(tail);
-        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+        Ok(place)
     }
 
     /// The polynomial on the order ideal with these coefficients in z, times 2^`exponent`.
@@ -224,16 +202,58 @@ impl<W: Scalar> Expansion<W> {
     }
 }
 
+fn shared(terms: &[PowerProduct], targets: &[PowerProduct]) -> Vec<Arc<PowerProduct>> {
+    terms.iter().chain(targets).cloned().map(Arc::new).collect()
+}
+
+/// For each variable, the place in the `support` of each term's quotient by it.
+fn quotient_places(support: &[Arc<PowerProduct>], variables: usize) -> Vec<Vec<Option<usize>>> {
+    let mut places = HashMap::new();
+    for (place, term) in support.iter().enumerate() {
+        places.insert(&**term, place);
+    }
+    let mut quotients = vec![Vec::new(); variables];
+    for (variable, row) in quotients.iter_mut().enumerate() {
+        for term in support {
+            let quotient = term.moved(variable, -1);
+            row.push(quotient.and_then(|quotient| places.get(&quotient).copied()));
+        }
+    }
+    quotients
+}
+
+/// The largest size of each of the `terms` at `count` points, given that of each point's coordinates.
+fn peaks(
+    terms: &[Arc<PowerProduct>],
+    count: usize,
+    size: &dyn Fn(usize, usize) -> Magnitude,
+) -> Vec<Magnitude> {
+    let factors: Vec<Vec<_>> = terms.iter().map(|term| term.factors().collect()).collect();
+    let mut peaks = vec![Magnitude::ZERO; terms.len()];
+    let mut sizes = vec![Magnitude::ZERO; terms.first().map_or(0, |term| term.variables())];
+    for point in 0..count {
+        for (variable, entry) in sizes.iter_mut().enumerate() {
+            *entry = size(point, variable);
+        }
+        for (peak, factors) in peaks.iter_mut().zip(&factors) {
+            let mut product = Magnitude::ONE;
+            for &(variable, exponent) in factors {
+                product = product * sizes[variable].pow(exponent.into());
+            }
+            *peak = peak.max(product);
+        }
+    }
+    peaks
+}
+
 /// `term` at the point with these coordinates, taking a zero for 1.
-fn power<W>(
-    term: &PowerProduct,
-    axes: &[Recurrence<W>],
-    coordinate: impl Fn(&Recurrence<W>) -> Magnitude,
-) -> Magnitude {
-    let factors = axes.iter().map(coordinate).zip(term.exponents());
-    factors
-        .filter(|&(base, _)| base > Magnitude::ZERO)
-        .fold(Magnitude::ONE, |product, (base, &a)| {
-            product * base.pow(a.into())
-        })
+fn power(term: &PowerProduct, coordinate: &dyn Fn(usize) -> Magnitude) -> Magnitude {
+    let mut product = Magnitude::ONE;
+    for (variable, &exponent) in term.exponents().iter().enumerate() {
+        let base = coordinate(variable);
+        if base > Magnitude::ZERO {
+            product = product * base.pow(exponent.into());
+        }
+    }
+    product
 }

@@ -6,8 +6,8 @@ use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::scalar::{Magnitude, Scalar};
-use crate::points::EmpiricalPoints;
 use crate::points::precision::{Limits, in_doubt};
+use crate::points::{AnyPoints, EmpiricalPoints};
 
 /// A term outside the order ideal. Its relation is the term less its best fit.
 pub(crate) struct Target {
@@ -17,15 +17,15 @@ pub(crate) struct Target {
 }
 
 /// The relations of `targets`. A target's divisors are in its fit or among the targets before.
-pub(crate) struct Problem<'a, T> {
-    /// These give the results their scalar and precision.
-    pub points: &'a EmpiricalPoints<T>,
+pub(crate) struct Problem<'a> {
+    /// These give the results their precision.
+    pub points: &'a dyn AnyPoints,
     pub terms: Vec<PowerProduct>,
     pub targets: Vec<Target>,
     pub limits: Limits,
 }
 
-impl<T: Scalar> Problem<'_, T> {
+impl Problem<'_> {
     /// The basis of the terms, on the `points` of an attempt.
     pub(super) fn basis<W: Scalar>(
         &self,
@@ -63,10 +63,11 @@ impl<T: Scalar> Problem<'_, T> {
     /// For each target, the coefficients of the products after its own, and the error in its values.
     pub(super) fn fits<W: Scalar>(&self, basis: &mut Basis<W>) -> Vec<(Vec<W>, Magnitude)> {
         let mut fits = Vec::with_capacity(self.targets.len());
-        for chunk in self.targets.chunks(basis.block_limit()) {
-            let terms: Vec<_> = chunk.iter().map(|target| target.term.clone()).collect();
+        let all_terms = self.target_terms();
+        let width = basis.block_limit();
+        for (chunk, terms) in self.targets.chunks(width).zip(all_terms.chunks(width)) {
             let shared = chunk.iter().map(|target| target.fitted_by).min();
-            let block = basis.block(&terms, shared.unwrap_or(0));
+            let block = basis.block(terms, shared.unwrap_or(0));
             for (index, target) in chunk.iter().enumerate() {
                 let residual = basis.residual(&block, index, target.fitted_by);
                 let mut fit = residual.coefficients;
@@ -77,7 +78,10 @@ impl<T: Scalar> Problem<'_, T> {
         fits
     }
 
-    pub(super) fn target_terms(&self) -> impl Iterator<Item = &PowerProduct> {
-        self.targets.iter().map(|target| &target.term)
+    pub(super) fn target_terms(&self) -> Vec<PowerProduct> {
+        self.targets
+            .iter()
+            .map(|target| target.term.clone())
+            .collect()
     }
 }

@@ -8,7 +8,7 @@ use super::report::{Decision, Progress, Step};
 use super::search::search;
 use super::settings::Criterion;
 use crate::error::{Error, Result};
-use crate::numbers::scalar::Scalar;
+use crate::numbers::scalar::{Scalar, precompiled};
 use crate::points::EmpiricalPoints;
 
 /// The tolerance is halved this often at most.
@@ -55,6 +55,19 @@ impl Builder {
     ///
     /// If the budget runs out, and as for [`Self::compute`].
     pub fn multiple_with_basis_within<T: Scalar>(
+        &self,
+        points: &EmpiricalPoints<T>,
+        work: u64,
+    ) -> Result<Option<f64>> {
+        let halve = precompiled!(
+            T,
+            Builder::halve_until_basis::<T>,
+            fn(&Builder, &EmpiricalPoints<T>, u64) -> Result<Option<f64>>
+        );
+        halve(self, points, work)
+    }
+
+    fn halve_until_basis<T: Scalar>(
         &self,
         points: &EmpiricalPoints<T>,
         work: u64,

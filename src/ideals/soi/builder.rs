@@ -8,7 +8,7 @@ use super::search::search;
 use super::selection::most_stable;
 use super::settings::{Criterion, Norm, Selection, Settings};
 use crate::algebra::power_product::TermOrder;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 use crate::points::precision::Precision;
@@ -135,8 +135,15 @@ impl Builder {
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<StableOrderIdeal<T>> {
         let run = match self.settings.selection {
-            Selection::TermOrder => search(&self.settings, points, Vec::new(), &mut observer)?,
-            Selection::MostStable => most_stable(&self.settings, points, &mut observer)?,
+            Selection::TermOrder => {
+                search(&self.settings, points.as_any(), Vec::new(), &mut observer)?
+            }
+            Selection::MostStable => {
+                if let Some((first, second)) = points.with_tolerance_times(0.0)?.overlap() {
+                    return Err(Error::RepeatedPoints { first, second });
+                }
+                most_stable(&self.settings, points.as_any(), &mut observer)?
+            }
         };
         StableOrderIdeal::new(run, points, self.settings.limits)
     }

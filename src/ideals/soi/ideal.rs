@@ -8,7 +8,7 @@ use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::border_basis::BorderBasis;
 use crate::ideals::certificate::{Certificate, certify_within};
-use crate::ideals::relations::{Evaluations, Factorizations, Problem, Target};
+use crate::ideals::relations::{Evaluations, Factorizations, Problem};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
@@ -38,18 +38,11 @@ pub struct StableOrderIdeal<T = f64> {
 
 impl<T: Scalar> StableOrderIdeal<T> {
     pub(crate) fn new(run: Run, points: &EmpiricalPoints<T>, limits: Limits) -> Result<Self> {
-        let decided = |decision| {
-            run.steps
-                .iter()
-                .filter(move |step| step.decision == decision)
-                .map(|step| step.term.clone())
-        };
-        let one = std::iter::once(PowerProduct::one(points.variables()));
         Ok(Self {
             points: points.clone(),
             limits,
-            order_ideal: OrderIdeal::new(one.chain(decided(Decision::Accepted)))?,
-            corners: decided(Decision::Corner).collect(),
+            order_ideal: run.order_ideal(points.variables())?,
+            corners: run.terms(Decision::Corner),
             run,
             factorizations: Factorizations::default(),
         })
@@ -175,7 +168,7 @@ impl<T: Scalar> StableOrderIdeal<T> {
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
         let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
-        (self.factorizations).evaluate(&batch, self.corners.len(), self.limits, || {
+        (self.factorizations).evaluate(&batch, self.corners.len(), self.limits, &|| {
             Ok(self.problem())
         })
     }
@@ -196,7 +189,7 @@ impl<T: Scalar> StableOrderIdeal<T> {
     ///
     /// If the work exceeds the builder's memory budget.
     pub fn certify(&self) -> Result<Certificate> {
-        certify_within(&self.order_ideal, &self.points, self.limits)
+        certify_within(&self.order_ideal, self.points.as_any(), self.limits)
     }
 
     /// Computes the border basis on this order ideal, which is stable to first order. A most stable
@@ -223,25 +216,8 @@ impl<T: Scalar> StableOrderIdeal<T> {
         }
     }
 
-    /// Each corner, to be fitted by the terms accepted before it.
-    fn problem(&self) -> Problem<'_, T> {
-        let mut fitted_by = 1;
-        let mut targets = Vec::new();
-        for step in self.steps() {
-            match step.decision {
-                Decision::Accepted => fitted_by += 1,
-                Decision::Corner => targets.push(Target {
-                    term: step.term.clone(),
-                    fitted_by,
-                }),
-            }
-        }
-        let needed = targets.last().map_or(0, |target| target.fitted_by);
-        Problem {
-            points: &self.points,
-            terms: self.order_ideal.terms()[..needed].to_vec(),
-            targets,
-            limits: self.limits,
-        }
+    fn problem(&self) -> Problem<'_> {
+        self.run
+            .problem(&self.order_ideal, self.points.as_any(), self.limits)
     }
 }

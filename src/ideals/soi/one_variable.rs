@@ -15,7 +15,8 @@
 //! proportion to their number.
 
 use crate::numbers::rounding::SAFETY;
-use crate::numbers::scalar::{Magnitude, Scalar, order};
+use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::sorting::sort_numbers;
 use crate::points::EmpiricalPoints;
 
 /// The share that rounding may take of the least gap, and so of the bound.
@@ -24,7 +25,7 @@ const ROUNDING: f64 = 1e-3;
 /// A lower bound on ‖ê‖ in `threshold`s for every power that does not vanish on the points, if rounding allows one.
 pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T) -> Option<f64> {
     let mut sorted: Vec<T> = points.iter().map(|point| point[0].clone()).collect();
-    sorted.sort_unstable_by(order);
+    sort_numbers(&mut sorted);
     let (first, last) = (
         Magnitude::of(sorted.first()?),
         Magnitude::of(sorted.last()?),
@@ -33,9 +34,19 @@ pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T
     let mut gaps = Vec::new();
     for pair in sorted.windows(2) {
         let gap = Magnitude::of(&(pair[1].clone() - &pair[0]));
-        (gap == Magnitude::ZERO || (least < gap && gap < Magnitude::INFINITY)).then_some(())?;
-        gaps.push((gap / Magnitude::of(threshold)).to_f64());
+        let in_thresholds = (gap / Magnitude::of(threshold)).to_f64();
+        let is_resolved = gap == Magnitude::ZERO || (least < gap && gap < Magnitude::INFINITY);
+        let is_in_range = pair[0] == pair[1] || (1e-100..1e100).contains(&in_thresholds);
+        if !(is_resolved && is_in_range) {
+            return None;
+        }
+        gaps.push(in_thresholds);
     }
+    Some(bound_from_gaps(&gaps))
+}
+
+/// 1 / (2B + 2C), for points with these `gaps` between neighbours.
+fn bound_from_gaps(gaps: &[f64]) -> f64 {
     let sums = |gaps: &mut dyn Iterator<Item = &f64>| {
         let (mut distance, mut sum, mut squares) = (0.0_f64, 0.0_f64, 0.0);
         for gap in gaps {
@@ -50,7 +61,7 @@ pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T
         (sum, squares)
     };
     let (mut side, mut square) = (0.0_f64, 0.0_f64);
-    for p in 0..sorted.len() {
+    for p in 0..=gaps.len() {
         let (above, below) = (
             sums(&mut gaps[p..].iter()),
             sums(&mut gaps[..p].iter().rev()),
@@ -60,9 +71,5 @@ pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T
             square.max(above.1 + below.1),
         );
     }
-    let is_in_range = gaps
-        .iter()
-        .zip(sorted.windows(2))
-        .all(|(gap, pair)| pair[0] == pair[1] || (1e-100..1e100).contains(gap));
-    is_in_range.then(|| (1.0 - 2.0 * ROUNDING) / (2.0 * (side + square.sqrt())))
+    (1.0 - 2.0 * ROUNDING) / (2.0 * (side + square.sqrt()))
 }

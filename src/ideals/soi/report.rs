@@ -1,7 +1,12 @@
 //! What a run tells about itself.
 
 use super::settings::Selection;
+use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::power_product::PowerProduct;
+use crate::error::Result;
+use crate::ideals::relations::{Problem, Target};
+use crate::points::AnyPoints;
+use crate::points::precision::Limits;
 
 /// What became of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,6 +93,45 @@ impl Run {
             bits,
             selection: Selection::TermOrder,
             radius: None,
+        }
+    }
+
+    /// The terms that got this `decision`, in the order tried.
+    pub(super) fn terms(&self, decision: Decision) -> Vec<PowerProduct> {
+        let steps = self.steps.iter().filter(|step| step.decision == decision);
+        steps.map(|step| step.term.clone()).collect()
+    }
+
+    pub(super) fn order_ideal(&self, variables: usize) -> Result<OrderIdeal> {
+        let mut terms = self.terms(Decision::Accepted);
+        terms.insert(0, PowerProduct::one(variables));
+        OrderIdeal::new(terms)
+    }
+
+    /// Each corner, to be fitted by the terms of the `order_ideal` that were accepted before it.
+    pub(super) fn problem<'a>(
+        &self,
+        order_ideal: &OrderIdeal,
+        points: &'a dyn AnyPoints,
+        limits: Limits,
+    ) -> Problem<'a> {
+        let mut fitted_by = 1;
+        let mut targets = Vec::new();
+        for step in &self.steps {
+            match step.decision {
+                Decision::Accepted => fitted_by += 1,
+                Decision::Corner => targets.push(Target {
+                    term: step.term.clone(),
+                    fitted_by,
+                }),
+            }
+        }
+        let needed = targets.last().map_or(0, |target| target.fitted_by);
+        Problem {
+            points,
+            terms: order_ideal.terms()[..needed].to_vec(),
+            targets,
+            limits,
         }
     }
 

@@ -12,8 +12,8 @@ use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
 use crate::points::precision::{Task, in_doubt};
+use crate::points::{AnyPoints, EmpiricalPoints};
 
 /// For so few terms in one variable, the loop is quick and gives each a closer bound.
 const FEW_TERMS: usize = 32;
@@ -21,9 +21,9 @@ const FEW_TERMS: usize = 32;
 pub(super) type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// Runs the loop, with more bits from each decision on that is in doubt. It starts with the `known` steps.
-pub(super) fn search<T: Scalar>(
+pub(super) fn search(
     settings: &Settings,
-    points: &EmpiricalPoints<T>,
+    points: &dyn AnyPoints,
     known: Vec<Step>,
     observer: Observer<'_>,
 ) -> Result<Run> {

@@ -9,12 +9,11 @@ use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::ideals::most_stable::choose;
-use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
+use crate::points::AnyPoints;
 
-pub(super) fn most_stable<T: Scalar>(
+pub(super) fn most_stable(
     settings: &Settings,
-    points: &EmpiricalPoints<T>,
+    points: &dyn AnyPoints,
     observer: Observer<'_>,
 ) -> Result<Run> {
     let at_most = points.count();
@@ -35,13 +34,8 @@ pub(super) fn most_stable<T: Scalar>(
             ControlFlow::Continue(())
         })
         .ok()?;
-        let accepted = run
-            .steps
-            .into_iter()
-            .filter(|step| step.decision == Decision::Accepted);
-        let terms: Vec<_> = std::iter::once(PowerProduct::one(points.variables()))
-            .chain(accepted.map(|step| step.term))
-            .collect();
+        let mut terms = run.terms(Decision::Accepted);
+        terms.insert(0, PowerProduct::one(points.variables()));
         (terms.len() == at_most).then_some(terms)
     };
     let chosen = choose(

@@ -48,7 +48,7 @@ impl StoredBasis {
     fn load<T: Scalar>(self) -> Checked<BorderBasis<T>> {
         let (points, limits) = self.points.load::<T>()?;
         let order_ideal = OrderIdeal::new(self.order_ideal)?;
-        let Problem { terms, targets, .. } = border_problem(&order_ideal, &points, limits)?;
+        let Problem { terms, targets, .. } = border_problem(&order_ideal, points.as_any(), limits)?;
         if self.tails.len() != targets.len()
             || self.tails.iter().any(|tail| tail.len() != terms.len())
         {

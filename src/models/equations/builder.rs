@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::gauss_newton::given_span::GivenSpan;
+use super::taubin::degrees::Observer;
 use super::variety::report::{Known, Stop, VarietyProgress};
 use super::variety::result::Variety;
 use super::variety::uncertainty::ErrorBars;
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::models::frame::Framed;
 use crate::models::noise::PointNoise;
 use crate::models::trimming::Trimming;
-use crate::numbers::scalar::Scalar;
+use crate::numbers::scalar::{Scalar, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
 
@@ -163,6 +164,19 @@ impl VarietyBuilder {
         points: &EmpiricalPoints<T>,
         mut observer: impl FnMut(VarietyProgress) -> ControlFlow<()>,
     ) -> Result<Variety<T>> {
+        let find = precompiled!(
+            T,
+            VarietyBuilder::find::<T>,
+            fn(&VarietyBuilder, &EmpiricalPoints<T>, Observer<'_>) -> Result<Variety<T>>
+        );
+        find(self, points, &mut observer)
+    }
+
+    fn find<T: Scalar>(
+        &self,
+        points: &EmpiricalPoints<T>,
+        observer: Observer<'_>,
+    ) -> Result<Variety<T>> {
         Trimming::new(self.outliers, 0.0)?;
         let (points, framed) = self.framed(points)?;
         let span = self
@@ -172,7 +186,7 @@ impl VarietyBuilder {
             .transpose()?;
         let mut found = match span.clone() {
             Some(span) => self.spanned(&framed, span)?,
-            None => self.search(&framed, &mut observer)?,
+            None => self.search(&framed, observer)?,
         };
         if found.stop != Stop::Cancelled {
             found.widen(self.limits);

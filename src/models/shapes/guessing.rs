@@ -6,6 +6,7 @@ use super::pose::{FIRST_SIZE, FIRST_TURN, Pose, Vector, vector};
 use super::view::View;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
+use crate::numbers::sorting::sort_by;
 
 use crate::models::cloud::Cloud;
 use crate::models::statistics::{mean, quantile};
@@ -117,7 +118,7 @@ impl Quest {
             .into_iter()
             .map(|pose| (score(&pose).abs(), pose))
             .collect();
-        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut scored, |a, b| a.0.total_cmp(&b.0));
         starts.extend(
             scored
                 .into_iter()
@@ -129,7 +130,7 @@ impl Quest {
             .into_iter()
             .filter_map(|pose| adjustment.improve(pose, TRIAL))
             .collect();
-        tried.sort_by(|a, b| a.sums.squares.total_cmp(&b.sums.squares));
+        sort_by(&mut tried, |a, b| a.sums.squares.total_cmp(&b.sums.squares));
         if likely == 0 {
             return tried.into_iter().next();
         }

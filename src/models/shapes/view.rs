@@ -1,5 +1,6 @@
 //! Some points, and the linear fits that the starts of the shapes are made of.
 
+use crate::numbers::sorting::sort_by;
 use nalgebra::{DMatrix, Matrix3, SMatrix, SVector};
 
 use super::pose::{Pose, Vector, axes_around};
@@ -56,7 +57,9 @@ pub(crate) fn circle(points: impl Iterator<Item = [f64; 2]>) -> Option<([f64; 2]
 pub(crate) fn principal(matrix: Matrix3<f64>) -> Option<(Vector, Matrix3<f64>)> {
     let eigen = matrix.try_symmetric_eigen(f64::EPSILON, ITERATIONS)?;
     let mut order = [0, 1, 2];
-    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+    sort_by(&mut order, |&a, &b| {
+        eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a])
+    });
     Some((
         order.map(|i| eigen.eigenvalues[i]).into(),
         Matrix3::from_columns(&order.map(|i| eigen.eigenvectors.column(i))),

@@ -2,9 +2,11 @@
 //!
 //! The cuts depend on the sizes alone, so every thread count rounds alike.
 
+use faer::reborrow::ReborrowMut;
 use faer::{MatMut, MatRef};
 
 use super::columns::{Columns, column, column_mut};
+use super::threads::{join, on_a_worker};
 use crate::numbers::scalar::{Scalar, add_matrix_product};
 
 /// The least work, in f64 multiply-adds, that repays waking a thread.
@@ -17,43 +19,28 @@ fn levels<T: Scalar>(work: usize, columns: usize) -> u32 {
     (work / PARALLEL_WORK + 1).ilog2().min(2)
 }
 
-/// Runs both, side by side if there are threads.
-pub(crate) fn join(left: impl FnOnce() + Send, right: impl FnOnce() + Send) {
-    #[cfg(feature = "parallel")]
-    rayon::join(left, right);
-    #[cfg(not(feature = "parallel"))]
-    {
-        left();
-        right();
-    }
-}
-
-/// Runs `task` on one of the threads, if it has `work` enough to share. From there, handing out each
-/// piece costs far less than from outside.
-pub(crate) fn among_threads<T: Scalar, R: Send>(work: usize, task: impl FnOnce() -> R + Send) -> R {
+/// Runs `task` on one of the threads, if it has `work` enough to share with the others.
+pub(crate) fn among_threads<T: Scalar>(work: usize, task: &mut (dyn FnMut() + Send)) {
     if levels::<T>(work, 8) == 0 {
-        return task();
+        task();
+    } else {
+        on_a_worker(task);
     }
-    #[cfg(feature = "parallel")]
-    return rayon::scope(|_| task());
-    #[cfg(not(feature = "parallel"))]
-    task()
 }
 
 /// Applies `action` to every item, on threads if `work` multiply-adds for each are worth it.
 pub(crate) fn for_each<T: Scalar, I: Send>(
     items: &mut [I],
     work: usize,
-    action: &(impl Fn(&mut I) + Sync),
+    action: &(dyn Fn(&mut I) + Sync),
 ) {
     if items.len() < 2 || levels::<T>(items.len() * work, 1) == 0 {
         items.iter_mut().for_each(action);
     } else {
         let (left, right) = items.split_at_mut(items.len() / 2);
-        join(
-            || for_each::<T, I>(left, work, action),
-            || for_each::<T, I>(right, work, action),
-        );
+        join(&mut || for_each::<T, I>(left, work, action), &mut || {
+            for_each::<T, I>(right, work, action)
+        });
     }
 }
 
@@ -74,11 +61,11 @@ pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, 
         if levels == 0 || a.nrows() < 2 {
             return add_matrix_product(out, a, b);
         }
-        let (top, bottom) = out.split_at_row_mut(a.nrows() / 2);
+        let (mut top, mut bottom) = out.split_at_row_mut(a.nrows() / 2);
         let (upper, lower) = a.split_at_row(a.nrows() / 2);
         join(
-            || split(top, upper, b, levels - 1),
-            || split(bottom, lower, b, levels - 1),
+            &mut || split(top.rb_mut(), upper, b, levels - 1),
+            &mut || split(bottom.rb_mut(), lower, b, levels - 1),
         );
     }
     split(

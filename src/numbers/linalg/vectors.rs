@@ -1,7 +1,8 @@
-//! Operations on slices of numbers.
+//! Operations on slices of numbers. Those with many callers are not inlined, to save compiling them at each.
 
 use crate::numbers::scalar::{DoubleDouble, Kernels, Magnitude, Scalar, vectorized};
 
+#[inline(never)]
 pub(crate) fn zeros<T: Scalar>(length: usize, bits: u32) -> Vec<T> {
     vec![T::from_f64(0.0, bits); length]
 }
@@ -37,6 +38,7 @@ pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
     Magnitude::norm(a.iter().filter(|&part| *part != zero).map(Magnitude::of))
 }
 
+#[inline(never)]
 pub(crate) fn scale<T: Scalar>(a: &mut [T], factor: &T) {
     a.iter_mut().for_each(|a| *a *= factor);
 }
@@ -60,6 +62,7 @@ pub(crate) fn add_entrywise<T: Scalar>(y: &mut [T], a: &[T], b: &[T]) {
 }
 
 /// Multiplies each stretch of `weights.len()` entries by `weights`, entry by entry.
+#[inline(never)]
 pub(crate) fn weigh<T: Scalar>(a: &mut [T], weights: &[T]) {
     for stretch in a.chunks_mut(weights.len()) {
         stretch

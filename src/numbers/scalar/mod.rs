@@ -9,6 +9,7 @@ mod magnitude;
 #[cfg(feature = "mpfr")]
 mod mpfr;
 mod operators;
+mod precompiled;
 mod wide;
 
 use std::cmp::Ordering;
@@ -26,6 +27,7 @@ pub(crate) use double_double::DoubleDouble;
 pub(crate) use fixed::{Fixed256, Fixed512, Fixed1024};
 pub(crate) use kernels::{Kernels, add_matrix_product, entries, entries_mut, vectorized};
 pub(crate) use magnitude::Magnitude;
+pub(crate) use precompiled::{copy_with_type, precompiled};
 pub use wide::WideFloat;
 
 /// The precisions, in bits, that the variable-width scalars accept.

@@ -14,17 +14,17 @@ use crate::algebra::exact;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::ideals::orthogonal::Span;
-use crate::numbers::scalar::Scalar;
-use crate::points::EmpiricalPoints;
+use crate::numbers::sorting::sort_by;
 use crate::points::precision::Limits;
+use crate::points::{AnyPoints, EmpiricalPoints};
 use refinement::{STARTS, refine, scattered};
 use slices::slices;
 use surfaces::Surfaces;
 
 /// The nearest guess that passes the check. It may lie beyond the tolerance. If the verdict `is_open`
 /// and the usual starts leave it so, more are tried.
-pub(super) fn nearest_witness<T: Scalar>(
-    points: &EmpiricalPoints<T>,
+pub(super) fn nearest_witness(
+    points: &dyn AnyPoints,
     terms: &[PowerProduct],
     limits: Limits,
     is_open: bool,
@@ -34,10 +34,8 @@ pub(super) fn nearest_witness<T: Scalar>(
         4.0 * (n + 2) as f64 * s as f64 * terms.len().min(s + 1) as f64,
         53,
     )?;
-    let doubles = |values: &[T]| values.iter().map(T::to_f64).collect::<Vec<_>>();
     // The search runs in f64, so it has nothing to offer beyond that range.
-    let rounded = EmpiricalPoints::new(points.iter().map(doubles), doubles(points.tolerance()));
-    let near = rounded.ok().and_then(|rounded| {
+    let near = points.rounded().ok().and_then(|rounded| {
         let span = Span::new(&rounded, terms);
         let nearest = |guesses: Vec<Guess>| {
             guesses
@@ -73,6 +71,6 @@ fn guesses(points: &EmpiricalPoints, terms: &[PowerProduct], span: &Span<f64>) -
         let starts = 0..STARTS.min(terms.len() - 1);
         guesses.extend(starts.flat_map(|start| refine(&surfaces, start)));
     }
-    guesses.sort_by(|a, b| a.radius().total_cmp(&b.radius()));
+    sort_by(&mut guesses, |a, b| a.radius().total_cmp(&b.radius()));
     guesses
 }

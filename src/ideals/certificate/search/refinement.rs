@@ -12,6 +12,7 @@ use crate::ideals::certificate::guess::Guess;
 use crate::ideals::certificate::reweighting::{rounds, view};
 use crate::numbers::linalg::{Dense, in_pieces};
 use crate::numbers::random::Random;
+use crate::numbers::sorting::sort_by;
 
 /// How many of the steepest polynomials are worth starting from.
 pub(super) const STARTS: usize = 4;
@@ -58,7 +59,7 @@ pub(super) fn scattered(surfaces: &Surfaces<'_>, reach: f64) -> Vec<Guess> {
             follow(state, PATIENT).into_iter().take(1)
         });
         best.extend(found.into_iter().flatten());
-        best.sort_by(|a, b| a.radius().total_cmp(&b.radius()));
+        sort_by(&mut best, |a, b| a.radius().total_cmp(&b.radius()));
         if best.first().is_none_or(|best| best.radius() < DECISIVE) {
             break;
         }
@@ -73,7 +74,7 @@ fn follow(mut state: Refinement<'_>, patience: usize) -> Vec<Guess> {
     let mut trials: Vec<Trial> = (0..patience * rounds(shape))
         .map_while(|round| state.advance(round))
         .collect();
-    trials.sort_by(|a, b| a.reach.total_cmp(&b.reach));
+    sort_by(&mut trials, |a, b| a.reach.total_cmp(&b.reach));
     let best = trials.into_iter().take(4);
     best.filter_map(|trial| surfaces.project(trial.products, trial.feet))
         .take(2)

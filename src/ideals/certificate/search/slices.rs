@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::algebra::power_product::PowerProduct;
 use crate::ideals::certificate::guess::{Guess, Shape};
+use crate::numbers::sorting::sort_by;
 use crate::points::EmpiricalPoints;
 
 pub(super) fn slices(
@@ -34,7 +35,7 @@ pub(super) fn slices(
 
 /// At most `degree` numbers that leave the farthest of `values` as near as can be.
 fn roots(mut values: Vec<f64>, degree: usize) -> Option<Vec<f64>> {
-    values.sort_by(f64::total_cmp);
+    sort_by(&mut values, f64::total_cmp);
     let range = values[values.len() - 1] - values[0];
     let (mut narrow, mut wide) = (0.0, range.is_finite().then_some(range)?);
     for _ in 0..60 {

@@ -10,6 +10,7 @@ use crate::ideals::soi::report::{Decision, Step};
 use crate::numbers::linalg::{Columns, add_combinations};
 use crate::numbers::rounding::{LOGARITHM, NBM_TIE};
 use crate::numbers::scalar::Scalar;
+use crate::numbers::sorting::sort_by;
 
 pub(super) fn decide<T: Scalar>(
     context: &Context<'_, T>,
@@ -43,7 +44,9 @@ fn compare<T: Scalar>(system: &System<'_, T>) -> Option<Step> {
         (system.error + system.error * system.steepness * (gradient.len() as f64).sqrt()).to_f64();
     let size = |p: usize| rho[p].to_f64().abs();
     let mut order: Vec<usize> = (0..s).collect();
-    order.sort_by(|&a, &b| (size(b) - reach[b]).total_cmp(&(size(a) - reach[a])));
+    sort_by(&mut order, |&a, &b| {
+        (size(b) - reach[b]).total_cmp(&(size(a) - reach[a]))
+    });
 
     let step = |decision, bound| Step::new(&system.residual.term, decision, bound);
     let mut settled = error.is_finite();

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::models::equations::polynomials::monomials::Monomials;
+use crate::numbers::sorting::sort_by;
 
 /// Jacobi's method converges quadratically, and three variables need some four sweeps.
 const SWEEPS: usize = 10;
@@ -117,7 +118,9 @@ impl Form {
     pub fn principal(&self, rank: usize) -> Principal {
         let (n, (unsorted, vectors)) = (self.b.len(), jacobi(self.a.clone()));
         let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&i, &j| unsorted[j].abs().total_cmp(&unsorted[i].abs()));
+        sort_by(&mut order, |&i, &j| {
+            unsorted[j].abs().total_cmp(&unsorted[i].abs())
+        });
         let values: Vec<f64> = order.iter().map(|&i| unsorted[i]).collect();
         let directions: Vec<DVector<f64>> =
             order.iter().map(|&i| vectors.column(i).into()).collect();

@@ -8,6 +8,7 @@ use super::spectrum::Spectrum;
 use crate::models::trimming::Trimming;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
+use crate::numbers::sorting::sort_by;
 
 use crate::models::statistics::{mean, median, quantile};
 
@@ -154,7 +155,9 @@ fn race(spectrum: &Spectrum<'_>, starts: Vec<Vec<f64>>, share: f64) -> Vec<f64> 
             (0..rounds).try_for_each(|_| attempt.advance(spectrum, share));
             attempt
         });
-        attempts.sort_by(|a, b| a.score.abs().total_cmp(&b.score.abs()));
+        sort_by(&mut attempts, |a, b| {
+            a.score.abs().total_cmp(&b.score.abs())
+        });
         attempts.truncate(attempts.len().div_ceil(4));
     }
     attempts.swap_remove(0).distances

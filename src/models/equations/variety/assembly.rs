@@ -14,6 +14,7 @@ use crate::models::equations::quadrics::quadric::Quadric;
 use crate::models::frame::{Frame, Framed};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::sorting::sort_by;
 use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
 
@@ -216,7 +217,8 @@ impl Found {
                 described.extend(equations.into_iter().map(bare));
             }
         }
-        described.sort_by_key(|own| own.equation.polynomial.degree());
+        let degree = |described: &Described<T>| described.equation.polynomial.degree();
+        sort_by(&mut described, |a, b| degree(a).cmp(&degree(b)));
 
         let (n, is_empty) = (origin.len(), described.is_empty());
         let deviation = |j: usize| {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::models::equations::quadrics::quadric::Quadric;
 use crate::models::frame::Frame;
 use crate::models::statistics::mean;
-use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, narrowed, widened};
+use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, narrowed, precompiled, widened};
 use crate::points::EmpiricalPoints;
 
 /// The equations of lowest degree that one small move of the points satisfies together, fitted by
@@ -82,6 +82,14 @@ impl<T: Scalar> Variety<T> {
     /// The equations as a person would write them, with the digits that the data need.
     #[must_use]
     pub fn readable(&self) -> Vec<Readable> {
+        precompiled!(
+            T,
+            Variety::with_needed_digits,
+            fn(&Variety<T>) -> Vec<Readable>
+        )(self)
+    }
+
+    fn with_needed_digits(&self) -> Vec<Readable> {
         let feet = self.projections.feet().enumerate();
         let kept = feet
             .filter(|(p, _)| self.outliers.binary_search(p).is_err())
@@ -250,7 +258,17 @@ impl<T: Scalar> Variety<T> {
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Projections<T>> {
         let batch = EmpiricalPoints::batch(batch, &self.frame.tolerance)?;
-        Ok((self.surface).project(&self.frame, &batch, &self.frame.cloud(&batch)))
+        let project = precompiled!(
+            T,
+            Variety::project_points,
+            fn(&Variety<T>, &EmpiricalPoints<T>) -> Projections<T>
+        );
+        Ok(project(self, &batch))
+    }
+
+    fn project_points(&self, batch: &EmpiricalPoints<T>) -> Projections<T> {
+        self.surface
+            .project(&self.frame, batch, &self.frame.cloud(batch))
     }
 
     /// The values of the equations at new points: a row for each point, a column for each equation.

@@ -120,8 +120,8 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
     };
     let (mut inverse, mut shift, noise) = (None, None, fit.noise());
     join(
-        || inverse = factor.as_ref().map(|factor| lower_inverse(factor.as_ref())),
-        || shift = bias(fit, &part.fitted()),
+        &mut || inverse = factor.as_ref().map(|factor| lower_inverse(factor.as_ref())),
+        &mut || shift = bias(fit, &part.fitted()),
     );
     let root = |&(family, mix): &(usize, &[f64])| {
         let (change, own) = (

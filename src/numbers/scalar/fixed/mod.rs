@@ -83,10 +83,13 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
         sum.rounded()
     }
 
+    /// The loops over the words are unrolled, so each inlined copy would be slow to compile.
+    #[inline(never)]
     fn plus_product(&self, a: &Self, b: &Self) -> Self {
         self.plus_products(std::iter::once((a, b)))
     }
 
+    #[inline(never)]
     fn plus(&self, other: &Self) -> Self {
         if !(self.is_finite() && other.is_finite()) {
             return Self::NAN;
@@ -97,8 +100,9 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
         sum.rounded()
     }
 
+    #[inline(never)]
     fn times(&self, other: &Self) -> Self {
-        Self::ZERO.plus_product(self, other)
+        Self::ZERO.plus_products(std::iter::once((self, other)))
     }
 
     /// The significand, from a half to 1.

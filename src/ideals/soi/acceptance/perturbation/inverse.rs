@@ -15,7 +15,8 @@ use crate::numbers::linalg::{
     Cholesky, Columns, add_entrywise, add_upper, column, inner_products, negated, reciprocal,
     scale, weigh, zeros,
 };
-use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, order, vectorized};
+use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, vectorized};
+use crate::numbers::sorting::rising_places;
 
 /// The points whose rows of G are held at a time.
 const PIECE: usize = 256;
@@ -59,12 +60,9 @@ fn diagonal<F: Scalar>(matrix: &Columns<F>) -> Option<Vec<Magnitude>> {
 
 impl<F: Scalar> Narrow<F> {
     /// `None` if `F` overflows, or g has no slope at most of the points.
-    fn new<T: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Option<Self> {
-        let residual = operator.system.residual;
-        let (rho, mut normals): (Vec<F>, Vec<F>) = (
-            all_converted(residual.values(), bits),
-            all_converted(residual.gradient(), bits),
-        );
+    fn new(rho: Vec<F>, gradient: Vec<F>, row_scales: Vec<F>) -> Option<Self> {
+        let bits = rho[0].precision();
+        let mut normals = gradient;
         let mut squares = zeros::<F>(rho.len(), bits);
         for slopes in normals.chunks(rho.len()) {
             add_entrywise(&mut squares, slopes, slopes);
@@ -72,12 +70,7 @@ impl<F: Scalar> Narrow<F> {
         if !squares.iter().all(F::is_finite) {
             return None;
         }
-        let typical = Magnitude::of(
-            squares
-                .clone()
-                .select_nth_unstable_by(rho.len() / 2, order)
-                .1,
-        );
+        let typical = Magnitude::of(&squares[rising_places(&squares, 1)[rho.len() / 2]]);
         let least: F = (typical * Magnitude::roundoff(bits).pow(2.0 * FLATTEST)).to_scalar(bits);
         if typical == Magnitude::ZERO || Magnitude::of(&least) == Magnitude::ZERO {
             return None;
@@ -90,7 +83,7 @@ impl<F: Scalar> Narrow<F> {
         weigh(&mut normals, &inverse_slopes);
         Some(Self {
             has_true_slopes: squares.iter().all(|square| *square >= least),
-            row_scales: all_converted(operator.row_scales(), bits),
+            row_scales,
             rho,
             inverse_slopes,
             normals,
@@ -178,9 +171,28 @@ fn subtract_products<F: Scalar>(sums: &mut [F], matrix: &Columns<F>, vector: &[F
 impl<F: Scalar> Inverse<F> {
     /// `None` if `F` overflows, or g has no slope at most of the points.
     pub fn new<T: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Option<Self> {
-        let (basis, narrow) = (operator.system.basis, Narrow::<F>::new(operator, bits)?);
-        let (values, (along, mut turning)) = (narrow.values(basis), narrow.along_and_gram(basis));
-        let mut gram = Columns::zeros(basis.len(), basis.len(), bits);
+        let basis = operator.system.basis;
+        let residual = operator.system.residual;
+        let narrow = Narrow::<F>::new(
+            all_converted(residual.values(), bits),
+            all_converted(residual.gradient(), bits),
+            all_converted(operator.row_scales(), bits),
+        )?;
+        let values = narrow.values(basis);
+        let (along, turning) = narrow.along_and_gram(basis);
+        Self::factored(narrow, values, along, turning)
+    }
+
+    /// Starts from A, U and G Gᵀ.
+    #[inline(never)]
+    fn factored(
+        narrow: Narrow<F>,
+        values: Columns<F>,
+        along: Columns<F>,
+        mut turning: Columns<F>,
+    ) -> Option<Self> {
+        let bits = narrow.bits();
+        let mut gram = Columns::zeros(values.width(), values.width(), bits);
         add_upper(gram.view_mut(), values.view(), values.view());
         let (value_sizes, row_sizes) = (diagonal(&gram)?, diagonal(&turning)?);
         let projection = Cholesky::new(gram, &value_sizes);
@@ -220,9 +232,9 @@ impl<F: Scalar> Inverse<F> {
         self.values.add_combination(vector, &shares);
     }
 
-    /// The multipliers whose move has the effect `right`.
-    pub fn apply<T: Scalar>(&self, operator: &Operator<'_, T>, right: &[T]) -> Vec<T> {
-        let mut y: Vec<F> = all_converted(right, self.inverse_slopes[0].precision());
+    /// y and z, one after the other, for this right-hand side.
+    fn solve(&self, right: Vec<F>) -> Vec<F> {
+        let mut y = right;
         let mut z = y.split_off(self.inverse_slopes.len());
         weigh(&mut y, &self.inverse_slopes);
         self.project(&mut y);
@@ -232,16 +244,19 @@ impl<F: Scalar> Inverse<F> {
             .add_combination(&mut y, negated(column(&z)).column(0));
         self.project(&mut y);
         weigh(&mut y, &self.inverse_slopes);
-
-        let bits = right[0].precision();
-        let widen = |x: &F| {
-            if x.is_finite() {
-                converted(x, bits)
-            } else {
-                T::from_f64(0.0, bits)
+        y.append(&mut z);
+        for entry in &mut y {
+            if !entry.is_finite() {
+                *entry = F::from_f64(0.0, entry.precision());
             }
-        };
-        let mut multipliers: Vec<T> = y.iter().chain(&z).map(widen).collect();
+        }
+        y
+    }
+
+    /// The multipliers whose move has the effect `right`.
+    pub fn apply<T: Scalar>(&self, operator: &Operator<'_, T>, right: &[T]) -> Vec<T> {
+        let solution = self.solve(all_converted(right, self.inverse_slopes[0].precision()));
+        let mut multipliers = all_converted(&solution, right[0].precision());
         operator.project(&mut multipliers);
         multipliers
     }

@@ -45,6 +45,9 @@ impl Outcome {
     }
 }
 
+/// A preconditioner: from the remainder to the multipliers that would about cancel it.
+type Guide<'a, T> = &'a dyn Fn(&[T]) -> Vec<T>;
+
 struct Iteration<'a, T> {
     operator: &'a Operator<'a, T>,
     multipliers: Vec<T>,
@@ -78,7 +81,7 @@ impl<'a, T: Scalar> Iteration<'a, T> {
     }
 
     /// Chooses the next direction from what `guide` makes of the remainder, if anything remains.
-    fn aim(&mut self, guide: impl Fn(&[T]) -> Vec<T>) -> Option<()> {
+    fn aim(&mut self, guide: Guide<'_, T>) -> Option<()> {
         if let Some((step, image)) = self.pending.take() {
             T::add_scaled(&mut self.remainder, &-step, &self.operator.applied(image));
         }
@@ -118,21 +121,25 @@ pub(super) fn first<T: Scalar>(operator: &Operator<'_, T>) -> Multipliers {
     operator.judge(&first, &operator.transposed(&first))
 }
 
-/// Iterates for as long as that promises to be cheaper than forming an inverse in `F`.
-pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome {
+/// Iterates for as long as that promises to be cheaper than forming an inverse in a scalar with this
+/// [`COST`](crate::numbers::scalar::Kernels::COST).
+pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) -> Outcome {
     let (system, mut iteration) = (operator.system, Iteration::new(operator));
     let (k, is_cached) = (
         system.basis.len(),
         system.residual.gradient().len() * system.basis.len() <= CACHED,
     );
-    let terms = if is_cached || F::COST > 1 {
+    let terms = if is_cached || inverse_cost > 1 {
         TERMS_PER_ROUND.0
     } else {
         TERMS_PER_ROUND.1
     };
-    let (rounds, mut last) = (1 + k * F::COST / (terms * T::COST), 0.0);
+    let (rounds, mut last) = (1 + k * inverse_cost / (terms * T::COST), 0.0);
     for round in 0..rounds {
-        let Some(found) = iteration.aim(<[T]>::to_vec).and_then(|()| iteration.step()) else {
+        let Some(found) = iteration
+            .aim(&<[T]>::to_vec)
+            .and_then(|()| iteration.step())
+        else {
             // What may move changes the residual by next to nothing.
             let bound = first(operator).lower_bound();
             return if round == 0 && bound > 1.0 {
@@ -156,7 +163,7 @@ pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome
         let bound = found.lower_bound();
 
         // Gains come in bursts, so only a long way to go at twice the last gain is hopeless.
-        if F::COST == 1 && bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
+        if inverse_cost == 1 && bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
             break;
         }
         last = bound;
@@ -168,14 +175,21 @@ pub(super) fn plain<T: Scalar, F: Scalar>(operator: &Operator<'_, T>) -> Outcome
 pub(super) fn guided<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
     let basis = operator.system.basis;
     let work = basis.values().nrows().saturating_mul(basis.len().pow(2));
-    among_threads::<F, _>(work, || follow_inverse::<T, F>(operator, bits))
+    let mut outcome = Outcome::Open;
+    among_threads::<F>(work, &mut || {
+        if let Some(inverse) = Inverse::<F>::new(operator, bits) {
+            let guide = |right: &[T]| inverse.apply(operator, right);
+            outcome = follow_inverse(operator, &guide, &|| inverse.is_faithful());
+        }
+    });
+    outcome
 }
 
-fn follow_inverse<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
-    let Some(inverse) = Inverse::<F>::new(operator, bits) else {
-        return Outcome::Open;
-    };
-    let guide = |right: &[T]| inverse.apply(operator, right);
+fn follow_inverse<T: Scalar>(
+    operator: &Operator<'_, T>,
+    guide: Guide<'_, T>,
+    is_faithful: &dyn Fn() -> bool,
+) -> Outcome {
     let (mut iteration, mut weakest) = (Iteration::new(operator), None);
     iteration.aim(guide);
     for _ in 0..GUIDED_ROUNDS {
@@ -186,8 +200,8 @@ fn follow_inverse<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -
         let goes_on = iteration.aim(guide).is_some();
         let remainder = Magnitude::of(&iteration.energy).pow(0.5) * 2.0;
         if found.length + remainder < Magnitude::ONE {
-            let weakest = weakest
-                .get_or_insert_with(|| inverse.is_faithful().then(|| probe(operator, guide)));
+            let weakest =
+                weakest.get_or_insert_with(|| is_faithful().then(|| probe(operator, guide)));
             match weakest.map(|weakest| found.upper_bound(remainder, weakest)) {
                 Some(bound) if bound < 1.0 => return Outcome::Below(bound),
                 Some(_) => {}
@@ -202,7 +216,7 @@ fn follow_inverse<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -
 }
 
 /// The multipliers whose move is shortest for its rounding error, by inverse iteration.
-fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: impl Fn(&[T]) -> Vec<T>) -> Multipliers {
+fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: Guide<'_, T>) -> Multipliers {
     let (basis, mut rng) = (operator.system.basis, Random::with_seed(0));
     let (s, bits, errors) = (basis.values().nrows(), basis.bits(), operator.row_errors());
     let weight: T = (errors[1] / errors[0]).to_scalar(bits);

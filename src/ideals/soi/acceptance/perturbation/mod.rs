@@ -28,7 +28,7 @@ use crate::error::Result;
 use crate::ideals::orthogonal::{Basis, Residual};
 use crate::ideals::soi::report::{Decision, Step};
 use crate::numbers::rounding::{SAFETY, TIE};
-use crate::numbers::scalar::{DoubleDouble, Fixed256, Magnitude, Scalar};
+use crate::numbers::scalar::{DoubleDouble, Fixed256, Kernels, Magnitude, Scalar};
 use iteration::Outcome;
 use operator::Operator;
 
@@ -77,20 +77,26 @@ pub(super) fn decide<T: Scalar>(
 
 /// Ways to find multipliers, from cheap to dear, until one settles the term.
 fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
-    let (bits, narrow) = (operator.system.basis.bits(), f64::MANTISSA_DIGITS);
-    let if_wider =
-        |than: u32, way: &dyn Fn() -> Outcome| if bits > than { way() } else { Outcome::Open };
-    if_wider(Fixed256::BITS, &|| in_f64(operator))
+    let bits = operator.system.basis.bits();
+    let mut outcome = Outcome::Open;
+    // The constant conditions keep a way from being compiled for a scalar that is too narrow to take it.
+    if const { *T::PRECISIONS.end() > Fixed256::BITS } && bits > Fixed256::BITS {
+        outcome = in_f64(operator);
+    }
+    outcome = outcome
         .or_else(|| sharpened(context, operator))
-        .or_else(|| iteration::plain::<T, f64>(operator))
-        .or_else(|| iteration::guided::<T, f64>(operator, narrow))
-        .or_else(|| {
-            if_wider(DoubleDouble::BITS, &|| {
-                iteration::guided::<T, DoubleDouble>(operator, DoubleDouble::BITS)
-            })
-        })
-        .or_else(|| if_wider(narrow, &|| iteration::plain::<T, T>(operator)))
-        .or_else(|| if_wider(narrow, &|| iteration::guided::<T, T>(operator, bits)))
+        .or_else(|| iteration::plain(operator, f64::COST))
+        .or_else(|| iteration::guided::<T, f64>(operator, f64::MANTISSA_DIGITS));
+    if const { *T::PRECISIONS.end() > DoubleDouble::BITS } && bits > DoubleDouble::BITS {
+        outcome =
+            outcome.or_else(|| iteration::guided::<T, DoubleDouble>(operator, DoubleDouble::BITS));
+    }
+    if bits > f64::MANTISSA_DIGITS {
+        outcome = outcome
+            .or_else(|| iteration::plain(operator, T::COST))
+            .or_else(|| iteration::guided::<T, T>(operator, bits));
+    }
+    outcome
 }
 
 /// In a large basis, for a term that only the allowance for rounding keeps from being accepted.
@@ -129,7 +135,7 @@ fn in_f64<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
     let (basis, residual) = (basis.rounded::<f64>(bits), residual.rounded::<f64>(bits));
     let system = System::new(&basis, &residual);
     let copy = Operator::new(&system);
-    match iteration::plain::<f64, f64>(&copy).or_else(|| iteration::guided::<f64, f64>(&copy, bits))
+    match iteration::plain(&copy, f64::COST).or_else(|| iteration::guided::<f64, f64>(&copy, bits))
     {
         Outcome::LostInRounding => Outcome::Open,
         outcome => outcome,

@@ -52,7 +52,7 @@ impl<T: Scalar> Normals<T> {
         if !squares.iter().all(T::is_finite) || !Magnitude::INFINITY.gt(&lost) {
             return None;
         }
-        slopes.sort_unstable_by(|a, b| order(&a.0, &b.0));
+        sort_by_slope(&mut slopes);
         let steep = slopes[s - 1].0.max(system.steepness * EXTRA_SLOPE);
 
         let small =
@@ -133,4 +133,9 @@ impl<T: Scalar> Normals<T> {
         }
         across
     }
+}
+
+/// Apart from [`Normals::new`], so that the sort is not compiled for each scalar.
+fn sort_by_slope(slopes: &mut [(Magnitude, usize)]) {
+    slopes.sort_unstable_by(|a, b| order(&a.0, &b.0));
 }

@@ -9,6 +9,7 @@ use crate::ideals::soi::acceptance::system::System;
 use crate::numbers::linalg::{dot, length, weigh};
 use crate::numbers::rounding::{Multipliers, SAFETY};
 use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, all_converted, converted};
+use crate::points::in_scalar;
 
 /// Each round gains the error of the basis as a factor, so that must be well below 1.
 const USABLE: f64 = 0.25;
@@ -30,6 +31,9 @@ pub(super) fn lower_bound<T: Scalar>(
         },
     ) = (system.basis, system.residual);
     let (k, bits, wide_bits) = (basis.len(), basis.bits(), DoubleDouble::BITS);
+    if const { *T::PRECISIONS.start() >= DoubleDouble::BITS } {
+        return None;
+    }
     if bits >= wide_bits
         || context.settings.limits.max_precision < wide_bits
         || context.last
@@ -39,7 +43,7 @@ pub(super) fn lower_bound<T: Scalar>(
     }
     let mut products = context.wide_products.borrow_mut();
     if products.is_none() {
-        let points = context.points.with_precision(wide_bits).ok()?;
+        let points = in_scalar(context.points, wide_bits).ok()?;
         let lengths = Context::new(context.settings, &points, false).thresholds;
         *products = Some(Products::new(&points, &lengths));
     }
