@@ -413,4 +413,29 @@ pub enum Error {
         /// The later.
         second: usize,
     },
+    /// A fraction that was given as a coefficient is none.
+    #[error("the coefficient of {term} has the denominator 0: correct it")]
+    ZeroDenominator {
+        /// Its term.
+        term: String,
+    },
+    /// An exact result needs longer numbers than are supported.
+    #[error(
+        "the exact result needs numbers of more than {limit} digits: use fewer points, shorter coordinates or a lower degree"
+    )]
+    TooManyDigits {
+        /// The most digits that are worked with.
+        limit: u64,
+    },
+    /// The observer stopped a computation that has no partial result.
+    #[error("the computation was cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn too_many_bits(limit: u64) -> Self {
+        Self::TooManyDigits {
+            limit: (limit as f64 * std::f64::consts::LOG10_2) as u64,
+        }
+    }
 }

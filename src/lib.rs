@@ -42,9 +42,13 @@
 //! **Which border basis is the most stable?** [`Selection::MostStable`] chooses s terms for any points
 //! that differ, and proves how far they are stable.
 //!
+//! **What is the ideal of exact points?** [`ExactIdeal`] has the reduced Gröbner basis and the border basis of
+//! [`RationalPoints`], with proven rational coefficients.
+//!
 //! The guide, `docs/guide.md`, leads from each further question to its call.
 //!
-//! The versions of [`nalgebra`], [`approx`] and `rug` that appear in the API are re-exported.
+//! The versions of [`nalgebra`], [`approx`], `rug`, [`BigInt`] and [`BigRational`] that appear in the API are
+//! re-exported.
 //!
 //! # Features
 //!
@@ -58,6 +62,7 @@
 /// Compiles and runs the code in the README and the guide.
 #[cfg(all(doctest, feature = "csv"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/exact.md")]
 #[doc = include_str!("../docs/laws.md")]
 #[doc = include_str!("../docs/shapes.md")]
 struct Manual;
@@ -83,6 +88,7 @@ pub use ideals::border_basis::BorderBasis;
 pub use ideals::certificate::{
     Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface,
 };
+pub use ideals::exact::{ExactBuilder, ExactIdeal, ExactProgress};
 pub use ideals::relations::{Accuracy, Evaluations};
 pub use ideals::soi::{
     Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
@@ -100,6 +106,8 @@ pub use models::noise::{ColumnNoise, PointNoise};
 pub use models::pieces::{Piece, Pieces, PiecesBuilder, PiecesProgress};
 pub use models::shapes::{Geometry, Shape, ShapeBuilder, ShapeKind};
 pub use nalgebra;
+pub use num_bigint::BigInt;
+pub use num_rational::BigRational;
 #[doc(inline)]
 pub use numbers::scalar;
 #[doc(inline)]
@@ -107,9 +115,10 @@ pub use order_ideal::OrderIdeal;
 #[doc(inline)]
 pub use points::EmpiricalPoints;
 pub use points::precision::Precision;
+pub use points::rational::RationalPoints;
 pub use points::thinning::{Thinned, Thinning, thin};
 #[doc(inline)]
-pub use polynomial::{Polynomial, Readable};
+pub use polynomial::{Polynomial, RationalPolynomial, Readable};
 #[doc(inline)]
 pub use power_product::{PowerProduct, TermOrder};
 #[cfg(feature = "mpfr")]

@@ -1,7 +1,6 @@
 //! Terms, order ideals and polynomials, and the matrices of their values.
 
 pub mod evaluation;
-pub(crate) mod exact;
 pub mod first_order;
 pub(crate) mod names;
 pub mod order_ideal;

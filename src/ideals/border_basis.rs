@@ -9,7 +9,8 @@ use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::ideals::relations::{Accuracy, Evaluations, Factorizations, Problem, Source, Target};
+use crate::ideals::relations::{Accuracy, Evaluations, Factorizations, Problem, Source};
+use crate::ideals::target::Target;
 use crate::numbers::scalar::Scalar;
 use crate::points::precision::Limits;
 use crate::points::{AnyPoints, EmpiricalPoints};
@@ -254,9 +255,7 @@ pub(crate) fn border_problem<'a>(
             points: points.count(),
         });
     }
-    let fitted_by = terms.len();
-    let border = order_ideal.border().into_iter();
-    let targets = border.map(|term| Target { term, fitted_by }).collect();
+    let targets = Target::border(order_ideal);
     Ok(Problem {
         points,
         terms,

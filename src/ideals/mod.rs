@@ -4,8 +4,11 @@
 //! `border_basis` turn chosen terms into polynomials, and `certificate` proves stability or breaks it.
 
 pub(crate) mod border_basis;
+mod candidates;
 pub(crate) mod certificate;
+pub(crate) mod exact;
 pub(crate) mod most_stable;
 pub(crate) mod orthogonal;
 pub(crate) mod relations;
 pub(crate) mod soi;
+mod target;

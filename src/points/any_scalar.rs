@@ -63,6 +63,11 @@ impl<T: Scalar> AnyPoints for EmpiricalPoints<T> {
 }
 
 impl dyn AnyPoints {
+    /// Whether every tolerance is zero.
+    pub fn are_exact(&self) -> bool {
+        (0..self.variables()).all(|variable| self.is_exact(variable))
+    }
+
     /// The points themselves, if they are in the scalar `T`.
     pub fn downcast<T: Scalar>(&self) -> Option<&EmpiricalPoints<T>> {
         (self as &dyn Any).downcast_ref()

@@ -73,7 +73,7 @@ impl<C, T: Scalar> Input<'_, C, T> {
 }
 
 /// Checks a `row` with `found` coordinates, where the first has `expected`.
-pub(crate) fn check_row(row: usize, found: usize, expected: usize) -> Result<()> {
+pub(super) fn check_row(row: usize, found: usize, expected: usize) -> Result<()> {
     if expected == 0 {
         Err(Error::NoCoordinates)
     } else if expected > MAX_VARIABLES {

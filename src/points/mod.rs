@@ -7,6 +7,7 @@ mod distance;
 mod input;
 mod overlap;
 pub(crate) mod precision;
+pub(crate) mod rational;
 pub(crate) mod thinning;
 pub(crate) mod tree;
 
@@ -227,6 +228,26 @@ impl<T: Scalar> EmpiricalPoints<T> {
             |points| points,
             fn(&EmpiricalPoints<T>) -> &dyn AnyPoints
         )(self)
+    }
+
+    /// The points at these places, with the same tolerance.
+    pub(crate) fn subset(&self, places: &[usize]) -> Self {
+        let variables = self.variables();
+        let mut coordinates = Vec::with_capacity(places.len() * variables);
+        let mut long_decimals = BTreeMap::new();
+        for &point in places {
+            for place in point * variables..(point + 1) * variables {
+                if let Some(text) = self.long_decimals.get(&place) {
+                    long_decimals.insert(coordinates.len(), text.clone());
+                }
+                coordinates.push(self.coordinates[place].clone());
+            }
+        }
+        Self {
+            coordinates: Arc::new(coordinates),
+            tolerance: self.tolerance.clone(),
+            long_decimals: Arc::new(long_decimals),
+        }
     }
 
     pub(crate) fn point(&self, index: usize) -> &[T] {

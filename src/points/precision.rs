@@ -73,6 +73,10 @@ impl Limits {
         }
     }
 
+    pub fn check_max_precision(&self) -> Result<()> {
+        check_precision::<Widest>(self.max_precision)
+    }
+
     /// The output of the `task` at the first precision that is sure of it.
     pub fn run<K: Task>(&self, points: &dyn AnyPoints, task: &mut K) -> Result<K::Output> {
         let mut output = None;
@@ -89,7 +93,7 @@ impl Limits {
         points: &dyn AnyPoints,
         attempt: &mut dyn FnMut(&dyn AnyPoints, bool) -> Result<()>,
     ) -> Result<()> {
-        check_precision::<Widest>(self.max_precision)?;
+        self.check_max_precision()?;
         let mut bits = points.precision();
         let is_wide = bits > f64::MANTISSA_DIGITS && !points.dropped_significant_digits();
         let widest = if self.precision == Precision::Fixed || is_wide {

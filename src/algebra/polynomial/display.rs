@@ -84,7 +84,7 @@ pub(super) fn write_sum<'a>(
         text += &match factor {
             None => name,
             Some(number) if term.degree() == 0 => number,
-            Some(number) if unclear || number.contains('e') => format!("{number}·{name}"),
+            Some(number) if unclear || number.contains(['e', '/']) => format!("{number}·{name}"),
             Some(number) => number + &name,
         };
     }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod digits;
 mod display;
+mod rational;
 mod readable;
 mod sites;
 mod widening;
@@ -15,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 
+pub use rational::RationalPolynomial;
 pub use readable::Readable;
 pub(crate) use sites::Sites;
 pub(crate) use widening::shifting_bits;

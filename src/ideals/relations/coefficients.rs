@@ -7,6 +7,7 @@ use super::accuracy::{Accuracy, RELIABLE};
 use super::batch::mixes;
 use super::monomials::Expansion;
 use super::problem::Problem;
+use super::rounded::from_exact_relations;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
@@ -29,9 +30,16 @@ impl Problem<'_> {
 }
 
 fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<(Vec<Polynomial<T>>, Accuracy)> {
-    problem
-        .limits
-        .run(problem.points, &mut Coefficients(problem, PhantomData))
+    let in_floats = || {
+        problem
+            .limits
+            .run(problem.points, &mut Coefficients(problem, PhantomData))
+    };
+    if problem.points.are_exact() {
+        from_exact_relations(problem, &in_floats)
+    } else {
+        in_floats()
+    }
 }
 
 struct Coefficients<'a, T>(&'a Problem<'a>, PhantomData<T>);

@@ -7,10 +7,11 @@ mod factored;
 mod interpolation;
 mod monomials;
 mod problem;
+mod rounded;
 
 pub use accuracy::Accuracy;
 pub use batch::Evaluations;
 pub(crate) use factored::Factorizations;
 pub(crate) use interpolation::Source;
 pub(crate) use monomials::Expansion;
-pub(crate) use problem::{Problem, Target};
+pub(crate) use problem::Problem;

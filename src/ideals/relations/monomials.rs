@@ -247,7 +247,7 @@ fn peaks(
 }
 
 /// `term` at the point with these coordinates, taking a zero for 1.
-fn power(term: &PowerProduct, coordinate: &dyn Fn(usize) -> Magnitude) -> Magnitude {
+pub(super) fn power(term: &PowerProduct, coordinate: &dyn Fn(usize) -> Magnitude) -> Magnitude {
     let mut product = Magnitude::ONE;
     for (variable, &exponent) in term.exponents().iter().enumerate() {
         let base = coordinate(variable);

@@ -1,20 +1,14 @@
 //! Which terms are fitted by which, and the fits in the orthonormal basis.
 
 use super::accuracy::RELIABLE;
-use crate::algebra::exact::are_independent;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::exact::are_independent;
 use crate::ideals::orthogonal::Basis;
+use crate::ideals::target::Target;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::precision::{Limits, in_doubt};
 use crate::points::{AnyPoints, EmpiricalPoints};
-
-/// A term outside the order ideal. Its relation is the term less its best fit.
-pub(crate) struct Target {
-    pub term: PowerProduct,
-    /// The fit is by the first so many terms, which form an order ideal.
-    pub fitted_by: usize,
-}
 
 /// The relations of `targets`. A target's divisors are in its fit or among the targets before.
 pub(crate) struct Problem<'a> {

@@ -12,6 +12,7 @@ use crate::ideals::relations::{Evaluations, Factorizations, Problem};
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 use crate::points::precision::Limits;
+use crate::points::rational::RationalPoints;
 
 /// An order ideal whose terms stay independent, to first order, however the points move within
 /// their tolerance.
@@ -73,10 +74,13 @@ impl<T: Scalar> StableOrderIdeal<T> {
         &self.run.steps
     }
 
-    /// Whether there are as many terms as points.
+    /// Whether there are as many terms as points. With every tolerance zero, a repeated point counts once.
     #[must_use]
     pub fn is_quotient_basis(&self) -> bool {
-        self.order_ideal.terms().len() == self.points.count()
+        let terms = self.order_ideal.terms().len();
+        let has_one_each = |points: EmpiricalPoints<T>| points.count() == terms;
+        terms == self.points.count()
+            || (self.points.as_any().are_exact() && self.different_points().is_ok_and(has_one_each))
     }
 
     /// Whether the run went to its end and was not cancelled.
@@ -193,7 +197,8 @@ impl<T: Scalar> StableOrderIdeal<T> {
     }
 
     /// Computes the border basis on this order ideal, which is stable to first order. A most stable
-    /// one always exists, and is stable as far as [`Self::proven_radius`] says.
+    /// one always exists, and is stable as far as [`Self::proven_radius`] says. With every tolerance zero,
+    /// a repeated point counts once.
     ///
     /// ```
     /// use stable_border_basis::{EmpiricalPoints, Error, StableOrderIdeal};
@@ -209,11 +214,21 @@ impl<T: Scalar> StableOrderIdeal<T> {
     /// If two points overlap or there are fewer terms than points, since there is none then, and
     /// as for [`Self::almost_vanishing`].
     pub fn border_basis(&self) -> Result<BorderBasis<T>> {
+        if self.points.as_any().are_exact() {
+            return BorderBasis::within(&self.order_ideal, &self.different_points()?, self.limits);
+        }
         let is_claimed_stable = self.selection() == Selection::TermOrder;
         match is_claimed_stable.then(|| self.points.overlap()).flatten() {
             Some((first, second)) => Err(Error::OverlappingPoints { first, second }),
             None => BorderBasis::within(&self.order_ideal, &self.points, self.limits),
         }
+    }
+
+    /// Of exact points, one that is repeated counts once.
+    fn different_points(&self) -> Result<EmpiricalPoints<T>> {
+        Ok(self
+            .points
+            .subset(RationalPoints::from_empirical(&self.points)?.rows()))
     }
 
     fn problem(&self) -> Problem<'_> {

@@ -3,7 +3,7 @@
 mod acceptance;
 mod advice;
 mod builder;
-mod candidates;
+mod exact;
 mod ideal;
 mod one_variable;
 mod plan;

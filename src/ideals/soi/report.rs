@@ -4,7 +4,8 @@ use super::settings::Selection;
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
-use crate::ideals::relations::{Problem, Target};
+use crate::ideals::relations::Problem;
+use crate::ideals::target::Target;
 use crate::points::AnyPoints;
 use crate::points::precision::Limits;
 

@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 
 use super::acceptance::{Context, decide};
-use super::candidates::Candidates;
+use super::exact::search_exactly;
 use super::one_variable::common_bound;
 use super::plan::Plan;
 use super::report::{Decision, Progress, Run, Step};
 use super::settings::{Criterion, Settings};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
+use crate::ideals::candidates::Candidates;
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::scalar::Scalar;
 use crate::points::precision::{Task, in_doubt};
@@ -27,6 +28,9 @@ pub(super) fn search(
     known: Vec<Step>,
     observer: Observer<'_>,
 ) -> Result<Run> {
+    if points.are_exact() {
+        return search_exactly(settings, points, observer);
+    }
     settings.limits.run(
         points,
         &mut Search {
@@ -141,7 +145,7 @@ impl Search<'_> {
 
         // S1: the order ideal starts as {1}, and the candidates as the variables.
         let one = PowerProduct::one(points.variables());
-        let mut candidates = Candidates::new(self.settings);
+        let mut candidates = Candidates::new(self.settings.term_order, self.settings.max_degree);
         candidates.accept(&one);
         let mut basis = Basis::new(points, room).with_gradients(&context.thresholds);
         basis.extend(&[one], f64::INFINITY);

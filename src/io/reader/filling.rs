@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::fault::{SKIP_BAD_ROWS, at, not_a_number};
+use super::fractions;
 use super::number::{Kind, Marks, labelled, normalized};
 use super::selection::{Columns, Selection};
 use super::settings::Reader;
@@ -235,7 +236,13 @@ impl<'a> Filling<'a> {
 
     fn number<'b>(&self, cell: &'b str, column: usize) -> std::result::Result<Number<'b>, String> {
         let Some(Some(label)) = self.columns.labels.get(column) else {
+            let fraction = || {
+                fractions::normalized(cell)
+                    .filter(|_| self.reader.fractions)
+                    .map(Cow::from)
+            };
             return normalized(cell)
+                .or_else(fraction)
                 .map(|plain| (cell, plain))
                 .ok_or_else(|| not_a_number(cell));
         };

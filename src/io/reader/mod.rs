@@ -8,6 +8,7 @@ mod decode;
 mod delimiter;
 mod fault;
 mod filling;
+mod fractions;
 mod header;
 mod layout;
 mod number;

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::decode;
 use super::fault::unreadable;
 use super::filling::Filling;
+use super::fractions;
 use super::layout::Layout;
 use super::records::{BLANKS, Records, Row, WIDEST};
 use super::scan;
@@ -62,7 +63,11 @@ impl Reader {
             columns,
             first_line,
             skipped,
-        } = Layout::detect(text, self)?;
+        } = if self.fractions {
+            fractions::layout(text, self)?
+        } else {
+            Layout::detect(text, self)?
+        };
         let mut filling = Filling::new(&columns, skipped, self)?;
         let mut records = Records::new(text, first_line, delimiter).holding(self.last_position());
         let (mut row, mut previous_length) = (Row::default(), 0);

@@ -21,6 +21,7 @@ pub struct Reader {
     pub(super) correlation_columns: Vec<String>,
     pub(super) delimiter: Option<u8>,
     pub(super) decimal_comma: bool,
+    pub(super) fractions: bool,
     pub(super) skip: usize,
     pub(super) keep_gaps: bool,
     pub(super) bad_cells_as_gaps: bool,
@@ -38,6 +39,7 @@ impl Default for Reader {
             correlation_columns: Vec::new(),
             delimiter: None,
             decimal_comma: false,
+            fractions: false,
             skip: 0,
             keep_gaps: false,
             bad_cells_as_gaps: false,
@@ -100,6 +102,13 @@ impl Reader {
     /// Says that a comma in a number is its decimal mark, even in one like `1,234`.
     pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
         self.decimal_comma = decimal_comma;
+        self
+    }
+
+    /// Takes a cell such as `3/7` as a number, for [`Table::rational_points`](crate::Table::rational_points). By default it is
+    /// text, as it may be a date or a score.
+    pub fn fractions(mut self, allowed: bool) -> Self {
+        self.fractions = allowed;
         self
     }
 

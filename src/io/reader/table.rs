@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::models::noise::PointNoise;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
+use crate::points::rational::RationalPoints;
 
 /// What stands for a gap among the decimals.
 pub(super) const GAP: &str = "NaN";
@@ -125,7 +126,11 @@ impl Table {
 
     /// The rows in f64, with NaN for each [gap](crate::Reader::keep_gaps).
     pub fn rows(&self) -> impl Iterator<Item = Vec<f64>> {
-        let number = |cell: &str| cell.parse().unwrap_or(f64::NAN);
+        let decimal = |cell: &str| cell.parse().unwrap_or(f64::NAN);
+        let number = move |cell: &str| match cell.split_once('/') {
+            Some((numerator, denominator)) => decimal(numerator) / decimal(denominator),
+            None => decimal(cell),
+        };
         self.cells
             .lines()
             .map(move |line| line.split_ascii_whitespace().map(number).collect())
@@ -162,20 +167,53 @@ impl Table {
     ) -> Result<EmpiricalPoints<T>> {
         let tolerance: Vec<_> = tolerance.into_iter().collect();
         let tolerance: Vec<&str> = tolerance.iter().map(AsRef::as_ref).collect();
-        let rows = self
-            .cells
+        EmpiricalPoints::from_decimals(self.typed_rows(), tolerance, bits)
+            .map_err(|error| self.located(error))
+    }
+
+    /// The rows as exact points.
+    ///
+    /// ```
+    /// use stable_border_basis::Reader;
+    ///
+    /// let table = Reader::new().fractions(true).read("x,y\n1/3,0.1\n2,5\n".as_bytes())?;
+    /// assert_eq!(table.rational_points()?.iter().next().unwrap()[1].to_string(), "1/10");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`RationalPoints::parse`].
+    pub fn rational_points(&self) -> Result<RationalPoints> {
+        RationalPoints::parse(self.typed_rows()).map_err(|error| self.located(error))
+    }
+
+    /// Whether any cell is a [fraction](crate::Reader::fractions), which only [`Self::rational_points`] can hold.
+    #[must_use]
+    pub fn has_fractions(&self) -> bool {
+        self.cells.contains('/')
+    }
+
+    fn typed_rows(&self) -> impl Iterator<Item = Vec<&str>> {
+        self.cells
             .lines()
-            .map(|line| line.split_ascii_whitespace().collect::<Vec<_>>());
-        EmpiricalPoints::from_decimals(rows, tolerance, bits).map_err(|error| match error {
-            Error::InvalidCoordinate { row, column, value } => at(
-                self.origins[row],
-                self.columns[column],
-                match &value[..] {
-                    GAP => "this is a gap, which a point cannot have: read the file without `keep_gaps`".to_owned(),
-                    _ => format!("`{value}` is out of range: rescale the column, or use a wider scalar"),
-                },
-            ),
-            other => other,
-        })
+            .map(|line| line.split_ascii_whitespace().collect())
+    }
+
+    /// An error in a coordinate, with its place in the file.
+    fn located(&self, error: Error) -> Error {
+        let Error::InvalidCoordinate { row, column, value } = error else {
+            return error;
+        };
+        let problem = if value == GAP {
+            "this is a gap, which a point cannot have: read the file without `keep_gaps`".to_owned()
+        } else if value.contains('/') {
+            format!(
+                "`{value}` is a fraction, which no float holds: use `rational_points` or --exact"
+            )
+        } else {
+            format!("`{value}` is out of range: rescale the column, or use a wider scalar")
+        };
+        at(self.origins[row], self.columns[column], problem)
     }
 }

@@ -1,6 +1,7 @@
 //! Saving and loading results with serde. Every number is a decimal string, so no digit is lost.
 
 mod basis;
+mod exact;
 mod ideal;
 mod laws;
 mod pieces;

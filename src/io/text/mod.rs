@@ -5,7 +5,7 @@ mod parse;
 use std::hash::{Hash, Hasher};
 
 use crate::algebra::names::{Names, SUPERSCRIPTS};
-use crate::algebra::polynomial::Polynomial;
+use crate::algebra::polynomial::{Polynomial, RationalPolynomial};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Scalar, check_precision, meant};
@@ -118,13 +118,41 @@ impl Variables {
     /// If the polynomial has another number of variables.
     pub fn plain<T: Scalar>(&self, polynomial: &Polynomial<T>) -> Result<String> {
         // Singular wants a point before an exponent, and takes a whole number for an integer.
-        let number = |digits: &str, exponent: Option<&str>| {
+        let number = |decimal: &str| {
+            let (digits, exponent) = match decimal.split_once('e') {
+                Some((digits, exponent)) => (digits, Some(exponent)),
+                None => (decimal, None),
+            };
             let point = if digits.contains('.') { "" } else { ".0" };
             let exponent =
                 exponent.map(|e| format!("e{}{e}", if e.starts_with('-') { "" } else { "+" }));
             format!("{digits}{point}{}", exponent.unwrap_or_default())
         };
-        self.write(polynomial, "*", number, str::to_owned, |a| format!("**{a}"))
+        self.write(
+            polynomial.variables(),
+            &summands(polynomial),
+            &Notation {
+                number: &number,
+                ..PLAIN
+            },
+        )
+    }
+
+    /// Plain text with whole numbers and fractions, for SymPy or for a Singular ring over the rationals.
+    ///
+    /// ```
+    /// use stable_border_basis::{ExactIdeal, RationalPoints, Variables};
+    ///
+    /// let ideal = ExactIdeal::builder().compute(&RationalPoints::parse([["1/2"], ["3"]])?)?;
+    /// assert_eq!(Variables::new(["t"]).plain_rational(&ideal.groebner_basis()[0])?, "t**2 - 7/2*t + 3/2");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the polynomial has another number of variables.
+    pub fn plain_rational(&self, polynomial: &RationalPolynomial) -> Result<String> {
+        self.write(polynomial.variables(), &polynomial.summands(), &PLAIN)
     }
 
     /// A formula for LaTeX's math mode, with every digit.
@@ -133,60 +161,51 @@ impl Variables {
     ///
     /// If the polynomial has another number of variables.
     pub fn latex<T: Scalar>(&self, polynomial: &Polynomial<T>) -> Result<String> {
-        let number = |digits: &str, exponent: Option<&str>| {
-            exponent.map_or(digits.to_owned(), |e| format!(r"{digits} \cdot 10^{{{e}}}"))
-        };
-        let name = |name: &str| match name.split_at(1) {
-            (letter, "") => letter.to_owned(),
-            (letter, index) if is_simple(name) => format!("{letter}_{{{index}}}"),
-            _ => format!(
-                r"\mathit{{{}}}",
-                name.trim_end_matches('_').replace('_', r"\_")
-            ),
-        };
-        self.write(polynomial, " ", number, name, |a| format!("^{{{a}}}"))
+        self.write(polynomial.variables(), &summands(polynomial), &LATEX)
     }
 
-    fn write<T: Scalar>(
+    /// The same with whole numbers and fractions.
+    ///
+    /// # Errors
+    ///
+    /// If the polynomial has another number of variables.
+    pub fn latex_rational(&self, polynomial: &RationalPolynomial) -> Result<String> {
+        self.write(polynomial.variables(), &polynomial.summands(), &LATEX)
+    }
+
+    fn write(
         &self,
-        polynomial: &Polynomial<T>,
-        times: &str,
-        number: impl Fn(&str, Option<&str>) -> String,
-        name: impl Fn(&str) -> String,
-        raised: impl Fn(u32) -> String,
+        variables: usize,
+        summands: &[Summand<'_>],
+        notation: &Notation<'_>,
     ) -> Result<String> {
-        PowerProduct::one(polynomial.variables()).check_variables(self.names.len())?;
-        let number = |decimal: &str| match decimal.split_once('e') {
-            Some((digits, exponent)) => number(digits, Some(exponent)),
-            None => number(decimal, None),
-        };
-        let power = |(j, a): (usize, u32)| {
-            let name = name(&self.names[j]);
-            let base = match self.origin[j]
-                .as_deref()
-                .map(|origin| origin.strip_prefix('-').ok_or(origin))
-            {
-                Some(Ok(size)) => format!("({name} + {})", number(size)),
-                Some(Err(size)) => format!("({name} - {})", number(size)),
-                None => name,
-            };
-            if a == 1 { base } else { base + &raised(a) }
-        };
+        PowerProduct::one(variables).check_variables(self.names.len())?;
         let mut text = String::new();
-        for summand in polynomial.summands() {
-            text += match (text.is_empty(), summand.negative) {
+        for (term, is_subtracted, size) in summands {
+            text += match (text.is_empty(), is_subtracted) {
                 (true, false) => "",
                 (true, true) => "-",
                 (false, false) => " + ",
                 (false, true) => " - ",
             };
-            let size = summand.size.map(|size| number(&size.to_decimal()));
-            let powers = summand.term.factors().map(power);
-            text += &size
-                .into_iter()
-                .chain(powers)
-                .collect::<Vec<_>>()
-                .join(times);
+            let mut factors = Vec::new();
+            if let Some(size) = size {
+                factors.push((notation.number)(size));
+            }
+            for (variable, exponent) in term.factors() {
+                let mut power = (notation.name)(&self.names[variable]);
+                if let Some(origin) = &self.origin[variable] {
+                    power = match origin.strip_prefix('-') {
+                        Some(size) => format!("({power} + {})", (notation.number)(size)),
+                        None => format!("({power} - {})", (notation.number)(origin)),
+                    };
+                }
+                if exponent > 1 {
+                    power += &(notation.raised)(exponent);
+                }
+                factors.push(power);
+            }
+            text += &factors.join(notation.times);
         }
         Ok(if text.is_empty() {
             "0".to_owned()
@@ -227,6 +246,65 @@ impl Variables {
                 expected: expected.to_owned(),
             }
         })
+    }
+}
+
+/// A term, whether it is subtracted, and its factor unless that goes unwritten.
+type Summand<'a> = (&'a PowerProduct, bool, Option<String>);
+
+fn summands<T: Scalar>(polynomial: &Polynomial<T>) -> Vec<Summand<'_>> {
+    let mut summands = Vec::new();
+    for summand in polynomial.summands() {
+        summands.push((
+            summand.term,
+            summand.negative,
+            summand.size.map(|size| size.to_decimal()),
+        ));
+    }
+    summands
+}
+
+/// How the parts of a polynomial are written.
+struct Notation<'a> {
+    times: &'a str,
+    /// Gets a decimal or a fraction.
+    number: &'a dyn Fn(&str) -> String,
+    name: fn(&str) -> String,
+    raised: fn(u32) -> String,
+}
+
+const PLAIN: Notation<'static> = Notation {
+    times: "*",
+    number: &str::to_owned,
+    name: str::to_owned,
+    raised: |exponent| format!("**{exponent}"),
+};
+
+const LATEX: Notation<'static> = Notation {
+    times: " ",
+    number: &latex_number,
+    name: latex_name,
+    raised: |exponent| format!("^{{{exponent}}}"),
+};
+
+fn latex_number(number: &str) -> String {
+    if let Some((digits, exponent)) = number.split_once('e') {
+        format!(r"{digits} \cdot 10^{{{exponent}}}")
+    } else if let Some((numerator, denominator)) = number.split_once('/') {
+        format!(r"\frac{{{numerator}}}{{{denominator}}}")
+    } else {
+        number.to_owned()
+    }
+}
+
+fn latex_name(name: &str) -> String {
+    match name.split_at(1) {
+        (letter, "") => letter.to_owned(),
+        (letter, index) if is_simple(name) => format!("{letter}_{{{index}}}"),
+        _ => format!(
+            r"\mathit{{{}}}",
+            name.trim_end_matches('_').replace('_', r"\_")
+        ),
     }
 }
 

@@ -19,7 +19,6 @@ impl Magnitude {
         Self(value.log2_abs())
     }
 
-    #[cfg(feature = "serde")]
     pub fn from_log2(exponent: f64) -> Self {
         Self(exponent)
     }

@@ -125,7 +125,7 @@ fn clamp_wide(bits: u32) -> u32 {
 }
 
 /// Whether `text` is a plain decimal whose exponent is small enough to convert promptly.
-fn is_decimal(text: &str) -> bool {
+pub(crate) fn is_decimal(text: &str) -> bool {
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     digits.bytes().any(|byte| byte.is_ascii_digit())
         && digits.parse::<f64>().is_ok()

@@ -1,6 +1,7 @@
 //! What the tests and the benchmarks share.
 #![allow(dead_code, reason = "the benchmarks use only a part")]
 
+pub mod buchberger;
 pub mod dense;
 pub mod expected;
 pub mod generate;

@@ -2,5 +2,6 @@
 
 mod border_basis;
 mod certificate;
+mod exact;
 mod most_stable;
 mod soi;

@@ -10,10 +10,12 @@ use nalgebra::DVector;
 
 use super::guess::Guess;
 use super::witness::Witness;
-use crate::algebra::exact;
+use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
+use crate::ideals::exact::first_relation;
 use crate::ideals::orthogonal::Span;
+use crate::numbers::scalar::{Scalar, WideFloat};
 use crate::numbers::sorting::sort_by;
 use crate::points::precision::Limits;
 use crate::points::{AnyPoints, EmpiricalPoints};
@@ -53,10 +55,31 @@ pub(super) fn nearest_witness(
     if near.as_ref().is_some_and(|near| near.radius() <= 1.0) {
         return Ok(near);
     }
-    let relation = exact::relation(points, terms);
+    let relation = exact_relation(points, terms, limits)?;
     Ok(relation
         .map(|relation| Witness::at_rest(relation, points))
         .or(near))
+}
+
+/// Where no move is allowed, a witness must itself be zero at the points, which only whole coefficients achieve.
+fn exact_relation(
+    points: &dyn AnyPoints,
+    terms: &[PowerProduct],
+    limits: Limits,
+) -> Result<Option<Polynomial<WideFloat>>> {
+    let Some(relation) = first_relation(points, terms, limits)? else {
+        return Ok(None);
+    };
+    let longest = relation
+        .numerators()
+        .map(|(_, numerator)| numerator.bits())
+        .max();
+    // With bits to spare, the decimal of each coefficient has all its digits.
+    let bits = longest.unwrap_or(0) as u32 + 128;
+    if !WideFloat::PRECISIONS.contains(&bits) {
+        return Ok(None);
+    }
+    relation.without_denominator().rounded(bits).map(Some)
 }
 
 /// Guesses, nearest first.

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::settings::Settings;
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 
 /// After so many terms, a degree with fewer than so many is filled up with those that may follow it.
@@ -19,10 +18,10 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(order: TermOrder, max_degree: Option<u32>) -> Self {
         Self {
-            order: settings.term_order,
-            max_degree: settings.max_degree.map_or(u64::MAX, u64::from),
+            order,
+            max_degree: max_degree.map_or(u64::MAX, u64::from),
             ready: Vec::new(),
             support: HashMap::new(),
         }

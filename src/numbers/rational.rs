@@ -1,0 +1,100 @@
+//! Fractions from text, and back to floats.
+
+use std::f64::consts::LOG10_2;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use super::scalar::{Magnitude, Scalar, is_decimal};
+
+/// A decimal such as `-1.5e3`, or a quotient of two such as `3/7`.
+pub(crate) fn parse(text: &str) -> Option<BigRational> {
+    let Some((numerator, denominator)) = text.split_once('/') else {
+        return parse_decimal(text.trim());
+    };
+    let denominator = parse_decimal(denominator.trim())?;
+    if denominator.is_zero() {
+        return None;
+    }
+    Some(parse_decimal(numerator.trim())? / denominator)
+}
+
+fn parse_decimal(text: &str) -> Option<BigRational> {
+    if !is_decimal(text) {
+        return None;
+    }
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let significand: BigInt = format!("{whole}{fraction}").parse().ok()?;
+    let exponent = exponent.parse::<i64>().ok()? - fraction.len() as i64;
+    Some(if exponent < 0 {
+        BigRational::new(significand, power_of_ten(-exponent))
+    } else {
+        BigRational::from(significand * power_of_ten(exponent))
+    })
+}
+
+/// 10^`exponent`, or 1 if that is negative.
+fn power_of_ten(exponent: i64) -> BigInt {
+    BigInt::from(10).pow(exponent.max(0) as u32)
+}
+
+/// The quotient, rounded to so many `bits`, if `T` has the range for it.
+pub(crate) fn rounded<T: Scalar>(numerator: &BigInt, denominator: &BigInt, bits: u32) -> Option<T> {
+    if numerator.is_zero() {
+        return Some(T::from_f64(0.0, bits));
+    }
+    T::from_decimal(&leading_digits(numerator, denominator, bits), bits)
+}
+
+/// A decimal with enough digits of the quotient to round it to so many `bits`.
+fn leading_digits(numerator: &BigInt, denominator: &BigInt, bits: u32) -> String {
+    // A tie between two floats of moderate size has no more decimal digits than they have bits.
+    let size = (numerator.bits() as f64 - denominator.bits() as f64) * LOG10_2;
+    let shift = i64::from(bits) + 2 - size as i64;
+    let scaled = numerator * power_of_ten(shift);
+    let (quotient, remainder) = scaled.div_rem(&(denominator * power_of_ten(-shift)));
+    // A last digit of 1 tells a tie from what lies just beyond it.
+    let last = u8::from(!remainder.is_zero());
+    format!("{quotient}{last}e{}", -shift - 1)
+}
+
+/// The size of a whole number of any length.
+pub(crate) fn magnitude(whole: &BigInt) -> Magnitude {
+    let dropped = whole.bits().saturating_sub(u64::BITS.into());
+    let head = (whole >> dropped).abs().to_f64().unwrap_or(0.0);
+    Magnitude::from_log2(head.log2() + dropped as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotients_round_as_the_division_of_f64_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let numerator = rng.i64(-1 << 53..1 << 53) >> rng.u32(..53);
+            let denominator = 1 + (rng.i64(0..1 << 53) >> rng.u32(..53));
+            let found = rounded(&numerator.into(), &denominator.into(), 53);
+            assert_eq!(found, Some(numerator as f64 / denominator as f64));
+        }
+    }
+
+    #[test]
+    fn decimals_and_fractions_are_read_as_typed() {
+        for (text, fraction) in [
+            ("-.25", "-1/4"),
+            ("+1.e2", "100"),
+            ("6/-4", "-3/2"),
+            ("1e-2 / 0.3", "1/30"),
+        ] {
+            assert_eq!(parse(text).unwrap().to_string(), fraction);
+        }
+        for text in ["", "1/0", "1/2/3", "1_0", "inf", "1e999999", "/2"] {
+            assert_eq!(parse(text), None, "{text}");
+        }
+    }
+}
