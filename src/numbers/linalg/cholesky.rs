@@ -7,13 +7,16 @@ use super::columns::{Columns, column_mut};
 use super::products::add_combinations;
 use super::vectors::{dot, length, reciprocal, weigh};
 use crate::numbers::random::Random;
-use crate::numbers::scalar::{Magnitude, Scalar, entries, entries_mut};
+use crate::numbers::scalar::{DoubleDouble, Kernels, Magnitude, Scalar, entries, entries_mut};
 
 /// Triangles up to this size are solved entry by entry.
 const SMALL: usize = 12;
 
 /// The columns of a symmetric product that are formed at a time.
 const PANEL: usize = 48;
+
+/// The same where the arithmetic is so dear that wide panels only waste entries below the diagonal.
+const NARROW_PANEL: usize = 8;
 
 /// This many roundoffs are added to the scaled diagonal, to keep the matrix positive.
 const RIDGE: f64 = 32.0;
@@ -30,8 +33,13 @@ pub(crate) fn negated<T: Scalar>(a: MatRef<'_, T>) -> Columns<T> {
 
 /// Adds `aᵀ b` to the upper triangle of `out`, and to some entries below it.
 pub(crate) fn add_upper<T: Scalar>(mut out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
-    for start in (0..b.ncols()).step_by(PANEL) {
-        let width = PANEL.min(b.ncols() - start);
+    let panel = if T::COST > DoubleDouble::COST {
+        NARROW_PANEL
+    } else {
+        PANEL
+    };
+    for start in (0..b.ncols()).step_by(panel) {
+        let width = panel.min(b.ncols() - start);
         let block = out.rb_mut().submatrix_mut(0, start, start + width, width);
         add_combinations(
             block,

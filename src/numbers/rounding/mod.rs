@@ -34,6 +34,9 @@ const UNUSUAL_GAP: f64 = 1e-3;
 /// Two coordinates within this many errors of each other may be all that a residual consists of.
 const HIDDEN_GAP: f64 = 64.0 * SAFETY;
 
+/// Clusters of different shapes share fewer moments than this, unless they were designed to.
+const SHARED_MOMENTS: f64 = 8.0;
+
 /// One quantity dwarfs another if it is this much larger: no estimate here is off by that much.
 pub(crate) const DWARFS: f64 = 1e4;
 
@@ -93,6 +96,12 @@ pub(crate) fn is_negligible(error: Magnitude, reach: Magnitude, count: usize) ->
 /// is merely small would be about the square of that pivot.
 pub(crate) fn has_rank_gap(error: Magnitude, pivot: Magnitude, bits: u32) -> bool {
     error / pivot.pow(2.0) < Magnitude::roundoff(bits).pow(0.25)
+}
+
+/// Whether a power of the points' least `relative_size` could lie below the `error`. In clusters of that width, a row
+/// of the system shrinks by another factor of it for each moment that the clusters share.
+pub(crate) fn has_fine_structure(relative_size: Magnitude, error: Magnitude) -> bool {
+    relative_size.pow(SHARED_MOMENTS) < error
 }
 
 /// The share of the largest slope below which dividing by a slope costs more than a sixth of the digits.

@@ -1,6 +1,6 @@
 //! What the tests know of the run that they serve.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use crate::algebra::power_product::PowerProduct;
 use crate::ideals::orthogonal::Products;
@@ -19,6 +19,8 @@ pub(in crate::ideals::soi) struct Context<'a, T> {
     pub thresholds: Vec<T>,
     /// The products at 104 bits, once a term has needed them.
     pub wide_products: RefCell<Option<Products<DoubleDouble>>>,
+    /// Whether the last term that was accepted needed normal equations at the full width.
+    pub is_ill_conditioned: Cell<bool>,
 }
 
 impl<'a, T: Scalar> Context<'a, T> {
@@ -45,6 +47,7 @@ impl<'a, T: Scalar> Context<'a, T> {
             last,
             settings,
             wide_products: RefCell::default(),
+            is_ill_conditioned: Cell::new(false),
             thresholds: tolerance.iter().map(threshold).collect(),
         }
     }

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use crate::common::Sample;
 use crate::common::generate::{FAMILIES, case};
-use stable_border_basis::{Decision, Error, Precision, StableOrderIdeal, Step};
+use stable_border_basis::{
+    Decision, Error, Norm, Precision, StableOrderIdeal, Step, TermOrder, WideFloat,
+};
 
 /// Whether the steps are the reference's, up to its first tie, with bounds that hold.
 fn agrees(steps: &[Step], reference: &[crate::common::dense::DenseStep]) -> bool {
@@ -75,6 +78,55 @@ fn no_precision_gives_a_wrong_answer() {
     assert!(
         wrong.is_empty(),
         "wrong answers (seed, family, bits, right at 1024 bits): {wrong:?}"
+    );
+}
+
+/// Where clusters share moments, a row of C_t is a high power of their width, and yet decides the term.
+#[test]
+fn tight_clusters_get_the_decisions_of_the_dense_reference() {
+    let shapes: [[&[i32]; 2]; 4] = [
+        [&[1, -2, 0], &[-1, 1, 2]],
+        [&[1, -2, 0], &[-1, 2, 0]],
+        [&[0, 4, 5], &[1, 2, 6]],
+        [&[0, 4, 7, 11], &[1, 2, 9, 10]],
+    ];
+    let mut wrong = Vec::new();
+    for decimals in 2..=12 {
+        for (shape, offsets) in shapes.iter().enumerate() {
+            for variables in [1, 2] {
+                let mut rows = Vec::new();
+                for (centre, offsets) in offsets.iter().enumerate() {
+                    for &offset in *offsets {
+                        let x = centre as f64 + f64::from(offset) * 0.1_f64.powi(decimals);
+                        let row = [x, 3.0 - x].map(|x| format!("{x:.*}", decimals as usize));
+                        rows.push(row[..variables].to_vec());
+                    }
+                }
+                let tolerance = vec!["0.1".to_owned(); variables];
+                let sample = Sample { rows, tolerance };
+                let reference =
+                    crate::common::dense::soi(&sample.wide(), TermOrder::DegLex, Norm::Euclidean);
+                let builder = StableOrderIdeal::builder();
+                let automatic = builder.compute(&sample.doubles()).unwrap();
+                let fixed = [53, 128, 256].into_iter().all(|bits| {
+                    match builder
+                        .clone()
+                        .precision(Precision::Fixed)
+                        .compute(&sample.points::<WideFloat>(bits))
+                    {
+                        Ok(ideal) => agrees(ideal.steps(), &reference),
+                        Err(error) => matches!(error, Error::InsufficientPrecision { .. }),
+                    }
+                });
+                if !(agrees(automatic.steps(), &reference) && fixed) {
+                    wrong.push((decimals, shape, variables, fixed));
+                }
+            }
+        }
+    }
+    assert!(
+        wrong.is_empty(),
+        "wrong answers (decimals, shape, variables, right if fixed): {wrong:?}"
     );
 }
 

@@ -8,15 +8,16 @@
 //! [`Normals`] gets one more row, which holds it still.
 
 use super::bracket::Bracket;
+use super::exact_rank::exact_rank;
 use super::normals::Normals;
 use crate::error::Result;
+use crate::ideals::soi::acceptance::context::Context;
 use crate::ideals::soi::acceptance::system::System;
 use crate::numbers::linalg::{
     Columns, MinimalNorm, column, dot, for_each, inner_products, length, weigh, zeros,
 };
 use crate::numbers::rounding::{self, CLEARLY_NOT_ZERO, DWARFS, LOGARITHM, SAFETY};
 use crate::numbers::scalar::{Magnitude, Scalar};
-use crate::points::precision::Limits;
 
 const UNKNOWN: Bracket = Bracket {
     lower: 0.0,
@@ -27,15 +28,16 @@ const UNREACHABLE: Bracket = Bracket {
     upper: f64::INFINITY,
 };
 
-/// Brackets ‖ê‖, stopping once it exceeds 1 unless asked to `measure` it. Only with `exact_axes`
-/// can the system have no solution.
+/// Brackets ‖ê‖, stopping once it exceeds 1 unless asked to `measure` it.
 pub(super) fn solve<T: Scalar>(
+    context: &Context<'_, T>,
     system: &System<'_, T>,
-    exact_axes: bool,
     measure: bool,
-    limits: &Limits,
 ) -> Result<Bracket> {
-    let (basis, bits) = (system.basis, system.basis.bits());
+    let basis = system.basis;
+    let bits = basis.bits();
+    // Only with an exact axis can the system have no solution.
+    let exact_axes = (0..context.points.variables()).any(|j| context.is_exact(j));
     if system.steepness == Magnitude::ZERO {
         return Ok(if exact_axes { UNREACHABLE } else { UNKNOWN });
     }
@@ -48,7 +50,7 @@ pub(super) fn solve<T: Scalar>(
         return Ok(UNKNOWN);
     };
     let extra = normals.extra();
-    limits.check_memory::<T>(
+    context.settings.limits.check_memory::<T>(
         extra.end as f64 * (2 * basis.len() + extra.len()) as f64,
         bits,
     )?;
@@ -66,12 +68,14 @@ pub(super) fn solve<T: Scalar>(
         return Ok(UNKNOWN);
     };
     let mut pivot = Magnitude::ONE;
+    let mut used_rows = 0;
     let error = |total: Magnitude, pivot: Magnitude| {
         row_error * (total / pivot + unprojected) + system.error / normals.flattest
     };
     while let Some(component) = rows.next_component(row_error) {
         total = Magnitude::norm([total, Magnitude::of(&component.amount)]);
         pivot = pivot.min(component.pivot);
+        used_rows += 1;
         let lower = around(total, error(total, pivot)).lower;
         if !measure && lower > 1.0 {
             return Ok(Bracket { lower, ..UNKNOWN });
@@ -83,13 +87,16 @@ pub(super) fn solve<T: Scalar>(
     };
     // Rows at rounding level count as zero only if a clear gap sets them apart from the others,
     // and the points have no fine structure whose powers could hide down there.
+    let relative_size = basis.relative_size().min(system.residual.relative_size);
+    let hides_rows = || {
+        let rank = context.points.count() - basis.len() + used_rows;
+        exact_rank(context.points, basis.terms(), &system.residual.term)
+            .is_some_and(|exact| exact + extra.len() > rank)
+    };
     let gap = rounding::has_rank_gap(row_error, pivot, bits)
         && basis.can_tell_zero()
-        && basis
-            .relative_size()
-            .min(system.residual.relative_size)
-            .pow(2.0)
-            > row_error;
+        && relative_size.pow(2.0) > row_error
+        && !(rounding::has_fine_structure(relative_size, row_error) && hides_rows());
     Ok(match (gap, leftover <= error(total, pivot)) {
         (true, true) => bracket,
         (true, false) if exact_axes && leftover > error(total, pivot) * CLEARLY_NOT_ZERO => {

@@ -151,12 +151,8 @@ pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) 
         if let Some(outcome) = verdict(found) {
             return outcome;
         }
-        let recent = (round == 0)
-            .then(|| recent::multipliers(operator))
-            .flatten();
-        if let Some(bound) = recent
-            .map(Multipliers::lower_bound)
-            .filter(|bound| *bound > 1.0)
+        if round == 0
+            && let Some(bound) = recent::bound_from_few_rows(operator)
         {
             return Outcome::Above(bound);
         }

@@ -12,6 +12,7 @@
 
 mod bracket;
 mod direct;
+mod exact_rank;
 mod inverse;
 mod iteration;
 mod normals;
@@ -66,10 +67,9 @@ pub(super) fn decide<T: Scalar>(
             Outcome::LostInRounding | Outcome::Open => {}
         }
     }
-    let exact_axes = (0..term.variables()).any(|j| context.is_exact(j));
     let second_opinion =
         || resampling::bracket(context, basis.terms(), term)?.settle(term, measure);
-    direct::solve(&system, exact_axes, measure, &context.settings.limits)?
+    direct::solve(context, &system, measure)?
         .settle(term, measure)
         .or_else(|| context.last.then(second_opinion)?)
         .ok_or_else(|| system.in_doubt())
@@ -78,6 +78,13 @@ pub(super) fn decide<T: Scalar>(
 /// Ways to find multipliers, from cheap to dear, until one settles the term.
 fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
     let bits = operator.system.basis.bits();
+    // Once only the dearest way has accepted a term, the narrow ways seldom settle the next ones.
+    if context.is_ill_conditioned.get() {
+        match recent::bound_from_rows(operator, operator.system.basis.len()) {
+            Some(bound) => return Outcome::Above(bound),
+            None => context.is_ill_conditioned.set(false),
+        }
+    }
     let mut outcome = Outcome::Open;
     // The constant conditions keep a way from being compiled for a scalar that is too narrow to take it.
     if const { *T::PRECISIONS.end() > Fixed256::BITS } && bits > Fixed256::BITS {
@@ -94,7 +101,13 @@ fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> O
     if bits > f64::MANTISSA_DIGITS {
         outcome = outcome
             .or_else(|| iteration::plain(operator, T::COST))
-            .or_else(|| iteration::guided::<T, T>(operator, bits));
+            .or_else(|| {
+                let outcome = iteration::guided::<T, T>(operator, bits);
+                context
+                    .is_ill_conditioned
+                    .set(bits > DoubleDouble::BITS && matches!(outcome, Outcome::Above(_)));
+                outcome
+            });
     }
     outcome
 }

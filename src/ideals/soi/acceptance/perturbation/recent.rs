@@ -1,25 +1,36 @@
-//! A bound on ‖ê‖ from y = ρ₀, with the best z on the last few basis vectors.
+//! A bound on ‖ê‖ from y = ρ₀, with the best z on the last basis vectors.
 //!
 //! Along a curve, ρ₀² ∇g oscillates as g does, and so has next to no part along gradients of lower degree. A round
-//! of the iteration reads the whole basis to find that out.
+//! of the iteration reads the whole basis to find that out, where a few vectors are enough. With all of them, this
+//! costs a quarter of an inverse, and comes close to ‖ê‖ once the basis leaves y little freedom.
 
 use super::operator::Operator;
 use crate::numbers::linalg::{Cholesky, Columns, add_upper, column, inner_products, weigh};
-use crate::numbers::rounding::Multipliers;
 use crate::numbers::scalar::{Magnitude, Scalar};
 
-/// The rows of G that are used.
-const ROWS: usize = 8;
+/// The rows of G that the cheap bound uses.
+const FEW_ROWS: usize = 8;
 
-/// It pays once the basis has this many vectors.
-const WORTHWHILE: usize = 16 * ROWS;
+/// The cheap bound pays once the basis has this many vectors.
+const WORTHWHILE: usize = 16 * FEW_ROWS;
 
-pub(super) fn multipliers<T: Scalar>(operator: &Operator<'_, T>) -> Option<Multipliers> {
-    let (basis, residual) = (operator.system.basis, operator.system.residual);
-    let (rho, bits) = (residual.values(), basis.bits());
-    let first = (basis.len() >= WORTHWHILE).then(|| basis.len() - ROWS)?;
-    let mut rows = Columns::<T>::zeros(residual.gradient().len(), ROWS, bits);
-    for i in 0..ROWS {
+/// A lower bound above 1 from the last few rows of G, if they give one.
+pub(super) fn bound_from_few_rows<T: Scalar>(operator: &Operator<'_, T>) -> Option<f64> {
+    if operator.system.basis.len() < WORTHWHILE {
+        return None;
+    }
+    bound_from_rows(operator, FEW_ROWS)
+}
+
+/// The same from the last `count` rows.
+pub(super) fn bound_from_rows<T: Scalar>(operator: &Operator<'_, T>, count: usize) -> Option<f64> {
+    let basis = operator.system.basis;
+    let residual = operator.system.residual;
+    let rho = residual.values();
+    let bits = basis.bits();
+    let first = basis.len() - count;
+    let mut rows = Columns::<T>::zeros(residual.gradient().len(), count, bits);
+    for i in 0..count {
         T::add_scaled(
             rows.column_mut(i),
             &operator.row_scales()[first + i],
@@ -30,9 +41,9 @@ pub(super) fn multipliers<T: Scalar>(operator: &Operator<'_, T>) -> Option<Multi
     let mut moves = residual.gradient().to_vec();
     weigh(&mut moves, rho);
 
-    let mut gram = Columns::zeros(ROWS, ROWS, bits);
+    let mut gram = Columns::zeros(count, count, bits);
     add_upper(gram.view_mut(), rows.view(), rows.view());
-    let sizes: Vec<_> = (0..ROWS)
+    let sizes: Vec<_> = (0..count)
         .map(|i| Magnitude::of(&gram.column(i)[i]))
         .collect();
     sizes
@@ -46,5 +57,6 @@ pub(super) fn multipliers<T: Scalar>(operator: &Operator<'_, T>) -> Option<Multi
         .collect();
     Cholesky::new(gram, &sizes).solve(&mut z);
     rows.add_combination(&mut moves, &z);
-    Some(operator.judge(&[rho, &z].concat(), &moves))
+    let bound = operator.judge(&[rho, &z].concat(), &moves).lower_bound();
+    (bound > 1.0).then_some(bound)
 }

@@ -76,7 +76,7 @@ fn solve<T: Scalar>(
         error: Magnitude::roundoff(basis.bits()) * SAFETY,
         ..System::new(&basis, &residual)
     };
-    direct::solve(&system, false, true, &context.settings.limits)
+    direct::solve(context, &system, true)
         .ok()
         .filter(|found| found.lower.is_finite() && found.upper.is_finite())
 }
