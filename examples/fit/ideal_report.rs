@@ -96,6 +96,13 @@ impl<T: Scalar> Report<'_, T> {
     }
 
     fn equation<W: Scalar>(&self, polynomial: &Polynomial<W>, sign: &str) -> Result<String, Error> {
+        // Exact points leave no digit that could be dropped.
+        let is_zero = |tolerance: &T| *tolerance == T::from_f64(0.0, tolerance.precision());
+        if self.ideal.points().tolerance().iter().all(is_zero)
+            && let Ok(rounded) = polynomial.to_f64()
+        {
+            return Ok(format!("{} {sign} 0", rounded.display(self.names)));
+        }
         Ok(format!(
             "{} {sign} 0",
             polynomial
@@ -206,9 +213,12 @@ impl<T: Scalar> Report<'_, T> {
                 "stable to first order"
             },
             terms.len(),
-            self.terms(terms)
+            listed(terms, self.names)
         ));
-        lines.push(format!("Corners: {}", self.terms(self.ideal.corners())));
+        lines.push(format!(
+            "Corners: {}",
+            listed(self.ideal.corners(), self.names)
+        ));
         lines.extend(radius.map(|radius| match (radius, outward(radius, Ordering::Less)) {
             (f64::INFINITY, _) => "It is proven stable at any multiple of the tolerance.".to_owned(),
             (1.0.., shown) => format!("It is proven stable up to {shown} times the tolerance."),
@@ -248,19 +258,6 @@ impl<T: Scalar> Report<'_, T> {
         Ok(lines.join("\n"))
     }
 
-    fn terms(&self, terms: &[PowerProduct]) -> String {
-        let shown: Vec<_> = terms
-            .iter()
-            .take(SHOWN)
-            .map(|term| term.display(self.names).to_string())
-            .collect();
-        match terms.len() {
-            0 => "none".to_owned(),
-            1..=SHOWN => shown.join(", "),
-            all => format!("{} and {} more", shown.join(", "), all - SHOWN),
-        }
-    }
-
     fn section(
         &self,
         title: &str,
@@ -282,6 +279,20 @@ impl<T: Scalar> Report<'_, T> {
             ));
         }
         Ok(lines)
+    }
+}
+
+/// The first few `terms`.
+pub fn listed(terms: &[PowerProduct], names: &[String]) -> String {
+    let shown: Vec<_> = terms
+        .iter()
+        .take(SHOWN)
+        .map(|term| term.display(names).to_string())
+        .collect();
+    match terms.len() {
+        0 => "none".to_owned(),
+        1..=SHOWN => shown.join(", "),
+        all => format!("{} and {} more", shown.join(", "), all - SHOWN),
     }
 }
 

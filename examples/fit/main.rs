@@ -3,6 +3,7 @@
 mod best;
 mod equations;
 mod equations_report;
+mod exact;
 mod formulas;
 mod ideal;
 mod ideal_report;
@@ -62,6 +63,9 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
             Err(error) if matches!(error.downcast_ref(), Some(Error::CoefficientRange { .. })) => {}
             outcome => return outcome,
         }
+    }
+    if options.exact || table.has_fractions() {
+        return exact::print(options, table, out);
     }
     if options.laws {
         return laws::print(options, table, out);
@@ -202,7 +206,11 @@ fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Wri
         return Err("--plot needs two variables for an order ideal: choose them with --columns, or add --equations".into());
     }
     if options.format == Format::Text {
-        equations::lead(options, table, &points, out)?;
+        if options.has_exact_points() {
+            exact::lead(options, table, out)?;
+        } else {
+            equations::lead(options, table, &points, out)?;
+        }
     }
     ideal::print(options, table, points, out)
 }

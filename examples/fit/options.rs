@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, Laws, LawsBuilder, Norm, Pieces, PiecesBuilder, Polynomial, Precision,
-    Reader, Selection, Shape, ShapeBuilder, ShapeKind, StableOrderIdeal, Table, TermOrder,
-    Thinning, Variables, Variety, VarietyBuilder, WideFloat,
+    Builder, Criterion, ExactBuilder, ExactIdeal, Laws, LawsBuilder, Norm, Pieces, PiecesBuilder,
+    Polynomial, Precision, Reader, Scalar, Selection, Shape, ShapeBuilder, ShapeKind,
+    StableOrderIdeal, Table, TermOrder, Thinning, Variables, Variety, VarietyBuilder, WideFloat,
 };
 
 use crate::Outcome;
@@ -35,6 +35,9 @@ pub struct Options {
     /// Find the equations alone
     #[arg(long, conflicts_with_all = ["certify", "thin"])]
     equations: bool,
+    /// Compute the ideal of the points as typed, with rational coefficients; takes --order and --max-degree
+    #[arg(long, conflicts_with_all = ["tolerance", "equations", "laws", "shape", "pieces", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "points", "plot", "precision", "criterion", "norm"])]
+    pub exact: bool,
     /// Find short laws among the columns of a table
     #[arg(long, conflicts_with_all = ["equations", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
     pub laws: bool,
@@ -113,7 +116,7 @@ pub struct Options {
     pub certify: bool,
     /// Consider no term of a higher total degree
     #[arg(long, value_name = "D")]
-    max_degree: Option<u32>,
+    pub max_degree: Option<u32>,
     /// The most bits that `--precision auto` goes to [default: 4096]
     #[arg(long, value_name = "BITS")]
     max_precision: Option<u32>,
@@ -220,6 +223,7 @@ impl Options {
             .columns(&self.columns)
             .correlation_columns(&self.correlation_columns)
             .decimal_comma(self.decimal_comma)
+            .fractions(self.exact || self.has_exact_points())
             .skip(self.skip)
             .position_only(self.shape.is_some() || self.pieces || self.wants_the_best())
             .keep_gaps(self.laws)
@@ -242,9 +246,20 @@ impl Options {
         !(self.tolerance.is_empty() && self.tolerance_columns.is_empty())
     }
 
+    /// Whether SOI is to run with every tolerance zero.
+    pub fn has_exact_points(&self) -> bool {
+        let is_zero = |text: &String| {
+            WideFloat::from_decimal(text.trim(), 53) == Some(WideFloat::from_f64(0.0, 53))
+        };
+        let is_other_search =
+            self.wants_only_equations() || self.laws || self.pieces || self.shape.is_some();
+        !is_other_search && self.tolerance.iter().all(is_zero)
+    }
+
     /// Whether no flag names a search, or is a setting of one.
     pub fn wants_the_best(&self) -> bool {
         let names_one = self.equations
+            || self.exact
             || self.laws
             || self.pieces
             || self.shape.is_some()
@@ -374,6 +389,24 @@ impl Options {
         })
     }
 
+    fn term_order(&self) -> TermOrder {
+        match self.order {
+            OrderName::Deglex => TermOrder::DegLex,
+            OrderName::Degrevlex => TermOrder::DegRevLex,
+            OrderName::Lex => TermOrder::Lex,
+        }
+    }
+
+    pub fn exact_builder(&self) -> ExactBuilder {
+        let builder = ExactIdeal::builder()
+            .memory_budget(self.budget())
+            .term_order(self.term_order());
+        match self.max_degree {
+            Some(degree) => builder.max_degree(degree),
+            None => builder,
+        }
+    }
+
     pub fn builder(&self) -> Builder {
         let mut builder = StableOrderIdeal::builder()
             .memory_budget(self.budget())
@@ -382,11 +415,7 @@ impl Options {
             } else {
                 Selection::TermOrder
             })
-            .term_order(match self.order {
-                OrderName::Deglex => TermOrder::DegLex,
-                OrderName::Degrevlex => TermOrder::DegRevLex,
-                OrderName::Lex => TermOrder::Lex,
-            })
+            .term_order(self.term_order())
             .criterion(match self.criterion {
                 CriterionName::Soi => Criterion::Soi,
                 CriterionName::Nbm => Criterion::Nbm,

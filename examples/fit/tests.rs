@@ -538,3 +538,44 @@ fn pieces_are_printed_drawn_and_written_row_by_row() {
             .contains("one tolerance")
     );
 }
+
+#[test]
+fn exact_points_get_whole_coefficients_in_every_format() {
+    let file = "u,v\n1/2,2\n3/4,4\n0.5,2\n";
+    let found = fit_json(file, "--exact --order lex");
+    assert_eq!(
+        (&found["points"], &found["corners"]),
+        (&json!(2), &json!([[0, 2], [1, 0]]))
+    );
+    assert_eq!(
+        found["groebner_basis"][1],
+        json!([[[1, 0], "8"], [[0, 1], "-1"], [[0, 0], "-2"]])
+    );
+    assert_eq!(
+        fit(file, "--exact --format plain").unwrap(),
+        "8*u - v - 2\nv**2 - 6*v + 8\n"
+    );
+    assert!(
+        fit(file, "--exact --format latex")
+            .unwrap()
+            .starts_with(r"\[ 8 u - v - 2 = 0 \]")
+    );
+    assert!(
+        fit(file, "--tolerance 0")
+            .unwrap()
+            .contains("2 different points in 3 rows")
+    );
+}
+
+#[test]
+fn at_tolerance_zero_the_text_leads_with_the_exact_answer_and_drops_no_term() {
+    let rows: String = (1..40_i64)
+        .map(|n| format!("{},{}\n", 1000 * n, (1000 * n).pow(3) + 1))
+        .collect();
+    let text = fit(&rows, "--tolerance 0 --max-degree 3").unwrap();
+    let (exact, floats) = text.split_once("The same in floats").unwrap();
+    assert!(
+        exact.contains("x³ − y + 1 = 0") && floats.contains("x³ − y + 1 ≈ 0"),
+        "{text}"
+    );
+}
