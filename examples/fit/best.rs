@@ -102,7 +102,7 @@ fn others(found: &Explanation) -> String {
             Best::Equations,
             found.variety().map(|variety| variety.equations().len()),
         ),
-        (Best::Laws, found.laws().map(|laws| laws.laws().len())),
+        (Best::Laws, found.laws().map(|laws| laws.iter().count())),
         (
             Best::Pieces,
             found.pieces().map(|scene| scene.pieces().len()),

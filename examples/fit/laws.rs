@@ -5,13 +5,13 @@ use std::ops::ControlFlow;
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
-use stable_border_basis::{Closeness, Error, Law, Laws, Table};
+use stable_border_basis::{Closeness, Error, Law, Laws, Table, Variables};
 
 use crate::equations_report::listed;
 use crate::ideal_report::polynomial;
 use crate::options::{Format, Options};
 use crate::rows::{self, Verdict};
-use crate::{Outcome, formulas, plot};
+use crate::{Outcome, plot};
 
 pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
     let spinner = ProgressBar::new_spinner();
@@ -50,21 +50,27 @@ pub fn write(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write)
         Format::Json => writeln!(out, "{}", json(table, laws))?,
         Format::Text => writeln!(out, "{}", text(table, laws, options.has_tolerance()))?,
         format => {
-            let equations: Vec<_> = laws
-                .laws()
-                .iter()
-                .map(|law| law.polynomial().clone())
-                .collect();
-            formulas::write(
-                format,
-                table,
-                &vec![0.0; table.names().len()],
-                &equations,
-                out,
-            )?;
+            for law in laws.iter() {
+                writeln!(out, "{}", equation(table, law, format)?)?;
+            }
         }
     }
     Ok(())
+}
+
+/// With every digit, as plain text or LaTeX.
+fn equation(table: &Table, law: &Law, format: Format) -> Result<String, Error> {
+    let mut variables = Variables::new(table.names());
+    if law.has_logarithms() {
+        variables = variables.with_logarithms();
+    }
+    match format {
+        Format::Latex => Ok(format!(
+            r"\[ {} \approx 0 \]",
+            variables.latex(law.polynomial())?
+        )),
+        _ => variables.plain(law.polynomial()),
+    }
 }
 
 /// Each row with the law that it is furthest from. Its foot has that law's prediction for its subject.
@@ -77,7 +83,7 @@ fn verdicts(table: &Table, laws: &Laws) -> Result<Vec<Verdict>, Error> {
     };
     let (mut all, rows): (Vec<_>, Vec<_>) =
         table.rows().map(|row| (plain(row.clone()), row)).unzip();
-    for (i, law) in laws.laws().iter().enumerate() {
+    for (i, law) in laws.iter().enumerate() {
         let (distances, predictions) = (law.distances(&rows)?, law.predict(&rows)?);
         for (row, verdict) in all.iter_mut().enumerate() {
             if distances[row] > verdict.distance
@@ -124,6 +130,7 @@ pub fn json(table: &Table, laws: &Laws) -> Value {
         "points": table.lines().len(),
         "variables": table.names(),
         "laws": laws.laws().iter().map(each).collect::<Value>(),
+        "log_laws": laws.log_laws().iter().map(each).collect::<Value>(),
         "ties": laws.ties(),
     })
 }
@@ -134,16 +141,16 @@ pub fn text(table: &Table, laws: &Laws, has_tolerance: bool) -> String {
         1 => format!("in the one column of {count} rows"),
         width => format!("among the {width} columns of {count} rows"),
     };
-    let mut lines = vec![match laws.laws().len() {
+    let mut lines = vec![match laws.iter().count() {
         0 => format!("No short law holds {among}."),
         1 => format!("1 law holds {among}:"),
         several => format!("{several} laws hold {among}:"),
     }];
-    for law in laws.laws() {
+    for law in laws.iter() {
         lines.push(format!("\n  {}", law.formula(names)));
         lines.push(format!(
             "    As an equation: {} ≈ 0",
-            law.readable().display(names)
+            law.readable().display(&law.variable_names(names))
         ));
         let closeness = match law.closeness() {
             Closeness::Rounding if has_tolerance => "within the tolerance".to_owned(),

@@ -107,7 +107,7 @@ fn laws_despite_gaps(
     };
     let Some(found) = Laws::find(table.rows())
         .ok()
-        .filter(|found| !found.laws().is_empty())
+        .filter(|found| !found.is_empty())
     else {
         return Ok(None);
     };

@@ -41,6 +41,9 @@ pub struct Options {
     /// Find short laws among the columns of a table
     #[arg(long, conflicts_with_all = ["equations", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
     pub laws: bool,
+    /// With --laws: look only for a law of this column, by name or by position from 1, and solve it for that
+    #[arg(long, value_name = "COLUMN", requires = "laws")]
+    pub solve_for: Option<String>,
     /// Fit one line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus
     #[arg(long, value_name = "KIND", conflicts_with_all = ["equations", "laws", "span", "simplify", "certify", "thin", "most_stable", "max_degree"])]
     pub shape: Option<ShapeKind>,
@@ -319,11 +322,31 @@ impl Options {
     }
 
     pub fn laws_builder(&self, table: &Table) -> Outcome<LawsBuilder> {
-        let builder = Laws::builder().memory_budget(self.budget());
-        match self.tolerance.is_empty() {
-            true => Ok(builder),
-            false => Ok(builder.tolerances(self.tolerance_numbers(table)?)),
+        let mut builder = Laws::builder().memory_budget(self.budget());
+        if !self.tolerance.is_empty() {
+            builder = builder.tolerances(self.tolerance_numbers(table)?);
         }
+        if let Some(name) = &self.solve_for {
+            let names = table.names();
+            let by_position = || {
+                name.parse::<usize>()
+                    .ok()?
+                    .checked_sub(1)
+                    .filter(|&place| place < names.len())
+            };
+            let column = names
+                .iter()
+                .position(|known| known == name)
+                .or_else(by_position);
+            let unknown = || {
+                format!(
+                    "--solve-for: there is no column `{name}` of numbers; choose one of {}",
+                    names.join(", ")
+                )
+            };
+            builder = builder.solve_for(column.ok_or_else(unknown)?);
+        }
+        Ok(builder)
     }
 
     pub fn pieces_builder(&self, table: &Table) -> Outcome<PiecesBuilder> {

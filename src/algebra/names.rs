@@ -42,11 +42,7 @@ impl Names {
     /// Variables past the last of the `given` names keep their defaults. A name that could be read as
     /// anything else, such as `2θ` or `a*b`, goes between backticks.
     pub fn new(given: &[impl AsRef<str>], variables: usize) -> Self {
-        let name = |j: usize| match given.get(j) {
-            Some(name) => name.as_ref().to_owned(),
-            None => default_name(j, variables),
-        };
-        let names = distinct((0..variables).map(name).collect());
+        let names = Self::plain(given, variables);
         let is_power = |name: &str| {
             let mut bases = name
                 .match_indices(SUPERSCRIPTS)
@@ -70,6 +66,15 @@ impl Names {
             times: if are_letters { "" } else { "·" },
             written,
         }
+    }
+
+    /// The `given` names and then the defaults, made distinct.
+    pub fn plain(given: &[impl AsRef<str>], variables: usize) -> Vec<String> {
+        let name = |j: usize| match given.get(j) {
+            Some(name) => name.as_ref().to_owned(),
+            None => default_name(j, variables),
+        };
+        distinct((0..variables).map(name).collect())
     }
 
     /// With a dot between any two factors.

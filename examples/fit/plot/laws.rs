@@ -16,13 +16,13 @@ const PANELS: (usize, usize) = (12, 3);
 const DECADES: f64 = 300.0;
 
 pub fn draw(path: &Path, table: &Table, laws: &Laws) -> Outcome<()> {
-    let count = laws.laws().len().clamp(1, PANELS.0);
+    let count = laws.iter().count().clamp(1, PANELS.0);
     let (across, down) = (count.min(PANELS.1), count.div_ceil(PANELS.1));
     picture(path, (480 * across as u32, 460 * down as u32), |area| {
-        if laws.laws().is_empty() {
+        if laws.is_empty() {
             area.titled("no short law", TITLE)?;
         }
-        for (law, panel) in laws.laws().iter().zip(area.split_evenly((down, across))) {
+        for (law, panel) in laws.iter().zip(area.split_evenly((down, across))) {
             against_prediction(&panel, table, law)?;
         }
         Ok(())

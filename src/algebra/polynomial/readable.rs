@@ -46,7 +46,7 @@ fn sign_and_size(value: &DBig) -> (bool, String) {
 impl Readable {
     /// Each term comes with its coefficient and the step that it is rounded to.
     pub(crate) fn with_steps(
-        variables: usize,
+        origin: &[f64],
         terms: impl Iterator<Item = (PowerProduct, f64, f64)>,
     ) -> Self {
         let short = |(term, coefficient, step): (PowerProduct, f64, f64)| {
@@ -54,7 +54,10 @@ impl Readable {
             Some((term, exact(&rounded_to(&coefficient, step).to_decimal())?))
         };
         Self {
-            origin: vec![DBig::ZERO; variables],
+            origin: origin
+                .iter()
+                .map(|x| exact(&x.to_decimal()).unwrap_or(DBig::ZERO))
+                .collect(),
             summands: terms.filter_map(short).collect(),
         }
     }

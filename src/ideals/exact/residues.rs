@@ -41,13 +41,10 @@ impl Residues {
         let mut values = vec![1.0; self.count()];
         for (variable, exponent) in term.factors() {
             for (point, value) in values.iter_mut().enumerate() {
-                let mut square = self.coordinates.column(point)[variable];
-                for bit in 0..=exponent.ilog2() {
-                    if exponent >> bit & 1 == 1 {
-                        *value = self.prime.multiply(*value, square);
-                    }
-                    square = self.prime.multiply(square, square);
-                }
+                let power = self
+                    .prime
+                    .power(self.coordinates.column(point)[variable], exponent);
+                *value = self.prime.multiply(*value, power);
             }
         }
         values

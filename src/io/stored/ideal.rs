@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use serde::de::value::MapAccessDeserializer;
-use serde::de::{self, MapAccess, SeqAccess, Visitor};
+use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::points::StoredPoints;
-use super::{Checked, Format, stored_as};
+use super::{Checked, Format, next_field, stored_as};
 use crate::ideals::soi::Run;
 use crate::{Decision, PowerProduct, Scalar, Selection, StableOrderIdeal, Step};
 
@@ -93,23 +93,16 @@ impl<'de> Visitor<'de> for IdealVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<StoredIdeal, A::Error> {
-        fn next<'de, A: SeqAccess<'de>, F: Deserialize<'de>>(
-            fields: &mut A,
-        ) -> Result<F, A::Error> {
-            fields
-                .next_element()?
-                .ok_or_else(|| de::Error::custom("a field is missing"))
-        }
-        let format: Format<1, 3> = next(&mut fields)?;
+        let format: Format<1, 3> = next_field(&mut fields)?;
         Ok(StoredIdeal {
-            points: next(&mut fields)?,
-            steps: next(&mut fields)?,
-            complete: next(&mut fields)?,
-            precision: next(&mut fields)?,
+            points: next_field(&mut fields)?,
+            steps: next_field(&mut fields)?,
+            complete: next_field(&mut fields)?,
+            precision: next_field(&mut fields)?,
             search: if format.0 == 1 {
                 None
             } else {
-                next(&mut fields)?
+                next_field(&mut fields)?
             },
             format,
         })

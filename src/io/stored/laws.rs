@@ -1,9 +1,14 @@
-//! A [`Law`], format 4, and [`Laws`], format 5.
+//! A [`Law`], format 4, and [`Laws`], format 5. A law with a logarithm or an origin has format 9.
 
-use serde::{Deserialize, Serialize};
+use std::fmt;
+
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::variety::{StoredErrors, StoredPolynomial};
-use super::{Checked, Format, decimals, numbers, require, stored_plainly};
+use super::{Checked, Format, decimals, next_field, numbers, require, stored_plainly};
+use crate::models::laws::written::{Written, can_shift};
 use crate::models::laws::{Closeness, Law, Laws};
 use crate::models::noise::{ColumnNoise, Rounding};
 use crate::numbers::scalar::Scalar;
@@ -12,8 +17,10 @@ use crate::numbers::scalar::Scalar;
 const HIGHEST_EXPONENT: u32 = 1000;
 
 #[derive(Serialize, Deserialize)]
-struct StoredLaw {
-    format: Format<4>,
+#[serde(rename = "StoredLaw")]
+struct LawFields {
+    format: Format<4, 9>,
+    /// In the columns less their origin, and in format 9 perhaps in their logarithms too.
     polynomial: StoredPolynomial,
     error_bars: StoredErrors,
     subject: usize,
@@ -25,9 +32,83 @@ struct StoredLaw {
     limit: String,
     rows: usize,
     outliers: Vec<usize>,
+    /// Only in format 9.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    origin: Vec<String>,
+}
+
+/// Encodings without the names of fields must be told by the format whether there is an origin.
+#[derive(Serialize)]
+#[serde(transparent)]
+struct StoredLaw(LawFields);
+
+impl<'de> Deserialize<'de> for StoredLaw {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const FIELDS: &[&str] = &[
+            "format",
+            "polynomial",
+            "error_bars",
+            "subject",
+            "holds",
+            "within",
+            "noise",
+            "limit",
+            "rows",
+            "outliers",
+            "origin",
+        ];
+        deserializer
+            .deserialize_struct("StoredLaw", FIELDS, LawVisitor)
+            .map(Self)
+    }
+}
+
+struct LawVisitor;
+
+impl<'de> Visitor<'de> for LawVisitor {
+    type Value = LawFields;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a stored law")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<LawFields, A::Error> {
+        LawFields::deserialize(MapAccessDeserializer::new(fields))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<LawFields, A::Error> {
+        let format: Format<4, 9> = next_field(&mut fields)?;
+        Ok(LawFields {
+            polynomial: next_field(&mut fields)?,
+            error_bars: next_field(&mut fields)?,
+            subject: next_field(&mut fields)?,
+            holds: next_field(&mut fields)?,
+            within: next_field(&mut fields)?,
+            noise: next_field(&mut fields)?,
+            limit: next_field(&mut fields)?,
+            rows: next_field(&mut fields)?,
+            outliers: next_field(&mut fields)?,
+            origin: if format.0 == 4 {
+                Vec::new()
+            } else {
+                next_field(&mut fields)?
+            },
+            format,
+        })
+    }
 }
 
 impl StoredLaw {
+    fn new(law: &Law) -> Self {
+        Self(LawFields::new(law))
+    }
+
+    fn load(self) -> Checked<Law> {
+        self.0.load()
+    }
+}
+
+impl LawFields {
     fn new(law: &Law) -> Self {
         let (holds, within) = match law.closeness {
             Closeness::Exact => ("exact", Vec::new()),
@@ -43,10 +124,16 @@ impl StoredLaw {
             ]
             .map(|x| x.to_decimal())
         };
+        let is_plain = !law.has_logarithms() && !law.written.is_shifted();
         Self {
-            format: Format::new(),
-            polynomial: StoredPolynomial::new(&law.polynomial),
-            error_bars: StoredErrors::new(&law.error_bars),
+            format: if is_plain { Format(4) } else { Format::new() },
+            origin: if is_plain {
+                Vec::new()
+            } else {
+                decimals(&law.written.origin)
+            },
+            polynomial: StoredPolynomial::new(&law.written.polynomial),
+            error_bars: StoredErrors::new(&law.written.error_bars),
             subject: law.subject,
             holds: holds.to_owned(),
             noise: law.noise.iter().map(parts).collect(),
@@ -58,7 +145,20 @@ impl StoredLaw {
     }
 
     fn load(self) -> Checked<Law> {
-        let polynomial = self.polynomial.polynomial::<f64>(self.noise.len(), 53)?;
+        let width = self.noise.len();
+        let is_plain = self.format.0 == 4;
+        let has_logarithms =
+            !is_plain && self.polynomial.terms.iter().any(|term| term.len() > width);
+        let polynomial = self
+            .polynomial
+            .polynomial::<f64>(if has_logarithms { 2 * width } else { width }, 53)?;
+        let mut origin: Vec<f64> = numbers(&self.origin, 53)?;
+        require(origin.len() == if is_plain { 0 } else { width }, "origin")?;
+        origin.resize(width, 0.0);
+        require(
+            (0..width).all(|column| origin[column] == 0.0 || can_shift(&polynomial, column)),
+            "origin",
+        )?;
         let exponents = || self.polynomial.terms.iter().map(Vec::as_slice);
         require(
             exponents()
@@ -66,7 +166,16 @@ impl StoredLaw {
                 .all(|&exponent| exponent <= HIGHEST_EXPONENT),
             "terms",
         )?;
-        let has_subject = |own: &[u32]| own.get(self.subject).is_some_and(|&exponent| exponent > 0);
+        let has = |term: &[u32], variable: usize| {
+            term.get(variable).is_some_and(|&exponent| exponent > 0)
+        };
+        let occurs = |variable: usize| exponents().any(|term| has(term, variable));
+        require(
+            self.subject < width
+                && (0..width).all(|column| !(occurs(column) && occurs(width + column))),
+            "columns",
+        )?;
+        let has_subject = |term: &[u32]| has(term, self.subject) || has(term, width + self.subject);
         require(
             exponents().any(has_subject) && !exponents().all(has_subject),
             "subject",
@@ -90,8 +199,16 @@ impl StoredLaw {
         }
         let limit: f64 = self.limit.parse()?;
         require(limit > 0.0, "limit")?;
+        let error_bars = self.error_bars.load(polynomial.terms().len(), 53)?;
+        let written = Written {
+            origin,
+            polynomial,
+            error_bars,
+        };
+        let (polynomial, error_bars) = written.expanded()?;
         Ok(Law {
-            error_bars: self.error_bars.load(self.polynomial.terms.len(), 53)?,
+            written,
+            error_bars,
             closeness: match (&self.holds[..], &self.within[..]) {
                 ("exact", []) => Closeness::Exact,
                 ("rounding", []) => Closeness::Rounding,
@@ -116,6 +233,7 @@ stored_plainly!(Law: StoredLaw);
 #[derive(Serialize, Deserialize)]
 struct StoredLaws {
     format: Format<5>,
+    /// With and without logarithms.
     laws: Vec<Law>,
     ties: Vec<Vec<usize>>,
     complete: bool,
@@ -125,7 +243,7 @@ impl StoredLaws {
     fn new(laws: &Laws) -> Self {
         Self {
             format: Format::new(),
-            laws: laws.laws.clone(),
+            laws: laws.iter().cloned().collect(),
             ties: laws.ties.clone(),
             complete: laws.is_complete,
         }
@@ -138,11 +256,7 @@ impl StoredLaws {
                 .all(|pair| pair[0].noise.len() == pair[1].noise.len()),
             "columns",
         )?;
-        Ok(Laws {
-            laws: self.laws,
-            ties: self.ties,
-            is_complete: self.complete,
-        })
+        Ok(Laws::new(self.laws, self.ties, self.complete))
     }
 }
 

@@ -9,6 +9,7 @@ mod points;
 mod shape;
 mod variety;
 
+use serde::de::{self, SeqAccess};
 use serde::{Deserialize, Serialize};
 
 use crate::numbers::scalar::{Scalar, reread};
@@ -34,6 +35,12 @@ impl<const FIRST: u32, const LATEST: u32> TryFrom<u32> for Format<FIRST, LATEST>
             format!("format {found} is not that of this result, which has format {LATEST}: load it as another type, or with a later release")
         })
     }
+}
+
+fn next_field<'de, A: SeqAccess<'de>, F: Deserialize<'de>>(fields: &mut A) -> Result<F, A::Error> {
+    fields
+        .next_element()?
+        .ok_or_else(|| de::Error::custom("a field is missing"))
 }
 
 fn require(holds: bool, part: &str) -> Checked<()> {

@@ -30,11 +30,14 @@ pub struct Variables {
     headers: Vec<String>,
     /// The decimals that the variables are measured from in writing, where those are not zero.
     origin: Vec<Option<String>>,
+    has_logarithms: bool,
 }
 
 impl PartialEq for Variables {
     fn eq(&self, other: &Self) -> bool {
-        self.names == other.names && self.origin == other.origin
+        self.names == other.names
+            && self.origin == other.origin
+            && self.has_logarithms == other.has_logarithms
     }
 }
 
@@ -76,6 +79,7 @@ impl Variables {
         }
         Self {
             origin: vec![None; names.len()],
+            has_logarithms: false,
             names,
             headers,
         }
@@ -103,6 +107,14 @@ impl Variables {
             .map(|x| (!is_zero(x)).then(|| meant(x)))
             .collect();
         Ok(self)
+    }
+
+    /// Makes [`Self::plain`] and [`Self::latex`] take polynomials in twice as many variables, of which the second half are
+    /// the natural logarithms of the first, as in a [`Law`](crate::Law).
+    #[must_use]
+    pub fn with_logarithms(mut self) -> Self {
+        self.has_logarithms = true;
+        self
     }
 
     /// The identifiers.
@@ -179,7 +191,12 @@ impl Variables {
         summands: &[Summand<'_>],
         notation: &Notation<'_>,
     ) -> Result<String> {
-        PowerProduct::one(variables).check_variables(self.names.len())?;
+        let width = self.names.len();
+        PowerProduct::one(variables).check_variables(if self.has_logarithms {
+            2 * width
+        } else {
+            width
+        })?;
         let mut text = String::new();
         for (term, is_subtracted, size) in summands {
             text += match (text.is_empty(), is_subtracted) {
@@ -193,8 +210,10 @@ impl Variables {
                 factors.push((notation.number)(size));
             }
             for (variable, exponent) in term.factors() {
-                let mut power = (notation.name)(&self.names[variable]);
-                if let Some(origin) = &self.origin[variable] {
+                let mut power = (notation.name)(&self.names[variable % width]);
+                if variable >= width {
+                    power = format!("{}({power})", notation.logarithm);
+                } else if let Some(origin) = &self.origin[variable] {
                     power = match origin.strip_prefix('-') {
                         Some(size) => format!("({power} + {})", (notation.number)(size)),
                         None => format!("({power} - {})", (notation.number)(origin)),
@@ -267,6 +286,7 @@ fn summands<T: Scalar>(polynomial: &Polynomial<T>) -> Vec<Summand<'_>> {
 /// How the parts of a polynomial are written.
 struct Notation<'a> {
     times: &'a str,
+    logarithm: &'a str,
     /// Gets a decimal or a fraction.
     number: &'a dyn Fn(&str) -> String,
     name: fn(&str) -> String,
@@ -275,6 +295,7 @@ struct Notation<'a> {
 
 const PLAIN: Notation<'static> = Notation {
     times: "*",
+    logarithm: "log",
     number: &str::to_owned,
     name: str::to_owned,
     raised: |exponent| format!("**{exponent}"),
@@ -282,6 +303,7 @@ const PLAIN: Notation<'static> = Notation {
 
 const LATEX: Notation<'static> = Notation {
     times: " ",
+    logarithm: r"\ln",
     number: &latex_number,
     name: latex_name,
     raised: |exponent| format!("^{{{exponent}}}"),

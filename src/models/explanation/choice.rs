@@ -152,7 +152,7 @@ pub(super) fn choose(
     points: &EmpiricalPoints,
     columns: &Columns,
 ) -> Result<(Best, bool)> {
-    let laws = all.laws.as_ref().filter(|laws| !laws.laws().is_empty());
+    let laws = all.laws.as_ref().filter(|laws| !laws.is_empty());
     let is_sorted = |scene: &Pieces| are_levels(scene.pieces(), points);
     let columns = &Columns {
         have_levels: columns.have_levels || all.pieces.as_ref().is_some_and(is_sorted),

@@ -296,11 +296,9 @@ impl<'a> Judge<'a> {
 
     pub fn of_laws(&self, laws: &Laws) -> Result<Worth> {
         let mut worth = Worth::default();
-        laws.laws()
-            .iter()
+        laws.iter()
             .try_for_each(|law| self.add_law(&mut worth, law))?;
         let is_tight = laws
-            .laws()
             .iter()
             .any(|law| !matches!(law.closeness(), Closeness::Noisy { .. }));
         Ok(self.merit(

@@ -175,7 +175,7 @@ impl Explanation {
             Best::Laws => self
                 .laws
                 .iter()
-                .flat_map(Laws::laws)
+                .flat_map(Laws::iter)
                 .map(|law| law.formula(names))
                 .collect(),
             Best::Pieces => self

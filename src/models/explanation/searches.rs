@@ -95,7 +95,7 @@ impl Explanation {
             && all
                 .laws
                 .as_ref()
-                .is_some_and(|laws| columns.have_levels || !laws.laws().is_empty())
+                .is_some_and(|laws| columns.have_levels || !laws.is_empty())
         {
             return Ok(all);
         }

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::harvest::{LawsProgress, harvest};
 use super::result::Laws;
+use super::rounds::{LawsProgress, Observer, find_laws};
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
 use crate::numbers::scalar::Scalar;
@@ -31,7 +31,8 @@ const FOR_EACH_ROW: usize = 8;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct LawsBuilder {
-    tolerances: Option<Vec<f64>>,
+    pub(super) tolerances: Option<Vec<f64>>,
+    pub(super) subject: Option<usize>,
     limits: Limits,
 }
 
@@ -58,6 +59,20 @@ impl LawsBuilder {
         self
     }
 
+    /// Looks only for a law of this column, counted from 0, and solves it for that.
+    ///
+    /// ```
+    /// use stable_border_basis::Laws;
+    ///
+    /// let rows = (1..40).map(f64::from).map(|i| [i, (i * i) % 17.0, i + (i * i) % 17.0]);
+    /// assert_eq!(Laws::builder().solve_for(1).compute(rows)?.laws()[0].to_string(), "y = z − x");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    pub fn solve_for(mut self, column: usize) -> Self {
+        self.subject = Some(column);
+        self
+    }
+
     /// The most memory, in bytes, that the search may need. The default is 4 GiB.
     pub fn memory_budget(mut self, bytes: u64) -> Self {
         self.limits.memory_budget = bytes;
@@ -69,7 +84,8 @@ impl LawsBuilder {
     /// # Errors
     ///
     /// If the memory budget is too small; if there are fewer than 4 rows, more than 250 columns or no numbers at all; if the rows differ in
-    /// length or a cell is infinite; or if the tolerances are not one number, zero or more, for each column.
+    /// length or a cell is infinite; if the tolerances are not one number, zero or more, for each column; or if
+    /// the column to solve for does not exist.
     pub fn compute(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Laws> {
         self.compute_with_progress(rows, |_| ControlFlow::Continue(()))
     }
@@ -85,9 +101,12 @@ impl LawsBuilder {
         rows: impl IntoIterator<Item = impl AsRef<[f64]>>,
         mut observer: impl FnMut(LawsProgress) -> ControlFlow<()>,
     ) -> Result<Laws> {
-        let sheet = Sheet::new(rows)?;
-        self.check(&sheet)?;
-        harvest(&sheet, self.tolerances.as_deref(), &mut observer)
+        self.search(&Sheet::new(rows)?, &mut observer)
+    }
+
+    fn search(&self, sheet: &Sheet, observer: Observer<'_>) -> Result<Laws> {
+        self.check(sheet)?;
+        find_laws(sheet, self, observer)
     }
 
     fn check(&self, sheet: &Sheet) -> Result<()> {
@@ -95,6 +114,12 @@ impl LawsBuilder {
             return Err(Error::TooManyVariables {
                 found: sheet.width,
                 limit: MOST_COLUMNS,
+            });
+        }
+        if let Some(variable) = self.subject.filter(|&column| column >= sheet.width) {
+            return Err(Error::UnknownVariable {
+                variable,
+                variables: sheet.width,
             });
         }
         if sheet.is_all_gaps() {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::law::{Closeness, Law};
-use super::simple::{EXACTLY, Simple};
+use super::law::Law;
+use super::simple::{Simple, rounded};
 use crate::algebra::names::Names;
 
 /// A term with its coefficient and the standard error of that.
@@ -12,8 +12,8 @@ struct Summand {
     exponents: Vec<u32>,
     value: f64,
     error: f64,
-    /// How far it may be from the number that is meant, for reasons that its error bar leaves out.
-    slack: f64,
+    /// The coarsest step that it may be rounded to.
+    step: f64,
 }
 
 /// With an exponent only where that saves many zeros.
@@ -25,14 +25,22 @@ fn decimal(value: f64) -> String {
     }
 }
 
-/// A size to the second digit of its `error`.
-fn with_error(size: f64, error: f64) -> String {
-    let last = error.log10().floor() - 1.0;
-    let cut = |value: f64| {
-        let digits = (value.log10().floor() - last).clamp(0.0, 16.0) as usize;
-        decimal(format!("{value:.digits$e}").parse().unwrap_or(value))
+/// A `size` to the second digit of its `error`, or to the `step` if that is finer.
+fn with_error(size: f64, error: f64, step: f64) -> String {
+    // An error that only rounding in f64 has left is not worth showing.
+    let is_shown = error > 1e-12 * size;
+    let last = if is_shown {
+        step.min(0.1 * error)
+    } else {
+        step
     };
-    format!("({} ± {})", cut(size), cut(error))
+    let digits = size.log10().floor() - last.log10().floor() + 1.0;
+    let size = decimal(rounded(size, (digits as i32).clamp(1, 17)));
+    if is_shown {
+        format!("({size} ± {})", decimal(rounded(error, 2)))
+    } else {
+        size
+    }
 }
 
 fn product(exponents: &[u32], names: &Names) -> Option<String> {
@@ -50,22 +58,14 @@ fn product(exponents: &[u32], names: &Names) -> Option<String> {
 impl Summand {
     /// The factors above and below the line, without the sign.
     fn factors(&self, names: &Names) -> [Vec<String>; 2] {
-        let (mut above, mut below) = (Vec::new(), Vec::new());
-        match Simple::near(self.value.abs(), self.error)
-            .or_else(|| Simple::near(self.value.abs(), self.slack))
-        {
+        let mut above = Vec::new();
+        let mut below = Vec::new();
+        match Simple::of(self.value.abs()) {
             Some(simple) => {
                 above.extend((simple.above != 1.0).then(|| decimal(simple.above)));
                 below.extend((simple.below != 1.0).then(|| decimal(simple.below)));
             }
-            None if self.error > 1e-12 * self.value.abs() => {
-                above.push(with_error(self.value.abs(), self.error))
-            }
-            None => above.push(decimal(
-                format!("{:.11e}", self.value.abs())
-                    .parse()
-                    .unwrap_or(self.value.abs()),
-            )),
+            None => above.push(with_error(self.value.abs(), self.error, self.step)),
         }
         above.extend(product(&self.exponents, names));
         [above, below]
@@ -82,9 +82,9 @@ fn times(factors: &[String]) -> String {
 
 /// Positive summands come first.
 fn sum(summands: &[Summand], names: &Names) -> String {
-    let (mut text, mut summands) = (String::new(), summands.to_vec());
-    summands.sort_by_key(|summand| summand.value < 0.0);
-    for summand in &summands {
+    let mut text = String::new();
+    let positive = summands.iter().filter(|summand| summand.value >= 0.0);
+    for summand in positive.chain(summands.iter().filter(|summand| summand.value < 0.0)) {
         text += match (text.is_empty(), summand.value < 0.0) {
             (true, false) => "",
             (true, true) => "−",
@@ -127,64 +127,139 @@ fn factored(mut summands: Vec<Summand>, names: &Names) -> [Vec<String>; 2] {
     [above, Vec::new()]
 }
 
+/// One sum over another.
+fn quotient(mut numerator: Vec<Summand>, mut denominator: Vec<Summand>, names: &Names) -> String {
+    if denominator.len() > 1 && numerator.iter().all(|summand| summand.value < 0.0) {
+        for summand in numerator.iter_mut().chain(&mut denominator) {
+            summand.value = -summand.value;
+        }
+    }
+    let is_sum = numerator.len() > 1;
+    let [above, mut below] = factored(numerator, names);
+    let [divisors, _] = factored(denominator, names);
+    below.extend(divisors);
+    let is_product = below.len() > 1
+        || below
+            .iter()
+            .any(|factor| factor.contains('·') && !factor.starts_with('('));
+    match (&above[..], &below[..]) {
+        ([bracket], []) if is_sum => bracket[1..bracket.len() - 1].to_owned(),
+        (_, []) => times(&above),
+        _ if is_product => format!("{} / ({})", times(&above), times(&below)),
+        _ => format!("{} / {}", times(&above), times(&below)),
+    }
+}
+
+/// The exponential of a sum over one term: a factor, powers of columns, and exp(…) of what is left.
+fn exponential(numerator: Vec<Summand>, denominator: &Summand, names: &Names) -> String {
+    let width = names.written.len() / 2;
+    let mut factors = Vec::new();
+    let mut rest = Vec::new();
+    for summand in numerator {
+        let differs =
+            |variable: &usize| summand.exponents[*variable] != denominator.exponents[*variable];
+        let factor = summand.value.exp();
+        match (0..2 * width).filter(differs).collect::<Vec<_>>()[..] {
+            [] if factor.is_normal() && Simple::of(summand.value).is_none() => {
+                factors.insert(
+                    0,
+                    with_error(factor, factor * summand.error, factor * summand.step),
+                );
+            }
+            [logarithm]
+                if logarithm >= width
+                    && summand.exponents[logarithm] > denominator.exponents[logarithm] =>
+            {
+                factors.push(power(&names.written[logarithm - width], summand, names));
+            }
+            _ => rest.push(summand),
+        }
+    }
+    if !rest.is_empty() {
+        factors.push(format!(
+            "exp({})",
+            quotient(rest, vec![denominator.clone()], names)
+        ));
+    }
+    times(&factors)
+}
+
+/// The `base` to the power of a summand's coefficient.
+fn power(base: &str, mut exponent: Summand, names: &Names) -> String {
+    exponent.exponents.fill(0);
+    let text = sum(&[exponent], names).replace(['(', ')'], "");
+    if text == "1" {
+        base.to_owned()
+    } else {
+        format!("{base}^({text})")
+    }
+}
+
 impl Law {
-    /// The law with these names for the columns, solved for a power of its subject where it can be.
+    /// The law with these names for the columns, solved for its subject or a power of it where it can be.
     ///
-    /// A coefficient is a simple number if its error bar allows that and is too tight for a coincidence.
-    /// Otherwise it has its standard error beside it.
+    /// A coefficient that is no simple number has its standard error beside it, and enough digits for the formula to
+    /// hold as closely as the law does.
     #[must_use]
     pub fn formula(&self, names: &[impl AsRef<str>]) -> String {
-        let names = Names::new(names, self.noise.len()).with_dots();
-        // Rounding errors repeat from row to row, so they do not average out as error bars assume.
-        let slack = |value: f64, error: f64| match self.closeness {
-            Closeness::Exact => EXACTLY * value.abs(),
-            Closeness::Rounding => error * (self.rows as f64).sqrt() / 4.0,
-            Closeness::Noisy { .. } => error,
-        };
-        let summand = |((term, &value), &error): ((&crate::PowerProduct, &f64), &f64)| Summand {
-            exponents: term.exponents().to_vec(),
-            slack: slack(value, error),
-            value,
-            error,
-        };
-        let all = self
-            .polynomial
-            .terms()
-            .zip(self.error_bars.standard_errors())
-            .map(summand);
-        let (mut left, mut right): (Vec<_>, Vec<_>) =
-            all.partition(|own| own.exponents[self.subject] > 0);
-        right
-            .iter_mut()
-            .for_each(|summand| summand.value = -summand.value);
-        let power = left[0].exponents[self.subject];
+        self.solved(&self.written_names(Names::new(names, self.noise.len()).with_dots()))
+    }
+
+    /// The `names` of the columns, measured from their origin, and then those of their logarithms.
+    fn written_names(&self, mut names: Names) -> Names {
+        for (column, &origin) in self.written.origin.iter().enumerate() {
+            let name = names.written[column].clone();
+            if origin != 0.0 {
+                let sign = if origin > 0.0 { '−' } else { '+' };
+                names.written[column] = format!("({name} {sign} {})", decimal(origin.abs()));
+            }
+            names.written.push(format!("ln({name})"));
+        }
+        names
+    }
+
+    fn solved(&self, names: &Names) -> String {
+        let evaluator = self.written.evaluator();
+        let subject = evaluator.variables[evaluator.place_of(self.subject)];
+        let errors = self.written.error_bars.standard_errors();
+        let steps = self.written.steps();
+        let mut left = Vec::new();
+        let mut right = Vec::new();
+        for (place, (term, &value)) in self.written.polynomial.terms().enumerate() {
+            let summand = Summand {
+                exponents: term.exponents().to_vec(),
+                value,
+                error: errors[place],
+                step: steps[place],
+            };
+            if term.exponents()[subject.index] > 0 {
+                left.push(summand);
+            } else {
+                right.push(Summand {
+                    value: -value,
+                    ..summand
+                });
+            }
+        }
+        let exponent = left[0].exponents[subject.index];
         if left
             .iter()
-            .any(|summand| summand.exponents[self.subject] != power)
+            .any(|summand| summand.exponents[subject.index] != exponent)
         {
-            return format!("{} = {}", sum(&left, &names), sum(&right, &names));
+            return format!("{} = {}", sum(&left, names), sum(&right, names));
         }
-        let subject = names.product([(self.subject, power)].into_iter());
-        left.iter_mut()
-            .for_each(|summand| summand.exponents[self.subject] = 0);
-        if left.len() > 1 && right.iter().all(|summand| summand.value < 0.0) {
-            left.iter_mut()
-                .chain(&mut right)
-                .for_each(|summand| summand.value = -summand.value);
+        for summand in &mut left {
+            summand.exponents[subject.index] = 0;
         }
-        let is_sum = right.len() > 1;
-        let ([above, mut below], [divisors, _]) = (factored(right, &names), factored(left, &names));
-        below.extend(divisors);
-        let is_product = below.len() > 1
-            || below
-                .iter()
-                .any(|own| own.contains('·') && !own.starts_with('('));
-        match (&above[..], &below[..]) {
-            ([bracket], []) if is_sum => format!("{subject} = {}", &bracket[1..bracket.len() - 1]),
-            (_, []) => format!("{subject} = {}", times(&above)),
-            _ if is_product => format!("{subject} = {} / ({})", times(&above), times(&below)),
-            _ => format!("{subject} = {} / {}", times(&above), times(&below)),
+        if let (true, 1, [denominator]) = (subject.is_logarithm, exponent, &left[..]) {
+            return format!(
+                "{} = {}",
+                names.written[self.subject],
+                exponential(right, denominator, names)
+            );
         }
+        let solved_for = names.product([(subject.index, exponent)].into_iter());
+        format!("{solved_for} = {}", quotient(right, left, names))
     }
 }
 

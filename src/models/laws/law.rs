@@ -2,22 +2,24 @@
 
 use std::fmt;
 
-use super::scatter::Residual;
+use super::residual::Evaluator;
 use super::sheet::Sheet;
+use super::simple::Simple;
+use super::written::Written;
+use crate::algebra::names::Names;
 use crate::algebra::polynomial::{Polynomial, Readable};
 use crate::error::{Error, Result};
 use crate::models::equations::ErrorBars;
 use crate::models::noise::ColumnNoise;
-use crate::numbers::linalg::in_pieces;
 
-/// The most steps of Newton's method towards a prediction.
-const NEWTON_STEPS: usize = 100;
+/// A stored law can be exact with fitted coefficients, which are good to this share of its terms.
+const FITTED_EXACTLY: f64 = 1e-11;
 
 /// How closely a law holds, in the rows that do not break it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Closeness {
-    /// To the last digit that arithmetic keeps.
+    /// In exact arithmetic, for the cells as typed and the coefficients as its formula has them.
     Exact,
     /// To the rounding of the digits as typed, or within the tolerances if those were given.
     Rounding,
@@ -45,7 +47,7 @@ impl fmt::Display for Closeness {
     }
 }
 
-/// A polynomial in the plain columns that is zero in each row, but for noise and outliers.
+/// A polynomial in the columns, and perhaps their logarithms, that is zero in each row but for noise and outliers.
 ///
 /// ```
 /// use stable_border_basis::{Closeness, Laws};
@@ -60,6 +62,8 @@ impl fmt::Display for Closeness {
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Law {
+    pub(crate) written: Written,
+    /// The same in the plain columns.
     pub(crate) polynomial: Polynomial,
     pub(crate) error_bars: ErrorBars,
     pub(crate) subject: usize,
@@ -71,115 +75,45 @@ pub struct Law {
     pub(crate) outliers: Vec<usize>,
 }
 
-/// A polynomial in the few columns that it has.
-pub(super) struct Compact {
-    pub columns: Vec<usize>,
-    /// Each coefficient, with the places among those columns and the exponents of its factors.
-    terms: Vec<(f64, Vec<(usize, i32)>)>,
-}
-
-impl Compact {
-    pub fn new(polynomial: &Polynomial) -> Self {
-        let has = |j: &usize| polynomial.terms().any(|(term, _)| term.exponents()[*j] > 0);
-        let columns: Vec<usize> = (0..polynomial.variables()).filter(has).collect();
-        let mut terms = Vec::new();
-        for (term, &coefficient) in polynomial.terms() {
-            let factors = term
-                .factors()
-                .map(|(j, exponent)| (columns.partition_point(|&own| own < j), exponent as i32));
-            terms.push((coefficient, factors.collect()));
-        }
-        Self { columns, terms }
-    }
-
-    /// Its value is NaN if one of the columns is a gap.
-    pub fn at(&self, row: &[f64]) -> Residual {
-        let cells = self
-            .columns
-            .iter()
-            .map(|&column| (row[column], 0.0))
-            .collect();
-        let mut residual = Residual {
-            value: 0.0,
-            size: 0.0,
-            cells,
-        };
-        for (coefficient, factors) in &self.terms {
-            let product = |lowered: Option<usize>| {
-                let power = |&(j, exponent): &(usize, i32)| {
-                    row[self.columns[j]].powi(exponent - i32::from(Some(j) == lowered))
-                };
-                coefficient * factors.iter().map(power).product::<f64>()
-            };
-            let value = product(None);
-            residual.value += value;
-            residual.size += value.abs();
-            for &(j, exponent) in factors {
-                residual.cells[j].1 += f64::from(exponent) * product(Some(j));
-            }
-        }
-        residual
-    }
-
-    /// For each row of the `sheet`, its distance in standard deviations. `noise` is that of the columns.
-    pub fn distances(&self, sheet: &Sheet, noise: &[ColumnNoise]) -> Vec<f64> {
-        let distance = |row: usize| {
-            let residual = self.at(sheet.row(row));
-            match residual.value.abs() / residual.variance(noise.iter().copied()).sqrt() {
-                overflow
-                    if overflow.is_nan() && residual.cells.iter().all(|cell| !cell.0.is_nan()) =>
-                {
-                    f64::INFINITY
-                }
-                distance => distance,
-            }
-        };
-        in_pieces(sheet.count(), 1 << 13, |rows| {
-            rows.map(distance).collect::<Vec<_>>()
-        })
-        .concat()
-    }
-
-    /// The value of the column at `place` among its own that makes it zero, or NaN. Newton's method starts
-    /// from the value in the `row`, or from 1 in a gap.
-    pub fn solve(&self, row: &[f64], place: usize) -> f64 {
-        let (mut row, column) = (row.to_vec(), self.columns[place]);
-        if row[column].is_nan() || row[column] == 0.0 {
-            row[column] = 1.0;
-        }
-        for _ in 0..NEWTON_STEPS {
-            let residual = self.at(&row);
-            let step = residual.value / residual.cells[place].1;
-            row[column] -= step;
-            if !step.is_finite() || residual.value.abs() <= 1e-13 * residual.size {
-                return row[column];
-            }
-        }
-        f64::NAN
-    }
-}
-
 impl Law {
-    /// It has no monomial factor, and starts with the highest power of the subject, at a coefficient of 1.
+    /// It has no monomial factor, and starts with the highest power of the subject, at a coefficient of 1. With
+    /// [logarithms](Self::has_logarithms), its variables are the n columns and then their n natural logarithms.
     #[must_use]
     pub fn polynomial(&self) -> &Polynomial {
         &self.polynomial
     }
 
-    /// The polynomial with the digits that its noise calls for.
+    /// Whether it is one of [`Laws::log_laws`](crate::Laws::log_laws).
     #[must_use]
-    pub fn readable(&self) -> Readable {
-        // Rounding a coefficient to a tenth of the error that it has when the others are held changes nothing that shows.
-        let steps = self.error_bars.conditional_errors();
-        let short = self
-            .polynomial
-            .terms()
-            .zip(steps)
-            .map(|((term, &c), step)| (term.clone(), c, (0.1 * step).max(1e-13 * c.abs())));
-        Readable::with_steps(self.noise.len(), short)
+    pub fn has_logarithms(&self) -> bool {
+        self.polynomial.variables() > self.noise.len()
     }
 
-    /// Those of the coefficients.
+    /// A name for each variable of its polynomial, given those of the columns.
+    #[must_use]
+    pub fn variable_names(&self, names: &[impl AsRef<str>]) -> Vec<String> {
+        let mut all = Names::plain(names, self.noise.len());
+        if self.has_logarithms() {
+            let logarithms: Vec<_> = all.iter().map(|name| format!("ln({name})")).collect();
+            all.extend(logarithms);
+        }
+        all
+    }
+
+    /// The polynomial with the digits that its noise calls for. Show it with [`Self::variable_names`].
+    #[must_use]
+    pub fn readable(&self) -> Readable {
+        let mut origin = self.written.origin.clone();
+        origin.resize(self.polynomial.variables(), 0.0);
+        let terms = self.written.polynomial.terms().zip(self.written.steps());
+        Readable::with_steps(
+            &origin,
+            terms.map(|((term, &coefficient), step)| (term.clone(), coefficient, step)),
+        )
+    }
+
+    /// Those of the coefficients. One that was fixed at a simple number keeps the error that it had before, which
+    /// tells how closely the rows bear that number out.
     #[must_use]
     pub fn error_bars(&self) -> &ErrorBars {
         &self.error_bars
@@ -188,7 +122,17 @@ impl Law {
     /// The columns that it has, counted from 0.
     #[must_use]
     pub fn columns(&self) -> Vec<usize> {
-        Compact::new(&self.polynomial).columns
+        let variables = self.written.evaluator().variables;
+        variables.iter().map(|variable| variable.column).collect()
+    }
+
+    fn evaluator(&self) -> Evaluator {
+        let mut evaluator = self.written.evaluator();
+        let is_fitted = |(_, &coefficient): (_, &f64)| Simple::of(coefficient).is_none();
+        if self.closeness == Closeness::Exact && self.polynomial.terms().any(is_fitted) {
+            evaluator.slack = FITTED_EXACTLY;
+        }
+        evaluator
     }
 
     /// The column that it is solved for: the one that looks derived from the others.
@@ -230,19 +174,14 @@ impl Law {
         }
     }
 
-    /// How far each row is from the law, in standard deviations. It is NaN for one with a gap in its columns.
+    /// How far each row is from the law, in standard deviations. It is NaN for one with a gap in its columns, or
+    /// with no logarithm where the law needs one.
     ///
     /// # Errors
     ///
     /// If there are no rows, or they have other columns or an infinite cell.
     pub fn distances(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Vec<f64>> {
-        let compact = Compact::new(&self.polynomial);
-        let noise: Vec<_> = compact
-            .columns
-            .iter()
-            .map(|&column| self.noise[column])
-            .collect();
-        Ok(compact.distances(&self.sheet(rows)?, &noise))
+        Ok(self.evaluator().distances(&self.sheet(rows)?, &self.noise))
     }
 
     /// The rows that break it, by the same measure as its own [outliers](Self::outliers).
@@ -267,12 +206,10 @@ impl Law {
     ///
     /// As for [`Self::distances`].
     pub fn predict(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Vec<f64>> {
-        let (sheet, compact) = (self.sheet(rows)?, Compact::new(&self.polynomial));
-        let place = compact
-            .columns
-            .partition_point(|&column| column < self.subject);
+        let sheet = self.sheet(rows)?;
+        let evaluator = self.evaluator();
         Ok((0..sheet.count())
-            .map(|row| compact.solve(sheet.row(row), place))
+            .map(|row| evaluator.solve(sheet.row(row), self.subject))
             .collect())
     }
 }

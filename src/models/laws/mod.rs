@@ -1,19 +1,26 @@
 //! Short laws among the columns of a table. `docs/laws.md` has the method.
 //!
-//! `search` looks for the terms of each law on a sample. `settling` then fits it to the whole table.
+//! A law is a polynomial in the columns and their logarithms. Its score is what it saves in a message that gives one
+//! column's cells from the others: read `search/score.rs` first. `search` finds the terms on a sample of the rows,
+//! `rounds` takes the independent ones, and `settling` fits each to the whole table.
 
 mod builder;
+mod exactness;
+mod fitting;
 mod formula;
-mod harvest;
+mod independence;
 pub(crate) mod law;
+mod residual;
 pub(crate) mod result;
-mod scatter;
+mod rounds;
 mod search;
 mod settling;
 mod sheet;
 mod simple;
+mod subject;
+pub(crate) mod written;
 
 pub use builder::LawsBuilder;
-pub use harvest::LawsProgress;
 pub use law::{Closeness, Law};
 pub use result::Laws;
+pub use rounds::LawsProgress;

@@ -2,7 +2,7 @@
 
 use super::law::Law;
 
-/// The short laws among the columns of a table: sums, products, ratios, powers and roots.
+/// The short laws among the columns of a table: sums, products, ratios, powers, roots and logarithms.
 ///
 /// It needs no setting. Each column may have a unit of its own, and NaN marks a gap.
 ///
@@ -26,18 +26,56 @@ use super::law::Law;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Laws {
     pub(crate) laws: Vec<Law>,
+    pub(crate) log_laws: Vec<Law>,
     pub(crate) ties: Vec<Vec<usize>>,
     pub(crate) is_complete: bool,
 }
 
 impl Laws {
-    /// The laws, simplest first. They are independent: none follows from the others.
+    /// Sorts `all` laws into those with and without a logarithm.
+    pub(crate) fn new(all: Vec<Law>, ties: Vec<Vec<usize>>, is_complete: bool) -> Self {
+        let (log_laws, laws) = all.into_iter().partition(Law::has_logarithms);
+        Self {
+            laws,
+            log_laws,
+            ties,
+            is_complete,
+        }
+    }
+
+    /// The laws that are polynomials in the plain columns, simplest first. All laws are independent: none follows
+    /// from the others.
     #[must_use]
     pub fn laws(&self) -> &[Law] {
         &self.laws
     }
 
-    /// Sets of columns that are tied, but by no short law, such as a column and its logarithm.
+    /// The laws with the logarithm of a column, such as free powers and decays.
+    ///
+    /// ```
+    /// use stable_border_basis::Laws;
+    ///
+    /// let rows = (1..60).map(f64::from).map(|x| [x, (1e4 * x.ln()).round() / 1e4]);
+    /// assert_eq!(Laws::find(rows)?.log_laws()[0].to_string(), "y = ln(x)");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn log_laws(&self) -> &[Law] {
+        &self.log_laws
+    }
+
+    /// [`Self::laws`], and then [`Self::log_laws`].
+    pub fn iter(&self) -> impl Iterator<Item = &Law> + Clone {
+        self.laws.iter().chain(&self.log_laws)
+    }
+
+    /// Whether there is no law of either kind.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.laws.is_empty() && self.log_laws.is_empty()
+    }
+
+    /// Sets of columns that are tied, but by no short law, such as a column and its sine.
     #[must_use]
     pub fn ties(&self) -> &[Vec<usize>] {
         &self.ties

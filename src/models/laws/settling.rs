@@ -2,310 +2,358 @@
 
 use std::collections::HashSet;
 
-use super::law::{Closeness, Compact, Law};
-use super::scatter::{ARITHMETIC, Level, Residual, Scatter, limit};
-use super::search::columns::Column;
-use super::search::verdict::Finding;
-use super::sheet::Sheet;
-use super::simple::{EXACTLY, Simple};
+use nalgebra::DMatrix;
+
+use super::exactness::{holds_exactly, with_simple_numbers};
+use super::fitting::Fit;
+use super::law::{Closeness, Law};
+use super::residual::{Evaluator, Variable};
+use super::search::columns::Pool;
+use super::search::finding::Finding;
+use super::search::noise::Directions;
+use super::search::score::MOST_STRAYS;
+use super::sheet::{Sheet, cell_bits};
+use super::simple::Simple;
+use super::subject::subject;
+use super::written::{Written, can_shift};
 use crate::algebra::polynomial::Polynomial;
-use crate::algebra::power_product::{PowerProduct, TermOrder};
+use crate::algebra::power_product::TermOrder;
 use crate::error::{Error, Result};
-use crate::models::equations::{ErrorBars, Variety};
-use crate::models::noise::{ColumnNoise, PointNoise, Rounding};
-use crate::models::statistics::{median, quantile};
-use crate::points::{EmpiricalPoints, sample};
+use crate::models::equations::ErrorBars;
+use crate::models::noise::{ColumnNoise, Rounding};
+use crate::models::statistics::{mean, median, quantile, student};
+use crate::numbers::scalar::{Magnitude, rounded_to};
+use crate::numbers::sorting::sort_by;
+use crate::points::NEAR;
 
-/// The rows that the noise is estimated from.
-const SCATTER_ROWS: usize = 2000;
-
-/// The most rows that the coefficients are fitted to.
+/// The rows that the noise is sized on, and the most that the coefficients are fitted to.
+const TYPICAL_ROWS: usize = 4096;
 const FITTED_ROWS: usize = 100_000;
 
 /// The share of the rows that [`Closeness::Noisy`] speaks of.
 const USUALLY: f64 = 0.95;
 
-/// A column with less than this share of the strongest influence is no subject. The others would nearly
-/// follow the law without it.
-const WEAK: f64 = 0.4;
+/// The share of the rows that may break a law, give or take two standard deviations of a count.
+const MOST_BROKEN: f64 = 0.3;
 
-/// A law on its way, with the rows that have all its columns.
+/// No law misses by more than this share of its subject, and of the spread of that.
+const LOOSEST: f64 = 0.25;
+
+/// So many rows beyond the bound of rounding are errors. More are a sign of a little noise.
+const FEW_ROWS: usize = 2;
+
+/// A number that was rounded twice is off by up to 1.1 times the bound of one rounding.
+const ROUNDED_TWICE: f64 = 1.15;
+
+/// The chance that noise alone makes some row of a table an outlier.
+const FALSE_ALARM: f64 = 0.002;
+
+/// What all laws of a table are settled on.
+pub(super) struct Table<'a> {
+    pub sheet: &'a Sheet,
+    /// Its rows, in an order that does not depend on the one that they came in.
+    pub shuffled: &'a [usize],
+    pub pool: &'a Pool,
+    pub subject: Option<usize>,
+}
+
+/// A law on its way.
 struct Draft<'a> {
     sheet: &'a Sheet,
-    polynomial: Polynomial,
+    /// Those in which it applies, shuffled.
     rows: Vec<usize>,
-    /// For each of its columns, and the place among them of the one that the search predicted.
-    roundings: Vec<Rounding>,
-    target: usize,
-}
-
-/// The polynomial of a finding, in the columns and units of the table.
-fn unscaled(finding: &Finding, columns: &[Column], width: usize) -> Result<Polynomial> {
-    let (mut terms, mut first) = (Vec::new(), None);
-    for (term, coefficient) in finding.support.terms().iter().zip(&finding.coefficients) {
-        let (mut exponents, mut logarithm) = (vec![0; width], 0.0);
-        for (j, exponent) in term.factors() {
-            exponents[columns[j].place] = exponent as u32;
-            logarithm += f64::from(exponent) * columns[j].scale.log2();
-        }
-        // Relative to the first term, the factors stay in range where each alone would not.
-        let factor = (*first.get_or_insert(logarithm) - logarithm).exp2();
-        let term = PowerProduct::from(exponents);
-        if !factor.is_normal() {
-            return Err(Error::CoefficientRange {
-                term: term.to_string(),
-            });
-        }
-        terms.push((term, coefficient * factor));
-    }
-    Polynomial::new(width, terms)
-}
-
-impl Draft<'_> {
-    fn terms(&self) -> usize {
-        self.polynomial.terms().len()
-    }
-
-    /// At a sample of the rows. One in which every term is zero holds whatever the law is.
-    fn residuals(&self) -> Vec<Residual> {
-        let compact = Compact::new(&self.polynomial);
-        let each = sample(self.rows.len(), SCATTER_ROWS)
-            .into_iter()
-            .map(|i| compact.at(self.sheet.row(self.rows[i])));
-        each.filter(|residual| residual.size > 0.0 && residual.size.powi(2).is_finite())
-            .collect()
-    }
-
-    fn scatter(&self) -> Scatter {
-        Scatter::of(
-            &self.residuals(),
-            &self.roundings,
-            self.terms(),
-            self.target,
-        )
-    }
-
-    /// The column that a person would solve for: one that the law pins down, that it can be solved for, and
-    /// that alone is rounded. Then one with a low power, few minus signs, many digits and a short denominator.
-    fn subject(&self, scatter: &Scatter) -> usize {
-        let (columns, residuals) = (Compact::new(&self.polynomial).columns, self.residuals());
-        let cells = |place: usize| residuals.iter().map(move |own| own.cells[place]);
-        let influence = |place: usize| {
-            let [low, high] = [0.2, 0.8].map(|share| quantile(cells(place).map(|(x, _)| x), share));
-            (high - low) * median(cells(place).map(|(_, slope)| slope.abs()))
-        };
-        let influences: Vec<f64> = (0..columns.len()).map(influence).collect();
-        let strongest = influences.iter().copied().fold(0.0, f64::max);
-        let awkwardness = |place: &usize| {
-            let power = |term: &PowerProduct| term.exponents()[columns[*place]];
-            let highest = self
-                .polynomial
-                .terms()
-                .map(|(term, _)| power(term))
-                .max()
-                .unwrap_or(0);
-            let (below, above): (Vec<_>, Vec<_>) = self
-                .polynomial
-                .terms()
-                .partition(|(term, _)| power(term) > 0);
-            let is_implicit = below.iter().any(|(term, _)| power(term) < highest);
-            let is_exact = scatter.noise[*place] == ColumnNoise::default();
-            let minus_signs = above.iter().filter(|(_, c)| *c * below[0].1 > 0.0).count();
-            let denominator: u64 = below.iter().map(|(term, _)| term.degree()).sum();
-            let last_digit =
-                median(cells(*place).map(|(x, _)| self.roundings[*place].unit(x) / x.abs()))
-                    .log10()
-                    .ceil() as i32;
-            (
-                influences[*place] < WEAK * strongest,
-                is_implicit,
-                is_exact,
-                highest,
-                below.len(),
-                self.terms() > 2 && denominator > u64::from(highest),
-                minus_signs,
-                last_digit,
-                denominator,
-                std::cmp::Reverse(influences[*place].to_bits()),
-            )
-        };
-        columns[(0..columns.len()).min_by_key(awkwardness).unwrap_or(0)]
-    }
-
-    /// Fits the terms, with the `subject` first, to the rows that do not break the law.
-    fn fit(&mut self, subject: usize, scatter: &Scatter) -> Result<ErrorBars> {
-        let (compact, most) = (
-            Compact::new(&self.polynomial),
-            limit(self.rows.len(), self.terms()),
-        );
-        let (mut cells, mut deviations, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        for i in sample(self.rows.len(), FITTED_ROWS) {
-            let residual = compact.at(self.sheet.row(self.rows[i]));
-            // Equal rows have the same rounding error, so repeating one tells nothing.
-            let key = residual.cells.iter().map(|(x, _)| x.to_bits());
-            let is_repeated =
-                scatter.level == Level::Rounding && !seen.insert(key.collect::<Vec<_>>());
-            if !is_repeated
-                && residual.size > 0.0
-                && residual.value.powi(2)
-                    <= most * most * residual.variance(scatter.noise.iter().copied())
-            {
-                for (place, &(x, _)) in residual.cells.iter().enumerate() {
-                    cells.push(x);
-                    deviations.push(match scatter.level {
-                        Level::Exact => {
-                            x.abs() * ARITHMETIC + self.roundings[place].step * ARITHMETIC
-                        }
-                        _ => scatter.noise[place].deviation(x),
-                    });
-                }
-            }
-        }
-        let mut terms: Vec<PowerProduct> = self
-            .polynomial
-            .terms()
-            .map(|(term, _)| term.clone())
-            .collect();
-        terms.sort_by(|a, b| {
-            b.exponents()[subject]
-                .cmp(&a.exponents()[subject])
-                .then(TermOrder::DegLex.compare(b, a))
-        });
-        let n = compact.columns.len();
-        let own = |term: &PowerProduct| {
-            compact
-                .columns
-                .iter()
-                .map(|&column| term.exponents()[column])
-                .collect::<Vec<_>>()
-        };
-        let span = terms
-            .iter()
-            .map(|term| Polynomial::new(n, [(own(term), 1.0)]))
-            .collect::<Result<Vec<_>>>()?;
-        let builder = Variety::builder()
-            .span(span)
-            .estimate_noise(true)
-            .point_noise(PointNoise::tolerances(deviations.chunks(n)));
-        let (fitted, bars) =
-            builder.coefficients(&EmpiricalPoints::new(cells.chunks(n), vec![1.0; n])?)?;
-        self.polynomial = Polynomial::new(
-            self.sheet.width,
-            terms.into_iter().zip(fitted.terms().map(|(_, c)| *c)),
-        )?;
-        Ok(bars)
-    }
-
-    /// Whether a term is only rounding error at the usual sizes of its `columns`. The others then vanish by
-    /// themselves, as a product does of two columns of which one is always zero.
-    fn has_idle_term(&self, columns: &[&Column]) -> bool {
-        let mut sizes = Vec::new();
-        for (term, coefficient) in self.polynomial.terms() {
-            let powers = columns
-                .iter()
-                .map(|column| f64::from(term.exponents()[column.place]) * column.scale.ln());
-            sizes.push(coefficient.abs().ln() + powers.sum::<f64>());
-        }
-        let largest = sizes.iter().copied().fold(f64::MIN, f64::max);
-        sizes.iter().any(|size| *size < largest + ARITHMETIC.ln())
-    }
-
-    /// Gives the law the simple numbers that its coefficients stand for, if it then holds exactly.
-    fn simplify(&mut self, bars: &ErrorBars) -> Result<()> {
-        let mut meant = Vec::new();
-        for ((term, &c), &error) in self.polynomial.terms().zip(bars.standard_errors()) {
-            let simple = Simple::near(c, error).or_else(|| Simple::near(c, EXACTLY * c.abs()));
-            meant.push((term.clone(), simple.map_or(c, Simple::value)));
-        }
-        let fitted = std::mem::replace(
-            &mut self.polynomial,
-            Polynomial::new(self.sheet.width, meant)?,
-        );
-        if self.scatter().level != Level::Exact {
-            self.polynomial = fitted;
-        }
-        Ok(())
-    }
-
-    fn closeness(&self, subject: usize, scatter: &Scatter) -> Closeness {
-        let place = Compact::new(&self.polynomial)
-            .columns
-            .partition_point(|&column| column < subject);
-        let (most, mut residuals) = (limit(self.rows.len(), self.terms()), self.residuals());
-        residuals.retain(|own| {
-            own.value.powi(2) <= most * most * own.variance(scatter.noise.iter().copied())
-        });
-        let miss = |own: &Residual| (own.value / own.cells[place].1).abs();
-        match scatter.level {
-            Level::Exact => Closeness::Exact,
-            Level::Rounding => Closeness::Rounding,
-            Level::Noise => Closeness::Noisy {
-                amount: quantile(residuals.iter().map(miss), USUALLY),
-                share: quantile(
-                    residuals
-                        .iter()
-                        .map(|own| miss(own) / own.cells[place].0.abs()),
-                    USUALLY,
-                ),
-            },
-        }
-    }
+    subject: Variable,
+    written: Written,
+    noise: Vec<ColumnNoise>,
+    /// Whether rounding is all of that noise.
+    is_rounding: bool,
 }
 
 /// `None` if the whole table does not bear the `finding` out.
-pub(super) fn settle(sheet: &Sheet, columns: &[Column], finding: &Finding) -> Result<Option<Law>> {
-    let mut own: Vec<&Column> = finding
-        .support
-        .columns()
-        .iter()
-        .map(|&j| &columns[j])
-        .collect();
-    own.sort_by_key(|column| column.place);
+pub(super) fn settle(table: &Table<'_>, finding: &Finding) -> Result<Option<Law>> {
+    let Table { sheet, pool, .. } = *table;
+    let found = finding.polynomial(pool, sheet.width)?;
+    let evaluator = Evaluator::new(&found, &[], sheet.width);
+    let mut rows = table.shuffled.to_vec();
+    rows.retain(|&row| evaluator.applies(sheet.row(row)));
+    let typical = &rows[..rows.len().min(TYPICAL_ROWS)];
+
+    let directions = Directions::new(pool, finding);
+    let roundings = pool.roundings(sheet.width);
+    let subject = match table.subject {
+        Some(column) => evaluator.variables[evaluator.place_of(column)],
+        None => subject(
+            &found,
+            sheet,
+            typical,
+            &roundings,
+            &directions.inputs(sheet.width),
+            finding.is_exact,
+        ),
+    };
+    let simple = if finding.is_exact {
+        with_simple_numbers(&solved_for(&found, subject)?, sheet, typical)
+    } else {
+        None
+    };
+    let is_exact = simple.as_ref().is_some_and(|simple| {
+        !has_rounded_misses(simple, sheet, typical, subject, roundings[subject.column])
+            && holds_exactly(simple, sheet)
+    });
+    let fitted = directions.with_noise(subject.column, sheet.width)?;
+    let needs_fit = simple.is_none();
+    let polynomial = simple.map_or_else(|| solved_for(&fitted.polynomial, subject), Ok)?;
+    let terms = polynomial.terms().len();
     let mut draft = Draft {
-        polynomial: unscaled(finding, columns, sheet.width)?,
-        rows: (0..sheet.count())
-            .filter(|&row| {
-                own.iter()
-                    .all(|column| !sheet.row(row)[column.place].is_nan())
-            })
-            .collect(),
-        roundings: own.iter().map(|column| column.rounding).collect(),
-        target: own.partition_point(|column| column.place < columns[finding.target].place),
+        written: Written {
+            origin: vec![0.0; sheet.width],
+            error_bars: ErrorBars::from_covariance(&DMatrix::zeros(terms, terms), false),
+            polynomial,
+        },
+        noise: if is_exact {
+            vec![ColumnNoise::default(); sheet.width]
+        } else {
+            fitted.noise
+        },
+        is_rounding: fitted.is_rounding || !needs_fit,
         sheet,
+        rows,
+        subject,
     };
-    let first = draft.scatter();
-    let subject = draft.subject(&first);
-    let error_bars = match draft.fit(subject, &first) {
-        Err(Error::UndeterminedSpan | Error::TooFewPoints { .. } | Error::NoPoints) => {
-            return Ok(None);
+    if needs_fit {
+        draft.calibrate_noise();
+        match draft.fit() {
+            Err(Error::UndeterminedSpan | Error::TooFewPoints { .. } | Error::NoPoints) => {
+                return Ok(None);
+            }
+            outcome => outcome?,
         }
-        bars => bars?,
-    };
-    if draft.has_idle_term(&own) {
+        draft.calibrate_noise();
+    }
+    if draft.written.has_idle_term() {
         return Ok(None);
     }
-    let mut scatter = draft.scatter();
-    if scatter.level != Level::Noise {
-        draft.simplify(&error_bars)?;
-        scatter = draft.scatter();
+    // Rows near a law can pass for strays in the search, and then turn out to be its noise.
+    let spread = pool.spreads(sheet.width)[subject.column];
+    let is_close = |law: &Law| match law.closeness {
+        Closeness::Noisy { amount, share } => share.min(amount / spread) <= LOOSEST,
+        _ => true,
+    };
+    Ok(draft
+        .finish(is_exact, pool.has_tolerances)?
+        .filter(is_close))
+}
+
+/// With the highest power of the `subject` first, at a coefficient of 1.
+fn solved_for(polynomial: &Polynomial, subject: Variable) -> Result<Polynomial> {
+    let mut terms: Vec<_> = polynomial.terms().collect();
+    sort_by(&mut terms, |a, b| {
+        let by_power = b.0.exponents()[subject.index].cmp(&a.0.exponents()[subject.index]);
+        by_power.then(TermOrder::DegLex.compare(b.0, a.0))
+    });
+    let leading = terms[0].1;
+    Polynomial::new(
+        polynomial.variables(),
+        terms
+            .iter()
+            .map(|&(term, value)| (term.clone(), value / leading)),
+    )
+}
+
+/// Whether the rows that miss mostly do so by no more than the `rounding` of the subject, and so are not wrong.
+fn has_rounded_misses(
+    polynomial: &Polynomial,
+    sheet: &Sheet,
+    rows: &[usize],
+    subject: Variable,
+    rounding: Rounding,
+) -> bool {
+    let evaluator = Evaluator::new(polynomial, &[], sheet.width);
+    let place = evaluator.place_of(subject.column);
+    let mut broken = 0;
+    let mut rounded = 0;
+    for &row in rows {
+        let residual = evaluator.at(sheet.row(row));
+        if residual.value.abs() > evaluator.slack * residual.size {
+            let unit = rounding.unit(sheet.row(row)[subject.column]);
+            broken += 1;
+            rounded += usize::from((residual.value / residual.slopes[place]).abs() < 0.51 * unit);
+        }
     }
-    let limit = limit(draft.rows.len(), draft.terms());
-    let distances = Compact::new(&draft.polynomial).distances(sheet, &scatter.noise);
-    let outliers: Vec<usize> = (0..distances.len())
-        .filter(|&row| distances[row] > limit)
-        .collect();
-    let mut noise = vec![ColumnNoise::default(); sheet.width];
-    own.iter()
-        .zip(&scatter.noise)
-        .for_each(|(column, own)| noise[column.place] = *own);
-    Ok((2 * outliers.len() < draft.rows.len()).then(|| Law {
-        closeness: draft.closeness(subject, &scatter),
-        rows: draft.rows.len(),
-        polynomial: draft.polynomial,
-        error_bars,
-        subject,
-        noise,
-        limit,
-        outliers,
-    }))
+    2 * rounded > broken
+}
+
+impl Draft<'_> {
+    fn typical_rows(&self) -> impl Iterator<Item = &[f64]> + Clone {
+        self.rows
+            .iter()
+            .take(TYPICAL_ROWS)
+            .map(|&row| self.sheet.row(row))
+    }
+
+    /// The most standard deviations that noise explains among these rows, if it is estimated from them.
+    fn noise_limit(&self) -> f64 {
+        let normal = (2.0 * (self.rows.len() as f64 / FALSE_ALARM).ln()).sqrt() - 0.3;
+        let freedom = self
+            .rows
+            .len()
+            .saturating_sub(self.written.polynomial.terms().len());
+        student(normal, freedom.max(8) as f64)
+    }
+
+    fn fitted_coefficients(&self) -> f64 {
+        let coefficients = self.written.polynomial.terms();
+        coefficients
+            .filter(|&(_, &value)| Simple::of(value).is_none())
+            .count() as f64
+    }
+
+    /// Scales the noise, so that it is the standard deviation of the rows that do not break the law.
+    fn calibrate_noise(&mut self) {
+        if self.is_rounding {
+            return;
+        }
+        let evaluator = self.written.evaluator();
+        let limit = self.noise_limit();
+        let freedom = 1.0 - self.fitted_coefficients() / self.rows.len() as f64;
+        for _ in 0..3 {
+            let distances = self
+                .typical_rows()
+                .map(|row| evaluator.distance(row, &self.noise));
+            let explained = distances.filter(|&distance| 0.0 < distance && distance <= limit);
+            let factor = (mean(explained.map(|distance| distance * distance)) / freedom).sqrt();
+            for noise in self.noise.iter_mut().filter(|_| factor.is_normal()) {
+                noise.absolute *= factor;
+                noise.relative *= factor;
+            }
+        }
+    }
+
+    /// A round number near the middle of each column that is far from zero and raised to a power.
+    fn origin(&self) -> Vec<f64> {
+        let polynomial = &self.written.polynomial;
+        let mut origin = vec![0.0; self.sheet.width];
+        for (column, origin) in origin.iter_mut().enumerate() {
+            let is_raised = polynomial
+                .terms()
+                .any(|(term, _)| term.exponents()[column] > 1);
+            if is_raised && column != self.subject.column && can_shift(polynomial, column) {
+                let cells = self.typical_rows().map(|row| row[column]);
+                let middle = median(cells.clone());
+                let spread = quantile(cells.map(|cell| (cell - middle).abs()), USUALLY);
+                if spread > 0.0 && middle.abs() > NEAR * spread {
+                    *origin = rounded_to(&middle, Magnitude::of(&spread));
+                }
+            }
+        }
+        origin
+    }
+
+    /// Fits the coefficients to the rows that do not break the law.
+    fn fit(&mut self) -> Result<()> {
+        let evaluator = self.written.evaluator();
+        let limit = self.noise_limit();
+        let mut seen = HashSet::new();
+        let mut rows = Vec::new();
+        for &row in self.rows.iter().take(FITTED_ROWS) {
+            let cells = self.sheet.row(row);
+            // Equal rows have the same rounding error, so repeating one tells nothing.
+            let key = evaluator
+                .variables
+                .iter()
+                .map(|variable| cell_bits(cells[variable.column]));
+            let is_repeated = self.is_rounding && !seen.insert(key.collect::<Vec<_>>());
+            if !is_repeated
+                && evaluator.at(cells).size > 0.0
+                && evaluator.distance(cells, &self.noise) <= limit
+            {
+                rows.push(row);
+            }
+        }
+        let fit = Fit {
+            sheet: self.sheet,
+            rows: &rows,
+            noise: &self.noise,
+            origin: &self.origin(),
+            is_rounding: self.is_rounding,
+        };
+        self.written = fit.with_simple_numbers(&self.written.polynomial)?;
+        Ok(())
+    }
+
+    /// Rounding has no tails. So if all but a few rows keep to its bound, those few break the law.
+    fn limit(&self, distances: &[f64]) -> f64 {
+        let limit = self.noise_limit();
+        let rounded = self
+            .noise
+            .iter()
+            .filter(|noise| noise.rounding != Rounding::default())
+            .count();
+        let error_of_fit = 4.0 * (self.fitted_coefficients() / self.rows.len() as f64).sqrt();
+        let bound = (3.0 * rounded as f64).sqrt() * (ROUNDED_TWICE + error_of_fit);
+        let between = distances
+            .iter()
+            .filter(|&&distance| bound < distance && distance <= limit);
+        let keeps_to_bound = between.count() <= FEW_ROWS;
+        if self.is_rounding && rounded > 0 && keeps_to_bound {
+            bound.min(limit)
+        } else {
+            limit
+        }
+    }
+
+    fn closeness(&self, limit: f64) -> Closeness {
+        if self.is_rounding {
+            return Closeness::Rounding;
+        }
+        let evaluator = self.written.evaluator();
+        let place = evaluator.place_of(self.subject.column);
+        let mut amounts = Vec::new();
+        let mut shares = Vec::new();
+        for row in self.typical_rows() {
+            let residual = evaluator.at(row);
+            if residual.size > 0.0 && evaluator.distance(row, &self.noise) <= limit {
+                let miss = (residual.value / residual.slopes[place]).abs();
+                amounts.push(miss);
+                shares.push(miss / row[self.subject.column].abs());
+            }
+        }
+        Closeness::Noisy {
+            amount: quantile(amounts, USUALLY),
+            share: quantile(shares, USUALLY),
+        }
+    }
+
+    fn finish(self, is_exact: bool, has_tolerances: bool) -> Result<Option<Law>> {
+        let distances = self.written.evaluator().distances(self.sheet, &self.noise);
+        let limit = if has_tolerances {
+            self.noise_limit()
+        } else {
+            self.limit(&distances)
+        };
+        let outliers: Vec<usize> = (0..distances.len())
+            .filter(|&row| distances[row] > limit)
+            .collect();
+        let allowed = MOST_BROKEN * self.rows.len() as f64;
+        let by_chance = 2.0 * (allowed * (1.0 - MOST_BROKEN)).sqrt();
+        if outliers.len() as f64 > (allowed + by_chance).min(MOST_STRAYS * self.rows.len() as f64) {
+            return Ok(None);
+        }
+        let (polynomial, error_bars) = self.written.expanded()?;
+        Ok(Some(Law {
+            closeness: if is_exact {
+                Closeness::Exact
+            } else {
+                self.closeness(limit)
+            },
+            written: self.written,
+            polynomial,
+            error_bars,
+            subject: self.subject.column,
+            noise: self.noise,
+            limit,
+            rows: self.rows.len(),
+            outliers,
+        }))
+    }
 }

@@ -1,7 +1,9 @@
 //! Rows of numbers with gaps.
 
 use crate::error::{Error, Result};
+use crate::numbers::random::Random;
 use crate::numbers::scalar::Scalar;
+use std::cmp::Ordering;
 
 pub(super) struct Sheet {
     pub width: usize,
@@ -47,7 +49,36 @@ impl Sheet {
         self.values.len() / self.width
     }
 
+    /// All rows in an order that looks random, and depends on their cells alone. Equal rows are side by side.
+    pub fn shuffled_rows(&self) -> Vec<usize> {
+        let mut keyed = Vec::with_capacity(self.count());
+        for row in 0..self.count() {
+            let hashes = self
+                .row(row)
+                .iter()
+                .map(|&cell| Random::hash(cell_bits(cell)));
+            keyed.push((hashes.fold(0, u64::wrapping_add), row));
+        }
+        keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| self.compare_rows(a.1, b.1)));
+        keyed.iter().map(|&(_, row)| row).collect()
+    }
+
+    /// An order in which only rows with the same cells and gaps are equal.
+    pub fn compare_rows(&self, first: usize, second: usize) -> Ordering {
+        let bits = |row: usize| self.row(row).iter().map(|&cell| cell_bits(cell));
+        bits(first).cmp(bits(second))
+    }
+
     pub fn row(&self, row: usize) -> &[f64] {
         &self.values[row * self.width..][..self.width]
+    }
+}
+
+/// The same for all gaps, and for both signs of zero.
+pub(super) fn cell_bits(cell: f64) -> u64 {
+    if cell.is_nan() {
+        u64::MAX
+    } else {
+        (cell + 0.0).to_bits()
     }
 }

@@ -1,73 +1,97 @@
-//! The simple number that a measured one stands for, if it stands for any.
+//! The simple number that a fitted one stands for, if it stands for any.
+//!
+//! A fitted number takes ln(gap / (√2π · error)) nats more to state than a simple one, where the gap is that between
+//! equally simple numbers. A simple number that is z errors away costs z²/2 in the fit.
 
-/// A simple number must be within this many standard errors.
-const DEVIATIONS: f64 = 3.5;
+use std::f64::consts::TAU;
 
-/// The most chance that a number at random would be as close to an equally simple one.
-const COINCIDENCE: f64 = 0.02;
+/// A fitted number is taken for this many times likelier than a simple one, so a coincidence is about as rare.
+const ODDS: f64 = 40.0;
 
 /// The most digits of a simple decimal, and the largest denominator of a simple fraction.
-const DIGITS: i32 = 6;
+const DIGITS: i32 = 9;
 const DENOMINATOR: u32 = 24;
-
-/// The relative error that a fit leaves in exact data.
-const ARITHMETIC: f64 = 1e-12;
-
-/// The share of a coefficient that cancellation in an exact law may cost.
-pub(super) const EXACTLY: f64 = 1e-9;
 
 /// A short decimal over another, which is mostly 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Simple {
     pub above: f64,
     pub below: f64,
+    /// The distance between equally simple numbers, as a share of this one.
+    gap: f64,
 }
 
-fn rounded(value: f64, digits: i32) -> f64 {
+/// To so many significant `digits`.
+pub(super) fn rounded(value: f64, digits: i32) -> f64 {
     format!("{value:.*e}", digits as usize - 1)
         .parse()
         .unwrap_or(value)
 }
 
 impl Simple {
-    /// The simplest that the standard `error` allows, if it is too small for that to be a coincidence.
-    pub fn near(value: f64, error: f64) -> Option<Self> {
-        let reach = (DEVIATIONS * error).max(ARITHMETIC * value.abs());
-        // Each candidate comes with the gap between numbers like it, as a share of the value.
+    /// The nearest of each kind.
+    fn around(value: f64) -> Vec<Self> {
         let gap = |size: f64, digits: i32| {
             10f64.powi(size.abs().log10().floor() as i32 + 1 - digits) / size.abs()
         };
         let mut candidates = Vec::new();
         for digits in 1..=DIGITS {
-            let (own, inverse) = (rounded(value, digits), rounded(value.abs().recip(), digits));
-            candidates.push((
-                gap(own, digits),
-                Self {
-                    above: own,
-                    below: 1.0,
-                },
-            ));
-            candidates.push((
-                gap(inverse, digits) / 3.0,
-                Self {
-                    above: value.signum(),
-                    below: inverse,
-                },
-            ));
+            let above = rounded(value, digits);
+            candidates.push(Self {
+                above,
+                below: 1.0,
+                gap: gap(above, digits),
+            });
+            // People divide by a number less often than they multiply.
+            let below = rounded(value.abs().recip(), digits);
+            candidates.push(Self {
+                above: value.signum(),
+                below,
+                gap: gap(below, digits) / 3.0,
+            });
         }
         for below in (3..=DENOMINATOR).map(f64::from) {
             let above = (value * below).round();
-            candidates.push((
-                1.0 / (below * above.abs().max(below)),
-                Self { above, below },
-            ));
+            candidates.push(Self {
+                above,
+                below,
+                gap: 1.0 / (below * above.abs().max(below)),
+            });
         }
-        let is_near = |(_, simple): &(f64, Self)| (simple.value() - value).abs() <= reach;
-        let (gap, simplest) = candidates
-            .into_iter()
-            .filter(is_near)
-            .reduce(|a, b| if b.0 > a.0 { b } else { a })?;
-        (2.0 * reach / value.abs() <= COINCIDENCE * gap || error == 0.0).then_some(simplest)
+        candidates
+    }
+
+    /// The one that saves most beside a fitted `value` with this standard `error`, if any does, and its saving.
+    pub fn near(value: f64, error: f64) -> Option<(Self, f64)> {
+        let mut best = None;
+        let mut most = 0.0;
+        for simple in Self::around(value) {
+            let misfit = 0.5 * ((simple.value() - value) / error).powi(2);
+            let saving = (simple.gap * value.abs() / (TAU.sqrt() * error * ODDS)).ln() - misfit;
+            if saving > most {
+                most = saving;
+                best = Some((simple, saving));
+            }
+        }
+        best
+    }
+
+    /// The one that is this very `value`.
+    pub fn of(value: f64) -> Option<Self> {
+        let (simple, _) = Self::near(value, f64::EPSILON * value.abs())?;
+        // 2.375 reads better than 19/8.
+        let decimal = Self {
+            above: value,
+            below: 1.0,
+            ..simple
+        };
+        let is_decimal = simple.above.abs() != 1.0 && rounded(value, DIGITS) == value;
+        (simple.value() == value).then_some(if is_decimal { decimal } else { simple })
+    }
+
+    /// The nats that it takes to state.
+    pub fn cost(self) -> f64 {
+        1.0 - self.gap.ln()
     }
 
     pub fn value(self) -> f64 {

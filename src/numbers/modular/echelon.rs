@@ -33,20 +33,27 @@ impl Echelon {
         self.pivots
     }
 
+    /// Subtracts the combination of the vectors so far that makes this one zero at their pivots.
+    pub fn reduce(&self, vector: &mut [f64]) {
+        let mut multiples = Vec::with_capacity(self.rank());
+        for (&pivot, earlier) in self.pivots.iter().zip(&self.triangle) {
+            multiples.push(-self.prime.add_dot(vector[pivot], earlier, &multiples));
+        }
+        self.prime
+            .add_product(column_mut(vector), self.vectors.view(), column(&multiples));
+    }
+
     /// Adds the `vector` if it is independent of those so far, and says whether it is.
     pub fn push(&mut self, mut vector: Vec<f64>) -> bool {
         if self.rank() == vector.len() {
             return false;
         }
-        let mut multiples = Vec::with_capacity(self.rank());
-        for (&pivot, earlier) in self.pivots.iter().zip(&self.triangle) {
-            multiples.push(-self.prime.add_dot(vector[pivot], earlier, &multiples));
-        }
-        self.prime.add_product(
-            column_mut(&mut vector),
-            self.vectors.view(),
-            column(&multiples),
-        );
+        self.reduce(&mut vector);
+        self.push_reduced(vector)
+    }
+
+    /// The same for one that has been reduced.
+    pub fn push_reduced(&mut self, mut vector: Vec<f64>) -> bool {
         for pivot in 0..vector.len() {
             if vector[pivot] != 0.0
                 && let Some(inverse) = self.prime.inverse(vector[pivot])

@@ -57,6 +57,17 @@ impl Prime {
         self.reduce(a * b)
     }
 
+    pub fn power(self, base: f64, exponent: u32) -> f64 {
+        let mut power = 1.0;
+        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+            power = self.multiply(power, power);
+            if exponent >> bit & 1 == 1 {
+                power = self.multiply(power, base);
+            }
+        }
+        power
+    }
+
     /// By Euclid's algorithm. Zero has none.
     pub fn inverse(self, residue: f64) -> Option<f64> {
         let mut remainders = [self.value as i32, residue as i32];

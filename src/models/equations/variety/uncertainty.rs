@@ -94,6 +94,27 @@ impl<T: Scalar> ErrorBars<T> {
 }
 
 impl ErrorBars {
+    pub(crate) fn from_covariance(covariance: &DMatrix<f64>, is_open: bool) -> Self {
+        let standard_errors: Vec<f64> = covariance
+            .diagonal()
+            .iter()
+            .map(|variance| variance.max(0.0).sqrt())
+            .collect();
+        let correlation = covariance.map_with_location(|i, j, entry| {
+            let correlation = entry / standard_errors[i] / standard_errors[j];
+            if correlation.is_finite() {
+                correlation
+            } else {
+                0.0
+            }
+        });
+        Self {
+            standard_errors,
+            correlation,
+            is_open,
+        }
+    }
+
     /// The standard error that each coefficient would have if all others were known. They are zero where the
     /// correlations are too near 1 to tell, as far from the origin.
     pub(crate) fn conditional_errors(&self) -> Vec<f64> {

@@ -1,15 +1,18 @@
 //! The search for the law that predicts one column: the best few candidates of each size are changed,
 //! until none of those is new.
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use super::exponents;
 use super::polynomial::Candidate;
 use super::prediction::{Estimate, Prediction, Start};
 use super::sample::Sample;
+use super::score::{MOST_INDEPENDENT, Score};
 use super::screening::{Screening, Steps};
 use super::starts::{self, QUADRIC_COLUMNS, Slopes, Starts};
 use super::support::{MOST_TERMS, Support};
+use crate::numbers::sorting::sort_by;
 
 /// The candidates of each size that are followed.
 const WIDTH: usize = 3;
@@ -20,43 +23,39 @@ const BEYOND: usize = 2;
 /// The most candidates that are changed.
 const EXPANSIONS: usize = 60;
 
+/// The most candidates with logarithms that are changed.
+const LOGARITHMIC_EXPANSIONS: usize = 8;
+
 pub(super) struct Entry {
     pub support: Support,
     pub estimate: Estimate,
-    pub worth: f64,
+    pub score: f64,
     is_expanded: bool,
-}
-
-impl Entry {
-    pub fn new(support: Support, estimate: Estimate, worth: f64) -> Self {
-        Self {
-            support,
-            estimate,
-            worth,
-            is_expanded: false,
-        }
-    }
 }
 
 pub(super) struct Beam<'a> {
     sample: &'a Sample,
-    steps: Steps,
+    steps: OnceCell<Steps>,
     seen: HashSet<Support>,
-    /// For each number of terms, the candidates by falling worth.
+    /// For each number of terms, the candidates by falling score.
     by_size: Vec<Vec<Entry>>,
 }
 
 impl<'a> Beam<'a> {
-    /// All candidates that were fitted, by falling worth. There are none if nothing predicts the target at all.
-    pub fn search(sample: &'a Sample) -> Vec<Entry> {
-        let mut beam = Self {
-            steps: Steps::new(sample),
+    fn new(sample: &'a Sample) -> Self {
+        Self {
+            steps: OnceCell::new(),
             seen: HashSet::new(),
             by_size: (0..=MOST_TERMS).map(|_| Vec::new()).collect(),
             sample,
-        };
+        }
+    }
+
+    /// All candidates that were fitted, by falling score. There are none if nothing predicts the target at all.
+    pub fn search(sample: &'a Sample) -> Vec<Entry> {
+        let mut beam = Self::new(sample);
         beam.add_all(starts::constants(sample));
-        let nothing = beam.best().map_or(f64::NEG_INFINITY, |best| best.worth);
+        let nothing = beam.best().map_or(f64::NEG_INFINITY, |best| best.score);
         (0..beam.by_size[2].len())
             .for_each(|_| beam.expand_next(2, usize::MAX, |support| support.columns().len() == 1));
         let slopes = Slopes::new(sample);
@@ -65,7 +64,7 @@ impl<'a> Beam<'a> {
         beam.add_all(starts::quadrics(sample));
         if !beam
             .best()
-            .is_some_and(|best| best.worth > nothing && best.support.columns().len() > 1)
+            .is_some_and(|best| best.score > nothing && best.support.columns().len() > 1)
         {
             return Vec::new();
         }
@@ -74,9 +73,27 @@ impl<'a> Beam<'a> {
             &slopes.quotients(sample),
             &beam.relevant_columns(),
         ));
-        beam.follow();
-        let mut all: Vec<Entry> = beam.by_size.into_iter().flatten().collect();
-        all.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+        beam.add_all(starts::saturating(sample, &beam.relevant_columns()));
+        beam.follow(EXPANSIONS);
+        beam.into_entries()
+    }
+
+    /// The same for laws with logarithms, which are followed only if one starts above the `bar`.
+    pub fn search_logarithms(sample: &'a Sample, bar: f64) -> Vec<Entry> {
+        let mut beam = Self::new(sample);
+        beam.add_all(starts::logarithmic(sample));
+        if beam
+            .best()
+            .is_some_and(|best| best.score > bar - 1.0 && best.score > 0.0)
+        {
+            beam.follow(LOGARITHMIC_EXPANSIONS);
+        }
+        beam.into_entries()
+    }
+
+    fn into_entries(self) -> Vec<Entry> {
+        let mut all: Vec<Entry> = self.by_size.into_iter().flatten().collect();
+        sort_by(&mut all, |a, b| b.score.total_cmp(&a.score));
         all
     }
 
@@ -84,13 +101,13 @@ impl<'a> Beam<'a> {
         self.by_size
             .iter()
             .filter_map(|all| all.first())
-            .max_by(|a, b| a.worth.total_cmp(&b.worth))
+            .max_by(|a, b| a.score.total_cmp(&b.score))
     }
 
     /// Those of the best candidates first.
     fn relevant_columns(&self) -> Vec<usize> {
         let mut all: Vec<&Entry> = self.by_size.iter().flatten().collect();
-        all.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+        sort_by(&mut all, |a, b| b.score.total_cmp(&a.score));
         let mut columns = Vec::new();
         for &column in all
             .iter()
@@ -107,9 +124,9 @@ impl<'a> Beam<'a> {
         columns
     }
 
-    fn follow(&mut self) {
+    fn follow(&mut self, most: usize) {
         let mut expansions = 0;
-        while expansions < EXPANSIONS {
+        while expansions < most {
             let largest = self
                 .best()
                 .map_or(2, |best| best.support.len() + BEYOND)
@@ -144,11 +161,17 @@ impl<'a> Beam<'a> {
         let fit = Prediction::resumed(&candidate, estimate);
         let screening = Screening::new(&fit);
         let mut next = screening.removals();
-        next.extend(screening.changes(&self.steps));
-        next.extend(exponents::powers(&fit));
-        next.extend(exponents::fitted(&fit));
-        if let [first, second] = *support.columns() {
-            next.extend(starts::polynomials(sample, first + second - sample.target));
+        next.extend(screening.changes(self.steps.get_or_init(|| Steps::new(sample))));
+        if !support
+            .columns()
+            .iter()
+            .any(|&column| sample.is_logarithm(column))
+        {
+            next.extend(exponents::powers(&fit));
+            next.extend(exponents::fitted(&fit));
+            if let [first, second] = *support.columns() {
+                next.extend(starts::polynomials(sample, first + second - sample.target));
+            }
         }
         self.add(next, &fit.start());
     }
@@ -168,11 +191,21 @@ impl<'a> Beam<'a> {
             let Some(fit) = Prediction::fit(&candidate, start) else {
                 continue;
             };
-            let (worth, estimate, all) =
-                (fit.worth(), fit.estimate, &mut self.by_size[support.len()]);
-            if worth.is_finite() {
-                let entry = Entry::new(support, estimate, worth);
-                all.insert(all.partition_point(|other| other.worth >= worth), entry);
+            let score = Score::new(&fit);
+            let score = score.among(MOST_INDEPENDENT.min(score.rows as f64));
+            let estimate = fit.estimate;
+            if score.is_finite() {
+                let entries = &mut self.by_size[support.len()];
+                let place = entries.partition_point(|better| better.score >= score);
+                entries.insert(
+                    place,
+                    Entry {
+                        support,
+                        estimate,
+                        score,
+                        is_expanded: false,
+                    },
+                );
             }
         }
     }

@@ -2,40 +2,44 @@
 
 use crate::models::laws::sheet::Sheet;
 use crate::models::noise::Rounding;
-use crate::models::statistics::median;
+use crate::models::statistics::{median, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
-use crate::points::sample;
+use crate::numbers::sorting::{sort_by, sort_numbers};
 
 /// The rows that the search draws its samples from.
 const POOL: usize = 4096;
 
-/// Equal rows are dropped if so many remain.
-const FEWEST_DIFFERENT: usize = 8;
-
 /// This stands for a zero, so that a derivative can be had by dividing a term by its variable.
 const ZERO: f64 = 1e-20;
 
-/// No miss below this share of a value is told from none.
-const RESOLUTION: f64 = 1e-9;
+/// No miss below this share of the size of a law's terms is told from none.
+pub(super) const RESOLUTION: f64 = 4e-14;
 
-/// A last digit that is this many times coarser makes a miss of none a coincidence.
-const COARSE: f64 = 100.0;
+/// The columns that vary, and then the logarithms of those that have one. Each different row is there once.
+pub(in crate::models::laws) struct Pool {
+    pub columns: Vec<Column>,
+    /// The number of plain columns.
+    pub width: usize,
+    /// The row of the table that each row is.
+    pub rows: Vec<usize>,
+    /// Whether the roundings stand for tolerances that the user gave.
+    pub has_tolerances: bool,
+}
 
-/// The most that such a coincidence is worth.
-const MOST_BONUS: f64 = 5.0;
-
-/// A column on some rows. Its values are divided by their typical size.
+/// A column on some rows, divided by its typical size, or the logarithm of a column.
 #[derive(Clone)]
 pub(in crate::models::laws) struct Column {
     /// Its place in the table.
     pub place: usize,
+    /// The typical size of a cell.
     pub scale: f64,
     pub rounding: Rounding,
     pub is_signed: bool,
     /// Whether it has two values, so that its powers say nothing new.
     pub is_binary: bool,
-    /// The column that it is the logarithm of. Polynomials in both would only imitate that.
+    /// The column of the pool that is its logarithm, and the one that it is the logarithm of.
+    pub logarithm: Option<usize>,
     pub logarithm_of: Option<usize>,
     /// A gap holds the median, and is not `present`.
     pub values: Vec<f64>,
@@ -44,16 +48,13 @@ pub(in crate::models::laws) struct Column {
     pub units: Vec<f64>,
 }
 
-/// What there is to gain by predicting one cell.
+/// What there is to save by predicting one cell.
 #[derive(Clone, Copy)]
 pub(super) struct Stake {
     /// The reciprocal of the column's density at the value.
     pub range: f64,
     /// The reciprocal of the chance of the very value. No prediction beats the column by more.
     pub odds: f64,
-    /// The least miss that is told from none, and the gain for having none in a rounded column.
-    pub resolution: f64,
-    pub bonus: f64,
 }
 
 impl Column {
@@ -82,6 +83,7 @@ impl Column {
         Some(Self {
             is_signed: known.iter().any(|value| *value < 0.0)
                 && known.iter().any(|value| *value > 0.0),
+            logarithm: None,
             logarithm_of: None,
             is_binary: known.iter().all(|value| [known[0], other].contains(value)),
             values: filled()
@@ -93,6 +95,33 @@ impl Column {
             scale,
             rounding,
         })
+    }
+
+    /// That of the column at this `index` of the pool, unless it has negative values or more than a few zeros.
+    /// A zero becomes a gap.
+    fn logarithm(&self, index: usize) -> Option<Self> {
+        let zeros = self.values.iter().filter(|&&value| value == ZERO).count();
+        if self.is_binary
+            || 10 * zeros > self.values.len()
+            || self.values.iter().any(|&value| value < 0.0)
+        {
+            return None;
+        }
+        let mut logarithm = Self {
+            logarithm_of: Some(index),
+            ..self.clone()
+        };
+        for row in 0..self.values.len() {
+            let value = if self.values[row] > ZERO {
+                self.values[row]
+            } else {
+                1.0
+            };
+            logarithm.present[row] &= self.values[row] > ZERO;
+            logarithm.values[row] = (value * self.scale).ln() + ZERO;
+            logarithm.units[row] /= value;
+        }
+        Some(logarithm)
     }
 
     pub fn on(&self, rows: &[usize]) -> Self {
@@ -111,7 +140,7 @@ impl Column {
             .zip(&self.present)
             .filter(|(_, present)| **present);
         let mut sorted: Vec<f64> = known.map(|(value, _)| *value).collect();
-        sorted.sort_unstable_by(f64::total_cmp);
+        sort_numbers(&mut sorted);
         sorted
     }
 
@@ -147,74 +176,95 @@ impl Column {
                 _ => sorted[high] - sorted[low],
             };
             let range = (width * count as f64 / (high - low) as f64).max(unit);
-            let resolution = RESOLUTION * (value.abs() + 1e-3);
-            let mut odds = range / unit.max(resolution);
+            let mut odds = range / unit.max(RESOLUTION * value.abs());
             if end - first > 1 {
                 odds = odds.min((count - 1) as f64 / (end - first - 1) as f64);
             }
-            let bonus = if unit > COARSE * resolution {
-                odds.ln().clamp(0.0, MOST_BONUS)
-            } else {
-                0.0
-            };
-            Stake {
-                range,
-                odds,
-                resolution,
-                bonus,
-            }
+            Stake { range, odds }
         };
         rows.iter().map(stake).collect()
     }
 }
 
-/// The columns that vary, with each row once. Rows with fewer gaps come first, and are otherwise shuffled. Neither order
-/// depends on that of the table, or on its units.
-pub(in crate::models::laws) fn columns(sheet: &Sheet, tolerances: Option<&[f64]>) -> Vec<Column> {
-    let rows = sample(sheet.count(), POOL);
-    let each = in_pieces(sheet.width, 1, |place| {
-        let raw: Vec<f64> = rows
-            .iter()
-            .map(|&row| sheet.row(row)[place.start])
-            .collect();
-        let rounding = tolerances.map(|all| Rounding::of_tolerance(all[place.start]));
-        Column::new(place.start, &raw, rounding).map(|column| (column.signatures(), column))
-    });
-    let mut columns: Vec<(Vec<u64>, Column)> = each.into_iter().flatten().collect();
-    let key = |row: &usize| {
-        let gaps = columns
-            .iter()
-            .filter(|(_, column)| !column.present[*row])
-            .count();
-        (
-            gaps,
-            columns
+impl Pool {
+    /// Takes the first different rows of the `shuffled` ones. Then rows with fewer gaps come first. If all rows are
+    /// taken, neither that order nor that of the columns depends on the table's own, or on its units.
+    pub fn new(sheet: &Sheet, shuffled: &[usize], tolerances: Option<&[f64]>) -> Self {
+        let equal_rows = shuffled.chunk_by(|&a, &b| sheet.compare_rows(a, b).is_eq());
+        let rows: Vec<usize> = equal_rows.map(|equal| equal[0]).take(POOL).collect();
+        let each = in_pieces(sheet.width, 1, |place| {
+            let raw: Vec<f64> = rows
                 .iter()
-                .fold(0, |sum: u64, (own, _)| sum.wrapping_add(own[*row])),
-        )
-    };
-    let mut order: Vec<usize> = (0..rows.len()).collect();
-    order.sort_by_cached_key(key);
-    // Equal rows are now side by side, and would fill a sample.
-    let mut different = order.clone();
-    different.dedup_by_key(|row| key(row));
-    if different.len() >= FEWEST_DIFFERENT {
-        order = different;
+                .map(|&row| sheet.row(row)[place.start])
+                .collect();
+            let rounding = tolerances.map(|all| Rounding::of_tolerance(all[place.start]));
+            Column::new(place.start, &raw, rounding).map(|column| (column.signatures(), column))
+        });
+        let mut signed: Vec<(Vec<u64>, Column)> = each.into_iter().flatten().collect();
+        let mut keys = vec![(0, 0_u64); rows.len()];
+        for (signatures, column) in &signed {
+            for (row, (gaps, hash)) in keys.iter_mut().enumerate() {
+                *gaps += usize::from(!column.present[row]);
+                *hash = hash.wrapping_add(signatures[row]);
+            }
+        }
+        let mut order: Vec<usize> = (0..rows.len()).collect();
+        sort_by(&mut order, |&a, &b| keys[a].cmp(&keys[b]));
+        for (signatures, column) in &mut signed {
+            *signatures = order.iter().map(|&row| signatures[row]).collect();
+            *column = column.on(&order);
+        }
+        // Columns that rise together have the same ranks, and differ in how skewed they are.
+        let skew = |column: &Column| {
+            column
+                .values
+                .iter()
+                .fold(0.0, |most: f64, value| most.max(value.abs()))
+        };
+        sort_by(&mut signed, |a, b| {
+            a.0.cmp(&b.0)
+                .then_with(|| skew(&a.1).total_cmp(&skew(&b.1)))
+        });
+
+        let mut columns: Vec<Column> = signed.into_iter().map(|(_, column)| column).collect();
+        let width = columns.len();
+        for index in 0..width {
+            if let Some(logarithm) = columns[index].logarithm(index) {
+                columns[index].logarithm = Some(columns.len());
+                columns.push(logarithm);
+            }
+        }
+        Self {
+            columns,
+            width,
+            rows: order.iter().map(|&row| rows[row]).collect(),
+            has_tolerances: tolerances.is_some(),
+        }
     }
-    for (signatures, column) in &mut columns {
-        *signatures = order.iter().map(|&row| signatures[row]).collect();
-        *column = column.on(&order);
+
+    /// The `column` itself, or the one that it is the logarithm of.
+    pub fn plain(&self, column: usize) -> usize {
+        self.columns[column].logarithm_of.unwrap_or(column)
     }
-    // Columns that rise together have the same ranks, and differ in how skewed they are.
-    let skew = |column: &Column| {
-        column
-            .values
-            .iter()
-            .fold(0.0, |most: f64, value| most.max(value.abs()))
-    };
-    columns.sort_by(|a, b| {
-        a.0.cmp(&b.0)
-            .then_with(|| skew(&a.1).total_cmp(&skew(&b.1)))
-    });
-    columns.into_iter().map(|(_, column)| column).collect()
+
+    /// For each of the `count` columns of the table.
+    pub fn roundings(&self, count: usize) -> Vec<Rounding> {
+        let mut roundings = vec![Rounding::default(); count];
+        for column in &self.columns {
+            roundings[column.place] = column.rounding;
+        }
+        roundings
+    }
+
+    /// For each of the `count` columns of the table, the width of its bulk.
+    pub fn spreads(&self, count: usize) -> Vec<f64> {
+        let mut spreads = vec![0.0; count];
+        for column in &self.columns[..self.width] {
+            let mut values = column.sorted();
+            values.dedup();
+            let [low, high] = [0.2, 0.8].map(|share| quantile(values.iter().copied(), share));
+            spreads[column.place] = (high - low) * column.scale;
+        }
+        spreads
+    }
 }

@@ -8,6 +8,10 @@ use crate::numbers::scalar::Kernels;
 const NEWTON_STEPS: usize = 8;
 
 /// The sources of noise: absolute and relative in the target, relative in all columns, and their rounding.
+pub(super) const ABSOLUTE: usize = 0;
+pub(super) const RELATIVE: usize = 1;
+pub(super) const RELATIVE_IN_ALL: usize = 2;
+pub(super) const ROUNDING: usize = 3;
 pub(super) const SOURCES: usize = 4;
 
 pub(super) struct Candidate<'a> {
@@ -122,7 +126,8 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    pub fn roots(&self, coefficients: &[f64]) -> Roots {
+    /// The `exact_inputs` are not rounded.
+    pub fn roots(&self, coefficients: &[f64], exact_inputs: &[usize]) -> Roots {
         let (count, observed) = (self.sample.count(), self.sample.observed());
         let mut sums = vec![vec![0.0; count]; self.levels.len()];
         for ((power, rest), coefficient) in self.powers.iter().zip(&self.rests).zip(coefficients) {
@@ -150,7 +155,7 @@ impl<'a> Candidate<'a> {
             (0..count).map(both).unzip()
         };
         Roots {
-            variances: self.variances(coefficients, &predicted, &slopes),
+            variances: self.variances(coefficients, exact_inputs, &predicted, &slopes),
             misses,
             secants,
         }
@@ -160,6 +165,7 @@ impl<'a> Candidate<'a> {
     fn variances(
         &self,
         coefficients: &[f64],
+        exact_inputs: &[usize],
         predicted: &[f64],
         slopes: &[f64],
     ) -> [Vec<f64>; SOURCES] {
@@ -176,13 +182,25 @@ impl<'a> Candidate<'a> {
                     .for_each(|(value, root)| *value *= root);
             }
         }
-        let own: Vec<f64> = predicted.iter().map(|root| root * root).collect();
+        let mut absolute = vec![1.0; count];
+        let mut relative = vec![1.0; count];
+        if sample.is_logarithm(sample.target) {
+            let typical = sample.columns[sample.target].scale.ln();
+            for (variance, root) in absolute.iter_mut().zip(predicted) {
+                *variance = (2.0 * (typical - root)).exp();
+            }
+        } else {
+            for (variance, root) in relative.iter_mut().zip(predicted) {
+                *variance = root * root;
+            }
+        }
         let mut rounding: Vec<f64> = sample.columns[sample.target]
             .units
             .iter()
             .map(|unit| unit * unit / 12.0)
             .collect();
-        let (mut relative, mut change) = (own.clone(), vec![0.0; count]);
+        let mut relative_in_all = relative.clone();
+        let mut change = vec![0.0; count];
         for &place in self
             .support
             .columns()
@@ -198,18 +216,18 @@ impl<'a> Candidate<'a> {
                 }
             }
             let column = &sample.columns[place];
-            relative
-                .iter_mut()
-                .zip(&change)
-                .for_each(|(sum, part)| *sum += part * part);
-            for ((sum, part), (unit, x)) in rounding
-                .iter_mut()
-                .zip(&change)
-                .zip(column.units.iter().zip(&column.values))
-            {
-                *sum += (part * unit / x).powi(2) * (1.0 / 12.0);
+            let is_logarithm = sample.is_logarithm(place);
+            let rounding_share = if exact_inputs.contains(&place) {
+                0.0
+            } else {
+                1.0 / 12.0
+            };
+            for row in 0..count {
+                let slope = change[row] / column.values[row];
+                relative_in_all[row] += if is_logarithm { slope } else { change[row] }.powi(2);
+                rounding[row] += (slope * column.units[row]).powi(2) * rounding_share;
             }
         }
-        [vec![1.0; count], own, relative, rounding]
+        [absolute, relative, relative_in_all, rounding]
     }
 }

@@ -1,30 +1,26 @@
-//! What a candidate is worth: the log-likelihood that it gains over the target's own distribution, less
-//! the cost of stating it.
+//! The fit of a candidate and of its noise.
 //!
 //! The candidate is solved for the target in each row. A miss follows Student's t with 4 degrees of freedom,
 //! unless the row is a stray. That is a true density, so no high power or repeated factor can flatter it.
 
-use super::polynomial::{Candidate, Roots, SOURCES};
+use super::columns::RESOLUTION;
+use super::polynomial::{ABSOLUTE, Candidate, RELATIVE, RELATIVE_IN_ALL, ROUNDING, Roots, SOURCES};
 use super::projection::{Projection, Weights};
-use crate::models::statistics::median;
+use super::sample::Sample;
+use super::score::MOST_STRAYS;
+use crate::models::statistics::quantile;
 use crate::numbers::linalg::dot;
 use crate::numbers::scalar::Kernels;
 
-/// The share of rows that are taken to be strays.
-const STRAYS: f64 = 0.05;
-
-/// Each term costs this much for each row, so that it must cut the misses by 6%.
-const WORTHWHILE: f64 = 0.06;
-
-/// Each nat that it costs to state the terms costs this much more for each row.
-const PLAINNESS: f64 = 0.003;
+/// The least share of strays that a fit reckons with.
+const FEW_STRAYS: f64 = 0.03;
 
 /// The most rounds of coefficients and noise. They end once the misses shrink by less than the factor.
 const ROUNDS: usize = 10;
 const PROGRESS: f64 = 0.85;
 
-/// The median of t² at 4 degrees of freedom.
-const MEDIAN_SQUARE: f64 = 0.55;
+/// The square of the scale of the t that fits rounding errors or normal ones best, over their variance.
+pub(super) const T_SCALE: f64 = 0.8;
 
 /// The information on a variance under that t, over that under the normal distribution. The true 4/7 would overshoot.
 const T_INFORMATION: f64 = 0.7;
@@ -44,7 +40,26 @@ const TELLING_ODDS: f64 = 4.0;
 pub(super) struct Estimate {
     pub coefficients: Vec<f64>,
     /// The size of each source of noise.
-    sizes: [f64; SOURCES],
+    pub sizes: [f64; SOURCES],
+    /// Whether each of those is fitted, or held.
+    pub is_fitted: [bool; SOURCES],
+    /// The columns of the candidate, but for the target, that are not rounded.
+    pub exact_inputs: Vec<usize>,
+    /// The share of the rows that are strays.
+    strays: f64,
+}
+
+impl Estimate {
+    /// The same coefficients, with no noise but the rounding of all columns.
+    pub fn with_rounding_alone(&self) -> Self {
+        let mut estimate = Self {
+            sizes: [0.0; SOURCES],
+            is_fitted: [false; SOURCES],
+            ..self.clone()
+        };
+        estimate.sizes[ROUNDING] = T_SCALE;
+        estimate
+    }
 }
 
 /// What a fit starts from.
@@ -56,9 +71,11 @@ pub(super) struct Start {
 }
 
 impl Start {
-    pub fn new(variances: Vec<f64>, trust: Vec<f64>) -> Self {
+    /// With noise in the target that is relative, or else absolute.
+    pub fn new(sample: &Sample, is_relative: bool, trust: Vec<f64>) -> Self {
+        let variance = |y: &f64| if is_relative { y * y + 1e-6 } else { 1.0 };
         Self {
-            variances,
+            variances: sample.observed().iter().map(variance).collect(),
             trust,
             shares: [0.25; SOURCES],
         }
@@ -73,10 +90,12 @@ pub(super) struct Prediction<'a> {
     pub roots: Roots,
     pub usable: Vec<bool>,
     /// The reciprocal of the variance of each miss.
-    precisions: Vec<f64>,
-    /// The density of the prediction over that of the column, and the weight of the row.
-    ratios: Vec<f64>,
-    trust: Vec<f64>,
+    pub precisions: Vec<f64>,
+    /// The density of the prediction over that of the column.
+    pub ratios: Vec<f64>,
+    /// The chance that the row is no stray, and its weight in the fit.
+    pub beliefs: Vec<f64>,
+    pub trust: Vec<f64>,
 }
 
 fn finite(value: f64) -> f64 {
@@ -113,12 +132,7 @@ impl<'a> Prediction<'a> {
             return None;
         }
         // The first slopes are those of the simplest term that has the target.
-        let degree = |t: &usize| {
-            candidate.support.terms()[*t]
-                .factors()
-                .map(|(_, exponent)| exponent)
-                .sum::<i32>()
-        };
+        let degree = |&term: &usize| candidate.support.terms()[term].degree();
         let pivot = (0..k)
             .filter(|&t| candidate.powers[t] > 0)
             .min_by_key(degree)?;
@@ -152,6 +166,9 @@ impl<'a> Prediction<'a> {
             Estimate {
                 coefficients,
                 sizes: [0.0; SOURCES],
+                is_fitted: [true; SOURCES],
+                exact_inputs: Vec::new(),
+                strays: FEW_STRAYS,
             },
         );
         let trusted: Vec<f64> = trust
@@ -193,7 +210,7 @@ impl<'a> Prediction<'a> {
 
     fn unweighted(candidate: &'a Candidate<'a>, estimate: Estimate) -> Self {
         let (mut roots, mut usable) = (
-            candidate.roots(&estimate.coefficients),
+            candidate.roots(&estimate.coefficients, &estimate.exact_inputs),
             candidate.present.clone(),
         );
         for (row, usable) in usable.iter_mut().enumerate() {
@@ -208,6 +225,7 @@ impl<'a> Prediction<'a> {
         Self {
             precisions: zeros.clone(),
             ratios: zeros.clone(),
+            beliefs: zeros.clone(),
             trust: zeros,
             candidate,
             estimate,
@@ -216,10 +234,19 @@ impl<'a> Prediction<'a> {
         }
     }
 
+    /// The square of the least miss that is told from none.
+    pub fn resolution(&self, row: usize) -> f64 {
+        RESOLUTION.powi(2) * (self.roots.variances[RELATIVE_IN_ALL][row] + 1e-6)
+    }
+
+    pub fn is_exact(&self, row: usize) -> bool {
+        self.usable[row] && self.roots.misses[row].powi(2) <= self.resolution(row)
+    }
+
     fn set_precisions(&mut self) {
-        let stakes = &self.candidate.sample.stakes;
-        (self.precisions.iter_mut().zip(stakes))
-            .for_each(|(sum, stake)| *sum = (0.1 * stake.resolution).powi(2));
+        for row in 0..self.precisions.len() {
+            self.precisions[row] = 0.01 * self.resolution(row);
+        }
         for (size, variances) in self.estimate.sizes.iter().zip(&self.roots.variances) {
             f64::add_scaled(&mut self.precisions, size, variances);
         }
@@ -230,7 +257,8 @@ impl<'a> Prediction<'a> {
 
     fn weigh(&mut self) {
         self.set_precisions();
-        let peak = 0.375 * (1.0 - STRAYS) / self.candidate.most_roots();
+        let peak = 0.375 / self.candidate.most_roots();
+        let odds_of_stray = self.estimate.strays / (1.0 - self.estimate.strays);
         for (row, stake) in self.candidate.sample.stakes.iter().enumerate() {
             let nearness =
                 (1.0 + 0.25 * self.roots.misses[row].powi(2) * self.precisions[row]).recip();
@@ -241,12 +269,13 @@ impl<'a> Prediction<'a> {
                 0.0
             };
             self.ratios[row] = ratio;
-            self.trust[row] = 1.25 * nearness * ratio / (ratio + STRAYS);
+            self.beliefs[row] = ratio / (ratio + odds_of_stray);
+            self.trust[row] = 1.25 * nearness * self.beliefs[row];
         }
     }
 
     /// Fits the sizes of the noise to the misses, and returns the factor by which it has shrunk.
-    fn adapt_noise(&mut self) -> f64 {
+    pub fn adapt_noise(&mut self) -> f64 {
         self.set_precisions();
         let (stakes, mut squares) = (
             &self.candidate.sample.stakes,
@@ -261,19 +290,27 @@ impl<'a> Prediction<'a> {
                     .extend(rows.map(|row| self.roots.misses[row].powi(2) * self.precisions[row]));
             }
         }
-        let mut shrinking = (median(squares) / MEDIAN_SQUARE).clamp(1e-12, 1e12);
+        // Of t² at 4 degrees of freedom, 63% are below 1. So many rows are no strays in any case.
+        let mut shrinking = quantile(squares, 0.63).clamp(1e-12, 1e12);
         if (0.2..5.0).contains(&shrinking) {
             shrinking = 1.0;
         }
-        self.estimate
-            .sizes
-            .iter_mut()
-            .for_each(|size| *size *= shrinking);
+        for source in (0..SOURCES).filter(|&source| self.estimate.is_fitted[source]) {
+            self.estimate.sizes[source] *= shrinking;
+        }
         self.weigh();
 
         shrinking *= self.score_noise();
+        let present = self
+            .candidate
+            .present
+            .iter()
+            .filter(|&&present| present)
+            .count();
+        let strays = 1.0 - self.beliefs.iter().sum::<f64>() / present as f64;
+        self.estimate.strays = finite(strays).clamp(FEW_STRAYS, MOST_STRAYS);
         self.weigh();
-        let is_resolved = |row: usize| self.precisions[row] * stakes[row].resolution.powi(2) < 1.0;
+        let is_resolved = |row: usize| self.precisions[row] * self.resolution(row) < 1.0;
         if (0..stakes.len()).any(|row| self.usable[row] && is_resolved(row)) {
             shrinking
         } else {
@@ -285,11 +322,7 @@ impl<'a> Prediction<'a> {
     /// Returns the factor by which the noise shrinks.
     fn score_noise(&mut self) -> f64 {
         let rows = 0..self.ratios.len();
-        let belief: Vec<f64> = self
-            .ratios
-            .iter()
-            .map(|ratio| ratio / (ratio + STRAYS))
-            .collect();
+        let belief = &self.beliefs;
         let excess = |row: usize| {
             self.trust[row] * self.roots.misses[row].powi(2) * self.precisions[row] - belief[row]
         };
@@ -303,15 +336,16 @@ impl<'a> Prediction<'a> {
             .map(|own| times(own, &self.precisions));
         let (mut information, mut score) = ([[0.0; SOURCES]; SOURCES], [0.0; SOURCES]);
         for (i, own) in shares.iter().enumerate() {
-            let believed = times(own, &belief);
+            let believed = times(own, belief);
             score[i] = dot(own, &excess);
             information[i] = shares
                 .each_ref()
                 .map(|other| T_INFORMATION * dot(&believed, other));
         }
-        let (sizes, mut steps) = (&mut self.estimate.sizes, [0.0; SOURCES]);
+        let sizes = &mut self.estimate.sizes;
+        let mut steps = [0.0; SOURCES];
         for _ in 0..SWEEPS {
-            for i in 0..SOURCES {
+            for i in (0..SOURCES).filter(|&source| self.estimate.is_fitted[source]) {
                 let rest = score[i]
                     - information[i]
                         .iter()
@@ -329,16 +363,16 @@ impl<'a> Prediction<'a> {
     }
 
     pub fn weights(&self) -> Weights {
-        let ([absolute, own, relative, _], squares) =
-            (self.estimate.sizes, &self.roots.variances[1]);
+        let sizes = self.estimate.sizes;
+        let variances = &self.roots.variances;
         let units = &self.candidate.sample.columns[self.candidate.sample.target].units;
-        let share = |row: usize| {
-            let variance = absolute
-                + (own + relative) * squares[row]
-                + self.estimate.sizes[3] * units[row].powi(2) / 12.0;
-            variance * self.precisions[row] + 1e-9
-        };
-        let shares: Vec<f64> = (0..squares.len()).map(share).collect();
+        let mut shares = Vec::with_capacity(units.len());
+        for (row, unit) in units.iter().enumerate() {
+            let in_target = sizes[ABSOLUTE] * variances[ABSOLUTE][row]
+                + (sizes[RELATIVE] + sizes[RELATIVE_IN_ALL]) * variances[RELATIVE][row]
+                + sizes[ROUNDING] * unit * unit / 12.0;
+            shares.push(in_target * self.precisions[row] + 1e-9);
+        }
         weights(
             self.candidate,
             &self.roots.secants,
@@ -376,62 +410,12 @@ impl<'a> Prediction<'a> {
         self.trust.iter().sum()
     }
 
-    /// The log-likelihood that one row gains.
-    pub fn gain(&self, row: usize) -> f64 {
-        let odds = self.candidate.sample.stakes[row].odds;
-        (self.ratios[row].min((1.0 - STRAYS) * odds) + STRAYS).ln()
-    }
-
-    pub fn is_exact(&self, row: usize) -> bool {
-        self.usable[row]
-            && self.roots.misses[row].abs() <= self.candidate.sample.stakes[row].resolution
-    }
-
-    /// The sum of the `gains` of some rows, less the cost of the terms and the coefficients. Each free
-    /// coefficient can make one row fit, so it costs the gain of one of the best.
-    pub fn net(&self, mut gains: Vec<f64>) -> f64 {
-        let (
-            Candidate {
-                sample, support, ..
-            },
-            count,
-        ) = (self.candidate, gains.len());
-        let free = (support.len() - 1).min(count - 1);
-        gains.select_nth_unstable_by(free, |a, b| b.total_cmp(a));
-        gains[free..].iter().sum::<f64>()
-            - support.cost(sample.columns.len())
-            - 0.5 * free as f64 * (count as f64).ln()
-    }
-
-    /// What candidates for one target are compared by.
-    pub fn worth(&self) -> f64 {
-        let Candidate {
-            sample, present, ..
-        } = self.candidate;
-        let gain = |row: usize| {
-            self.gain(row)
-                + if self.is_exact(row) {
-                    sample.stakes[row].bonus
-                } else {
-                    0.0
-                }
-        };
-        let gains: Vec<f64> = (0..present.len())
-            .filter(|&row| present[row])
-            .map(gain)
-            .collect();
-
-        let price = self.price() * gains.len() as f64;
-        self.net(gains) - price
-    }
-
-    /// What the candidate must gain for each row, however many there are. No model of noise is quite
-    /// right, so among enough rows any term would gain more than it costs to state.
-    pub fn price(&self) -> f64 {
-        let Candidate {
-            sample, support, ..
-        } = self.candidate;
-        let terms = support.len() - 1 + 2 * usize::from(self.candidate.is_implicit());
-        WORTHWHILE * terms as f64 + PLAINNESS * support.cost(sample.columns.len())
+    /// Whether nearly all rows that are no strays have this property.
+    pub fn mostly(&self, holds: &dyn Fn(usize) -> bool) -> bool {
+        let failing: f64 = (0..self.beliefs.len())
+            .filter(|&row| !holds(row))
+            .map(|row| self.beliefs[row])
+            .sum();
+        failing < 0.1 * self.beliefs.iter().sum::<f64>()
     }
 }

@@ -85,6 +85,18 @@ impl Projection {
         dot(&self.reduced, &self.reduced)
     }
 
+    /// The weighted value of the best polynomial at a `row`, and the leverage of that row.
+    pub fn at(&self, row: usize) -> (f64, f64) {
+        let mut along = 0.0;
+        let mut square = 0.0;
+        for (column, share) in self.basis.iter().zip(&self.reduced) {
+            along += column[row] * share;
+            square += column[row].powi(2);
+        }
+        let precision = self.precision();
+        (along / precision, square - along * along / precision)
+    }
+
     /// The diagonal of (AᵀA)⁻¹.
     pub fn variances(&self) -> Vec<f64> {
         let k = self.triangle.len();

@@ -1,6 +1,6 @@
 //! The rows on which laws for one column are tried.
 
-use super::columns::{Column, Stake};
+use super::columns::{Column, Pool, Stake};
 use super::support::{HIGHEST_EXPONENT, Support, Term};
 
 pub(super) struct Sample {
@@ -10,27 +10,43 @@ pub(super) struct Sample {
     pub target: usize,
     pub others: Vec<usize>,
     pub stakes: Vec<Stake>,
+    /// The number of plain columns.
+    pub width: usize,
+    /// The row of the pool that each row is.
+    pub rows: Vec<usize>,
 }
 
 impl Sample {
-    /// The first rows, at `most`, of the columns that are `free`.
-    pub fn new(all: &[Column], free: &[usize], target: usize, most: usize) -> Self {
-        let present = &all[target].present;
+    /// The first rows, at `most`. The `inputs` may predict the target, but for its own column.
+    pub fn new(pool: &Pool, inputs: &[usize], target: usize, most: usize) -> Self {
+        let present = &pool.columns[target].present;
         let rows: Vec<usize> = (0..present.len())
             .filter(|&row| present[row])
             .take(most)
             .collect();
-        let is_other = |&j: &usize| {
-            j != target
-                && all[j].logarithm_of != Some(target)
-                && all[target].logarithm_of != Some(j)
-        };
-        Self {
-            columns: all.iter().map(|column| column.on(&rows)).collect(),
-            others: free.iter().copied().filter(is_other).collect(),
-            stakes: all[target].stakes(&rows),
-            target,
+        let plain = &pool.columns[pool.plain(target)];
+        let mut stakes = plain.stakes(&rows);
+        if target >= pool.width {
+            for (stake, &row) in stakes.iter_mut().zip(&rows) {
+                stake.range /= plain.values[row];
+            }
         }
+        Self {
+            columns: pool.columns.iter().map(|column| column.on(&rows)).collect(),
+            others: inputs
+                .iter()
+                .copied()
+                .filter(|&input| pool.plain(input) != pool.plain(target))
+                .collect(),
+            width: pool.width,
+            stakes,
+            target,
+            rows,
+        }
+    }
+
+    pub fn is_logarithm(&self, column: usize) -> bool {
+        column >= self.width
     }
 
     pub fn count(&self) -> usize {
@@ -97,6 +113,16 @@ impl Sample {
             .iter()
             .any(|&column| self.columns[column].logarithm_of.iter().any(has))
         {
+            return None;
+        }
+        // Products of logarithms, like those of a column and its own, only serve to imitate other functions.
+        let logarithms = |term: &Term| -> i32 {
+            term.factors()
+                .filter(|&(column, _)| self.is_logarithm(column))
+                .map(|(_, exponent)| exponent)
+                .sum()
+        };
+        if support.terms().iter().any(|term| logarithms(term) > 1) {
             return None;
         }
         let is_redundant = (support.terms().iter().flat_map(Term::factors))

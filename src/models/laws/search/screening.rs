@@ -12,6 +12,7 @@ use super::projection::{Projection, Weights};
 use super::sample::Sample;
 use super::support::{MOST_TERMS, Support, Term};
 use crate::numbers::linalg::{Dense, dot};
+use crate::numbers::sorting::sort_by;
 
 /// Up to this many columns, a step can be in any two of them.
 const FEW: usize = 12;
@@ -41,12 +42,22 @@ impl Steps {
             Term::power(sample.target, -1),
         ];
         for &column in &sample.others {
-            terms.extend([1, -1, 2, -2].map(|exponent| Term::power(column, exponent)));
+            let exponents: &[i32] = if sample.is_logarithm(column) {
+                &[1]
+            } else {
+                &[1, -1, 2, -2]
+            };
+            terms.extend(
+                exponents
+                    .iter()
+                    .map(|&exponent| Term::power(column, exponent)),
+            );
         }
         let (mut paired, mut exponents) = (
             sample.others.clone(),
             &[(1, 1), (1, -1), (-1, 1), (-1, -1), (2, -2), (-2, 2)][..],
         );
+        paired.retain(|&column| !sample.is_logarithm(column));
         if paired.len() > FEW {
             paired.retain(|&column| sample.columns[column].is_signed);
             paired.truncate(SIGNED);
@@ -140,7 +151,7 @@ impl<'a> Screening<'a> {
     pub fn removals(&self) -> Vec<Support> {
         let loss = |t: usize| self.direction[t].powi(2) / self.variances[t];
         let mut order: Vec<usize> = (0..self.support.len()).collect();
-        order.sort_by(|&a, &b| loss(a).total_cmp(&loss(b)));
+        sort_by(&mut order, |&a, &b| loss(a).total_cmp(&loss(b)));
         order
             .into_iter()
             .filter_map(|t| self.sample.support(self.support.without(t)))
@@ -259,7 +270,7 @@ impl<'a> Screening<'a> {
         if gain < list.bar() {
             return;
         }
-        let (term, width) = (base.times(step), self.sample.columns.len());
+        let (term, width) = (base.times(step), self.sample.width);
         if self.support.terms().contains(&term) {
             return;
         }

@@ -4,10 +4,11 @@ use faer::Mat;
 
 use super::prediction::Start;
 use super::sample::Sample;
-use super::stepwise::regress;
+use super::stepwise::{regress, regress_on_all};
 use super::support::{MOST_TERMS, Support, Term};
 use crate::models::statistics::mean;
 use crate::numbers::linalg::{Dense, dot};
+use crate::numbers::sorting::sort_by;
 
 /// The columns of the quadrics that are tried.
 pub(super) const QUADRIC_COLUMNS: usize = 9;
@@ -31,18 +32,11 @@ pub(super) fn logarithms(values: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// The variance of each miss if the noise of the target is relative, or else absolute.
-fn variances(sample: &Sample, is_relative: bool) -> Vec<f64> {
-    sample
-        .observed()
-        .iter()
-        .map(|y| if is_relative { y * y + 1e-6 } else { 1.0 })
-        .collect()
-}
-
 /// The target as a product of real powers.
 pub(super) struct Slopes {
+    /// Of the columns that a stepwise regression keeps, and of all if they are few.
     slopes: Vec<(usize, f64)>,
+    all_slopes: Vec<(usize, f64)>,
     trust: Vec<f64>,
 }
 
@@ -53,46 +47,45 @@ impl Slopes {
         columns.extend(all.map(|&column| logarithms(&sample.columns[column].values)));
         let usable: Vec<bool> = sample.observed().iter().map(|y| y.abs() > 1e-15).collect();
         let regression = regress(&columns, &usable, MOST_TERMS);
-        let slopes = regression
-            .chosen
-            .iter()
-            .filter(|(j, _)| *j > 0)
-            .map(|&(j, slope)| (sample.others[j - 1], slope));
+        let of_columns = |chosen: &[(usize, f64)]| {
+            let slopes = chosen.iter().filter(|&&(place, _)| place > 0);
+            slopes
+                .map(|&(place, slope)| (sample.others[place - 1], slope))
+                .collect()
+        };
+        let is_determined = columns.len() <= MOST_TERMS.min(sample.count());
         Self {
-            slopes: slopes.collect(),
+            slopes: of_columns(&regression.chosen),
+            all_slopes: if is_determined {
+                of_columns(&regress_on_all(&columns, &usable))
+            } else {
+                Vec::new()
+            },
             trust: regression.trust,
         }
     }
 
-    /// The product for the target to this `power`, with those exponents that are within `slack` of a whole number.
-    fn product(&self, power: i32, slack: f64) -> Term {
-        let scaled = self
-            .slopes
-            .iter()
-            .map(|&(column, slope)| (column, (slope * f64::from(power)).clamp(-99.0, 99.0)));
-        Term::new(
-            scaled
-                .filter(|(_, own)| (own - own.round()).abs() <= slack)
-                .map(|(column, own)| (column, own.round() as i32)),
-        )
-    }
-
     /// The candidates of two terms.
     pub fn starts(&self, sample: &Sample) -> Starts {
-        let mut supports = Vec::new();
+        let mut stepwise = Vec::new();
+        let mut full = Vec::new();
         for power in 1..=ROOTS {
-            let is_whole = self.product(power, WHOLE) == self.product(power, 0.5);
-            for slack in [0.5, WHOLE].into_iter().filter(|_| power <= 2 || is_whole) {
-                supports.extend(sample.support(vec![
-                    Term::power(sample.target, power),
-                    self.product(power, slack),
-                ]));
+            let law =
+                |product: Term| sample.support(vec![Term::power(sample.target, power), product]);
+            let is_whole = product(&self.slopes, power, WHOLE) == product(&self.slopes, power, 0.5);
+            if power <= 2 || is_whole {
+                stepwise.extend(law(product(&self.slopes, power, 0.5)));
+                stepwise.extend(law(product(&self.slopes, power, WHOLE)));
+                full.extend(
+                    law(product(&self.all_slopes, power, 0.5))
+                        .filter(|support| !stepwise.contains(support)),
+                );
             }
         }
-        vec![(
-            supports,
-            Start::new(variances(sample, true), self.trust.clone()),
-        )]
+        vec![
+            (stepwise, Start::new(sample, true, self.trust.clone())),
+            (full, Start::new(sample, true, vec![1.0; sample.count()])),
+        ]
     }
 
     /// Powers of the target over the product of those columns whose slopes are whole.
@@ -100,12 +93,24 @@ impl Slopes {
         let mut all = Vec::new();
         for power in [1, 2, -1] {
             let own = Term::power(sample.target, power);
-            all.push(own.times(&self.product(power, WHOLE).raised(-1)));
+            all.push(own.times(&product(&self.slopes, power, WHOLE).raised(-1)));
             all.push(own);
         }
         all.dedup();
         all
     }
+}
+
+/// The product for the target to this `power`, with those exponents that are within `slack` of a whole number.
+fn product(slopes: &[(usize, f64)], power: i32, slack: f64) -> Term {
+    let mut factors = Vec::new();
+    for &(column, slope) in slopes {
+        let exponent = (slope * f64::from(power)).clamp(-99.0, 99.0);
+        if (exponent - exponent.round()).abs() <= slack {
+            factors.push((column, exponent.round() as i32));
+        }
+    }
+    Term::new(factors)
 }
 
 /// The target and its square as constants, from which any first term is one step away.
@@ -114,11 +119,11 @@ pub(super) fn constants(sample: &Sample) -> Starts {
         |power: i32| sample.support(vec![Term::power(sample.target, power), Term::default()]);
     vec![(
         [1, 2].into_iter().filter_map(constant).collect(),
-        Start::new(variances(sample, false), vec![1.0; sample.count()]),
+        Start::new(sample, false, vec![1.0; sample.count()]),
     )]
 }
 
-/// The `response` as a short sum of some of the `terms`.
+/// The `response` as a short sum of some of the `terms`, of which the first is 1.
 fn sum(
     sample: &Sample,
     response: &Term,
@@ -141,23 +146,92 @@ fn sum(
                 .zip(&factors)
                 .for_each(|(value, factor)| *value *= factor);
         }
+    } else {
+        // Far from zero, all columns would look like the constant.
+        for column in &mut columns[1..] {
+            let middle = mean(column.iter().copied());
+            for value in column {
+                *value -= middle;
+            }
+        }
     }
     // Rows with gaps come last. They are used, with medians in the gaps, only if the others are few.
-    let mut usable = sample.present(&sample.others);
+    let plain = sample
+        .others
+        .iter()
+        .copied()
+        .filter(|&column| !sample.is_logarithm(column));
+    let mut usable = sample.present(&plain.collect::<Vec<_>>());
     if 4 * usable.iter().filter(|&&usable| usable).count() < usable.len() {
         usable.fill(true);
     }
     let regression = regress(&columns, &usable, MOST_TERMS - 1);
-    let chosen = regression
-        .chosen
-        .iter()
-        .map(|&(j, _)| &terms[j])
-        .chain([response]);
-    let support = sample.support(chosen.cloned().collect());
+    let mut chosen = vec![response.clone()];
+    chosen.extend(
+        regression
+            .chosen
+            .iter()
+            .filter(|&&(place, _)| place > 0)
+            .map(|&(place, _)| terms[place].clone()),
+    );
+    let without_constant = sample.support(chosen.clone());
+    chosen.push(Term::default());
+    let supports = without_constant.into_iter().chain(sample.support(chosen));
     (
-        support.into_iter().collect(),
-        Start::new(variances(sample, is_relative), regression.trust),
+        supports.collect(),
+        Start::new(sample, is_relative, regression.trust),
     )
+}
+
+/// The target, which may itself be a logarithm, as a sum of logarithms and of columns. A logarithm also gets
+/// reciprocals, and among few columns products and quotients, which is what stands in an exponent.
+pub(super) fn logarithmic(sample: &Sample) -> Starts {
+    let mut logarithms = vec![Term::default()];
+    let mut plain = vec![Term::default()];
+    let mut exponents = vec![Term::default()];
+    let columns: Vec<usize> = sample
+        .others
+        .iter()
+        .copied()
+        .filter(|&column| !sample.is_logarithm(column))
+        .collect();
+    for &column in &columns {
+        logarithms.extend(
+            sample.columns[column]
+                .logarithm
+                .map(|logarithm| Term::power(logarithm, 1)),
+        );
+        plain.push(Term::power(column, 1));
+        let divides = sample.columns[column]
+            .values
+            .iter()
+            .all(|value| value.abs() > 1e-15);
+        exponents.push(Term::power(column, 1));
+        exponents.extend(divides.then(|| Term::power(column, -1)));
+        for &other in columns
+            .iter()
+            .filter(|&&other| other != column && columns.len() <= QUADRIC_COLUMNS)
+        {
+            exponents.extend((other < column).then(|| Term::new([(column, 1), (other, 1)])));
+            exponents.extend(divides.then(|| Term::new([(column, -1), (other, 1)])));
+        }
+    }
+    let mut lists = vec![[&logarithms[..], &plain[1..]].concat(), logarithms];
+    if sample.is_logarithm(sample.target) {
+        lists.extend([plain, exponents]);
+    }
+    let mut starts = Vec::new();
+    for terms in lists {
+        let (mut supports, start) = sum(sample, &Term::power(sample.target, 1), &terms, false);
+        supports.retain(|support| {
+            support
+                .columns()
+                .iter()
+                .any(|&column| sample.is_logarithm(column))
+        });
+        starts.push((supports, start));
+    }
+    starts
 }
 
 /// The target as a sum of other columns.
@@ -213,7 +287,7 @@ fn interacting(sample: &Sample) -> Vec<usize> {
                 .max(dot(&columns[j], &target).abs())
         })
         .collect();
-    order.sort_by(|&a, &b| strengths[b].total_cmp(&strengths[a]));
+    sort_by(&mut order, |&a, &b| strengths[b].total_cmp(&strengths[a]));
     order
         .into_iter()
         .take(QUADRIC_COLUMNS)
@@ -242,6 +316,32 @@ pub(super) fn quotients(sample: &Sample, responses: &[Term], columns: &[usize]) 
     implicit.retain(|term| *term != square);
     starts.push(sum(sample, &square, &implicit, false));
     starts
+}
+
+/// The target and one more of the first `columns`, each times a quadratic in another. That is a rate which saturates,
+/// beside a linear one. Its terms help only all together.
+pub(super) fn saturating(sample: &Sample, columns: &[usize]) -> Starts {
+    let columns = &columns[..columns.len().min(3)];
+    let mut supports = Vec::new();
+    for &saturated in columns {
+        for &linear in columns.iter().filter(|&&column| column != saturated) {
+            let mut terms = Vec::new();
+            for factor in [
+                Term::default(),
+                Term::power(sample.target, 1),
+                Term::power(linear, 1),
+            ] {
+                terms.extend(
+                    (0..=2).map(|exponent| factor.times(&Term::power(saturated, exponent))),
+                );
+            }
+            supports.extend(sample.support(terms));
+        }
+    }
+    vec![(
+        supports,
+        Start::new(sample, false, vec![1.0; sample.count()]),
+    )]
 }
 
 /// The target as a polynomial in one `column`, of each degree.

@@ -21,7 +21,6 @@ const WORK: usize = 1 << 18;
 pub(super) struct Regression {
     /// Each regressor that stays, with its coefficient.
     pub chosen: Vec<(usize, f64)>,
-    pub residuals: Vec<f64>,
     /// How far each row is trusted.
     pub trust: Vec<f64>,
 }
@@ -137,7 +136,6 @@ pub(super) fn regress(columns: &[Vec<f64>], usable: &[bool], kept: usize) -> Reg
     let rows = usable.iter().filter(|&&usable| usable).count() as f64;
     let mut regression = Regression {
         chosen: Vec::new(),
-        residuals: Vec::new(),
         trust: usable.iter().map(|&usable| f64::from(usable)).collect(),
     };
     for _ in 0..ROUNDS {
@@ -160,7 +158,18 @@ pub(super) fn regress(columns: &[Vec<f64>], usable: &[bool], kept: usize) -> Reg
         {
             *trust = (1.0 + (residuals[row] / scale).powi(2)).powi(-2).max(1e-12);
         }
-        regression.residuals = residuals;
     }
     regression
+}
+
+/// The coefficients of plain least squares by all other columns. Few rows cannot tell which to leave out.
+pub(super) fn regress_on_all(columns: &[Vec<f64>], usable: &[bool]) -> Vec<(usize, f64)> {
+    let trust: Vec<f64> = usable.iter().map(|&usable| f64::from(usable)).collect();
+    let mut tableau = Tableau::new(columns, &trust);
+    for regressor in 0..tableau.response() {
+        if tableau.entries[(regressor, regressor)] > DEPENDENT {
+            tableau.sweep(regressor);
+        }
+    }
+    tableau.coefficients()
 }

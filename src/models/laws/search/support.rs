@@ -11,6 +11,12 @@ const MOST_DIVISORS: i32 = 1200;
 /// What it costs to state that a term has a variable, in nats, beside naming that variable once.
 const FACTOR: f64 = 1.5;
 
+/// What each further power of it costs. With less, high powers would be cheap stand-ins for a fitted exponent.
+const POWER: f64 = 0.9;
+
+/// Beyond this, each power costs twice as much.
+const USUAL_EXPONENT: i32 = 5;
+
 /// Columns in rising order, each with an exponent that is not zero but may be negative.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(in crate::models::laws) struct Term(Vec<(usize, i32)>);
@@ -40,6 +46,10 @@ impl Term {
         self.factors()
             .find(|&(own, _)| own == column)
             .map_or(0, |(_, exponent)| exponent)
+    }
+
+    pub fn degree(&self) -> i32 {
+        self.factors().map(|(_, exponent)| exponent).sum()
     }
 
     pub fn times(&self, other: &Self) -> Self {
@@ -122,35 +132,43 @@ impl Support {
         self.terms.len()
     }
 
+    pub fn degree(&self) -> i32 {
+        self.terms.iter().map(Term::degree).max().unwrap_or(0)
+    }
+
     /// In rising order.
     pub fn columns(&self) -> &[usize] {
         &self.columns
     }
 
+    /// Whether it is a product of powers, or has three terms and no powers. Such a law imitates no other function.
+    pub fn is_plain(&self) -> bool {
+        let has_powers = self
+            .terms
+            .iter()
+            .flat_map(Term::factors)
+            .any(|(_, exponent)| exponent > 1);
+        self.len() == 2 || (self.len() == 3 && !has_powers)
+    }
+
+    /// Whether it has one column to the power 1, and all powers of one other up to some degree.
+    pub fn is_polynomial_in_one_column(&self) -> bool {
+        let [first, second] = self.columns[..] else {
+            return false;
+        };
+        [[first, second], [second, first]]
+            .into_iter()
+            .any(|[value, variable]| {
+                let mut powers =
+                    (0..self.len() as i32 - 1).map(|exponent| Term::power(variable, exponent));
+                self.terms.contains(&Term::power(value, 1))
+                    && powers.all(|power| self.terms.contains(&power))
+            })
+    }
+
     /// The terms but the one at this place.
     pub fn without(&self, place: usize) -> Vec<Term> {
         [&self.terms[..place], &self.terms[place + 1..]].concat()
-    }
-
-    /// How far it goes beyond what most laws have: three terms, and squares.
-    pub fn extravagance(&self) -> f64 {
-        let factors = self.terms.iter().flat_map(Term::factors);
-        let exponents: f64 = factors
-            .map(|(_, exponent)| f64::from(exponent.max(2) - 2).sqrt())
-            .sum();
-        exponents + self.len().saturating_sub(3) as f64
-    }
-
-    /// Whether it has the columns of the `other`, none to a higher power and some to a lower one, as a factor has.
-    pub fn is_below(&self, other: &Self) -> bool {
-        let degrees = |own: &Self| -> Vec<i32> {
-            let degree = |&column: &usize| own.terms.iter().map(|term| term.exponent(column)).max();
-            own.columns.iter().filter_map(degree).collect()
-        };
-        let (own, others) = (degrees(self), degrees(other));
-        self.columns == other.columns
-            && own != others
-            && own.iter().zip(&others).all(|(a, b)| a <= b)
     }
 
     /// With all exponents divided by `divisor`, if they can be.
@@ -163,12 +181,19 @@ impl Support {
         )
     }
 
-    /// What it costs to state the terms in a table of this `width`, in nats.
+    /// What it costs to state the terms in a table of this `width`, in nats. Later columns are logarithms.
     pub fn cost(&self, width: usize) -> f64 {
         let factors = self.terms.iter().flat_map(Term::factors);
         let exponents: f64 = factors
-            .map(|(_, exponent)| FACTOR + f64::from(exponent).ln())
+            .map(|(_, exponent)| {
+                FACTOR + POWER * f64::from(exponent - 1 + (exponent - USUAL_EXPONENT).max(0))
+            })
             .sum();
-        exponents + self.columns.len() as f64 * (width as f64).ln()
+        let logarithms = self
+            .columns
+            .iter()
+            .filter(|&&column| column >= width)
+            .count();
+        exponents + self.columns.len() as f64 * (width as f64).ln() + logarithms as f64 * FACTOR
     }
 }

@@ -2,247 +2,292 @@
 
 use std::collections::HashSet;
 
-use super::approximation::{
-    LEAD, PRECISE, has_polynomial_rival, has_transcendental_rival, misses_smoothly,
-};
+use super::Shortlist;
 use super::beam::Entry;
-use super::polynomial::{Candidate, SOURCES};
-use super::prediction::{Estimate, Prediction};
+use super::columns::Pool;
+use super::exact::Proposal;
+use super::finding::{CLOSE, Finding};
+use super::polynomial::Candidate;
+use super::prediction::{Prediction, Start};
 use super::sample::Sample;
 use super::screening::Screening;
-use super::starts;
-use super::support::{MOST_TERMS, Support};
+use super::support::Support;
+use super::validation::worst_extrapolation;
+use crate::numbers::sorting::sort_by;
 
-/// The best candidates that are fitted again, on more rows.
-const FINALISTS: usize = 5;
+/// The rows that the best candidates are judged on.
+pub(super) const JUDGED_ROWS: usize = 1024;
 
-/// A law predicts its column ten times more closely than the column's own distribution does.
-const LAWFUL: f64 = std::f64::consts::LN_10;
+/// The best candidates of the beam that are judged, beside the best of each smaller size and degree.
+const FINALISTS: usize = 4;
 
-/// A very close law that gains this share of what a longer one does is as good.
-const NEARLY: f64 = 0.8;
+/// The exact proposals that are judged for each column.
+const PROPOSALS: usize = 12;
 
-/// The share of rows that must hold exactly or to rounding, for the law to do so.
-const MOST: f64 = 0.85;
+/// The nats by which a law must lead its rivals over all independent rows: with two terms, with three and with four.
+const LEADS: [f64; 3] = [3.0, 6.0, 30.0];
 
-pub(in crate::models::laws) struct Finding {
-    pub support: Support,
-    pub coefficients: Vec<f64>,
-    pub target: usize,
-    /// The log-likelihood that it gains for each different row, less its cost.
-    pub gain: f64,
-    /// Whether rounding explains its misses.
-    pub is_tight: bool,
-    pub is_exact: bool,
-    pub is_approximation: bool,
+/// With more terms it could imitate almost anything, and must lead by so much in each row.
+const LONG_LEAD: f64 = 0.4;
+
+/// A law misses the rows that it was not fitted to by no more than this many times its usual miss.
+const MOST_EXTRAPOLATION: f64 = 2.5;
+
+/// The candidates for one column that have been fitted to the judged rows.
+struct Finals {
+    /// With the column as the target, and with its logarithm.
+    samples: Vec<Sample>,
+    tried: HashSet<Support>,
+    /// By falling score.
+    findings: Vec<Finding>,
+    must_be_solvable: bool,
+    /// The proposals that no row breaks.
+    unbroken: Vec<Support>,
 }
 
-/// One of each set of rows that are the same in the columns of the candidate. Repeats are no evidence.
-fn different_rows(candidate: &Candidate<'_>) -> Vec<usize> {
-    let (columns, mut seen) = (&candidate.sample.columns, HashSet::new());
-    let cells = |row: usize| -> Vec<u64> {
-        candidate
-            .support
-            .columns()
+impl Finals {
+    /// Unless it has been tried, or lacks the column, fits a `support` by the `method` and ranks it.
+    fn enter(
+        &mut self,
+        support: &Support,
+        method: &dyn for<'a> Fn(&'a Candidate<'a>) -> Option<Prediction<'a>>,
+    ) {
+        let Some(sample) = self
+            .samples
             .iter()
-            .map(|&j| columns[j].values[row].to_bits())
-            .collect()
-    };
-    (0..candidate.present.len())
-        .filter(|&row| candidate.present[row] && seen.insert(cells(row)))
-        .collect()
-}
-
-/// A candidate that is fitted to the end.
-struct Finalist {
-    support: Support,
-    estimate: Estimate,
-    /// Its worth, less the lead that it needs.
-    merit: f64,
-    /// Its worth for each row.
-    gain: f64,
-    is_exact: bool,
-    is_tight: bool,
-}
-
-impl Finalist {
-    fn new(fit: Prediction<'_>) -> Option<Self> {
-        let fit = fit.improved()?.improved()?;
-        let (support, rows) = (fit.candidate.support, different_rows(fit.candidate));
-        let holds_mostly = |holds: &dyn Fn(usize) -> bool| {
-            rows.iter().filter(|&&row| holds(row)).count() as f64 >= MOST * rows.len() as f64
+            .find(|sample| support.columns().contains(&sample.target))
+        else {
+            return;
         };
-        let is_rounding = |row: usize| {
-            fit.usable[row]
-                && fit.roots.misses[row].powi(2) <= 3.0 * fit.roots.variances[SOURCES - 1][row]
-        };
-        let is_exact = holds_mostly(&|row| fit.is_exact(row));
-        let merit = fit.worth() - LEAD * support.extravagance() * fit.effective_rows();
-        (merit.is_finite() && rows.len() >= 2 * support.len()).then(|| Self {
-            is_tight: is_exact || holds_mostly(&is_rounding),
-            support: support.clone(),
-            estimate: fit.estimate.clone(),
-            gain: fit.worth() / fit.effective_rows(),
-            merit,
-            is_exact,
-        })
-    }
-
-    fn resumed(entry: &Entry, sample: &Sample) -> Option<Self> {
-        Self::new(Prediction::resumed(
-            &Candidate::new(sample, &entry.support),
-            entry.estimate.clone(),
-        ))
-    }
-
-    /// Whether the `other` only adds to it: a factor, or terms for what rounding explains, or for the last
-    /// traces in a law that is very close already.
-    fn is_within(&self, other: &Self) -> bool {
-        if self.is_exact && other.is_exact && self.support.columns() == other.support.columns() {
-            let (below, above) = (
-                self.support.is_below(&other.support),
-                other.support.is_below(&self.support),
-            );
-            if below || above {
-                return below;
+        if !self.tried.insert(support.clone()) {
+            return;
+        }
+        let candidate = Candidate::new(sample, support);
+        if self.must_be_solvable && candidate.is_implicit() {
+            return;
+        }
+        if let Some(finding) =
+            method(&candidate).and_then(|fit| Finding::new(fit, self.unbroken.contains(support)))
+        {
+            let place = self
+                .findings
+                .partition_point(|better| better.score >= finding.score);
+            if !self.findings[..place]
+                .iter()
+                .any(|better| better.support == *support)
+            {
+                self.findings.retain(|worse| worse.support != *support);
+                self.findings.insert(place, finding);
             }
         }
-        let is_enough = match other.is_tight {
-            true => self.is_tight && self.is_exact == other.is_exact,
-            false => self.is_tight || self.gain > PRECISE.max(NEARLY * other.gain),
+    }
+
+    fn candidate<'a>(&'a self, finding: &'a Finding) -> Candidate<'a> {
+        let sample = &self.samples[usize::from(finding.target != self.samples[0].target)];
+        Candidate::new(sample, &finding.support)
+    }
+
+    /// Challenges the best by the `rivals`, and by itself without a term, for as long as that changes it.
+    fn challenge(&mut self, mut rivals: Vec<Support>) {
+        // From the start of the best, a rival may reach a better fit than it has.
+        self.tried.retain(|support| !rivals.contains(support));
+        let mut challenged = None;
+        while let Some(best) = self
+            .findings
+            .first()
+            .filter(|best| challenged.as_ref() != Some(&best.support))
+        {
+            let candidate = self.candidate(best);
+            let fit = Prediction::resumed(&candidate, best.estimate.clone());
+            rivals.extend(Screening::new(&fit).removals());
+            let target = best.target;
+            let start = fit.start();
+            challenged = Some(best.support.clone());
+            for rival in rivals.drain(..) {
+                self.enter(&rival, &|candidate| {
+                    if candidate.sample.target == target {
+                        Prediction::fit(candidate, &start)
+                    } else {
+                        Prediction::fit(
+                            candidate,
+                            &Start::new(
+                                candidate.sample,
+                                false,
+                                vec![1.0; candidate.sample.count()],
+                            ),
+                        )
+                    }
+                });
+            }
+        }
+    }
+
+    /// The best finding that is close, as a law or as an approximation, and the further laws.
+    fn verdicts(self) -> Vec<Finding> {
+        let is_eligible =
+            |&place: &usize| self.findings[place].is_close && !self.is_multiple(place);
+        let eligible: Vec<usize> = (0..self.findings.len()).filter(is_eligible).collect();
+        let best = eligible.first().copied();
+        let mut laws = Vec::new();
+        for place in eligible {
+            let finding = &self.findings[place];
+            let is_plain = finding.support.is_plain();
+            // A plain law that is very close stands even if a longer approximation fits its last traces.
+            let is_in_turn = Some(place) == best
+                || (laws.is_empty() && is_plain && finding.saving >= 2.0 * CLOSE);
+            let is_law = finding.is_unbroken
+                || (is_in_turn
+                    && (is_plain || !finding.is_smooth)
+                    && self.stands_out(finding)
+                    && self.extrapolates(finding));
+            if is_law && (laws.is_empty() || !self.must_be_solvable) {
+                laws.push(place);
+            }
+        }
+        let mut found = Vec::new();
+        for (place, finding) in self.findings.into_iter().enumerate() {
+            let is_approximation = laws.is_empty() && Some(place) == best && !finding.is_unbroken;
+            if laws.contains(&place) || is_approximation {
+                found.push(Finding {
+                    is_law: !is_approximation,
+                    ..finding
+                });
+            }
+        }
+        found
+    }
+
+    /// Whether the finding at a `place` is another exact one times a factor, which vanishes at some rows. It then has
+    /// all columns of the other, and either a higher degree and no more saving, or a lower score.
+    fn is_multiple(&self, place: usize) -> bool {
+        let finding = &self.findings[place];
+        let is_lower = |a: &Finding, b: &Finding| {
+            a.support.degree() < b.support.degree() && a.saving >= b.saving
         };
-        is_enough
-            && self.support.len() < other.support.len()
-            && self
+        let divides = |other: &Finding| {
+            let is_within = other
                 .support
                 .columns()
                 .iter()
-                .all(|column| other.support.columns().contains(column))
-    }
-
-    fn beats(&self, other: &Self) -> bool {
-        self.is_within(other) || (self.merit > other.merit && !other.is_within(self))
-    }
-}
-
-/// The best of the first `entries`, of the `rivals` that other columns have found, and of what is left of
-/// that when terms go.
-fn winner(
-    entries: &[Entry],
-    rows: usize,
-    rivals: &[&Support],
-    sample: &Sample,
-) -> Option<Finalist> {
-    let merit = |entry: &Entry| entry.worth - LEAD * entry.support.extravagance() * rows as f64;
-    let mut ranked: Vec<&Entry> = entries.iter().collect();
-    ranked.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
-    // Where rows repeat, long candidates crowd out the short one by fitting its rounding errors.
-    let shortest = ranked
-        .iter()
-        .copied()
-        .min_by_key(|entry| entry.support.len());
-    ranked.truncate(FINALISTS);
-    ranked.extend(shortest.filter(|own| ranked.iter().all(|entry| entry.support != own.support)));
-    let mut best = ranked
-        .iter()
-        .filter_map(|entry| Finalist::resumed(entry, sample))
-        .reduce(|best, next| if next.beats(&best) { next } else { best })?;
-    let mut tried: HashSet<Support> = ranked.iter().map(|entry| entry.support.clone()).collect();
-    let mut challengers: Vec<Support> = rivals.iter().map(|&support| support.clone()).collect();
-    for _ in 0..MOST_TERMS {
-        let support = best.support.clone();
-        let candidate = Candidate::new(sample, &support);
-        let fit = Prediction::resumed(&candidate, best.estimate.clone());
-        challengers.extend(Screening::new(&fit).removals());
-        if let (true, &[first, second]) = (best.is_exact, support.columns()) {
-            challengers.extend(starts::polynomials(sample, first + second - sample.target));
-        }
-        for other in challengers
-            .drain(..)
-            .filter(|other| tried.insert(other.clone()))
-        {
-            let candidate = Candidate::new(sample, &other);
-            let own = Prediction::fit(&candidate, &fit.start()).and_then(Finalist::new);
-            if let Some(own) = own.filter(|own| own.beats(&best)) {
-                best = own;
-            }
-        }
-        if best.support == support {
-            break;
-        }
-    }
-    Some(best)
-}
-
-impl Finding {
-    /// `None` if the finalist is no law, nor an approximation of one.
-    fn new(
-        finalist: &Finalist,
-        entries: &[Entry],
-        small: &Sample,
-        sample: &Sample,
-    ) -> Option<Self> {
-        let Finalist {
-            support,
-            is_exact,
-            is_tight,
-            ..
-        } = finalist;
-        let candidate = Candidate::new(sample, support);
-        let (fit, different) = (
-            Prediction::resumed(&candidate, finalist.estimate.clone()),
-            different_rows(&candidate),
-        );
-        let gain =
-            fit.net(different.iter().map(|&row| fit.gain(row)).collect()) / different.len() as f64;
-        // A column with few different values has little to gain, so there a law must hold exactly, or be a change of unit.
-        let is_proportion = support.len() == 2
-            && support
-                .terms()
-                .iter()
-                .all(|term| term.factors().map(|factor| factor.1).eq([1]));
-        let least = match (is_exact, *is_tight && is_proportion) {
-            (true, _) => LAWFUL / 3.0,
-            (_, true) => LAWFUL / 1.5,
-            _ => LAWFUL,
+                .all(|column| finding.support.columns().contains(column));
+            let is_better = other.score > finding.score && !is_lower(finding, other);
+            other.is_exact
+                && is_within
+                && (is_better || (other.is_close && is_lower(other, finding)))
         };
-        let is_lawful = support.columns().len() > 1 && gain >= least;
-        let has_rival = || has_polynomial_rival(&fit, gain, *is_tight, &different, entries, small);
-        let is_imitation =
-            || has_transcendental_rival(&fit) || (!is_tight && misses_smoothly(&fit, &different));
-        is_lawful.then(|| Self {
-            is_approximation: !is_exact && (has_rival() || (support.len() > 2 && is_imitation())),
-            coefficients: fit.estimate.coefficients.clone(),
-            gain: gain - fit.price() - LEAD * support.extravagance(),
-            support: support.clone(),
-            target: sample.target,
-            is_tight: *is_tight,
-            is_exact: *is_exact,
-        })
+        finding.is_exact && self.findings.iter().any(divides)
+    }
+
+    /// The terms of a law are no accident: no other set of as many does nearly as well. Among columns that merely go
+    /// together, and along a smooth curve, many do. Only a polynomial with all its powers has twins that say the same.
+    fn stands_out(&self, finding: &Finding) -> bool {
+        let support = &finding.support;
+        if finding.is_exact || (finding.is_tight && support.len() <= 3) {
+            return true;
+        }
+        let has_logarithms = support
+            .columns()
+            .iter()
+            .any(|&column| self.samples[0].is_logarithm(column));
+        let is_polynomial = !has_logarithms && support.is_polynomial_in_one_column();
+        let lead = match LEADS.get(support.len() - 2) {
+            _ if is_polynomial => LEADS[0] / finding.independent,
+            Some(lead) => lead / finding.independent,
+            None => LONG_LEAD,
+        };
+        let most_terms = support.len() - usize::from(is_polynomial);
+        let mut rivals = self
+            .findings
+            .iter()
+            .filter(|rival| rival.support.len() <= most_terms && rival.support != *support);
+        rivals.all(|rival| rival.saving + lead < finding.saving)
+    }
+
+    fn extrapolates(&self, finding: &Finding) -> bool {
+        worst_extrapolation(&Prediction::resumed(
+            &self.candidate(finding),
+            finding.estimate.clone(),
+        )) <= MOST_EXTRAPOLATION
     }
 }
 
-/// `entries` were fitted on the `small` sample, and `sample` has those rows and more.
-pub(super) fn judge(
-    entries: &[Entry],
-    small: &Sample,
-    rivals: &[&Support],
-    sample: &Sample,
-) -> Option<Finding> {
-    let best = winner(entries, small.count(), rivals, sample)?;
-    let finding = Finding::new(&best, entries, small, sample)?;
-    if !finding.is_approximation || best.is_tight {
-        return Some(finding);
+fn finalists(entries: &[Entry]) -> Vec<&Entry> {
+    let mut finalists: Vec<&Entry> = Vec::new();
+    for entry in entries {
+        let is_shortest = finalists
+            .iter()
+            .all(|better| better.support.len() > entry.support.len());
+        let is_lowest = finalists
+            .iter()
+            .all(|better| better.support.degree() > entry.support.degree());
+        if finalists.len() < FINALISTS || is_shortest || is_lowest {
+            finalists.push(entry);
+        }
     }
-    // Terms that only patch the flaws of real data may hide a plain law.
-    let plain = entries
+    finalists
+}
+
+/// The law for the column of a `shortlist` or else its best approximation, and any other that no row breaks.
+///
+/// The best candidates of `all` columns compete too, since a law is often easier to find for another of its columns.
+pub(in crate::models::laws) fn judge(
+    pool: &Pool,
+    shortlist: &Shortlist,
+    all: &[Shortlist],
+    proposals: &[Proposal],
+    must_be_solvable: bool,
+) -> Vec<Finding> {
+    let column = shortlist.column;
+    let mut proposals: Vec<_> = proposals
         .iter()
-        .find(|entry| entry.support.extravagance() == 0.0);
-    let plain = plain
-        .and_then(|entry| Finalist::resumed(entry, sample))
-        .filter(|plain| plain.gain > NEARLY * best.gain);
-    let law = plain
-        .filter(|_| best.support.extravagance() > 0.0)
-        .and_then(|plain| Finding::new(&plain, entries, small, sample));
-    law.filter(|law| !law.is_approximation).or(Some(finding))
+        .filter(|proposal| proposal.support.columns().contains(&column))
+        .collect();
+    if shortlist.entries.is_empty() && proposals.is_empty() {
+        return Vec::new();
+    }
+    let targets = [Some(column), pool.columns[column].logarithm]
+        .into_iter()
+        .flatten();
+    let mut finals = Finals {
+        samples: targets
+            .map(|target| Sample::new(pool, &[], target, JUDGED_ROWS))
+            .collect(),
+        tried: HashSet::new(),
+        findings: Vec::new(),
+        must_be_solvable,
+        unbroken: proposals
+            .iter()
+            .filter(|proposal| proposal.is_unbroken)
+            .map(|proposal| proposal.support.clone())
+            .collect(),
+    };
+    sort_by(&mut proposals, |a, b| b.promise.total_cmp(&a.promise));
+    for proposal in proposals.iter().take(PROPOSALS) {
+        finals.enter(&proposal.support, &|candidate| {
+            Prediction::fit(candidate, &proposal.start(candidate.sample))
+        });
+    }
+    let resume = |finals: &mut Finals, entry: &Entry| {
+        finals.enter(&entry.support, &|candidate| {
+            Some(Prediction::resumed(candidate, entry.estimate.clone()))
+        });
+    };
+    for entry in finalists(&shortlist.entries) {
+        resume(&mut finals, entry);
+    }
+    finals.challenge(
+        all.iter()
+            .filter_map(|other| Some(other.entries.first()?.support.clone()))
+            .collect(),
+    );
+    let terms = finals.findings.first().map_or(0, |best| best.support.len());
+    for entry in shortlist
+        .entries
+        .iter()
+        .filter(|entry| entry.support.len() == terms)
+        .take(FINALISTS)
+    {
+        resume(&mut finals, entry);
+    }
+    finals.verdicts()
 }

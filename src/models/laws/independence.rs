@@ -1,0 +1,121 @@
+//! Whether a law follows from those already taken, as its gradient tells.
+
+use super::law::Law;
+use super::residual::Evaluator;
+use super::settling::Table;
+use crate::models::statistics::{median, quantile};
+use crate::numbers::linalg::dot;
+
+/// The rows at which gradients are compared.
+const ROWS: usize = 64;
+
+/// A gradient is independent if this share of it is left. The errors of laws that hold to rounding leave less.
+pub(super) const INDEPENDENT: f64 = 0.05;
+
+/// The same for an exact law, where only f64 leaves an error.
+pub(super) const EXACTLY_INDEPENDENT: f64 = 1e-5;
+
+/// The cosine from which two gradients point the same way.
+const PARALLEL: f64 = 0.97;
+
+/// The laws so far. Each determines a column, given the columns that none determines.
+#[derive(Default)]
+pub(super) struct Taken {
+    pub laws: Vec<Law>,
+    pub determined: Vec<usize>,
+}
+
+impl Taken {
+    /// Whether a new law is one of these without its small terms, so that their gradients point the same way.
+    pub fn casts_shadow(&self, table: &Table<'_>, new: &Evaluator) -> bool {
+        let spreads = table.pool.spreads(table.sheet.width);
+        self.laws.iter().any(|law| {
+            let known = law.written.evaluator();
+            let rows = table.pool.rows.iter().map(|&row| table.sheet.row(row));
+            let mut cosines = Vec::new();
+            for cells in rows
+                .filter(|cells| new.applies(cells) && known.applies(cells))
+                .take(ROWS)
+            {
+                let first = reduced_gradient(new, cells, &spreads, &[]);
+                let second = reduced_gradient(&known, cells, &spreads, &[]);
+                cosines.push(
+                    dot(&first, &second).abs()
+                        / (dot(&first, &first) * dot(&second, &second)).sqrt(),
+                );
+            }
+            !cosines.is_empty() && median(cosines) > PARALLEL
+        })
+    }
+
+    /// For each column, the share of a new law's gradient that is left there once the determined columns are
+    /// eliminated. Columns are measured in their spreads.
+    pub fn remainders(&self, table: &Table<'_>, new: &Evaluator) -> Vec<f64> {
+        let width = table.sheet.width;
+        let spreads = table.pool.spreads(width);
+        let evaluators: Vec<_> = self
+            .laws
+            .iter()
+            .map(|law| law.written.evaluator())
+            .collect();
+        let mut remainders = vec![Vec::new(); width];
+        let rows = table
+            .pool
+            .rows
+            .iter()
+            .filter(|&&row| new.applies(table.sheet.row(row)));
+        for &row in rows.take(ROWS) {
+            let cells = table.sheet.row(row);
+            let mut pivots: Vec<(usize, Vec<f64>)> = Vec::new();
+            for (place, evaluator) in evaluators.iter().enumerate() {
+                if evaluator.applies(cells)
+                    && self.laws[place].outliers.binary_search(&row).is_err()
+                {
+                    pivots.push((
+                        self.determined[place],
+                        reduced_gradient(evaluator, cells, &spreads, &pivots),
+                    ));
+                }
+            }
+            for (column, part) in reduced_gradient(new, cells, &spreads, &pivots)
+                .into_iter()
+                .enumerate()
+            {
+                remainders[column].push(part.abs());
+            }
+        }
+        // Where an earlier law has a gap or is broken, the new one looks independent of it.
+        remainders
+            .into_iter()
+            .map(|parts| quantile(parts, 1.0 / 3.0))
+            .collect()
+    }
+}
+
+/// The gradient with a largest part of 1, less the multiples of the `pivots` that make it zero in their columns.
+fn reduced_gradient(
+    evaluator: &Evaluator,
+    row: &[f64],
+    spreads: &[f64],
+    pivots: &[(usize, Vec<f64>)],
+) -> Vec<f64> {
+    let mut gradient = vec![0.0; row.len()];
+    for (variable, slope) in evaluator.variables.iter().zip(evaluator.at(row).slopes) {
+        gradient[variable.column] = slope * spreads[variable.column];
+    }
+    let largest = gradient
+        .iter()
+        .fold(f64::MIN_POSITIVE, |most, part| most.max(part.abs()));
+    for part in &mut gradient {
+        *part /= largest;
+    }
+    for (column, pivot) in pivots {
+        let share = gradient[*column] / pivot[*column];
+        if share.is_finite() {
+            for (part, pivot) in gradient.iter_mut().zip(pivot) {
+                *part -= share * pivot;
+            }
+        }
+    }
+    gradient
+}

@@ -1,0 +1,225 @@
+//! The value of a law at a row, and its distance in standard deviations.
+
+use super::sheet::Sheet;
+use crate::algebra::polynomial::Polynomial;
+use crate::models::noise::ColumnNoise;
+use crate::numbers::linalg::in_pieces;
+
+/// What rounding in f64 leaves of the sum of the sizes of the terms, in the cells and in our own arithmetic.
+pub(super) const ARITHMETIC: f64 = 1e-14;
+
+/// The most steps of Newton's method towards a prediction.
+const NEWTON_STEPS: usize = 100;
+
+/// A column less its origin, or its logarithm.
+#[derive(Clone, Copy)]
+pub(super) struct Variable {
+    /// Its place among the variables of the polynomial.
+    pub index: usize,
+    pub column: usize,
+    pub is_logarithm: bool,
+    origin: f64,
+}
+
+impl Variable {
+    /// NaN if the cell is a gap, or has no logarithm.
+    pub fn value(self, cell: f64) -> f64 {
+        if !self.is_logarithm {
+            cell - self.origin
+        } else if cell > 0.0 {
+            cell.ln()
+        } else {
+            f64::NAN
+        }
+    }
+
+    /// Its derivative by the cell.
+    pub fn slope(self, cell: f64) -> f64 {
+        if self.is_logarithm { cell.recip() } else { 1.0 }
+    }
+}
+
+/// A law at one row.
+pub(super) struct Residual {
+    pub value: f64,
+    /// The sum of the sizes of its terms.
+    pub size: f64,
+    /// For each of its variables, the derivative by the cell.
+    pub slopes: Vec<f64>,
+}
+
+/// A polynomial in the few variables that it has.
+pub(super) struct Evaluator {
+    /// By rising column.
+    pub variables: Vec<Variable>,
+    /// Each coefficient, with the places among those variables and the exponents of its factors.
+    terms: Vec<(f64, Vec<(usize, i32)>)>,
+    /// The share of the size of the terms that is no miss.
+    pub slack: f64,
+}
+
+impl Evaluator {
+    /// The variables of the `polynomial` are the `width` columns less their `origin`, and then any logarithms.
+    /// An empty origin is zero.
+    pub fn new(polynomial: &Polynomial, origin: &[f64], width: usize) -> Self {
+        let mut variables = Vec::new();
+        for column in 0..width {
+            for index in (column..polynomial.variables()).step_by(width) {
+                if polynomial
+                    .terms()
+                    .any(|(term, _)| term.exponents()[index] > 0)
+                {
+                    let origin = origin.get(column).copied().unwrap_or(0.0);
+                    variables.push(Variable {
+                        index,
+                        column,
+                        is_logarithm: index >= width,
+                        origin,
+                    });
+                }
+            }
+        }
+        let mut terms = Vec::new();
+        for (term, &coefficient) in polynomial.terms() {
+            let mut factors = Vec::new();
+            for (place, variable) in variables.iter().enumerate() {
+                match term.exponents()[variable.index] {
+                    0 => {}
+                    exponent => factors.push((place, exponent as i32)),
+                }
+            }
+            terms.push((coefficient, factors));
+        }
+        Self {
+            variables,
+            terms,
+            slack: ARITHMETIC,
+        }
+    }
+
+    /// The place among the variables of the one that is, or is the logarithm of, this `column`.
+    pub fn place_of(&self, column: usize) -> usize {
+        self.variables
+            .partition_point(|variable| variable.column < column)
+    }
+
+    /// Whether each variable has a value in this `row`.
+    pub fn applies(&self, row: &[f64]) -> bool {
+        self.variables
+            .iter()
+            .all(|variable| !variable.value(row[variable.column]).is_nan())
+    }
+
+    /// A term without its coefficient, or its derivative by the cell of the variable at the place `by`.
+    pub fn term(&self, term: usize, row: &[f64], by: Option<usize>) -> f64 {
+        let factors = &self.terms[term].1;
+        if by.is_some_and(|by| factors.iter().all(|&(place, _)| place != by)) {
+            return 0.0;
+        }
+        let mut product = 1.0;
+        for &(place, exponent) in factors {
+            let variable = self.variables[place];
+            let cell = row[variable.column];
+            product *= if by == Some(place) {
+                f64::from(exponent) * variable.value(cell).powi(exponent - 1) * variable.slope(cell)
+            } else {
+                variable.value(cell).powi(exponent)
+            };
+        }
+        product
+    }
+
+    pub fn at(&self, row: &[f64]) -> Residual {
+        let mut residual = Residual {
+            value: 0.0,
+            size: 0.0,
+            slopes: vec![0.0; self.variables.len()],
+        };
+        for (term, (coefficient, factors)) in self.terms.iter().enumerate() {
+            let value = coefficient * self.term(term, row, None);
+            residual.value += value;
+            residual.size += value.abs();
+            for &(place, _) in factors {
+                residual.slopes[place] += coefficient * self.term(term, row, Some(place));
+            }
+        }
+        residual
+    }
+
+    /// For each variable, the cell at which its noise is taken. Relative noise is taken at the nearest point of the law.
+    /// At the `row` itself, a cell that came out small would seem more precise than one that came out large.
+    pub fn nearest(&self, residual: &Residual, row: &[f64], noise: &[ColumnNoise]) -> Vec<f64> {
+        let mut cells: Vec<f64> = self
+            .variables
+            .iter()
+            .map(|variable| row[variable.column])
+            .collect();
+        let step = residual.value / self.variance_at(residual, &cells, noise);
+        for (place, cell) in cells.iter_mut().enumerate() {
+            let noise = noise[self.variables[place].column];
+            if noise.relative > 0.0 {
+                let moved = *cell - step * residual.slopes[place] * noise.deviation(*cell).powi(2);
+                *cell = if moved * *cell > 0.0 { moved } else { *cell };
+            }
+        }
+        cells
+    }
+
+    fn variance_at(&self, residual: &Residual, cells: &[f64], noise: &[ColumnNoise]) -> f64 {
+        let mut variance = (self.slack * residual.size).powi(2) + f64::MIN_POSITIVE;
+        for (place, variable) in self.variables.iter().enumerate() {
+            variance +=
+                (residual.slopes[place] * noise[variable.column].deviation(cells[place])).powi(2);
+        }
+        variance
+    }
+
+    /// That of the `residual` at this `row`, from the `noise` of each column of the table.
+    pub fn variance(&self, residual: &Residual, row: &[f64], noise: &[ColumnNoise]) -> f64 {
+        self.variance_at(residual, &self.nearest(residual, row, noise), noise)
+    }
+
+    /// In standard deviations. It is NaN where the law does not apply.
+    pub fn distance(&self, row: &[f64], noise: &[ColumnNoise]) -> f64 {
+        let residual = self.at(row);
+        let distance = residual.value.abs() / self.variance(&residual, row, noise).sqrt();
+        if distance.is_nan() && self.applies(row) {
+            f64::INFINITY
+        } else {
+            distance
+        }
+    }
+
+    /// That of each row.
+    pub fn distances(&self, sheet: &Sheet, noise: &[ColumnNoise]) -> Vec<f64> {
+        let pieces = in_pieces(sheet.count(), 1 << 13, |rows| {
+            rows.map(|row| self.distance(sheet.row(row), noise))
+                .collect::<Vec<_>>()
+        });
+        pieces.concat()
+    }
+
+    /// The value of a `column` that makes it zero, or NaN. Newton's method starts from the value in the `row`, or from
+    /// 1 if that is of no use.
+    pub fn solve(&self, row: &[f64], column: usize) -> f64 {
+        let place = self.place_of(column);
+        let variable = self.variables[place];
+        let mut row = row.to_vec();
+        if variable.value(row[column]).is_nan() || row[column] == 0.0 {
+            row[column] = 1.0;
+        }
+        for _ in 0..NEWTON_STEPS {
+            let residual = self.at(&row);
+            let step = residual.value / residual.slopes[place];
+            if variable.is_logarithm {
+                row[column] *= (-step / row[column]).exp();
+            } else {
+                row[column] -= step;
+            }
+            if !step.is_finite() || residual.value.abs() <= 10.0 * ARITHMETIC * residual.size {
+                return row[column];
+            }
+        }
+        f64::NAN
+    }
+}

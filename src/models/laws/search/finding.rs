@@ -1,0 +1,153 @@
+//! A candidate that has been fitted to the judged rows, and what its score makes of it.
+
+use std::f64::consts::LN_10;
+
+use super::columns::Pool;
+use super::polynomial::ROUNDING;
+use super::prediction::{Estimate, Prediction};
+use super::score::{MOST_INDEPENDENT, Score};
+use super::support::Support;
+use super::validation::Neighbours;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::models::statistics::mean;
+
+/// A law predicts its column ten times more closely than the column's own distribution does.
+pub(super) const CLOSE: f64 = LN_10;
+
+/// Misses follow a curve if those of neighbours correlate by this much.
+const SMOOTH: f64 = 0.7;
+
+/// A column with few values has less to save. There a law must be unbroken, and save this share of what there is.
+const MOST: f64 = 0.6;
+
+pub(in crate::models::laws) struct Finding {
+    pub support: Support,
+    pub target: usize,
+    pub(super) estimate: Estimate,
+    pub score: f64,
+    /// For each row, before any cost.
+    pub(super) saving: f64,
+    /// The number of independent rows that its rows are worth.
+    pub(super) independent: f64,
+    /// Whether its misses follow a curve, as those of an approximation do.
+    pub(super) is_smooth: bool,
+    /// Whether it predicts closely enough to be a law, or an approximation of one.
+    pub(super) is_close: bool,
+    /// Whether it is a law, and no mere approximation.
+    pub is_law: bool,
+    /// Whether its misses are within rounding, and whether there are none. Strays are not counted.
+    pub is_tight: bool,
+    pub is_exact: bool,
+    /// Whether it is exact in every row that was checked.
+    pub is_unbroken: bool,
+}
+
+impl Finding {
+    pub(super) fn new(fit: Prediction<'_>, is_unbroken: bool) -> Option<Self> {
+        let mut fit = fit.improved()?.improved()?;
+        // Where rounding leaves most rows without a miss, the fitted noise shrinks to nothing.
+        if fit.mostly(&|row| fit.is_exact(row)) {
+            let rounded = Prediction::resumed(fit.candidate, fit.estimate.with_rounding_alone());
+            if Score::new(&rounded).saving > Score::new(&fit).saving
+                && !rounded.mostly(&|row| rounded.is_exact(row))
+            {
+                fit = rounded;
+            }
+        }
+        let sample = fit.candidate.sample;
+        let support = fit.candidate.support;
+        let is_exact = fit.mostly(&|row| fit.is_exact(row));
+        let score = if is_exact {
+            Score::new(&fit).with_simple_numbers(&fit)
+        } else {
+            Score::new(&fit)
+        };
+        // A law without noise has no model of noise to be wrong.
+        let most_rows = if is_exact {
+            f64::INFINITY
+        } else {
+            MOST_INDEPENDENT
+        };
+        let neighbours = Neighbours::new(fit.candidate);
+        let smoothness = neighbours.smoothness(&fit);
+        let independent = neighbours.independent_rows(&fit, smoothness);
+        let net = score.among(independent.min(most_rows));
+        let present = (0..sample.count()).filter(|&row| fit.candidate.present[row]);
+        let at_stake = mean(present.map(|row| sample.stakes[row].odds.ln()));
+        let is_close = score.closeness >= CLOSE || (is_unbroken && score.saving >= MOST * at_stake);
+        let is_rounding =
+            |row: usize| fit.roots.misses[row].powi(2) <= 3.0 * fit.roots.variances[ROUNDING][row];
+        net.is_finite().then(|| Self {
+            support: support.clone(),
+            target: sample.target,
+            estimate: fit.estimate.clone(),
+            score: net,
+            saving: score.saving,
+            independent,
+            is_smooth: smoothness > SMOOTH,
+            is_close: is_close
+                && net > 0.0
+                && support.columns().len() > 1
+                && !neighbours.fails_in_a_region(&fit),
+            is_law: false,
+            is_unbroken,
+            is_tight: is_exact || fit.mostly(&is_rounding),
+            is_exact,
+        })
+    }
+
+    /// In the units of a table with so many columns, and in their logarithms too if it has any.
+    pub fn polynomial(&self, pool: &Pool, width: usize) -> Result<Polynomial> {
+        in_table(&self.support, &self.estimate.coefficients, pool, width)
+    }
+
+    /// The terms that are subtracted, if it is solved for the term of lowest degree.
+    pub fn minus_signs(&self) -> usize {
+        let coefficients = &self.estimate.coefficients;
+        let lowest =
+            (0..coefficients.len()).min_by_key(|&term| self.support.terms()[term].degree());
+        let sign = coefficients[lowest.unwrap_or(0)].signum();
+        coefficients
+            .iter()
+            .filter(|coefficient| coefficient.signum() == sign)
+            .count()
+            - 1
+    }
+}
+
+pub(super) fn in_table(
+    support: &Support,
+    coefficients: &[f64],
+    pool: &Pool,
+    width: usize,
+) -> Result<Polynomial> {
+    let has_logarithms = support.columns().iter().any(|&column| column >= pool.width);
+    let variables = if has_logarithms { 2 * width } else { width };
+    let mut terms = Vec::new();
+    let mut first_scale = None;
+    for (term, coefficient) in support.terms().iter().zip(coefficients) {
+        let mut exponents = vec![0; variables];
+        let mut scale = 0.0;
+        for (index, exponent) in term.factors() {
+            let column = &pool.columns[index];
+            if index < pool.width {
+                exponents[column.place] = exponent as u32;
+                scale += f64::from(exponent) * column.scale.log2();
+            } else {
+                exponents[width + column.place] = exponent as u32;
+            }
+        }
+        // Relative to the first term, the factors stay in range where each alone would not.
+        let factor = (*first_scale.get_or_insert(scale) - scale).exp2();
+        let term = PowerProduct::from(exponents);
+        if !factor.is_normal() {
+            return Err(Error::CoefficientRange {
+                term: term.to_string(),
+            });
+        }
+        terms.push((term, coefficient * factor));
+    }
+    Polynomial::new(variables, terms)
+}
