@@ -1,5 +1,10 @@
 //! Laws in tables.
 
+mod arithmetic;
+mod everyday;
+mod logarithms;
+mod properties;
+
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
@@ -32,7 +37,6 @@ fn only(rows: &Rows) -> Law {
 fn formulas(rows: &Rows) -> Vec<String> {
     Laws::find(rows)
         .unwrap()
-        .laws()
         .iter()
         .map(Law::to_string)
         .collect()
@@ -210,30 +214,6 @@ fn a_long_exact_polynomial_a_conic_and_far_columns_are_found() {
         vec![start, length, start + length]
     });
     assert_eq!(formulas(&times), ["z = x + y"]);
-}
-
-#[test]
-fn other_functions_are_ties_and_no_laws() {
-    let rng = &mut Rng::with_seed(5);
-    for (function, digits) in [
-        (f64::ln as fn(f64) -> f64, 15),
-        (f64::ln, 4),
-        (f64::exp, 6),
-        (f64::sin, 7),
-        (f64::atan, 9),
-    ] {
-        let rows = table(200, || {
-            let x = typed(0.5 + 6.0 * rng.f64(), 4);
-            vec![x, rng.f64(), typed(function(x), digits)]
-        });
-        let laws = Laws::find(&rows).unwrap();
-        assert_eq!(
-            (laws.laws().len(), laws.ties()),
-            (0, &[vec![0, 2]][..]),
-            "{digits} digits: {:?}",
-            formulas(&rows)
-        );
-    }
 }
 
 #[test]
