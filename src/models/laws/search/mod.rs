@@ -2,12 +2,14 @@
 //!
 //! Each column in turn is the *target*. `beam` looks for the candidate that predicts it best, from the `starts` and by
 //! the changes in `screening` and `exponents`, and `exact` proposes those that hold exactly. `prediction` fits a
-//! candidate, `score` says what it saves, `finding` whether that is close, and `verdict` whether the best is a law.
+//! candidate, and `score` says what it saves.
+//! `finals` fits the best again on more rows, each as a `finding`, and `verdict` says whether the best is a law.
 
 mod beam;
 pub(super) mod columns;
 pub(super) mod exact;
 mod exponents;
+mod finals;
 pub(super) mod finding;
 pub(super) mod noise;
 mod polynomial;

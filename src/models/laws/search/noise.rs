@@ -1,12 +1,12 @@
 //! The noise of a law: in which column it is, and from which sources. The score chooses both.
 
 use super::columns::Pool;
+use super::finals::JUDGED_ROWS;
 use super::finding::{Finding, in_table};
 use super::polynomial::{ABSOLUTE, Candidate, RELATIVE, RELATIVE_IN_ALL, ROUNDING, SOURCES};
 use super::prediction::{Estimate, Prediction, Start, T_SCALE};
 use super::sample::Sample;
 use super::score::Score;
-use super::verdict::JUDGED_ROWS;
 use crate::algebra::polynomial::Polynomial;
 use crate::error::Result;
 use crate::models::noise::ColumnNoise;

@@ -1,0 +1,178 @@
+//! The best candidates for one column, fitted to more rows than the search had.
+
+use std::collections::HashSet;
+
+use super::Shortlist;
+use super::beam::Entry;
+use super::columns::Pool;
+use super::exact::Proposal;
+use super::finding::Finding;
+use super::polynomial::Candidate;
+use super::prediction::{Prediction, Start};
+use super::sample::Sample;
+use super::screening::Screening;
+use super::support::Support;
+use crate::numbers::sorting::sort_by;
+
+/// The rows that the best candidates are judged on.
+pub(super) const JUDGED_ROWS: usize = 1024;
+
+/// The best candidates of the beam that are judged, beside the best of each smaller size and degree.
+const FINALISTS: usize = 4;
+
+/// The exact proposals that are judged for each column.
+const PROPOSALS: usize = 12;
+
+/// A way to fit a candidate.
+type Method<'m> = &'m dyn for<'a> Fn(&'a Candidate<'a>) -> Option<Prediction<'a>>;
+
+pub(super) struct Finals {
+    /// With the column as the target, and with its logarithm.
+    samples: Vec<Sample>,
+    tried: HashSet<Support>,
+    /// By falling score.
+    pub findings: Vec<Finding>,
+    pub must_be_solvable: bool,
+    /// The proposals that no row breaks.
+    unbroken: Vec<Support>,
+}
+
+impl Finals {
+    /// Those of the `proposals` and of a `shortlist`. The best candidates of `all` columns compete too, since a law is
+    /// often easier to find for another of its columns.
+    pub fn new(
+        pool: &Pool,
+        shortlist: &Shortlist,
+        all: &[Shortlist],
+        mut proposals: Vec<&Proposal>,
+        must_be_solvable: bool,
+    ) -> Self {
+        let mut samples = vec![Sample::new(pool, &[], shortlist.column, JUDGED_ROWS)];
+        if let Some(logarithm) = pool.columns[shortlist.column].logarithm {
+            samples.push(Sample::new(pool, &[], logarithm, JUDGED_ROWS));
+        }
+        let unbroken = proposals.iter().filter(|proposal| proposal.is_unbroken);
+        let mut finals = Self {
+            unbroken: unbroken.map(|proposal| proposal.support.clone()).collect(),
+            tried: HashSet::new(),
+            findings: Vec::new(),
+            samples,
+            must_be_solvable,
+        };
+        sort_by(&mut proposals, |a, b| b.promise.total_cmp(&a.promise));
+        for proposal in proposals.iter().take(PROPOSALS) {
+            finals.enter(&proposal.support, &|candidate| {
+                Prediction::fit(candidate, &proposal.start(candidate.sample))
+            });
+        }
+        for entry in finalists(&shortlist.entries) {
+            finals.resume(entry);
+        }
+        let leaders = all.iter().filter_map(|other| other.entries.first());
+        finals.challenge(leaders.map(|entry| entry.support.clone()).collect());
+
+        // The verdict compares the best with others of its size.
+        let terms = finals.findings.first().map_or(0, |best| best.support.len());
+        let same_size = shortlist
+            .entries
+            .iter()
+            .filter(|entry| entry.support.len() == terms);
+        for entry in same_size.take(FINALISTS) {
+            finals.resume(entry);
+        }
+        finals
+    }
+
+    pub fn candidate<'a>(&'a self, finding: &'a Finding) -> Candidate<'a> {
+        let sample = &self.samples[usize::from(finding.target != self.samples[0].target)];
+        Candidate::new(sample, &finding.support)
+    }
+
+    pub fn has_logarithms(&self, support: &Support) -> bool {
+        let mut columns = support.columns().iter();
+        columns.any(|&column| self.samples[0].is_logarithm(column))
+    }
+
+    fn resume(&mut self, entry: &Entry) {
+        self.enter(&entry.support, &|candidate| {
+            Some(Prediction::resumed(candidate, entry.estimate.clone()))
+        });
+    }
+
+    /// Unless it has been tried, or lacks the column, fits a `support` by the `method` and ranks it.
+    fn enter(&mut self, support: &Support, method: Method<'_>) {
+        let has_target = |sample: &&Sample| support.columns().contains(&sample.target);
+        let Some(sample) = self.samples.iter().find(has_target) else {
+            return;
+        };
+        if !self.tried.insert(support.clone()) {
+            return;
+        }
+        let candidate = Candidate::new(sample, support);
+        if self.must_be_solvable && candidate.is_implicit() {
+            return;
+        }
+        let is_unbroken = self.unbroken.contains(support);
+        if let Some(finding) = method(&candidate).and_then(|fit| Finding::new(fit, is_unbroken)) {
+            self.rank(finding);
+        }
+    }
+
+    /// Of two fits of the same terms, the better one is kept.
+    fn rank(&mut self, finding: Finding) {
+        let is_twin = |other: &Finding| other.support == finding.support;
+        let place = self
+            .findings
+            .partition_point(|better| better.score >= finding.score);
+        if !self.findings[..place].iter().any(is_twin) {
+            self.findings.retain(|worse| !is_twin(worse));
+            self.findings.insert(place, finding);
+        }
+    }
+
+    /// Challenges the best by the `rivals`, and by itself without a term, for as long as that changes it.
+    fn challenge(&mut self, mut rivals: Vec<Support>) {
+        // From the start of the best, a rival may reach a better fit than it has.
+        self.tried.retain(|support| !rivals.contains(support));
+        let mut challenged = None;
+        while let Some(best) = self.findings.first() {
+            if challenged.as_ref() == Some(&best.support) {
+                return;
+            }
+            let candidate = self.candidate(best);
+            let fit = Prediction::resumed(&candidate, best.estimate.clone());
+            rivals.extend(Screening::new(&fit).removals());
+            let target = best.target;
+            let start = fit.start();
+            challenged = Some(best.support.clone());
+            for rival in rivals.drain(..) {
+                self.enter(&rival, &|candidate| {
+                    let sample = candidate.sample;
+                    if sample.target == target {
+                        return Prediction::fit(candidate, &start);
+                    }
+                    Prediction::fit(
+                        candidate,
+                        &Start::new(sample, false, vec![1.0; sample.count()]),
+                    )
+                });
+            }
+        }
+    }
+}
+
+fn finalists(entries: &[Entry]) -> Vec<&Entry> {
+    let mut finalists = Vec::new();
+    let mut fewest_terms = usize::MAX;
+    let mut lowest_degree = i32::MAX;
+    for entry in entries {
+        let terms = entry.support.len();
+        let degree = entry.support.degree();
+        if finalists.len() < FINALISTS || terms < fewest_terms || degree < lowest_degree {
+            finalists.push(entry);
+        }
+        fewest_terms = fewest_terms.min(terms);
+        lowest_degree = lowest_degree.min(degree);
+    }
+    finalists
+}
