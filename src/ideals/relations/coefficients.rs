@@ -18,18 +18,17 @@ use crate::numbers::scalar::{Magnitude, Scalar, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Task, in_doubt};
 
+/// A polynomial for each target, and how accurate their coefficients are.
+type Relations<T> = (Vec<Polynomial<T>>, Accuracy);
+
 impl Problem<'_> {
     /// The relation of each target, in the scalar `T` of the points.
-    pub fn polynomials<T: Scalar>(&self) -> Result<(Vec<Polynomial<T>>, Accuracy)> {
-        precompiled!(
-            T,
-            expand::<T>,
-            fn(&Problem<'_>) -> Result<(Vec<Polynomial<T>>, Accuracy)>
-        )(self)
+    pub fn polynomials<T: Scalar>(&self) -> Result<Relations<T>> {
+        precompiled!(T, expand::<T>, fn(&Problem<'_>) -> Result<Relations<T>>)(self)
     }
 }
 
-fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<(Vec<Polynomial<T>>, Accuracy)> {
+fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<Relations<T>> {
     let in_floats = || {
         problem
             .limits

@@ -16,6 +16,9 @@ use crate::numbers::scalar::{Scalar, is_in_range, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Limits, Task, in_doubt};
 
+/// A factorisation at some precision, which all calls on one result share.
+type Shared<T> = Arc<dyn Questions<T>>;
+
 /// What can be asked of a factored problem, whatever scalar it was factored in.
 trait Questions<T: Scalar>: Send + Sync {
     fn bits(&self) -> u32;
@@ -59,7 +62,7 @@ impl<T: Scalar, W: Scalar> Questions<T> for Factored<W> {
 }
 
 /// Factors at the first precision above `beyond` that is sure of the basis.
-fn factor<T: Scalar>(problem: &Problem<'_>, beyond: u32) -> Result<Arc<dyn Questions<T>>> {
+fn factor<T: Scalar>(problem: &Problem<'_>, beyond: u32) -> Result<Shared<T>> {
     let mut factoring = Factoring {
         problem,
         beyond,
@@ -75,7 +78,7 @@ struct Factoring<'a, T> {
 }
 
 impl<T: Scalar> Task for Factoring<'_, T> {
-    type Output = Arc<dyn Questions<T>>;
+    type Output = Shared<T>;
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
         if points.precision() <= self.beyond {
@@ -170,14 +173,11 @@ impl Factorizations {
             let known = stored()
                 .get(place)
                 .and_then(|any| any.downcast_ref().cloned());
-            let factored: Arc<dyn Questions<T>> = match known {
+            let factored: Shared<T> = match known {
                 Some(factored) => factored,
                 None => {
-                    let factor = precompiled!(
-                        T,
-                        factor::<T>,
-                        fn(&Problem<'_>, u32) -> Result<Arc<dyn Questions<T>>>
-                    );
+                    let factor =
+                        precompiled!(T, factor::<T>, fn(&Problem<'_>, u32) -> Result<Shared<T>>);
                     let factored = factor(&problem()?, beyond)?;
                     let mut stored = stored();
                     if stored.len() == place {

@@ -27,7 +27,7 @@ fn families() -> Vec<EmpiricalPoints> {
 }
 
 fn basis<T: Scalar>(points: &EmpiricalPoints, terms: &[PowerProduct], bits: u32) -> Basis<T> {
-    let points = crate::points::in_scalar::<T>(&points, bits).unwrap();
+    let points = crate::points::in_scalar::<T>(points, bits).unwrap();
     let mut basis = Basis::new(&points, terms.len()).with_gradients(points.tolerance());
     basis.extend(terms, 1e-3);
     basis

@@ -7,7 +7,9 @@ use super::table;
 use crate::common::shapes::Rows;
 use crate::common::tables::typed;
 
-fn curve(function: fn(f64) -> f64, digits: usize) -> Rows {
+type Function = fn(f64) -> f64;
+
+fn curve(function: Function, digits: usize) -> Rows {
     let rng = &mut Rng::with_seed(5);
     table(200, || {
         let x = typed(0.5 + 6.0 * rng.f64(), 4);
@@ -17,7 +19,7 @@ fn curve(function: fn(f64) -> f64, digits: usize) -> Rows {
 
 #[test]
 fn logarithms_free_powers_and_decays_predict_beyond_the_table() {
-    let functions: [(fn(f64) -> f64, usize); 7] = [
+    let functions: [(Function, usize); 7] = [
         (f64::ln, 15),
         (f64::ln, 4),
         (f64::log10, 5),
@@ -49,7 +51,7 @@ fn logarithms_free_powers_and_decays_predict_beyond_the_table() {
 
 #[test]
 fn other_functions_are_ties_and_no_laws() {
-    for (function, digits) in [(f64::sin as fn(f64) -> f64, 7), (f64::atan, 9)] {
+    for (function, digits) in [(f64::sin as Function, 7), (f64::atan, 9)] {
         let laws = Laws::find(curve(function, digits)).unwrap();
         assert!(
             laws.is_empty(),
