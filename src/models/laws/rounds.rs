@@ -215,7 +215,9 @@ impl Rounds<'_> {
             return Ok(());
         }
         let evaluator = Evaluator::new(&finding.polynomial(pool, sheet.width)?, &[], sheet.width);
-        if !finding.is_exact && self.taken.casts_shadow(&self.table, &evaluator) {
+        let is_reducible = || self.taken.has_law_within(&evaluator);
+        if !finding.is_exact && (is_reducible() || self.taken.casts_shadow(&self.table, &evaluator))
+        {
             return Ok(());
         }
         let remainders = self.taken.remainders(&self.table, &evaluator);

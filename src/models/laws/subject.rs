@@ -12,6 +12,9 @@ use crate::models::statistics::{median, quantile};
 /// law without it.
 const WEAK: f64 = 0.4;
 
+/// A cell whose last digit is below this share of it was computed, and not typed.
+const ALL_DIGITS: f64 = 1e-12;
+
 /// The drawbacks of solving for a column, the worst first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Awkwardness {
@@ -92,7 +95,7 @@ pub(super) fn subject(
                 .filter(|(_, coefficient)| *coefficient * below[0].1 > 0.0)
                 .count(),
             last_digit: if is_exact {
-                0
+                -i32::from(relative_unit < ALL_DIGITS)
             } else {
                 relative_unit.log10().ceil() as i32
             },

@@ -11,6 +11,7 @@ use super::validation::Neighbours;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::models::laws::residual::ARITHMETIC;
 use crate::models::statistics::mean;
 
 /// A law predicts its column ten times more closely than the column's own distribution does.
@@ -19,8 +20,10 @@ pub(super) const CLOSE: f64 = LN_10;
 /// Misses follow a curve if those of neighbours correlate by this much.
 const SMOOTH: f64 = 0.7;
 
-/// A column with few values has less to save. There a law must be unbroken, and save this share of what there is.
+/// A column with few values has less to save. There a law must save this share of what there is, and predict every
+/// row so many times more closely than its values lie together.
 const MOST: f64 = 0.6;
+const SHARP: f64 = 1000.0;
 
 pub(in crate::models::laws) struct Finding {
     pub support: Support,
@@ -47,6 +50,9 @@ pub(in crate::models::laws) struct Finding {
 impl Finding {
     pub(super) fn new(fit: Prediction<'_>, is_unbroken: bool) -> Option<Self> {
         let mut fit = fit.improved()?.improved()?;
+        if has_lost_term(&fit) {
+            return None;
+        }
         // Where rounding leaves most rows without a miss, the fitted noise shrinks to nothing.
         if fit.mostly(&|row| fit.is_exact(row)) {
             let rounded = Prediction::resumed(fit.candidate, fit.estimate.with_rounding_alone());
@@ -75,8 +81,9 @@ impl Finding {
         let independent = neighbours.independent_rows(&fit, smoothness);
         let net = score.among(independent.min(most_rows));
         let present = (0..sample.count()).filter(|&row| fit.candidate.present[row]);
-        let at_stake = mean(present.map(|row| sample.stakes[row].odds.ln()));
-        let is_close = score.closeness >= CLOSE || (is_unbroken && score.saving >= MOST * at_stake);
+        let at_stake = mean(present.clone().map(|row| sample.stakes[row].odds.ln()));
+        let is_sharp = is_unbroken || present.clone().all(|row| fit.ratios[row] > SHARP);
+        let is_close = score.closeness >= CLOSE || (is_sharp && score.saving >= MOST * at_stake);
         let is_rounding =
             |row: usize| fit.roots.misses[row].powi(2) <= 3.0 * fit.roots.variances[ROUNDING][row];
         net.is_finite().then(|| Self {
@@ -115,6 +122,30 @@ impl Finding {
             .count()
             - 1
     }
+}
+
+/// Whether f64 loses a term beside the others in every row. Those then hold by themselves.
+fn has_lost_term(fit: &Prediction<'_>) -> bool {
+    let candidate = fit.candidate;
+    let mut terms = Vec::new();
+    let mut totals = vec![0.0; candidate.sample.count()];
+    for (term, coefficient) in candidate
+        .support
+        .terms()
+        .iter()
+        .zip(&fit.estimate.coefficients)
+    {
+        let mut sizes = candidate.sample.values(term);
+        for (size, total) in sizes.iter_mut().zip(&mut totals) {
+            *size = (*size * coefficient).abs();
+            *total += *size;
+        }
+        terms.push(sizes);
+    }
+    let is_seen = |sizes: &Vec<f64>| {
+        (0..sizes.len()).any(|row| fit.beliefs[row] > 0.5 && sizes[row] > ARITHMETIC * totals[row])
+    };
+    !terms.iter().all(is_seen)
 }
 
 pub(super) fn in_table(

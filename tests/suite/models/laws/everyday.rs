@@ -205,6 +205,23 @@ fn a_relation_that_holds_only_where_a_flag_is_set_is_no_law() {
 }
 
 #[test]
+fn a_product_with_a_rare_flag_and_a_computed_ratio_are_found_in_a_wide_table() {
+    let rng = &mut Rng::with_seed(7);
+    let rows = table(900, || {
+        let years = f64::from(rng.u8(6..20));
+        let flag = f64::from(rng.u8(..7) == 0);
+        let bill = cents(rng, 200);
+        let days = f64::from(rng.u8(25..36));
+        let mut row = vec![years, flag, years * flag, bill / days, bill, days];
+        row.extend((0..20).map(|_| f64::from(rng.u8(..50))));
+        row
+    });
+    let mut found = formulas(&rows);
+    found.sort();
+    assert_eq!(found, ["x3 = x1·x2", "x4 = x5 / x6"]);
+}
+
+#[test]
 fn a_law_is_solved_for_the_column_that_is_named() {
     let rng = &mut Rng::with_seed(6);
     let rows = table(80, || {
