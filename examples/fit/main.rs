@@ -93,7 +93,7 @@ fn read(options: &Options, reader: Reader) -> Outcome<Table> {
     Ok(reader.read_path(&options.file).map_err(explain)?)
 }
 
-/// Prints the laws of a table that only its gaps keep from being read, if it has any.
+/// Prints the laws of a table that only its gaps keep from being read, or that it has none.
 fn laws_despite_gaps(
     options: &Options,
     out: &mut dyn Write,
@@ -105,10 +105,7 @@ fn laws_despite_gaps(
     ) else {
         return Ok(None);
     };
-    let Some(found) = Laws::find(table.rows())
-        .ok()
-        .filter(|found| !found.is_empty())
-    else {
+    let Ok(found) = Laws::find(table.rows()) else {
         return Ok(None);
     };
     tell_omissions(&table, notes)?;

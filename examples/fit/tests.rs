@@ -83,6 +83,9 @@ fn a_file_alone_gives_the_best_explanation() {
     let row = |i: u32| format!("{},{},{}\n", i % 7, i * i % 23, i % 7 + i * i % 23);
     let gaps = "a,b,sum\n1,,4\n".to_owned() + &(0..40).map(row).collect::<String>();
     assert!(fit(&gaps, "").unwrap().contains("sum = a + b"));
+    let unrelated = |i: u32| format!("{},{}\n", i * 37 % 101, i * i % 23);
+    let lawless = "a,b\n1,\n".to_owned() + &(0..40).map(unrelated).collect::<String>();
+    assert!(fit(&lawless, "").unwrap().starts_with("No short law"));
     assert!(fit("1,2\n3,\n4,5\n", "").unwrap_err().contains("line 2"));
 
     let found = fit_json(&ellipse(), "--outliers 0.03");
@@ -430,6 +433,13 @@ fn laws_are_printed_drawn_and_written_row_by_row() {
         .into_iter()
         .for_each(|end| std::fs::remove_file(path(end)).unwrap());
     assert!(svg.contains("cost = price·count"));
+    let solved = fit(&csv, "--laws --solve-for price").unwrap();
+    assert!(solved.contains("price = cost / count\n"), "{solved}");
+    assert!(
+        fit(&csv, "--laws --solve-for weight")
+            .unwrap_err()
+            .contains("weight")
+    );
     let strays: Vec<_> = rows.lines().filter(|line| line.ends_with(",1")).collect();
     assert!(
         strays.len() == 1 && strays[0].ends_with("43.0,19.0,817.0,1"),
