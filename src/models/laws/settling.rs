@@ -339,6 +339,9 @@ impl Draft<'_> {
         if outliers.len() as f64 > (allowed + by_chance).min(MOST_STRAYS * self.rows.len() as f64) {
             return Ok(None);
         }
+        if self.rows.len() - outliers.len() < 2 * self.written.polynomial.terms().len() {
+            return Ok(None);
+        }
         let (polynomial, error_bars) = self.written.expanded()?;
         Ok(Some(Law {
             closeness: if is_exact {

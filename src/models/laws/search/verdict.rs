@@ -6,6 +6,7 @@ use super::exact::Proposal;
 use super::finals::Finals;
 use super::finding::{CLOSE, Finding};
 use super::prediction::Prediction;
+use super::support::Support;
 use super::validation::worst_extrapolation;
 
 /// The nats by which a law must lead its rivals over all independent rows: with two terms, with three and with four.
@@ -105,8 +106,13 @@ fn stands_out(finding: &Finding, finals: &Finals) -> bool {
         None => LONG_LEAD,
     };
     let most_terms = support.len() - usize::from(is_polynomial);
-    let is_rival =
-        |other: &&Finding| other.support.len() <= most_terms && other.support != *support;
+    // A product of powers says the same as the sum of its logarithms.
+    let is_twin = |other: &Support| {
+        support.len() == 2 && finals.has_logarithms(other) != finals.has_logarithms(support)
+    };
+    let is_rival = |other: &&Finding| {
+        other.support.len() <= most_terms && other.support != *support && !is_twin(&other.support)
+    };
     let mut rivals = finals.findings.iter().filter(is_rival);
     rivals.all(|rival| rival.saving + lead < finding.saving)
 }
