@@ -10,7 +10,7 @@ use super::finding::Finding;
 use super::polynomial::Candidate;
 use super::prediction::{Prediction, Start};
 use super::sample::Sample;
-use super::screening::Screening;
+use super::screening::{Screening, Steps};
 use super::support::Support;
 use crate::numbers::sorting::sort_by;
 
@@ -80,7 +80,27 @@ impl Finals {
         for entry in same_size.take(FINALISTS) {
             finals.resume(entry);
         }
+        finals.enter_variants(pool);
         finals
+    }
+
+    /// If the best is elaborate, so many others are like it that the search has seen few. Enters those that are one
+    /// change away, and no longer.
+    fn enter_variants(&mut self, pool: &Pool) {
+        let is_elaborate =
+            |best: &&Finding| best.is_close && !best.is_exact && best.support.is_elaborate();
+        let Some(best) = self.findings.first().filter(is_elaborate) else {
+            return;
+        };
+        let sample = Sample::new(pool, best.support.columns(), best.target, JUDGED_ROWS);
+        let candidate = Candidate::new(&sample, &best.support);
+        let fit = Prediction::resumed(&candidate, best.estimate.clone());
+        let mut variants = Screening::new(&fit).changes(&Steps::new(&sample));
+        variants.retain(|variant| variant.len() <= best.support.len());
+        let start = fit.start();
+        for variant in &variants {
+            self.enter(variant, &|candidate| Prediction::fit(candidate, &start));
+        }
     }
 
     pub fn candidate<'a>(&'a self, finding: &'a Finding) -> Candidate<'a> {

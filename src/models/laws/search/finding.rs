@@ -1,5 +1,6 @@
 //! A candidate that has been fitted to the judged rows, and what its score makes of it.
 
+use std::collections::HashSet;
 use std::f64::consts::LN_10;
 
 use super::columns::Pool;
@@ -70,9 +71,18 @@ impl Finding {
         } else {
             Score::new(&fit)
         };
-        // A law without noise has no model of noise to be wrong.
+        let present = (0..sample.count()).filter(|&row| fit.candidate.present[row]);
+        let is_sharp = is_unbroken || present.clone().all(|row| fit.ratios[row] > SHARP);
         let most_rows = if is_exact {
+            // A law without noise has no model of noise to be wrong.
             f64::INFINITY
+        } else if is_sharp {
+            // Rows with the same target then share their rounding error, whatever else tells them apart.
+            let targets: HashSet<_> = present
+                .clone()
+                .map(|row| sample.observed()[row].to_bits())
+                .collect();
+            MOST_INDEPENDENT.min(targets.len() as f64)
         } else {
             MOST_INDEPENDENT
         };
@@ -80,9 +90,7 @@ impl Finding {
         let smoothness = neighbours.smoothness(&fit);
         let independent = neighbours.independent_rows(&fit, smoothness);
         let net = score.among(independent.min(most_rows));
-        let present = (0..sample.count()).filter(|&row| fit.candidate.present[row]);
-        let at_stake = mean(present.clone().map(|row| sample.stakes[row].odds.ln()));
-        let is_sharp = is_unbroken || present.clone().all(|row| fit.ratios[row] > SHARP);
+        let at_stake = mean(present.map(|row| sample.stakes[row].odds.ln()));
         let is_close = score.closeness >= CLOSE || (is_sharp && score.saving >= MOST * at_stake);
         let is_rounding =
             |row: usize| fit.roots.misses[row].powi(2) <= 3.0 * fit.roots.variances[ROUNDING][row];

@@ -154,6 +154,12 @@ impl Support {
         self.len() == 2 || (self.len() == 3 && !has_powers)
     }
 
+    /// Whether it has more than four terms, or three and an unusual power.
+    pub fn is_elaborate(&self) -> bool {
+        let mut factors = self.terms.iter().flat_map(Term::factors);
+        self.len() > 4 || (self.len() > 2 && factors.any(|(_, exponent)| exponent > USUAL_EXPONENT))
+    }
+
     /// Whether it has one column to the power 1, and all powers of one other up to some degree.
     pub fn is_polynomial_in_one_column(&self) -> bool {
         let [first, second] = self.columns[..] else {
