@@ -17,6 +17,9 @@ use crate::numbers::sorting::sort_by;
 /// The candidates of each size that are followed.
 const WIDTH: usize = 3;
 
+/// In nats for each row.
+const FAR_BEHIND: f64 = 1.5;
+
 /// Sizes are followed up to this many terms beyond the best candidate's.
 const BEYOND: usize = 2;
 
@@ -131,19 +134,36 @@ impl<'a> Beam<'a> {
                 .best()
                 .map_or(2, |best| best.support.len() + BEYOND)
                 .min(MOST_TERMS);
-            let is_open = |size: &usize| {
-                self.by_size[*size]
-                    .iter()
-                    .take(WIDTH)
-                    .any(|entry| !entry.is_expanded)
-            };
-            let open: Vec<usize> = (2..=largest).filter(is_open).collect();
+            let mut open = Vec::new();
+            for size in 2..=largest {
+                let width = self.width(size);
+                let mut followed = self.by_size[size].iter().take(width);
+                if followed.any(|entry| !entry.is_expanded) {
+                    open.push((size, width));
+                }
+            }
             if open.is_empty() {
                 return;
             }
             expansions += open.len();
-            open.into_iter()
-                .for_each(|size| self.expand_next(size, WIDTH, |_| true));
+            for (size, width) in open {
+                self.expand_next(size, width, |_| true);
+            }
+        }
+    }
+
+    /// The candidates of a `size` that are followed: only the first, if that is far behind the best or merely adds to it.
+    fn width(&self, size: usize) -> usize {
+        let (Some(best), Some(first)) = (self.best(), self.by_size[size].first()) else {
+            return WIDTH;
+        };
+        let mut terms = best.support.terms().iter();
+        let adds_to_best =
+            size > best.support.len() && terms.all(|term| first.support.terms().contains(term));
+        if adds_to_best || first.score < best.score - FAR_BEHIND {
+            1
+        } else {
+            WIDTH
         }
     }
 
