@@ -1,6 +1,5 @@
 //! A candidate that has been fitted to the judged rows, and what its score makes of it.
 
-use std::collections::HashSet;
 use std::f64::consts::LN_10;
 
 use super::columns::Pool;
@@ -76,13 +75,6 @@ impl Finding {
         let most_rows = if is_exact {
             // A law without noise has no model of noise to be wrong.
             f64::INFINITY
-        } else if is_sharp {
-            // Rows with the same target then share their rounding error, whatever else tells them apart.
-            let targets: HashSet<_> = present
-                .clone()
-                .map(|row| sample.observed()[row].to_bits())
-                .collect();
-            MOST_INDEPENDENT.min(targets.len() as f64)
         } else {
             MOST_INDEPENDENT
         };
@@ -90,6 +82,12 @@ impl Finding {
         let smoothness = neighbours.smoothness(&fit);
         let independent = neighbours.independent_rows(&fit, smoothness);
         let net = score.among(independent.min(most_rows));
+        // A sharp law saves all there is. Ranked by its own rows, it would lose to one whose idle column tells more apart.
+        let rank = if is_sharp && !is_exact && smoothness == 0.0 {
+            score.among(most_rows.min(score.rows as f64))
+        } else {
+            net
+        };
         let at_stake = mean(present.map(|row| sample.stakes[row].odds.ln()));
         let is_close = score.closeness >= CLOSE || (is_sharp && score.saving >= MOST * at_stake);
         let is_rounding =
@@ -98,7 +96,7 @@ impl Finding {
             support: support.clone(),
             target: sample.target,
             estimate: fit.estimate.clone(),
-            score: net,
+            score: rank,
             saving: score.saving,
             independent,
             is_smooth: smoothness > SMOOTH,
