@@ -108,10 +108,16 @@ fn stands_out(finding: &Finding, finals: &Finals) -> bool {
     let most_terms = support.len() - usize::from(is_polynomial);
     // A product of powers says the same as the sum of its logarithms.
     let is_twin = |other: &Support| {
-        support.len() == 2 && finals.has_logarithms(other) != finals.has_logarithms(support)
+        let has_product = [support, other]
+            .iter()
+            .any(|either| either.len() == 2 && !finals.has_logarithms(either));
+        has_product && finals.has_logarithms(other) != finals.has_logarithms(support)
     };
     let is_rival = |other: &&Finding| {
-        other.support.len() <= most_terms && other.support != *support && !is_twin(&other.support)
+        // Unusual powers can imitate any law, so they say nothing against one without them.
+        let is_as_simple = other.support.len() <= most_terms
+            && (support.is_elaborate() || !other.support.is_elaborate());
+        is_as_simple && other.support != *support && !is_twin(&other.support)
     };
     let mut rivals = finals.findings.iter().filter(is_rival);
     rivals.all(|rival| rival.saving + lead < finding.saving)
