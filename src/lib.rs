@@ -103,8 +103,8 @@ pub use models::equations::{
 pub use models::explanation::{Best, Explanation};
 pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
 pub use models::noise::{ColumnNoise, PointNoise};
-pub use models::pieces::{Piece, Pieces, PiecesBuilder, PiecesProgress};
-pub use models::shapes::{Geometry, Shape, ShapeBuilder, ShapeKind};
+pub use models::pieces::{Patch, Piece, Pieces, PiecesBuilder, PiecesProgress};
+pub use models::shapes::{Extent, Geometry, Shape, ShapeBuilder, ShapeKind};
 pub use nalgebra;
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;

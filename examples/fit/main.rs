@@ -176,8 +176,10 @@ fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
 
 fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Write) -> Outcome<()> {
     let points = table.points::<T>(options.tolerances(table.names().len()), bits)?;
-    if let Some(kind) = options.shape {
-        return shape::print(options, kind, table, &points, out);
+    match options.shape[..] {
+        [] => {}
+        [kind] => return shape::print(options, kind, table, &points, out),
+        _ => return Err("--shape fits one kind: add --pieces to look for several".into()),
     }
     if options.wants_only_equations() {
         return match equations::print(options, table, &points, out) {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Parser, ValueEnum};
+use clap::{ArgGroup, Parser, ValueEnum};
 use stable_border_basis::{
     Builder, Criterion, ExactBuilder, ExactIdeal, Laws, LawsBuilder, Norm, Pieces, PiecesBuilder,
     Polynomial, Precision, Reader, Scalar, Selection, Shape, ShapeBuilder, ShapeKind,
@@ -20,7 +20,7 @@ const BUDGET: u32 = 4096;
 /// Finds what measured points hold: equations, laws or pieces, whichever explains them best. With a tolerance, it
 /// finds their equations, their stable order ideal and its border basis.
 #[derive(Parser)]
-#[command(name = "fit")]
+#[command(name = "fit", group = ArgGroup::new("geometry").args(["shape", "pieces"]).multiple(true))]
 pub struct Options {
     /// A table with one point on each line, or a scan
     pub file: PathBuf,
@@ -44,24 +44,29 @@ pub struct Options {
     /// With --laws: look only for a law of this column, by name or by position from 1, and solve it for that
     #[arg(long, value_name = "COLUMN", requires = "laws")]
     pub solve_for: Option<String>,
-    /// Fit one line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus
-    #[arg(long, value_name = "KIND", conflicts_with_all = ["equations", "laws", "span", "simplify", "certify", "thin", "most_stable", "max_degree"])]
-    pub shape: Option<ShapeKind>,
+    /// Fit one line, plane, circle, ellipse, sphere, ellipsoid, cylinder, cone or torus; with --pieces, the kinds allowed
+    #[arg(long, value_delimiter = ',', value_name = "KIND[,KIND…]", conflicts_with_all = ["equations", "laws", "span", "simplify", "certify", "thin", "most_stable", "max_degree"])]
+    pub shape: Vec<ShapeKind>,
     /// Split the points into several shapes and strays; with --shape or --span, every piece is of that form
-    #[arg(long, conflicts_with_all = ["equations", "laws", "radius", "direction", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
+    #[arg(long, conflicts_with_all = ["equations", "laws", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "max_degree"])]
     pub pieces: bool,
     /// With --pieces: the fewest points of a piece
     #[arg(long, value_name = "N", requires = "pieces")]
     least_size: Option<usize>,
-    /// With --shape: hold the radius fixed
-    #[arg(long, value_name = "R", requires = "shape", allow_hyphen_values = true)]
+    /// With --shape or --pieces: hold the radius fixed
+    #[arg(
+        long,
+        value_name = "R",
+        requires = "geometry",
+        allow_hyphen_values = true
+    )]
     radius: Option<f64>,
-    /// With --shape: hold the direction fixed
+    /// With --shape or --pieces: hold the direction fixed
     #[arg(
         long,
         value_delimiter = ',',
         value_name = "X,Y,Z",
-        requires = "shape",
+        requires = "geometry",
         allow_hyphen_values = true
     )]
     direction: Vec<f64>,
@@ -228,7 +233,7 @@ impl Options {
             .decimal_comma(self.decimal_comma)
             .fractions(self.exact || self.has_exact_points())
             .skip(self.skip)
-            .position_only(self.shape.is_some() || self.pieces || self.wants_the_best())
+            .position_only(!self.shape.is_empty() || self.pieces || self.wants_the_best())
             .keep_gaps(self.laws)
             .bad_cells_as_gaps(true)
             .skip_bad_rows(self.skip_bad_rows);
@@ -255,7 +260,7 @@ impl Options {
             WideFloat::from_decimal(text.trim(), 53) == Some(WideFloat::from_f64(0.0, 53))
         };
         let is_other_search =
-            self.wants_only_equations() || self.laws || self.pieces || self.shape.is_some();
+            self.wants_only_equations() || self.laws || self.pieces || !self.shape.is_empty();
         !is_other_search && self.tolerance.iter().all(is_zero)
     }
 
@@ -265,7 +270,7 @@ impl Options {
             || self.exact
             || self.laws
             || self.pieces
-            || self.shape.is_some()
+            || !self.shape.is_empty()
             || self.span.is_some();
         let tells_noise = self.has_tolerance()
             || !(self.noise_ratios.is_empty() && self.sigma_columns.is_empty())
@@ -360,8 +365,14 @@ impl Options {
             }
             builder = builder.tolerance(each[0]);
         }
-        if let Some(kind) = self.shape {
-            builder = builder.kinds([kind]);
+        if !self.shape.is_empty() {
+            builder = builder.kinds(self.shape.iter().copied());
+        }
+        if let Some(radius) = self.radius {
+            builder = builder.radius(radius);
+        }
+        if !self.direction.is_empty() {
+            builder = builder.direction(&self.direction);
         }
         if let Some(span) = self.span(table)? {
             builder = builder.span(span);

@@ -5,13 +5,16 @@ use std::ops::ControlFlow;
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
-use stable_border_basis::{Error, Piece, Pieces, Scalar, Table};
+use stable_border_basis::{Error, Patch, Piece, Pieces, Scalar, Table};
 
 use crate::equations_report::{listed, rough, set_of};
 use crate::ideal_report::polynomial;
 use crate::options::{Format, Options};
 use crate::rows::{self, Verdict};
 use crate::{Outcome, formulas, plot, shape};
+
+/// The patches of a piece that the text lists.
+const LISTED_PATCHES: usize = 4;
 
 pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
     let spinner = ProgressBar::new_spinner();
@@ -83,6 +86,12 @@ pub fn write(format: Format, table: &Table, scene: &Pieces, out: &mut dyn Write)
     Ok(())
 }
 
+fn patch_json(patch: &Patch) -> Value {
+    let mut keys = patch.extent().map(shape::extent_json).unwrap_or_default();
+    keys.insert("members".to_owned(), json!(patch.members()));
+    keys.into()
+}
+
 pub fn json(table: &Table, scene: &Pieces) -> Value {
     let piece = |piece: &Piece| {
         json!({
@@ -92,6 +101,7 @@ pub fn json(table: &Table, scene: &Pieces) -> Value {
             "dimension": piece.dimension(),
             "noise": piece.noise(),
             "shape": piece.shape().map(shape::json),
+            "patches": piece.patches().iter().map(patch_json).collect::<Value>(),
         })
     };
     json!({
@@ -120,6 +130,29 @@ pub fn name(piece: &Piece) -> String {
             degrees.join(" and ")
         ),
     }
+}
+
+/// The extent of a piece that is connected, or else a line for each of its largest patches.
+fn patch_lines(piece: &Piece) -> Vec<String> {
+    let extent = |patch: &Patch| shape::extent_text(piece.shape()?, patch.extent()?);
+    if let [whole] = piece.patches() {
+        return Vec::from_iter(extent(whole).map(|text| format!("  extent: {text}")));
+    }
+    let mut lines = Vec::new();
+    for patch in piece.patches().iter().take(LISTED_PATCHES) {
+        let extent = extent(patch).map_or(String::new(), |text| format!(": {text}"));
+        lines.push(format!(
+            "  patch of {} points{extent}",
+            patch.members().len()
+        ));
+    }
+    if piece.patches().len() > LISTED_PATCHES {
+        lines.push(format!(
+            "  and {} more",
+            piece.patches().len() - LISTED_PATCHES
+        ));
+    }
+    lines
 }
 
 fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
@@ -161,6 +194,7 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
         if let Some(variety) = piece.variety() {
             lines.extend(formulas::lines(table, &variety.readable()));
         }
+        lines.extend(patch_lines(piece));
     }
     lines.extend(listed("\nStrays", &strays));
     Ok(lines.join("\n"))

@@ -3,7 +3,9 @@
 use std::io::Write;
 
 use serde_json::{Map, Value, json};
-use stable_border_basis::{EmpiricalPoints, Error, Geometry, Scalar, Shape, ShapeKind, Table};
+use stable_border_basis::{
+    EmpiricalPoints, Error, Extent, Geometry, Scalar, Shape, ShapeKind, Table,
+};
 
 use crate::equations_report::{listed, rough, with_error};
 use crate::ideal_report::polynomial;
@@ -44,13 +46,18 @@ pub fn print<T: Scalar>(
                 .map(verdict),
         )?;
     }
+    let inliers = (table.rows().enumerate())
+        .filter(|(row, _)| shape.outliers().binary_search(row).is_err())
+        .map(|(_, point)| point);
+    let extent = shape.extent(inliers)?;
     match options.format {
-        Format::Text => writeln!(out, "{}", text(table, &shape)?)?,
+        Format::Text => writeln!(out, "{}", text(table, &shape, &extent)?)?,
         Format::Json => {
             let report = json!({
                 "points": points.count(),
                 "variables": table.names(),
                 "shape": json(&shape),
+                "extent": extent_json(&extent),
                 "equations": shape.equations().iter().map(polynomial).collect::<Value>(),
                 "origin": shape.origin().iter().map(f64::to_decimal).collect::<Value>(),
                 "dimension": kind.dimension(),
@@ -107,6 +114,48 @@ pub fn json(shape: &Shape) -> Value {
     all["distance_range"] = json!(shape.distance_range());
     all["is_open"] = json!(shape.is_open());
     all
+}
+
+/// Only the keys that the kind of shape has.
+pub fn extent_json(extent: &Extent) -> Map<String, Value> {
+    let keys = [
+        ("length", json!(extent.length())),
+        ("width", json!(extent.width())),
+        ("angle", json!(extent.angle().map(f64::to_degrees))),
+        ("ends", json!(extent.ends())),
+        ("corners", json!(extent.corners())),
+    ];
+    let known = keys.into_iter().filter(|(_, value)| !value.is_null());
+    known.map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+/// Such as "length 2.00 from (0.00, 1.00) to (2.00, 1.00)", with the digits that the noise of the `shape` leaves.
+pub fn extent_text(shape: &Shape, extent: &Extent) -> Option<String> {
+    let size = extent
+        .length()
+        .or(shape.geometry().semi_axes().first().copied())?;
+    let precision = shape.rms_distance().max(1e-5 * size);
+    let decimals = (-precision.log10().floor()).clamp(0.0, 15.0) as usize;
+    let number = |value: &f64| {
+        let is_zero = value.abs() < 0.5 / 10f64.powi(decimals as i32);
+        format!("{:.decimals$}", if is_zero { 0.0 } else { *value })
+    };
+    let point = |parts: &[f64]| parts.iter().map(number).collect::<Vec<_>>().join(", ");
+    let mut parts = Vec::new();
+    match (extent.length(), extent.width()) {
+        (Some(length), Some(width)) => {
+            parts.push(format!("{} by {}", number(&length), number(&width)))
+        }
+        (Some(length), None) => parts.push(format!("length {}", number(&length))),
+        (None, _) => {}
+    }
+    if let Some(angle) = extent.angle() {
+        parts.push(format!("over {:.0} degrees", angle.to_degrees()));
+    }
+    if let Some([start, end]) = extent.ends() {
+        parts.push(format!("from ({}) to ({})", point(start), point(end)));
+    }
+    (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 /// Values with their errors, as a list.
@@ -185,13 +234,14 @@ pub fn lines(shape: &Shape) -> Vec<String> {
     lines
 }
 
-fn text(table: &Table, shape: &Shape) -> Result<String, Error> {
+fn text(table: &Table, shape: &Shape, extent: &Extent) -> Result<String, Error> {
     let count = table.lines().len() - shape.outliers().len();
     let mut all = vec![format!(
         "The {} that is closest to {count} points:",
         shape.kind()
     )];
     all.extend(lines(shape).iter().map(|line| format!("  {line}")));
+    all.extend(extent_text(shape, extent).map(|text| format!("  extent: {text}")));
     all.extend(formulas::lines(table, &shape.readable(table.rows())?));
     if shape.is_open() {
         all.push(

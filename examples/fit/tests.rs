@@ -550,6 +550,40 @@ fn pieces_are_printed_drawn_and_written_row_by_row() {
 }
 
 #[test]
+fn a_scene_takes_several_kinds_and_a_radius_and_gives_extents() {
+    let mut csv = String::new();
+    for t in (0..=60).map(|i| f64::from(i) / 60.0) {
+        let (sine, cosine) = (3.0 * t).sin_cos();
+        for [x, y] in [
+            [cosine, sine],
+            [3.0 * cosine, 3.0 * sine],
+            [3.0 * t, -2.0 - 4.0 * t],
+        ] {
+            csv += &format!("{x:.4},{y:.4}\n");
+        }
+    }
+    let found = fit_json(&csv, "--pieces --shape line,circle --radius 3");
+    let mut lengths = Vec::new();
+    for piece in found["pieces"].as_array().unwrap() {
+        assert_eq!(piece["patches"][0]["members"], piece["members"]);
+        lengths.push((piece["patches"][0]["length"].as_f64().unwrap() * 100.0).round());
+    }
+    lengths.sort_by(f64::total_cmp);
+    assert_eq!(lengths, [500.0, 900.0]);
+    assert!(
+        fit(&csv, "--shape line,circle")
+            .unwrap_err()
+            .contains("--pieces")
+    );
+    let segment = "0,0\n3,4\n6,8\n";
+    assert!(
+        fit(segment, "--shape line")
+            .unwrap()
+            .contains("length 10.0000, from (0.0000, 0.0000) to (6.0000, 8.0000)")
+    );
+}
+
+#[test]
 fn exact_points_get_whole_coefficients_in_every_format() {
     let file = "u,v\n1/2,2\n3/4,4\n0.5,2\n";
     let found = fit_json(file, "--exact --order lex");

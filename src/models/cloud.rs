@@ -37,6 +37,16 @@ impl Cloud {
         self.places.chunks_exact(self.variables)
     }
 
+    pub fn centroid(&self) -> Vec<f64> {
+        let mut sums = vec![0.0; self.variables];
+        for place in self.iter() {
+            for (sum, x) in sums.iter_mut().zip(place) {
+                *sum += x;
+            }
+        }
+        sums.iter().map(|sum| sum / self.count() as f64).collect()
+    }
+
     /// Point `p` after the move `shift`.
     #[inline]
     pub fn moved(&self, p: usize, shift: &[f64]) -> impl Iterator<Item = f64> {
@@ -81,6 +91,11 @@ impl Cloud {
             noise: self.noise.subset(chosen),
             ..*self
         }
+    }
+
+    /// The first `count` points, or all.
+    pub fn first(&self, count: usize) -> Self {
+        self.subset(&Vec::from_iter(0..count.min(self.count())))
     }
 
     /// The points with zeros in all but these `columns`.
@@ -158,7 +173,8 @@ impl Cloud {
         })
     }
 
-    fn different(&self) -> Vec<usize> {
+    /// One of each set of equal points, in the order of their coordinates.
+    pub fn different(&self) -> Vec<usize> {
         let mut all: Vec<usize> = rising_places(&self.places, self.variables);
         all.dedup_by_key(|p| self.place(*p));
         all

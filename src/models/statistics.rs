@@ -48,6 +48,19 @@ pub(crate) fn student(normal: f64, freedom: f64) -> f64 {
     (freedom * exponent.exp_m1()).sqrt()
 }
 
+/// ln Γ(`halves` / 2), for at least one half.
+pub(crate) fn log_gamma(halves: usize) -> f64 {
+    let mut sum = if halves % 2 == 1 {
+        std::f64::consts::PI.ln() / 2.0
+    } else {
+        0.0
+    };
+    for factor in (1..halves - 1).rev().step_by(2) {
+        sum += (factor as f64 / 2.0).ln();
+    }
+    sum
+}
+
 /// The median of χ², after Wilson and Hilferty.
 pub(crate) fn typical(freedom: f64) -> f64 {
     freedom * (1.0 - 2.0 / (9.0 * freedom)).powi(3)

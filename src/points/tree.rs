@@ -63,6 +63,11 @@ impl Tree {
         }
     }
 
+    /// The points in an order in which near ones mostly follow each other.
+    pub fn order(&self) -> &[usize] {
+        &self.points
+    }
+
     /// Offers `visit` every point of a `stretch` whose squared distance is below `bound`, which that returns anew.
     fn search(
         &self,

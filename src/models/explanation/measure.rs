@@ -135,8 +135,8 @@ impl Set<'_> {
                     &mut Probe::new(variety.origin().len()),
                 );
                 for row in rows {
-                    locus.miss(row.as_ref(), probe);
-                    misses.push(probe.away.clone());
+                    locus.square_distance(row.as_ref(), probe);
+                    misses.push(probe.residual.clone());
                 }
             }
         }

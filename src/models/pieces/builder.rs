@@ -1,28 +1,25 @@
 //! Setting up the search for pieces, and running it.
 
-use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
-use super::atlas::Atlas;
+use super::catalogue::Catalogue;
 use super::fitting::Fitter;
-use super::locus::{Catalogue, Model};
-use super::result::{Piece, Pieces};
-use super::search::{MOST_SEARCHED, PiecesProgress, Search};
+use super::result::Pieces;
+use super::search::{MOST_SEARCHED, Observer, PiecesProgress, search};
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
 use crate::models::equations::gauss_newton::span::support_of;
 use crate::models::equations::{Variety, VarietyBuilder};
-use crate::models::shapes::ShapeKind;
+use crate::models::shapes::{Shape, ShapeBuilder, ShapeKind};
 use crate::models::space::Placed;
-use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 
 /// In more variables than this, neighbours say little.
 const MOST_VARIABLES: usize = 100;
 
-/// The numbers that the candidates hold for each point of the sample, in a crowded scene.
-const HELD: f64 = 2000.0;
+/// The numbers that the search holds for each point of its sample: its neighbours, and the claims of the pieces.
+const NUMBERS_PER_POINT: usize = 300;
 
 /// The settings for finding [`Pieces`].
 ///
@@ -40,6 +37,8 @@ const HELD: f64 = 2000.0;
 pub struct PiecesBuilder {
     tolerance: Option<f64>,
     kinds: Option<Vec<ShapeKind>>,
+    radius: Option<f64>,
+    direction: Option<Vec<f64>>,
     least_size: usize,
     /// It holds the span and the memory budget.
     variety: VarietyBuilder,
@@ -51,6 +50,8 @@ impl Pieces {
         PiecesBuilder {
             tolerance: None,
             kinds: None,
+            radius: None,
+            direction: None,
             least_size: 0,
             variety: Variety::builder().estimate_noise(true),
         }
@@ -75,14 +76,39 @@ impl PiecesBuilder {
 
     /// Every piece is a shape of one of these kinds.
     pub fn kinds(mut self, kinds: impl IntoIterator<Item = ShapeKind>) -> Self {
-        (self.kinds, self.variety.span) = (Some(kinds.into_iter().collect()), None);
+        self.kinds = Some(kinds.into_iter().collect());
+        self.variety.span = None;
+        self
+    }
+
+    /// Every circle, sphere, cylinder and ring of a torus has this radius. The points of those with another are strays.
+    ///
+    /// ```
+    /// use stable_border_basis::Pieces;
+    ///
+    /// let ring = |radius: f64| (0..100).map(f64::from).map(move |t| [radius * t.cos(), radius * t.sin()]);
+    /// let scene = Pieces::builder().radius(2.0).compute(ring(1.0).chain(ring(2.0)))?;
+    /// assert_eq!(scene.pieces()[0].members(), Vec::from_iter(100..200));
+    /// assert_eq!(scene.outliers().len(), 100);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    pub fn radius(mut self, radius: f64) -> Self {
+        self.radius = Some(radius);
+        self
+    }
+
+    /// Every shape that has a [direction](crate::Geometry) has this one: a plane as its normal, and a cylinder as
+    /// its axis. The points of those with another are strays.
+    pub fn direction(mut self, direction: impl AsRef<[f64]>) -> Self {
+        self.direction = Some(direction.as_ref().to_vec());
         self
     }
 
     /// Every piece has one equation in the [span](VarietyBuilder::span) of these polynomials. This takes the
     /// place of any kinds.
     pub fn span<T: Scalar>(mut self, polynomials: impl IntoIterator<Item = Polynomial<T>>) -> Self {
-        (self.kinds, self.variety) = (None, self.variety.span(polynomials));
+        self.kinds = None;
+        self.variety = self.variety.span(polynomials);
         self
     }
 
@@ -109,13 +135,13 @@ impl PiecesBuilder {
     /// # Errors
     ///
     /// If there are no points, or they differ in length, have more than 100 variables or a coordinate that is not
-    /// finite; if the tolerance is negative, a kind does not exist in these variables, or the span is empty or
-    /// dependent; or if the memory budget is too small.
+    /// finite; if the tolerance is negative, a kind does not exist in these variables, no kind can have the radius or
+    /// the direction, or the span is empty or dependent; or if the memory budget is too small.
     pub fn compute(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Pieces> {
         self.compute_with_progress(rows, |_| ControlFlow::Continue(()))
     }
 
-    /// Finds the pieces, and calls `observer` every few candidates. If that breaks, the result has the
+    /// Finds the pieces, and calls `observer` every few moves. If that breaks, the result has the
     /// pieces so far and is not [complete](Pieces::is_complete).
     ///
     /// # Errors
@@ -130,124 +156,114 @@ impl PiecesBuilder {
     }
 
     fn check(&self, points: &EmpiricalPoints) -> Result<()> {
-        let (count, n) = (points.count(), points.variables());
-        if n > MOST_VARIABLES {
+        let count = points.count();
+        let variables = points.variables();
+        if variables > MOST_VARIABLES {
             return Err(Error::TooManyVariables {
-                found: n,
+                found: variables,
                 limit: MOST_VARIABLES,
             });
         }
-        if let Some(tolerance) = self
-            .tolerance
-            .filter(|own| !(0.0..f64::INFINITY).contains(own))
+        if let Some(tolerance) = self.tolerance
+            && !(0.0..f64::INFINITY).contains(&tolerance)
         {
             return Err(Error::InvalidTolerance {
                 column: 0,
                 value: tolerance.to_decimal(),
             });
         }
-        self.kinds
-            .iter()
-            .flatten()
-            .try_for_each(|kind| kind.check_variables(n))?;
-        // Four copies of the points, their labels, distances and order, and the candidates.
-        self.variety.limits.check_memory::<f64>(
-            (count * (4 * n + 6)) as f64 + HELD * count.min(MOST_SEARCHED) as f64,
-            53,
-        )
+        for kind in self.kinds.iter().flatten() {
+            kind.check_variables(variables)?;
+        }
+        // Four copies of the points, their landmarks, labels and distances, and the search.
+        let numbers = count * (4 * variables + 8) + NUMBERS_PER_POINT * count.min(MOST_SEARCHED);
+        self.variety.limits.check_memory::<f64>(numbers as f64, 53)
     }
 
-    fn search(
+    /// The settings of each kind that the known radius or direction applies to.
+    fn held_shapes(&self, variables: usize) -> Result<Vec<(ShapeKind, ShapeBuilder)>> {
+        let mut kinds = self.kinds.clone().unwrap_or(ShapeKind::ALL.to_vec());
+        kinds.retain(|kind| kind.exists_in(variables) && self.variety.span.is_none());
+        let has_none = |what| Error::InvalidConstraint {
+            kind: kinds.first().copied().unwrap_or(ShapeKind::Line),
+            what,
+            problem: "no piece that is sought has one",
+        };
+        if self.radius.is_some() && !kinds.iter().any(|kind| kind.has_radius()) {
+            return Err(has_none("radius"));
+        }
+        if self.direction.is_some() && !kinds.iter().any(|kind| kind.has_direction(variables)) {
+            return Err(has_none("direction"));
+        }
+        let mut held = Vec::new();
+        for &kind in &kinds {
+            let mut builder = Shape::builder(kind);
+            if let Some(radius) = self.radius.filter(|_| kind.has_radius()) {
+                builder = builder.radius(radius);
+            }
+            if let Some(direction) = self
+                .direction
+                .as_ref()
+                .filter(|_| kind.has_direction(variables))
+            {
+                builder = builder.direction(direction);
+            }
+            if builder != Shape::builder(kind) {
+                held.push((kind, builder));
+            }
+        }
+        Ok(held)
+    }
+
+    fn catalogue(&self, placed: &Placed, held: &[(ShapeKind, ShapeBuilder)]) -> Result<Catalogue> {
+        let mut quests = Vec::new();
+        for (kind, builder) in held {
+            quests.push((*kind, builder.quest(&placed.space)?));
+        }
+        let frame = placed.space.frame();
+        let span = match &self.variety.span {
+            Some(span) => Some(support_of(
+                &span.read(&frame)?,
+                &frame,
+                self.variety.limits,
+            )?),
+            None => None,
+        };
+        Ok(Catalogue::new(
+            placed.space.variables(),
+            self.kinds.clone(),
+            quests,
+            span,
+        ))
+    }
+
+    pub(crate) fn search(
         &self,
         points: &EmpiricalPoints,
-        observer: &mut dyn FnMut(PiecesProgress) -> ControlFlow<()>,
+        observer: Observer<'_>,
     ) -> Result<Pieces> {
         self.check(points)?;
-        let (placed, n) = (Placed::new(points, None, true)?, points.variables());
-        let frame = placed.space.frame();
-        let span = self
-            .variety
-            .span
-            .as_ref()
-            .map(|span| support_of(&span.read(&frame)?, &frame, self.variety.limits))
-            .transpose()?;
-        let catalogue = &Catalogue::new(n, self.kinds.clone(), span);
-        let mut search = Search {
-            catalogue,
-            tolerance: self
-                .tolerance
-                .map(|own| (own / placed.space.scale).max(placed.cloud.resolution)),
-            is_cancelled: false,
-            observer,
+        let placed = Placed::new(points, None, true)?;
+        let held = self.held_shapes(points.variables())?;
+        let catalogue = self.catalogue(&placed, &held)?;
+        let tolerance = (self.tolerance)
+            .map(|distance| (distance / placed.space.scale).max(placed.cloud.resolution));
+        let mut found = search(&placed.cloud, &catalogue, tolerance, observer);
+        let fitter = Fitter {
+            points,
+            placed: &placed,
+            catalogue: &catalogue,
+            variety: &self.variety,
+            held: &held,
+            least_size: self.least_size,
         };
-        let (mut atlas, models) = search
-            .run(&placed.cloud)
-            .unwrap_or((Atlas::empty(n), Vec::new()));
-        let pieces = self.fitted(
-            &Fitter {
-                points,
-                placed: &placed,
-                catalogue,
-                builder: &self.variety,
-            },
-            &mut atlas,
-            models,
-        )?;
+        let pieces = fitter.pieces(&mut found.classifier, found.models)?;
         Ok(Pieces {
             space: placed.space,
-            count: points.count(),
-            is_complete: !search.is_cancelled,
-            atlas,
+            classifier: found.classifier,
             pieces,
+            count: points.count(),
+            is_complete: found.is_complete,
         })
-    }
-
-    /// Labels all points and fits the pieces, the largest first. One that is too small, or has no fit even as a simpler kind,
-    /// leaves the `atlas`.
-    fn fitted(
-        &self,
-        fitter: &Fitter<'_>,
-        atlas: &mut Atlas,
-        mut models: Vec<Model>,
-    ) -> Result<Vec<Piece>> {
-        let mut may_mend = true;
-        loop {
-            let mut members = vec![Vec::new(); models.len()];
-            for (p, label) in atlas.labels(&fitter.placed.cloud).into_iter().enumerate() {
-                label.into_iter().for_each(|piece| members[piece].push(p));
-            }
-            let is_large: Vec<bool> = members
-                .iter()
-                .zip(&models)
-                .map(|(own, model)| own.len() >= self.least_size.max(model.fewest_members()))
-                .collect();
-            let fit = |i: usize| match is_large[i] {
-                true => fitter.piece(&models[i], members[i].clone()),
-                false => Ok(None),
-            };
-            let mut pieces = in_pieces(models.len(), 1, |i| fit(i.start))
-                .into_iter()
-                .collect::<Result<Vec<_>>>()?;
-            let mut has_changed = false;
-            for i in (0..models.len()).filter(|&i| is_large[i] && pieces[i].is_none()) {
-                if let Some(widening) = fitter.simplify(&mut models[i], &members[i]) {
-                    atlas.replace(i, models[i].locus.clone(), widening);
-                    has_changed = true;
-                }
-            }
-            if has_changed {
-                continue;
-            }
-            if std::mem::take(&mut may_mend) && fitter.mend(&pieces, &mut models, atlas) {
-                continue;
-            }
-            let mut kept: Vec<usize> = (0..models.len()).filter(|&i| pieces[i].is_some()).collect();
-            kept.sort_by_key(|&i| Reverse(members[i].len()));
-            atlas.keep(&kept);
-            if kept.len() == models.len() {
-                return Ok(kept.into_iter().filter_map(|i| pieces[i].take()).collect());
-            }
-            models = kept.into_iter().map(|i| models[i].clone()).collect();
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! The pieces of a scene.
 
-use super::atlas::Atlas;
+use super::classifier::Classifier;
+use super::patches::Patch;
 use crate::algebra::polynomial::Polynomial;
 use crate::error::Result;
 use crate::models::equations::{Projections, Variety};
@@ -31,7 +32,7 @@ use crate::points::tree::square_between;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pieces {
     pub(crate) space: Space,
-    pub(crate) atlas: Atlas,
+    pub(crate) classifier: Classifier,
     pub(crate) pieces: Vec<Piece>,
     pub(crate) count: usize,
     pub(crate) is_complete: bool,
@@ -59,6 +60,7 @@ pub(crate) enum Fit {
 pub struct Piece {
     pub(crate) fit: Fit,
     members: Vec<usize>,
+    patches: Vec<Patch>,
     equations: Vec<Polynomial>,
     origin: Vec<f64>,
 }
@@ -97,7 +99,9 @@ impl Pieces {
         &self,
         batch: impl IntoIterator<Item = impl AsRef<[f64]>>,
     ) -> Result<Vec<Option<usize>>> {
-        Ok(self.atlas.labels(&self.space.cloud(batch)?))
+        let cloud = self.space.cloud(batch)?;
+        let located = self.classifier.locate(&cloud);
+        Ok(self.classifier.labels(&cloud, &located))
     }
 
     /// Whether the search ran to its end, and was not cancelled.
@@ -107,33 +111,36 @@ impl Pieces {
     }
 }
 
+/// An `equation` in the variables less an `origin`.
+fn measured_from(origin: &[f64], equation: &Polynomial<WideFloat>) -> Result<Polynomial> {
+    let precisions = equation
+        .terms()
+        .map(|(_, coefficient)| coefficient.precision());
+    let bits = precisions.max().unwrap_or(f64::MANTISSA_DIGITS);
+    let origin: Vec<_> = origin
+        .iter()
+        .map(|&x| WideFloat::from_f64(x, bits))
+        .collect();
+    equation.shifted(&origin)?.to_f64()
+}
+
 impl Piece {
-    pub(crate) fn new(fit: Fit, members: Vec<usize>, origin: &[f64]) -> Result<Self> {
-        let from_origin = |own: &Polynomial<WideFloat>| {
-            let bits = own
-                .terms()
-                .map(|(_, c)| c.precision())
-                .max()
-                .unwrap_or(f64::MANTISSA_DIGITS);
-            own.shifted(
-                &origin
-                    .iter()
-                    .map(|&x| WideFloat::from_f64(x, bits))
-                    .collect::<Vec<_>>(),
-            )?
-            .to_f64()
-        };
+    pub(crate) fn new(
+        fit: Fit,
+        members: Vec<usize>,
+        patches: Vec<Patch>,
+        origin: &[f64],
+    ) -> Result<Self> {
         let equations = match &fit {
             Fit::Shape(shape) => shape.equations(),
-            Fit::Variety(variety) => variety
-                .expanded()
-                .iter()
-                .map(from_origin)
+            Fit::Variety(variety) => (variety.expanded().iter())
+                .map(|equation| measured_from(origin, equation))
                 .collect::<Result<_>>()?,
         };
         Ok(Self {
             fit,
             members,
+            patches,
             equations,
             origin: origin.to_vec(),
         })
@@ -143,6 +150,12 @@ impl Piece {
     #[must_use]
     pub fn members(&self) -> &[usize] {
         &self.members
+    }
+
+    /// Its connected parts, the largest first. A scene that was stored without them has one for each piece.
+    #[must_use]
+    pub fn patches(&self) -> &[Patch] {
+        &self.patches
     }
 
     /// Its sizes and their error bars, if it has a name. The points of the shape are the members.

@@ -211,7 +211,7 @@ impl ShapeBuilder {
         }
     }
 
-    fn quest(&self, space: &Space) -> Result<Quest> {
+    pub(crate) fn quest(&self, space: &Space) -> Result<Quest> {
         let (form, n) = (self.kind.form(), space.variables());
         let invalid = |what, problem| Error::InvalidConstraint {
             kind: self.kind,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::forms::{self, Form};
+use super::geometry::told_axes;
 use crate::error::{Error, Result};
 
 /// A shape that has a name. Its text is that name in lower case.
@@ -62,6 +63,14 @@ impl ShapeKind {
     #[must_use]
     pub fn dimension(self) -> usize {
         self.form().traits().dimension
+    }
+
+    pub(crate) fn has_radius(self) -> bool {
+        self.form().size_for(1.0).is_some()
+    }
+
+    pub(crate) fn has_direction(self, variables: usize) -> bool {
+        !told_axes(self, variables).is_empty()
     }
 
     /// Whether there is such a shape in so many `variables`.

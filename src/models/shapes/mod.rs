@@ -5,6 +5,7 @@
 
 pub(crate) mod adjustment;
 mod builder;
+mod extent;
 pub(crate) mod forms;
 mod geometry;
 pub(crate) mod guessing;
@@ -16,6 +17,7 @@ mod uncertainty;
 pub(crate) mod view;
 
 pub use builder::ShapeBuilder;
+pub use extent::Extent;
 pub use geometry::Geometry;
 pub use kind::ShapeKind;
 pub use result::Shape;

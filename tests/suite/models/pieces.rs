@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use stable_border_basis::ShapeKind::{self, Circle, Cone, Cylinder, Ellipse, Line, Plane, Sphere};
 use stable_border_basis::nalgebra::{Rotation3, Vector3};
-use stable_border_basis::{Error, Pieces, Polynomial, Variables};
+use stable_border_basis::{Error, Piece, Pieces, Polynomial, Variables};
 
 use crate::common::parts::Part;
 use crate::common::scenes::{Scene, curve, ellipse, faces, segment};
@@ -480,6 +480,254 @@ fn bad_input_gets_typed_errors_and_trivial_input_no_pieces() {
     }
 }
 
+fn radii(found: &Pieces) -> Vec<f64> {
+    let shapes = found.pieces().iter().filter_map(Piece::shape);
+    let mut radii: Vec<f64> = shapes
+        .filter_map(|shape| shape.geometry().radius())
+        .collect();
+    radii.sort_by(f64::total_cmp);
+    radii
+}
+
+/// Points at random on an upright pipe, between two heights.
+fn pipe(count: usize, [x, y, radius]: [f64; 3], heights: [f64; 2], rng: &mut Rng) -> Rows {
+    let mut rows = Rows::new();
+    for _ in 0..count {
+        let (sine, cosine) = (TAU * rng.f64()).sin_cos();
+        let height = heights[0] + rng.f64() * (heights[1] - heights[0]);
+        rows.push(vec![x + radius * cosine, y + radius * sine, height]);
+    }
+    rows
+}
+
+#[test]
+fn the_two_walls_of_a_pipe_are_two_cylinders() {
+    let rng = &mut Rng::with_seed(20);
+    let walls = [30.0, 31.0].map(|radius| pipe(2000, [0.0, 0.0, radius], [0.0, 200.0], rng));
+    let radii = radii(&Pieces::find(noisy(&walls.concat(), 0.04, rng)).unwrap());
+    assert_eq!(radii.len(), 2);
+    assert!((radii[0] - 30.0).abs() < 0.005 && (radii[1] - 31.0).abs() < 0.005);
+}
+
+#[test]
+fn small_exact_faces_beside_large_ones_are_found() {
+    let rng = &mut Rng::with_seed(21);
+    let mut truths = faces(1500, [10.0, 10.0, 4.0], rng);
+    for i in 0..8 {
+        let stud = pipe(
+            40,
+            [1.0 + f64::from(i), 2.0 + 0.7 * f64::from(i), 0.2],
+            [4.05, 4.8],
+            rng,
+        );
+        truths.push((stud, vec![2], 2));
+    }
+    let scene = Scene::new("studs", truths, 0.0, 0.0, rng);
+    let found = Pieces::find(&scene.rows).unwrap();
+    assert_solves(&found, &scene);
+    assert!(
+        radii(&found)
+            .iter()
+            .all(|radius| (radius - 0.2).abs() < 1e-9)
+    );
+}
+
+#[test]
+fn faint_lines_among_three_times_as_many_strays_are_found() {
+    let rng = &mut Rng::with_seed(22);
+    let corner = |i: u32| <[f64; 2]>::from((TAU * f64::from(i) / 5.0).sin_cos());
+    let lines = (0..5)
+        .map(|i| segment(50, [corner(i), corner(i + 2)], rng))
+        .collect();
+    let scene = Scene::new("", lines, 0.006, 0.75, rng);
+    assert_eq!(kinds(&Pieces::find(&scene.rows).unwrap()), [Line; 5]);
+}
+
+#[test]
+fn a_tilted_raster_is_as_sharp_as_its_heights() {
+    let rng = &mut Rng::with_seed(23);
+    let mut raster = |bump: &dyn Fn(u32) -> f64| {
+        let mut rows = Vec::new();
+        for i in 0..1200 {
+            let [x, y] = [i % 40, i / 40].map(f64::from);
+            rows.push([x, y, 0.7 * x - 0.2 * y + bump(i) + 0.003 * normal(rng)]);
+        }
+        rows
+    };
+    let plain = Pieces::builder()
+        .tolerance(0.02)
+        .compute(raster(&|_| 0.0))
+        .unwrap();
+    assert_eq!((kinds(&plain), plain.outliers()), (vec![Plane], vec![]));
+
+    let step = Pieces::find(raster(&|i| if i % 40 < 25 { 0.0 } else { 0.1 })).unwrap();
+    let sizes: Vec<usize> = step
+        .pieces()
+        .iter()
+        .map(|piece| piece.members().len())
+        .collect();
+    assert_eq!((kinds(&step), sizes), (vec![Plane; 2], vec![750, 450]));
+
+    let spiked = Pieces::find(raster(&|i| if i % 37 == 0 { 0.2 } else { 0.0 })).unwrap();
+    assert_eq!(spiked.outliers(), Vec::from_iter((0..1200).step_by(37)));
+}
+
+#[test]
+fn the_levels_of_a_rounded_floor_are_one_plane() {
+    let rng = &mut Rng::with_seed(24);
+    let mut point = |_| [4.0 * rng.f64(), 3.0 * rng.f64(), 2.0 + 0.006 * normal(rng)];
+    let rows = (0..1500)
+        .map(&mut point)
+        .map(|point| point.map(|x| (100.0 * x).round() / 100.0));
+    let found = Pieces::find(rows).unwrap();
+    assert_eq!((kinds(&found), found.outliers()), (vec![Plane], vec![]));
+    assert!((0.006..0.008).contains(&found.pieces()[0].noise()[2]));
+}
+
+#[test]
+fn lines_in_an_exact_plane_are_lines_and_a_filled_one_is_a_plane() {
+    let rng = &mut Rng::with_seed(25);
+    let cross = [[[-2.0, -1.0], [2.0, 1.0]], [[-2.0, 2.0], [2.0, -2.0]]]
+        .map(|ends| segment(200, ends, rng));
+    let rows = Scene::new("", cross.into(), 0.01, 0.4, rng).rows;
+    assert_eq!(
+        kinds(&Pieces::find(rows.iter().map(|row| [row[0], row[1], 0.0])).unwrap()),
+        [Line; 2]
+    );
+    let filled = Pieces::find((0..300).map(|_| [rng.f64(), 5.0, rng.f64()])).unwrap();
+    assert_eq!((kinds(&filled), filled.outliers()), (vec![Plane], vec![]));
+}
+
+#[test]
+fn noise_that_is_wider_than_the_gaps_between_the_points_hides_no_piece() {
+    // On both sides of the sizes at which a pilot search is made, and at which only a sample is searched.
+    let rng = &mut Rng::with_seed(26);
+    for count in [1500, 2500, 40_000] {
+        let ring = noisy(&ellipse(count, [0.0, 0.0, 1.0, 1.0], rng).0, 0.06, rng);
+        let found = Pieces::find(&ring).unwrap();
+        assert_eq!(kinds(&found), [Circle], "{count}");
+        assert!(50 * found.outliers().len() < count, "{count}");
+    }
+}
+
+#[test]
+fn a_far_stray_does_not_extend_a_piece() {
+    let rng = &mut Rng::with_seed(27);
+    let mut rows = noisy(&segment(200, [[0.0, 0.0], [5.0, 0.0]], rng).0, 0.01, rng);
+    rows.push(vec![70.0, 9.0]);
+    let found = Pieces::find(&rows).unwrap();
+    let labels = found
+        .classify([[2.0, 0.0], [40.0, 0.0], [90.0, 0.0]])
+        .unwrap();
+    assert_eq!(labels, [Some(0), None, None]);
+}
+
+#[test]
+fn no_member_is_beyond_the_tolerance_of_the_fit_that_is_reported() {
+    for seed in 0..4 {
+        let rng = &mut Rng::with_seed(seed);
+        let scene = far_scene(rng);
+        let found = Pieces::builder()
+            .tolerance(0.006)
+            .compute(&scene.rows)
+            .unwrap();
+        assert!(found.outliers().len() < scene.rows.len() / 2);
+        for piece in found.pieces() {
+            let projections = piece
+                .project(piece.members().iter().map(|&p| &scene.rows[p]))
+                .unwrap();
+            let furthest = projections
+                .distances()
+                .iter()
+                .fold(0.0, |most: f64, d| most.max(d.abs()));
+            // Equations label by distances to second order.
+            let slack = if piece.shape().is_some() { 1e-9 } else { 1e-5 };
+            assert!(furthest <= 0.006 + slack, "seed {seed}: {furthest}");
+        }
+    }
+}
+
+#[test]
+fn two_holes_on_one_axis_are_one_piece_with_two_patches() {
+    let rng = &mut Rng::with_seed(28);
+    let holes = [
+        pipe(900, [3.0, 4.0, 1.0], [0.0, 3.0], rng),
+        pipe(600, [3.0, 4.0, 1.0], [7.0, 9.0], rng),
+    ];
+    let found = Pieces::find(noisy(&holes.concat(), 0.002, rng)).unwrap();
+    assert_eq!(kinds(&found), [Cylinder]);
+    let [lower, upper] = found.pieces()[0].patches() else {
+        panic!("there are two patches")
+    };
+    assert!(lower.members().iter().all(|&p| p < 900) && upper.members().iter().all(|&p| p >= 900));
+    for (patch, heights) in [(lower, [0.0, 3.0]), (upper, [7.0, 9.0])] {
+        let ends = patch.extent().unwrap().ends().unwrap();
+        for (end, height) in ends.into_iter().zip(heights) {
+            assert!((end[0] - 3.0).hypot(end[1] - 4.0) < 0.002 && (end[2] - height).abs() < 0.03);
+        }
+    }
+}
+
+#[test]
+fn a_known_radius_or_direction_picks_its_pipes_and_leaves_the_floor_whole() {
+    let rng = &mut Rng::with_seed(29);
+    let lying = |row: Vec<f64>| vec![row[2], row[0], row[1]];
+    let parts = [
+        faces(1500, [6.0, 6.0, 1.0], rng).swap_remove(4).0,
+        pipe(600, [1.0, 1.0, 0.3], [0.1, 2.0], rng),
+        pipe(700, [4.0, 1.0, 0.5], [0.1, 2.0], rng),
+        pipe(500, [4.0, 1.0, 0.3], [1.0, 4.0], rng)
+            .into_iter()
+            .map(lying)
+            .collect(),
+    ];
+    let rows = noisy(&parts.concat(), 0.003, rng);
+    let pipes = || Pieces::builder().kinds([Cylinder]);
+    assert_eq!(
+        radii(&pipes().radius(0.3).compute(&rows).unwrap()),
+        [0.3; 2]
+    );
+
+    let upright = pipes().direction([0.0, 0.0, 2.0]).compute(&rows).unwrap();
+    assert_eq!(
+        radii(&upright)
+            .iter()
+            .map(|radius| (radius * 100.0).round())
+            .collect::<Vec<_>>(),
+        [30.0, 50.0]
+    );
+    assert_eq!(
+        upright.pieces()[0]
+            .shape()
+            .unwrap()
+            .geometry()
+            .direction()
+            .unwrap(),
+        [0.0, 0.0, 1.0]
+    );
+
+    let both = Pieces::builder()
+        .kinds([Plane, Cylinder])
+        .radius(0.5)
+        .compute(&rows)
+        .unwrap();
+    assert_eq!(
+        (kinds(&both), radii(&both)),
+        (vec![Plane, Cylinder], vec![0.5])
+    );
+
+    for refused in [
+        Pieces::builder().kinds([Plane]).radius(1.0),
+        pipes().radius(-1.0),
+        pipes().direction([1.0, 0.0]),
+    ] {
+        assert!(matches!(
+            refused.compute(&rows),
+            Err(Error::InvalidConstraint { .. })
+        ));
+    }
+}
+
 #[cfg(feature = "parallel")]
 #[test]
 fn threads_do_not_change_the_result() {
@@ -507,6 +755,9 @@ fn scenes_survive_saving_and_damage_is_refused() {
         "/pieces/1/locus/named/pose",
         "/pieces/2/locus/flat/normals",
         "/landmarks/0/numbers",
+        "/details/patches/1/0/members",
+        "/details/directions",
+        "/details/scales",
     ] {
         let mut damaged = stored.clone();
         damaged

@@ -131,6 +131,75 @@ fn error_bars_cover_the_truth_for_every_kind() {
 
 /// Least squares makes this radius too large by σ², which is over two standard errors.
 #[test]
+fn extents_are_those_of_the_part_that_was_sampled() {
+    let rng = &mut Rng::with_seed(30);
+    let mut extent = |kind: ShapeKind, cover: f64| {
+        let part = Part::anywhere(kind, cover, rng);
+        let rows: Rows = (0..121)
+            .map(|i| part.at(f64::from(i % 11) / 10.0, f64::from(i / 11) / 10.0))
+            .collect();
+        (
+            Shape::fit(kind, &rows).unwrap().extent(&rows).unwrap(),
+            part,
+        )
+    };
+    let is_near = |found: Option<f64>, truth: f64| (found.unwrap() - truth).abs() < 1e-6;
+    let turn = std::f64::consts::TAU;
+    for (kind, length) in [
+        (Line, 2.0),
+        (Cylinder, 2.0),
+        (Cone, 1.0),
+        (Circle, 0.4 * turn),
+        (Torus, 0.4 * turn),
+    ] {
+        let (found, _) = extent(kind, 0.4);
+        assert!(is_near(found.length(), length), "{kind}: {found:?}");
+        assert!(
+            kind == Line || is_near(found.angle(), 0.4 * turn),
+            "{kind}: {found:?}"
+        );
+    }
+    for kind in [Line, Circle, Ellipse] {
+        let (found, part) = extent(kind, 0.7);
+        for end in [part.at(0.0, 0.0), part.at(1.0, 0.0)] {
+            assert!(
+                found
+                    .ends()
+                    .unwrap()
+                    .iter()
+                    .any(|other| length(other, &end) < 1e-6),
+                "{kind}"
+            );
+        }
+    }
+    assert_eq!(extent(Sphere, 1.0).0.length(), None);
+
+    let tilt = Part::anywhere(Plane, 1.0, rng);
+    let place = |x: f64, y: f64| {
+        (tilt.turn * Vector3::new(x, y, 0.0) + tilt.shift)
+            .as_slice()
+            .to_vec()
+    };
+    let corners = [
+        place(0.0, 0.0),
+        place(2.0, 0.0),
+        place(2.0, 5.0),
+        place(0.0, 5.0),
+    ];
+    // Most points are near a diagonal, which would turn a rectangle along the principal axes.
+    let mut rows: Rows = (0..50)
+        .map(|_| rng.f64())
+        .map(|t| place(2.0 * t, 5.0 * t))
+        .collect();
+    rows.extend(corners.clone());
+    let found = Shape::fit(Plane, &rows).unwrap().extent(&rows).unwrap();
+    assert!(is_near(found.length(), 5.0) && is_near(found.width(), 2.0));
+    for corner in found.corners().unwrap() {
+        assert!(corners.iter().any(|truth| length(truth, corner) < 1e-6));
+    }
+}
+
+#[test]
 fn error_bars_count_the_bias_among_many_points() {
     let rng = &mut Rng::with_seed(4);
     let mut covered = 0;

@@ -1,14 +1,15 @@
 //! Lines, planes and their like in any number of variables.
 
-use faer::Mat;
+use faer::{Mat, MatRef};
 
-use super::{Miss, Probe, add_multiple, dot};
+use super::{Probe, add_multiple};
+use crate::models::cloud::Cloud;
 use crate::numbers::linalg::eigen;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Flat {
     pub centre: Vec<f64>,
-    /// Orthonormal, one after the other. The points are thinnest along the first.
+    /// Orthonormal, one after the other.
     pub normals: Vec<f64>,
 }
 
@@ -16,67 +17,83 @@ pub(crate) struct Flat {
 pub(crate) struct Axes {
     centre: Vec<f64>,
     /// The standard deviations along them, in rising order.
-    pub extents: Vec<f64>,
+    pub spreads: Vec<f64>,
     directions: Mat<f64>,
 }
 
 impl Axes {
-    pub fn new<'a>(places: impl Iterator<Item = &'a [f64]> + Clone) -> Option<Self> {
-        let (count, n) = (places.clone().count() as f64, places.clone().next()?.len());
-        let (mut centre, mut offset, mut scatter) = (vec![0.0; n], vec![0.0; n], vec![0.0; n * n]);
-        places
-            .clone()
-            .for_each(|place| add_multiple(&mut centre, count.recip(), place));
-        for place in places {
-            (0..n).for_each(|j| offset[j] = place[j] - centre[j]);
-            for (row, part) in scatter.chunks_exact_mut(n).zip(&offset) {
+    /// `None` if there are no points.
+    pub fn new(cloud: &Cloud) -> Option<Self> {
+        let variables = cloud.variables;
+        let count = cloud.count() as f64;
+        if cloud.count() == 0 {
+            return None;
+        }
+        let centre = cloud.centroid();
+        let mut offset = vec![0.0; variables];
+        let mut scatter = vec![0.0; variables * variables];
+        for place in cloud.iter() {
+            for j in 0..variables {
+                offset[j] = place[j] - centre[j];
+            }
+            for (row, part) in scatter.chunks_exact_mut(variables).zip(&offset) {
                 add_multiple(row, *part, &offset);
             }
         }
-        let (squares, directions) = eigen(faer::MatRef::from_column_major_slice(&scatter, n, n))?;
-        let extents = squares
+        let scatter = MatRef::from_column_major_slice(&scatter, variables, variables);
+        let (squares, directions) = eigen(scatter)?;
+        let spreads = squares
             .iter()
             .map(|square| (square.max(0.0) / count).sqrt())
             .collect();
         Some(Self {
             centre,
-            extents,
+            spreads,
             directions,
         })
     }
 
-    /// The `i`th longest extent, counted from 1.
-    pub fn longest(&self, i: usize) -> f64 {
-        self.extents[self.extents.len() - i]
+    /// The spread along the axis of this `rank`, where 1 is the longest.
+    pub fn spread(&self, rank: usize) -> f64 {
+        self.spreads[self.spreads.len() - rank]
     }
 
-    pub fn direction(&self, i: usize) -> &[f64] {
-        self.directions.col_as_slice(i)
+    /// The axis of this `rank`.
+    pub fn direction(&self, rank: usize) -> &[f64] {
+        self.directions.col_as_slice(self.spreads.len() - rank)
     }
 
     /// The nearest flat of this `dimension`.
     pub fn flat(&self, dimension: usize) -> Flat {
-        let normals = (0..self.extents.len() - dimension).flat_map(|i| self.direction(i));
+        let mut normals = Vec::new();
+        for rank in dimension + 1..=self.spreads.len() {
+            normals.extend(self.direction(rank));
+        }
         Flat {
             centre: self.centre.clone(),
-            normals: normals.copied().collect(),
+            normals,
         }
     }
 }
 
 impl Flat {
     #[inline]
-    pub(super) fn miss(&self, place: &[f64], probe: &mut Probe) -> Miss {
-        let (n, mut miss) = (place.len(), Miss::default());
-        probe.away.fill(0.0);
-        for (i, normal) in self.normals.chunks_exact(n).enumerate() {
-            let height = dot(normal, place) - dot(normal, &self.centre);
-            add_multiple(&mut probe.away, height, normal);
-            miss.square += height * height;
-            if i == 0 && self.normals.len() > n {
-                miss.across = miss.square;
-            }
+    pub(super) fn square_distance(&self, place: &[f64], probe: &mut Probe) -> f64 {
+        let variables = place.len();
+        let has_one_normal = self.normals.len() == variables;
+        for j in 0..variables {
+            probe.residual[j] = 0.0;
+            probe.normal[j] = if has_one_normal { self.normals[j] } else { 0.0 };
         }
-        miss
+        let mut square = 0.0;
+        for normal in self.normals.chunks_exact(variables) {
+            let mut height = 0.0;
+            for j in 0..variables {
+                height += normal[j] * (place[j] - self.centre[j]);
+            }
+            add_multiple(&mut probe.residual, height, normal);
+            square += height * height;
+        }
+        square
     }
 }

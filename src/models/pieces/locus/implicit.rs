@@ -1,6 +1,6 @@
 //! The zero set of some polynomials, with distances to first order, or to second for one polynomial.
 
-use super::{Miss, Probe, add_multiple, dot};
+use super::{Probe, add_multiple, dot};
 use crate::models::cloud::Cloud;
 use crate::models::equations::Variety;
 use crate::models::equations::polynomials::Model;
@@ -8,10 +8,15 @@ use crate::models::equations::polynomials::monomials::Monomials;
 use crate::models::equations::polynomials::patch::Patch;
 use crate::models::equations::polynomials::support::Support;
 use crate::models::equations::taubin::spectrum::Spectrum;
+use crate::models::space::Space;
 use crate::models::statistics::median;
+use crate::points::tree::square_between;
 
 /// This share of the typical squared slope is added at each point of a fit, so that a node does not decide.
 const NODE: f64 = 0.005;
+
+/// Where the slope is below this share of the typical one, the errors of the coefficients decide where the curve runs.
+const LEAST_SLOPE: f64 = 0.004;
 
 /// Polynomials in (place − `centre`) / `scales`.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,10 +26,10 @@ pub(crate) struct Implicit {
     pub scales: Vec<f64>,
     pub equations: Vec<Vec<f64>>,
     pub codimension: usize,
-    /// That of each equation, in rising order.
-    degrees: Vec<u64>,
     /// For each equation and variable, the derivative on the monomials of lower degree.
     slopes: Vec<f64>,
+    /// A single equation counts as at least this steep, so that a search does not lose the points around a node.
+    least_slope: f64,
 }
 
 impl Implicit {
@@ -32,195 +37,203 @@ impl Implicit {
         monomials: Monomials,
         centre: Vec<f64>,
         scales: Vec<f64>,
-        mut equations: Vec<Vec<f64>>,
+        equations: Vec<Vec<f64>>,
         codimension: usize,
     ) -> Self {
-        let degree = |own: &Vec<f64>| {
-            own.iter()
-                .rposition(|c| *c != 0.0)
-                .map_or(0, |t| monomials.terms[t].degree())
-        };
-        equations.sort_by_key(degree);
-        let (n, lower) = (centre.len(), monomials.lower());
-        let mut slopes = vec![0.0; equations.len() * n * lower];
-        for (i, own) in equations.iter().enumerate() {
-            for (quotients, c) in monomials.quotients.iter().zip(own) {
-                for q in quotients {
-                    slopes[(i * n + q.variable) * lower + q.place] +=
-                        c * f64::from(q.exponent) / scales[q.variable];
+        let variables = centre.len();
+        let lower = monomials.lower();
+        let mut slopes = vec![0.0; equations.len() * variables * lower];
+        for (i, equation) in equations.iter().enumerate() {
+            for (quotients, coefficient) in monomials.quotients.iter().zip(equation) {
+                for quotient in quotients {
+                    let slope = coefficient * f64::from(quotient.exponent);
+                    slopes[(i * variables + quotient.variable) * lower + quotient.place] +=
+                        slope / scales[quotient.variable];
                 }
             }
         }
         Self {
-            degrees: equations.iter().map(degree).collect(),
             monomials,
             centre,
             scales,
             equations,
             codimension,
             slopes,
+            least_slope: 0.0,
         }
     }
 
+    /// In the coordinates that the `variety` was fitted in.
     pub fn of_variety(variety: &Variety) -> Self {
-        let scales = variety
-            .frame
-            .exponents
-            .iter()
-            .map(|&exponent| 2f64.powi(exponent))
-            .collect();
-        let codimension = variety.frame.centre.len() - variety.dimension;
+        let frame = &variety.frame;
         Self::new(
             variety.surface.monomials.clone(),
-            variety.frame.centre.clone(),
-            scales,
+            frame.centre.clone(),
+            frame.exponents.iter().map(|&e| 2f64.powi(e)).collect(),
             variety.surface.coefficients.clone(),
-            codimension,
+            frame.centre.len() - variety.dimension,
         )
     }
 
-    /// The steepest polynomial of the `support` on the points. Their weights undo the slopes of an `earlier` one.
+    /// The same zero set, from the user's coordinates to those of a `space`.
+    pub fn placed_in(mut self, space: &Space) -> Self {
+        for j in 0..space.variables() {
+            self.centre[j] = (self.centre[j] - space.centre[j]) / space.scale;
+            self.scales[j] /= space.scale;
+        }
+        Self::new(
+            self.monomials,
+            self.centre,
+            self.scales,
+            self.equations,
+            self.codimension,
+        )
+    }
+
+    /// Taubin's fit in the `support`. The weights of the points undo the slopes of an `earlier` fit.
     pub fn fit(support: &Support, cloud: &Cloud, earlier: Option<&Self>) -> Option<Self> {
-        let (n, mut weights) = (cloud.variables, vec![1.0; cloud.count()]);
-        if let Some(earlier) = earlier {
-            let room = &mut Vec::new();
-            for (weight, place) in weights.iter_mut().zip(cloud.iter()) {
-                let gradient = &earlier.linearized(place, room)[1..=n];
-                *weight = dot(gradient, gradient);
+        let variables = cloud.variables;
+        let weights = match earlier {
+            Some(earlier) => {
+                let squares = earlier.square_slopes(cloud);
+                let floor = NODE * median(squares.iter().copied());
+                squares
+                    .iter()
+                    .map(|square| 1.0 / (square + floor))
+                    .collect()
             }
-            let floor = NODE * median(weights.iter().copied());
-            weights
-                .iter_mut()
-                .for_each(|weight| *weight = (*weight + floor).recip());
-        }
+            None => vec![1.0; cloud.count()],
+        };
         // A span that the user gives does not survive a shift.
-        let (mut centre, mut scale) = (vec![0.0; n], 1.0);
+        let mut centre = vec![0.0; variables];
+        let mut scale = 1.0;
         if support.basis.is_none() {
-            cloud
-                .iter()
-                .for_each(|place| add_multiple(&mut centre, (cloud.count() as f64).recip(), place));
-            scale = cloud
-                .iter()
-                .map(|place| crate::points::tree::square_between(place, &centre))
-                .fold(0.0, f64::max)
-                .sqrt();
+            centre = cloud.centroid();
+            let squares = cloud.iter().map(|place| square_between(place, &centre));
+            scale = squares.fold(0.0, f64::max).sqrt();
         }
-        let places = cloud
-            .places
-            .iter()
-            .enumerate()
-            .map(|(i, x)| (x - centre[i % n]) / scale);
-        let cloud = Cloud {
-            places: places.collect::<Vec<_>>().into(),
+        let mut places = Vec::with_capacity(cloud.places.len());
+        for place in cloud.iter() {
+            places.extend((0..variables).map(|j| (place[j] - centre[j]) / scale));
+        }
+        let scaled = Cloud {
+            places: places.into(),
             ..cloud.clone()
         };
-        let patch = Patch::new(&Model::empty(n, Vec::new()), cloud);
+        let patch = Patch::new(&Model::empty(variables, Vec::new()), scaled);
         let steepest = Spectrum::new(&patch, support).steepest(&weights);
         let column = support.spread([&steepest.first()?.coefficients[..]].into_iter());
-        Some(Self::new(
-            support.monomials.clone(),
-            centre,
-            vec![scale; n],
-            vec![column.col_as_slice(0).to_vec()],
-            1,
-        ))
+        Some(
+            Self::new(
+                support.monomials.clone(),
+                centre,
+                vec![scale; variables],
+                vec![column.col_as_slice(0).to_vec()],
+                1,
+            )
+            .blunted_at_nodes(cloud),
+        )
     }
 
-    pub fn highest_degree(&self) -> u32 {
-        self.monomials.degree()
+    /// The same with a least slope that suits the points of a `cloud`.
+    pub fn blunted_at_nodes(mut self, cloud: &Cloud) -> Self {
+        self.least_slope = LEAST_SLOPE * median(self.square_slopes(cloud)).sqrt();
+        self
     }
 
-    pub(super) fn degree(&self) -> u64 {
-        self.degrees
-            .iter()
-            .rev()
-            .take(self.codimension)
-            .fold(1, |all, own| all.saturating_mul(*own))
+    /// That of the first equation, at each point.
+    fn square_slopes(&self, cloud: &Cloud) -> Vec<f64> {
+        let scratch = &mut Vec::new();
+        let mut squares = Vec::with_capacity(cloud.count());
+        for place in cloud.iter() {
+            let gradient = &self.linearized(place, scratch)[1..=cloud.variables];
+            squares.push(dot(gradient, gradient));
+        }
+        squares
     }
 
-    pub(super) fn flat_directions(&self) -> usize {
-        self.degrees
-            .partition_point(|&degree| degree <= 1)
-            .min(self.codimension - 1)
-    }
-
-    /// Writes the monomials at `place` into the start of `room`, and returns them.
-    fn terms<'a>(&self, place: impl Iterator<Item = f64>, room: &'a mut [f64]) -> &'a [f64] {
-        let (own, terms) = room.split_at_mut(self.centre.len());
+    /// The monomials at `place`, which are written into `scratch`.
+    fn terms<'a>(&self, place: impl Iterator<Item = f64>, scratch: &'a mut [f64]) -> &'a [f64] {
+        let (scaled, terms) = scratch.split_at_mut(self.centre.len());
         for (j, x) in place.enumerate() {
-            own[j] = (x - self.centre[j]) / self.scales[j];
+            scaled[j] = (x - self.centre[j]) / self.scales[j];
         }
         terms[0] = 1.0;
-        self.monomials.write(own, terms);
+        self.monomials.write(scaled, terms);
         &terms[..self.monomials.len()]
     }
 
     /// For each equation, a row with its value and its gradient. Room for [`Self::terms`] follows.
-    fn linearized<'a>(&self, place: &[f64], room: &'a mut Vec<f64>) -> &'a mut [f64] {
-        let (n, r) = (place.len(), self.equations.len());
-        room.resize(r * (n + 1) + n + self.monomials.len(), 0.0);
-        let (rows, rest) = room.split_at_mut(r * (n + 1));
+    fn linearized<'a>(&self, place: &[f64], scratch: &'a mut Vec<f64>) -> &'a mut [f64] {
+        let variables = place.len();
+        let entries = self.equations.len() * (variables + 1);
+        scratch.resize(entries + variables + self.monomials.len(), 0.0);
+        let (rows, rest) = scratch.split_at_mut(entries);
         let terms = self.terms(place.iter().copied(), rest);
-        let mut slopes = self.slopes.chunks_exact(self.slopes.len() / (r * n));
-        for (row, own) in rows.chunks_exact_mut(n + 1).zip(&self.equations) {
-            row[0] = dot(own, terms);
-            row[1..]
-                .iter_mut()
-                .zip(slopes.by_ref().take(n))
-                .for_each(|(slope, own)| *slope = dot(own, terms));
+        let mut slopes = self.slopes.chunks_exact(self.monomials.lower());
+        for (row, equation) in rows.chunks_exact_mut(variables + 1).zip(&self.equations) {
+            row[0] = dot(equation, terms);
+            for (entry, slope) in row[1..].iter_mut().zip(&mut slopes) {
+                *entry = dot(slope, terms);
+            }
         }
-        room
+        scratch
     }
 
-    pub(super) fn miss(&self, place: &[f64], probe: &mut Probe) -> Miss {
-        let (n, r, flat) = (place.len(), self.equations.len(), self.flat_directions());
-        let (rows, rest) = self
-            .linearized(place, &mut probe.room)
-            .split_at_mut(r * (n + 1));
-        let (mut miss, value) = (Miss::default(), rows[0]);
-        probe.away.fill(0.0);
-        // Gram-Schmidt on the gradients, the linear equations first and then always the steepest.
+    pub(super) fn square_distance(&self, place: &[f64], probe: &mut Probe) -> f64 {
+        let row_length = place.len() + 1;
+        let all = self.linearized(place, &mut probe.scratch);
+        let (rows, rest) = all.split_at_mut(self.equations.len() * row_length);
+        let value = rows[0];
+        let mut square = 0.0;
+        probe.slope = dot(&rows[1..row_length], &rows[1..row_length]).sqrt();
+        probe.residual.fill(0.0);
         for i in 0..self.codimension {
-            let steepness = |row: usize| {
-                dot(
-                    &rows[row * (n + 1) + 1..][..n],
-                    &rows[row * (n + 1) + 1..][..n],
-                )
-            };
-            let pivot = (i..if i < flat { i + 1 } else { r })
-                .max_by(|&a, &b| steepness(a).total_cmp(&steepness(b)))
-                .unwrap_or(i);
-            let length = steepness(pivot).sqrt();
-            (0..=n).for_each(|j| rows.swap(i * (n + 1) + j, pivot * (n + 1) + j));
-            let (own, later) = rows[i * (n + 1)..].split_at_mut(n + 1);
-            own.iter_mut().for_each(|entry| *entry /= length);
-            for row in later.chunks_exact_mut(n + 1) {
-                add_multiple(row, -dot(&row[1..], &own[1..]), own);
-            }
-            add_multiple(&mut probe.away, own[0], &own[1..]);
-            miss.square += own[0] * own[0];
-            if i < flat {
-                miss.across = miss.square;
-            }
+            let row = eliminate_steepest(&mut rows[i * row_length..], row_length);
+            add_multiple(&mut probe.residual, row[0], &row[1..]);
+            square += row[0] * row[0];
         }
-        match r == flat + 1 {
-            true => probe.normal.copy_from_slice(&rows[flat * (n + 1) + 1..]),
-            false => probe.normal.fill(0.0),
+        if self.equations.len() > 1 {
+            probe.normal.fill(0.0);
+            return square;
         }
-        if r > 1 || value == 0.0 {
-            return miss;
+        probe.normal.copy_from_slice(&rows[1..]);
+        if value == 0.0 {
+            return square;
         }
         // To first order, a repeated factor would halve every distance. What is left of the value at the
         // foot gives the parabola along the normal, and its root if it has one.
-
-        let foot = place.iter().zip(&probe.away).map(|(x, away)| x - away);
+        let foot = place.iter().zip(&probe.residual).map(|(x, step)| x - step);
         let left = (dot(&self.equations[0], self.terms(foot, rest)) / value).max(-0.5);
         let stretch = if left < 0.25 {
             2.0 / (1.0 + (1.0 - 4.0 * left).sqrt())
         } else {
             8.0 * left
         };
-        miss.square *= stretch * stretch;
-        miss
+        (square * stretch * stretch).min((value / self.least_slope).powi(2))
     }
+}
+
+/// One step of Gram-Schmidt on `rows` of a value and a gradient: the steepest comes first, gets a gradient of
+/// length 1, and is taken out of the others. Returns that row.
+fn eliminate_steepest(rows: &mut [f64], row_length: usize) -> &[f64] {
+    let mut pivot = 0;
+    let mut steepest = 0.0;
+    for (i, row) in rows.chunks_exact(row_length).enumerate() {
+        let steepness = dot(&row[1..], &row[1..]);
+        if steepness > steepest {
+            pivot = i;
+            steepest = steepness;
+        }
+    }
+    let length = steepest.sqrt();
+    for j in 0..row_length {
+        rows.swap(j, pivot * row_length + j);
+        rows[j] /= length;
+    }
+    let (first, later) = rows.split_at_mut(row_length);
+    for row in later.chunks_exact_mut(row_length) {
+        add_multiple(row, -dot(&row[1..], &first[1..]), first);
+    }
+    first
 }

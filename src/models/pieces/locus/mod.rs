@@ -1,17 +1,21 @@
-//! The zero set of a piece, as far as it takes to measure many distances quickly.
+//! The curve or surface of a piece, as far as it takes to measure many distances quickly.
 
-mod distances;
 mod flat;
 mod implicit;
-mod kinds;
 
-pub(crate) use distances::{FAR, scatter, squares};
 pub(crate) use flat::{Axes, Flat};
 pub(crate) use implicit::Implicit;
-pub(crate) use kinds::{Catalogue, Kind, Model};
 
+use crate::models::cloud::Cloud;
 use crate::models::shapes::ShapeKind;
 use crate::models::shapes::pose::{Pose, vector};
+use crate::models::statistics::{mean, median};
+
+/// A point is far from a locus at so many times the median squared distance.
+pub(crate) const FAR: f64 = 20.0;
+
+/// The squared distance of a point that has none, such as one at a singularity.
+const UNDEFINED: f64 = 1e100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Locus {
@@ -24,45 +28,63 @@ pub(crate) enum Locus {
     Implicit(Implicit),
 }
 
-/// The squared distance of a point, and the part of that which lies across a flat that holds the locus.
-/// Points are often far closer to such a flat than to the locus, as when they were drawn in it.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Miss {
-    pub square: f64,
-    pub across: f64,
-}
-
-/// What else a measurement tells.
+/// What else the measurement of a distance tells.
 pub(crate) struct Probe {
     /// From the foot to the point.
-    pub away: Vec<f64>,
-    /// A normal that turns smoothly along each sheet of a curved locus, and is opposite on the next sheet.
-    /// It is zero if there is none.
+    pub residual: Vec<f64>,
+    /// A unit normal that turns smoothly along each sheet of the locus, and is opposite on the next sheet.
+    /// It is zero if there is no such normal.
     pub normal: Vec<f64>,
-    room: Vec<f64>,
+    /// The length of the gradient, for a single equation.
+    pub slope: f64,
+    scratch: Vec<f64>,
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-pub(crate) fn add_multiple(sum: &mut [f64], share: f64, other: &[f64]) {
-    sum.iter_mut()
-        .zip(other)
-        .for_each(|(sum, part)| *sum += share * part);
+pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
+    for (sum, part) in sum.iter_mut().zip(other) {
+        *sum += factor * part;
+    }
 }
 
 impl Probe {
     pub fn new(variables: usize) -> Self {
         Self {
-            away: vec![0.0; variables],
+            residual: vec![0.0; variables],
             normal: vec![0.0; variables],
-            room: Vec::new(),
+            slope: 1.0,
+            scratch: Vec::new(),
         }
     }
 }
 
 impl Locus {
+    /// That of a shape in this `pose`.
+    pub fn of_shape(kind: ShapeKind, pose: Pose, variables: usize) -> Self {
+        let normal_axes = match kind {
+            ShapeKind::Line => 1..variables,
+            ShapeKind::Plane => 2..variables,
+            _ => {
+                return Self::Named {
+                    kind,
+                    pose,
+                    variables,
+                };
+            }
+        };
+        let mut normals = Vec::new();
+        for axis in normal_axes {
+            normals.extend(&pose.axis(axis).as_slice()[..variables]);
+        }
+        Self::Flat(Flat {
+            centre: pose.origin.as_slice()[..variables].to_vec(),
+            normals,
+        })
+    }
+
     pub fn variables(&self) -> usize {
         match self {
             Self::Flat(flat) => flat.centre.len(),
@@ -74,9 +96,7 @@ impl Locus {
     pub fn codimension(&self) -> usize {
         match self {
             Self::Flat(flat) => flat.normals.len() / flat.centre.len(),
-            Self::Named {
-                kind, variables, ..
-            } => variables - kind.dimension(),
+            Self::Named { kind, .. } => self.variables() - kind.dimension(),
             Self::Implicit(implicit) => implicit.codimension,
         }
     }
@@ -85,59 +105,57 @@ impl Locus {
         self.variables() - self.codimension()
     }
 
-    /// The number of directions that [`Miss::across`] covers, which is below the codimension.
-    pub fn flat_directions(&self) -> usize {
-        match self {
-            Self::Implicit(implicit) => implicit.flat_directions(),
-            _ => usize::from(self.codimension() > 1),
-        }
-    }
-
-    /// A bound on its degree as a variety.
-    pub fn degree(&self) -> u64 {
+    /// The highest degree of its equations.
+    pub fn degree(&self) -> u32 {
         match self {
             Self::Flat(_) => 1,
-            Self::Named { kind, .. } => kind.form().traits().degree,
-            Self::Implicit(implicit) => implicit.degree(),
+            Self::Named { kind, .. } => kind.form().traits().degree as u32,
+            Self::Implicit(implicit) => implicit.monomials.degree(),
         }
     }
 
-    /// A point that has no distance is infinitely far.
+    /// The squared distance of a point. It fills the `probe`.
     #[inline]
-    pub fn miss(&self, place: &[f64], probe: &mut Probe) -> Miss {
-        let miss = match self {
-            Self::Flat(flat) => flat.miss(place, probe),
-            Self::Implicit(implicit) => implicit.miss(place, probe),
-            Self::Named {
-                kind,
-                pose,
-                variables,
-            } => {
-                let point = pose.local(&vector(place));
-                let offset = kind.form().offset(&point, &pose.sizes);
-                let height = if variables - kind.dimension() == 2 {
-                    point.z
-                } else {
-                    0.0
-                };
-                let normal = pose.axes * offset.normal;
-                for j in 0..*variables {
-                    probe.normal[j] = normal[j];
-                    probe.away[j] = normal[j] * offset.value + pose.axes[(j, 2)] * height;
-                }
-                Miss {
-                    square: offset.value.powi(2) + height * height,
-                    across: height * height,
-                }
-            }
+    pub fn square_distance(&self, place: &[f64], probe: &mut Probe) -> f64 {
+        let square = match self {
+            Self::Flat(flat) => flat.square_distance(place, probe),
+            Self::Implicit(implicit) => implicit.square_distance(place, probe),
+            Self::Named { kind, pose, .. } => square_from_shape(*kind, pose, place, probe),
         };
-        if miss.square < 1e100 {
-            miss
+        if square < UNDEFINED {
+            square
         } else {
-            Miss {
-                square: 1e100,
-                across: 0.0,
-            }
+            UNDEFINED
         }
     }
+
+    pub fn square_distances(&self, cloud: &Cloud) -> Vec<f64> {
+        let probe = &mut Probe::new(cloud.variables);
+        cloud
+            .iter()
+            .map(|place| self.square_distance(place, probe))
+            .collect()
+    }
+
+    /// The root mean square distance in each normal direction, in which no point counts as further than [`FAR`].
+    pub fn scatter(&self, cloud: &Cloud) -> f64 {
+        let squares = self.square_distances(cloud);
+        let limit = FAR * median(squares.iter().copied());
+        let mean_square = mean(squares.iter().map(|square| square.min(limit)));
+        (mean_square / self.codimension() as f64).sqrt()
+    }
+}
+
+#[inline]
+fn square_from_shape(kind: ShapeKind, pose: &Pose, place: &[f64], probe: &mut Probe) -> f64 {
+    let point = pose.local(&vector(place));
+    let offset = kind.form().offset(&point, &pose.sizes);
+    let is_curve_in_space = place.len() - kind.dimension() == 2;
+    let height = if is_curve_in_space { point.z } else { 0.0 };
+    let normal = pose.axes * offset.normal;
+    for j in 0..place.len() {
+        probe.normal[j] = normal[j];
+        probe.residual[j] = normal[j] * offset.value + pose.axes[(j, 2)] * height;
+    }
+    offset.value * offset.value + height * height
 }

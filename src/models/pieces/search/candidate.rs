@@ -1,212 +1,112 @@
-//! A grown piece, with its price and its doubts.
+//! A piece during the search.
 
 use super::field::Field;
-use super::growth::{Growth, THICKEST};
-use crate::models::pieces::locus::{Axes, Kind, Probe, dot};
+use super::resolution::MOST_SHARPNESS;
+use super::score::Density;
+use super::texture::Texture;
+use crate::models::pieces::catalogue::{Kind, Model};
+use crate::models::pieces::likelihood::Profile;
+use crate::models::pieces::locus::{Probe, dot};
 use crate::models::statistics::median;
-use crate::points::sample;
 
-/// Every piece is at least so many scales long in each of its dimensions, as a standard deviation.
-const SLENDER: f64 = 7.0;
-
-/// Of the points within three times its thickness, at least this share are within it. In a filled region, a third are.
-const CONTRAST: f64 = 0.55;
-
-/// Members are locally of a lower dimension if they are this much narrower than long.
-const NARROW: f64 = 0.15;
-
-/// The members at which that is looked at.
-const LOOKS: usize = 15;
-
-/// No real part is quite its shape, so twice the parameters must cut the noise by about 2%.
-const GRANTED: f64 = 0.03;
-
-/// Each further island of a span costs this share of a piece.
-const ISLAND: f64 = 0.7;
-
-/// Two candidates are the same if they share this much.
-const SAME: f64 = 0.85;
-
-/// It takes so many neighbourhoods of members to tell whether misses are wavy.
-const ENOUGH: usize = 3;
-
-/// Misses are wavy if neighbours agree on them by so many standard errors.
+/// Residuals are wavy if neighbours agree on them by so many standard errors.
 const WAVY: f64 = 2.5;
 
-#[derive(Clone)]
+/// It takes so many neighbourhoods of members to tell whether they are.
+const ENOUGH_BALLS: usize = 3;
+
+/// Nor do waves show in noise that is above this share of the blur of the neighbourhoods.
+const THICK: f64 = 0.25;
+
+/// Noise of so many times the least that the scene has may be a misfit.
+const NOISY: f64 = 6.0;
+
+/// The cosine of the least angle at which two pieces meet in a corner.
+const CORNER: f64 = 0.7;
+
 pub(super) struct Candidate {
-    pub growth: Growth,
-    pub members: Vec<usize>,
-    /// π·S at each point of the field.
-    pub intensities: Vec<f64>,
-    /// The nats that it takes to state it.
+    pub model: Model,
+    pub profile: Profile,
+    /// The typical scale of its noise.
+    pub scale: f64,
+    pub texture: Texture,
+    pub credit: f64,
     pub cost: f64,
-    /// By how many standard errors neighbours agree on their misses, or zero if chance explains it.
-    pub waviness: f64,
-    /// Its noise over the blur of its neighbourhoods.
-    pub thickness: f64,
+    /// Its terms in the score, by rising point.
+    pub claims: Vec<Claim>,
+    /// The points that are more likely on it than not, in rising order.
+    pub members: Vec<usize>,
+}
+
+/// What a piece makes of one point.
+#[derive(Clone, Copy)]
+pub(super) struct Claim {
+    pub point: usize,
+    pub density: Density,
+    /// π · credit, and the scale of the noise there. With those, the claim extends to other points nearby.
+    pub factor: f64,
+    pub scale: f64,
+    /// The chance that the point is a member.
+    pub weight: f64,
 }
 
 impl Candidate {
-    pub fn new(field: &Field, growth: Growth) -> Self {
-        let (members, mut intensities) = (growth.members(), vec![0.0; field.count()]);
-        for &p in &growth.support {
-            intensities[p] = field.share(field.neighbours(p).map(|q| growth.weights[q]).sum())
-                * growth.sharpness[p];
-        }
-        let (count, parameters) = (members.len().max(1) as f64, growth.model.parameters as f64);
-
-        // Each parameter is stated from about the size of a ball down to its own error bar.
-        let thickness = field.thickness(&growth.profile, &members);
-        let each = -thickness.min(1.0).ln() + (count / parameters).max(1.0).ln() / 2.0;
-        // An ellipse is a conic with as many parameters, and reads better.
-        let nameless = f64::from(!matches!(growth.model.kind, Kind::Flat(_) | Kind::Named(_)));
-        let (place, numbers) = (
-            2.0 * (field.count() as f64).ln() + 4.0,
-            parameters * each + 2.0 * nameless,
-        );
-        // A span may be supple enough to pass through two objects that have nothing to do with each other.
-        let further = if growth.model.kind == Kind::Span {
-            field
-                .islands(&members, growth.model.fewest_members())
-                .saturating_sub(1)
-        } else {
-            0
-        };
-        let form = numbers + GRANTED * count * (parameters + nameless).ln();
-        Self {
-            cost: place + form * field.redundancy + ISLAND * further as f64 * (place + numbers),
-            waviness: waviness(field, &growth),
-            thickness,
-            growth,
-            members,
-            intensities,
-        }
-    }
-
-    pub fn kind(&self) -> Kind {
-        self.growth.model.kind
-    }
-
     pub fn dimension(&self) -> usize {
-        self.growth.model.locus.dimension()
+        self.model.locus.dimension()
     }
 
-    pub fn parameters(&self) -> usize {
-        self.growth.model.parameters
+    pub fn claim(&self, point: usize) -> Option<&Claim> {
+        let place = self
+            .claims
+            .binary_search_by_key(&point, |claim| claim.point);
+        place.ok().map(|place| &self.claims[place])
     }
 
-    pub fn worth(&self) -> f64 {
-        self.growth.gain - self.cost
+    pub fn is_wavy(&self) -> bool {
+        // Neighbours correlate by about twice the waves, and each member is in three pairs of its own.
+        let pairs = 3 * self.members.len() * self.profile.codimension;
+        2.0 * self.texture.waves * (pairs as f64).sqrt() > WAVY
     }
 
-    /// Whether it may be only a part of something else: its misses are wavy, or too few to tell.
+    /// Whether it may be only a part of something else: its residuals are wavy, or too few or too wide to tell, or
+    /// unusually large, or its equation is supple enough to hide that.
     pub fn is_doubtful(&self, field: &Field) -> bool {
-        self.waviness > 0.0 || self.members.len() < ENOUGH * field.size
+        let width = median(self.members.iter().map(|&point| field.widths[point]));
+        self.is_wavy()
+            || self.members.len() < ENOUGH_BALLS * field.size
+            || self.scale > THICK * self.profile.blur(width)
+            || self.scale > NOISY * field.resolution.granted.max(width / MOST_SHARPNESS)
+            || self.is_supple()
     }
 
-    /// Whether its misses are wavy beyond any doubt.
-    pub fn has_waves(&self) -> bool {
-        self.waviness > 2.0 * WAVY
+    /// Whether its equation can follow a part of nearly any shape, and may have nodes.
+    fn is_supple(&self) -> bool {
+        matches!(self.model.kind, Kind::Degree(3..) | Kind::Span)
     }
 
-    /// The share of the `points` that are its members.
-    pub fn covers(&self, points: &[usize]) -> f64 {
-        points.iter().map(|&p| self.growth.weights[p]).sum::<f64>() / points.len().max(1) as f64
-    }
-
-    /// Whether it is of the kind of an `other`, with nearly the same members, and as good.
-    pub fn is_same(&self, other: &Self) -> bool {
-        self.kind() == other.kind()
-            && self.worth() >= SAME * other.worth()
-            && self.covers(&other.members).min(other.covers(&self.members)) > SAME
-    }
-
-    /// Whether it gains, and looks like a piece.
-    pub fn is_piece(&self, field: &Field) -> bool {
-        // The user's span holds whatever the points look like within it.
-        let dimension = if self.kind() == Kind::Span {
-            1
-        } else {
-            self.dimension()
-        };
-        let is_slender = |axes: Axes| axes.longest(dimension) > SLENDER * self.growth.profile.scale;
-        self.worth() > 0.0
-            && self.thickness < THICKEST
-            && self.members.len() >= self.growth.model.fewest_members()
-            && Axes::new(field.places(&self.members)).is_some_and(is_slender)
-            && self.stands_out(field)
-            && self.fills(field, dimension)
-    }
-
-    /// Whether the points thin out beside it. The edge of a filled region gains too, but has no such sides.
-    fn stands_out(&self, field: &Field) -> bool {
-        let Growth {
-            model,
-            profile,
-            support,
-            ..
-        } = &self.growth;
-        let (probe, edge) = (
-            &mut Probe::new(field.cloud.variables),
-            3.0 * model.locus.codimension() as f64,
-        );
-        let (mut inner, mut outer) = (0.0, 0.0);
-        for p in field.surroundings(support.iter().copied()) {
-            let standard = profile.standard(model.locus.miss(field.cloud.place(p), probe));
-            inner += f64::from(standard < edge);
-            outer += f64::from(standard < 9.0 * edge);
-        }
-        inner >= CONTRAST * outer
-    }
-
-    /// Whether the members spread in so many dimensions. A plane that only holds some curves is no piece.
-    fn fills(&self, field: &Field, dimension: usize) -> bool {
-        let breadth = |i: usize| {
-            let near: Vec<usize> = field
-                .neighbours(self.members[i])
-                .filter(|&q| self.growth.weights[q] > 0.5)
-                .collect();
-            Axes::new(field.places(&near))
-                .map_or(0.0, |axes| axes.longest(dimension) / axes.longest(1))
-        };
-        dimension == 1
-            || 3 * dimension > field.size
-            || median(sample(self.members.len(), LOOKS).into_iter().map(breadth)) > NARROW
-    }
-}
-
-fn waviness(field: &Field, growth: &Growth) -> f64 {
-    let (n, core) = (field.cloud.variables, growth.core());
-    let (probe, mut away, mut is_core) = (
-        &mut Probe::new(n),
-        vec![0.0; n * field.count()],
-        vec![false; field.count()],
-    );
-    for &p in &core {
-        growth.model.locus.miss(field.cloud.place(p), probe);
-        away[p * n..][..n].copy_from_slice(&probe.away);
-        is_core[p] = true;
-    }
-    let (mut products, mut squares, mut pairs) = (0.0, 0.0, 0.0);
-    for &p in &core {
-        // The very nearest are that partly because their noise agrees.
-        for q in field
-            .nearest(p)
-            .skip(field.size / 12)
-            .filter(|&q| is_core[q])
+    /// Whether it and an `other` may be parts of one smooth thing. Hypersurfaces that touch tell by their normals.
+    pub fn may_continue(&self, other: &Self, field: &Field) -> bool {
+        let probe = &mut Probe::new(field.cloud.variables);
+        let other_probe = &mut Probe::new(field.cloud.variables);
+        let mut contacts = 0;
+        let mut smooth = 0;
+        for &point in self
+            .members
+            .iter()
+            .filter(|&&point| other.claim(point).is_some())
         {
-            let (own, other) = (&away[p * n..][..n], &away[q * n..][..n]);
-            products += dot(own, other);
-            squares += (dot(own, own) + dot(other, other)) / 2.0;
-            pairs += 0.5;
+            let place = field.cloud.place(point);
+            self.model.locus.square_distance(place, probe);
+            other.model.locus.square_distance(place, other_probe);
+            contacts += 1;
+            smooth += usize::from(dot(&probe.normal, &other_probe.normal).abs() > CORNER);
         }
-    }
-    let is_above_rounding = growth.profile.scale > field.bounds.0;
-    let agreement = products / squares * (pairs * growth.model.locus.codimension() as f64).sqrt();
-    if is_above_rounding && agreement > WAVY {
-        agreement
-    } else {
-        0.0
+        if contacts == 0 {
+            return self.is_doubtful(field) || other.is_doubtful(field);
+        }
+        4 * smooth > contacts
+            || self.is_supple()
+            || other.is_supple()
+            || self.model.locus.codimension() > 1
     }
 }

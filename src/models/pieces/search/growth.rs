@@ -1,246 +1,484 @@
-//! A piece that grows from some points, as if it were alone among strays.
+//! Region growing: from a model and some points to a piece, beside the other pieces of a trial.
+//!
+//! Each round takes in the neighbours that fit, weighs all points by expectation and maximisation, and fits the
+//! model again. This is the only place where a piece gets its members.
 
+use super::candidate::{Candidate, Claim};
 use super::field::Field;
-use crate::models::pieces::locus::{Catalogue, Kind, Miss, Model, Probe, dot};
-use crate::models::pieces::profile::{Profile, SEARCH_TAILS};
+use super::score::{self, Density};
+use super::texture::{Member, Texture};
+use super::trial::Trial;
+use crate::models::pieces::catalogue::Model;
+use crate::models::pieces::likelihood::Profile;
+use crate::models::pieces::locus::Probe;
 use crate::models::statistics::median;
+use crate::points::sample;
 
-/// A point with less weight than this has none.
-const NEGLIGIBLE: f64 = 0.05;
+/// The degrees of freedom that a piece's noise may have, from Cauchy's distribution to nearly the normal one. It
+/// grows with the usual ones, and they are chosen on at most so many points.
+const TAILS: [u8; 4] = [1, 2, 5, 20];
+pub(super) const USUAL_TAILS: u8 = 5;
+const POINTS_FOR_TAILS: usize = 500;
 
-/// Growth ends after so many steps, or after so many that gain nothing.
-const STEPS: (usize, usize) = (120, 3);
-
-/// The most points that a fit is made on, for each parameter.
-const FITTED: usize = 60;
+/// Growth ends after so many rounds, or after one that changes the number of members by less than this share.
+const MOST_ROUNDS: usize = 16;
+const SETTLED: f64 = 0.04;
 
 /// A fit leaves out the members beyond so many scales in each direction.
 const TAIL: f64 = 3.5;
 
-/// A piece looks beyond its gaps once it gains this much. It may allow for so many times its noise there, as it
-/// was not fitted there, and goes on if it finds so many points and then gains so much more.
-const HOPEFUL: f64 = 12.0;
-const LOOSER: f64 = 2.0;
-const BEYOND: usize = 4;
-const ACROSS_A_GAP: f64 = 4.0;
+/// The noise at a point is that of its neighbours, and of so many more with the piece's typical noise. It is at
+/// most so many times that.
+const TYPICAL_NEIGHBOURS: f64 = 10.0;
+const MOST_LOCAL_NOISE: f64 = 2.0;
 
-/// Noise that is wider than the neighbourhoods does not show in them.
-pub(super) const THICKEST: f64 = 1.0;
+/// Two explanations of a point are about as good if they are within this factor.
+const COMPARABLE: f64 = 2.0;
 
-/// All vectors but the `support` have an entry for each point of the field.
-#[derive(Clone)]
-pub(super) struct Growth {
-    pub model: Model,
-    pub profile: Profile,
-    /// The points that have a weight, or a neighbour with one. Elsewhere the other entries mean nothing.
-    pub support: Vec<usize>,
-    pub misses: Vec<Miss>,
-    /// The chance that a point is a member.
-    pub weights: Vec<f64>,
-    /// S, lowered where further sheets of the locus have some of the neighbours.
-    pub sharpness: Vec<f64>,
-    /// The log-likelihood against no structure.
-    pub gain: f64,
+/// A point beyond a gap is taken in only together with so many of its neighbours.
+const ISLAND: usize = 4;
+
+/// A member, or the neighbour of one.
+struct Entry {
+    claim: Claim,
+    /// What the other pieces make of it.
+    others: Density,
+    square: f64,
+    least_scale: f64,
+    /// credit · S
+    sharpness: f64,
 }
 
-impl Growth {
-    /// With these `members`, and noise to suit them.
-    pub fn new(field: &Field, model: Model, members: &[usize]) -> Self {
-        let (count, probe) = (field.count(), &mut Probe::new(field.cloud.variables));
-        let misses: Vec<Miss> = field
-            .places(members)
-            .map(|place| model.locus.miss(place, probe))
-            .collect();
-        let typical = (median(misses.iter().map(|miss| miss.square))
-            / model.locus.codimension() as f64)
-            .sqrt();
-        let scale = (1.5 * typical).clamp(field.bounds.0, field.bounds.1);
-        let mut profile = Profile::new(&model.locus, scale, scale, SEARCH_TAILS);
-        for _ in 0..2 {
-            profile = profile.improved(
-                misses.iter().map(|&miss| (miss, 1.0)),
-                model.parameters,
-                field.bounds,
-            );
-        }
-        let mut weights = vec![0.0; count];
-        members.iter().for_each(|&p| weights[p] = 1.0);
-        let mut growth = Self {
-            support: members.to_vec(),
-            misses: vec![Miss::default(); count],
-            sharpness: vec![0.0; count],
-            gain: 0.0,
+pub(super) struct Growth<'a> {
+    trial: &'a Trial<'a>,
+    field: &'a Field,
+    model: Model,
+    profile: Profile,
+    scale: f64,
+    texture: Texture,
+    credit: f64,
+    entries: Vec<Entry>,
+    /// For each point of the field, 1 more than its place among the entries, or 0.
+    places: Vec<u32>,
+    probe: Probe,
+}
+
+impl Entry {
+    fn is_member(&self) -> bool {
+        self.claim.weight > 0.5
+    }
+}
+
+impl<'a> Growth<'a> {
+    fn empty(trial: &'a Trial<'a>, model: Model, scale: f64) -> Self {
+        let field = trial.scene.field;
+        let dimension = model.locus.dimension();
+        Self {
+            trial,
+            field,
+            profile: Profile::new(
+                dimension,
+                field.resolution.codimension(dimension),
+                USUAL_TAILS,
+            ),
             model,
-            profile,
-            weights,
-        };
-        growth.weigh(field);
+            scale,
+            texture: Texture::PLAIN,
+            credit: 1.0,
+            entries: Vec::new(),
+            places: vec![0; field.count()],
+            probe: Probe::new(field.cloud.variables),
+        }
+    }
+
+    /// A new piece with these `members`, and noise to suit them.
+    pub fn start(trial: &'a Trial<'a>, model: Model, members: &[usize]) -> Self {
+        let cloud = trial.scene.field.cloud.subset(members);
+        let scale = model.locus.scatter(&cloud).max(cloud.resolution);
+        let mut growth = Self::empty(trial, model, scale);
+        for &point in members {
+            growth.entry(point).claim.weight = 1.0;
+        }
+        growth.estimate_scale();
+        growth.survey();
+        growth.measure_all();
         growth
     }
 
-    pub fn members(&self) -> Vec<usize> {
-        self.support
-            .iter()
-            .copied()
-            .filter(|&p| self.weights[p] > 0.5)
-            .collect()
+    /// A `piece` that has been taken out of the `trial`, to be grown further.
+    pub fn resume(trial: &'a Trial<'a>, piece: &Candidate) -> Self {
+        let mut growth = Self {
+            profile: piece.profile,
+            texture: piece.texture,
+            credit: piece.credit,
+            ..Self::empty(trial, piece.model.clone(), piece.scale)
+        };
+        for claim in piece.claims.iter().filter(|claim| claim.weight > 0.5) {
+            growth.entry(claim.point).claim = *claim;
+        }
+        growth
     }
 
-    fn is_too_thick(&self, field: &Field) -> bool {
-        field.thickness(&self.profile, &self.members()) > THICKEST
+    /// With the islands of points that it explains clearly better than they are, if there are any.
+    pub fn across_gaps(mut self) -> Option<Self> {
+        let mut fits = vec![false; self.field.count()];
+        for point in 0..self.field.count() {
+            let place = self.field.cloud.place(point);
+            let square = self.model.locus.square_distance(place, &mut self.probe);
+            if self.places[point] == 0 && square < self.field.widths[point].powi(2) {
+                let mut entry = self.new_entry(point);
+                self.measure(&mut entry);
+                fits[point] = entry.sharpness > COMPARABLE * entry.others.value().max(1.0);
+            }
+        }
+        let mut taken = 0;
+        for point in (0..fits.len()).filter(|&point| fits[point]) {
+            if self
+                .field
+                .neighbours(point)
+                .filter(|&other| fits[other])
+                .count()
+                >= ISLAND
+            {
+                self.entry(point).claim.weight = 1.0;
+                taken += 1;
+            }
+        }
+        (taken >= ISLAND).then_some(self)
+    }
+
+    /// The piece that it grows into, unless it dwindles.
+    pub fn grown(mut self) -> Option<Candidate> {
+        let mut count = self.members().count();
+        let mut quiet_rounds = 0;
+        for _ in 0..MOST_ROUNDS {
+            // A fit can be trusted about as far again as it reaches.
+            self.spread(count);
+            self.weigh();
+            self.refit();
+            self.weigh();
+            let before = std::mem::replace(&mut count, self.members().count());
+            if count <= self.model.determining_points() {
+                return None;
+            }
+            let is_quiet = (count.abs_diff(before) as f64) < SETTLED * before as f64;
+            quiet_rounds = if is_quiet { quiet_rounds + 1 } else { 0 };
+            // The fit of a faint piece creeps, and can stall for a round before it finds its further members.
+            let is_faint = self.members().all(|entry| entry.claim.density.shares < 0.5);
+            if quiet_rounds > 2 * usize::from(is_faint) || self.is_too_thick() {
+                break;
+            }
+        }
+        self.finished()
+    }
+
+    /// The piece with the members that it has now, unless they are too few.
+    pub fn finished(mut self) -> Option<Candidate> {
+        self.spread(0);
+        self.survey();
+        self.weigh();
+        self.choose_tails();
+        self.weigh();
+        let mut members: Vec<usize> = self.members().map(|entry| entry.claim.point).collect();
+        if members.len() < self.model.fewest_members() {
+            return None;
+        }
+        members.sort_unstable();
+        let scale = median(self.members().map(|entry| entry.claim.scale));
+        let cost = if self.texture.is_filled {
+            score::cost(
+                &self.model,
+                members.len(),
+                self.texture.length,
+                scale,
+                self.field.count(),
+            )
+        } else {
+            f64::INFINITY
+        };
+        let mut claims: Vec<Claim> = self.entries.iter().map(|entry| entry.claim).collect();
+        claims.retain(|claim| claim.density.shares > 0.0);
+        claims.sort_unstable_by_key(|claim| claim.point);
+        Some(Candidate {
+            model: self.model,
+            profile: self.profile,
+            scale: self.scale,
+            texture: self.texture,
+            credit: self.credit,
+            cost,
+            claims,
+            members,
+        })
+    }
+
+    fn members(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| entry.is_member())
     }
 
     /// The members that a fit may trust.
-    pub fn core(&self) -> Vec<usize> {
-        let (limit, mut core) = (
-            TAIL * TAIL * self.model.locus.codimension() as f64,
-            self.members(),
-        );
-        core.retain(|&p| self.profile.standard(self.misses[p]) < limit);
-        core
+    fn core(&self) -> impl Iterator<Item = &Entry> {
+        let limit = TAIL * TAIL * self.profile.codimension as f64;
+        self.members()
+            .filter(move |entry| entry.square < limit * entry.claim.scale.powi(2))
     }
 
-    /// Measures the support, and returns for each of its points how many neighbours are members, and how
-    /// many of those are on its own sheet.
-    fn survey(&mut self, field: &Field) -> Vec<(f64, f64)> {
-        let (n, is_flat) = (
-            field.cloud.variables,
-            matches!(self.model.kind, Kind::Flat(_)),
+    /// Whether its noise is wider than its neighbourhoods, so that it would only go on to swallow the scene.
+    fn is_too_thick(&self) -> bool {
+        let width = median(
+            self.members()
+                .map(|entry| self.field.widths[entry.claim.point]),
         );
-        let (probe, mut normals) = (
-            &mut Probe::new(n),
-            vec![0.0; if is_flat { 0 } else { n * field.count() }],
+        self.scale > self.profile.blur(width)
+    }
+
+    fn new_entry(&self, point: usize) -> Entry {
+        Entry {
+            claim: Claim {
+                point,
+                density: Density::default(),
+                factor: 0.0,
+                scale: self.scale,
+                weight: 0.0,
+            },
+            others: self.trial.density(point),
+            square: 0.0,
+            least_scale: 0.0,
+            sharpness: 0.0,
+        }
+    }
+
+    /// That of a `point`, which is made if there is none.
+    fn entry(&mut self, point: usize) -> &mut Entry {
+        if self.places[point] == 0 {
+            let mut entry = self.new_entry(point);
+            self.measure(&mut entry);
+            self.entries.push(entry);
+            self.places[point] = self.entries.len() as u32;
+        }
+        &mut self.entries[self.places[point] as usize - 1]
+    }
+
+    /// Takes the distance of an `entry` from the model.
+    fn measure(&mut self, entry: &mut Entry) {
+        let point = entry.claim.point;
+        let locus = &self.model.locus;
+        let square = locus.square_distance(self.field.cloud.place(point), &mut self.probe);
+        entry.square = square.max(
+            self.field
+                .resolution
+                .tolerated(self.field.widths[point])
+                .powi(2),
         );
-        for &p in &self.support {
-            self.misses[p] = self.model.locus.miss(field.cloud.place(p), probe);
-            if !is_flat {
-                normals[p * n..][..n].copy_from_slice(&probe.normal);
+        entry.least_scale = (self.field.resolution).least_scale(
+            self.field.site(point),
+            locus.dimension(),
+            &self.probe.normal,
+        );
+        entry.claim.scale = self.scale.max(entry.least_scale);
+        entry.sharpness = self.credit_at(entry, 1.0) * self.plain_sharpness(entry);
+    }
+
+    fn measure_all(&mut self) {
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.iter_mut().for_each(|entry| self.measure(entry));
+        self.entries = entries;
+    }
+
+    #[inline]
+    fn credit_at(&self, entry: &Entry, share: f64) -> f64 {
+        let blur = self.profile.blur(self.field.widths[entry.claim.point]);
+        let slenderness = score::slenderness(entry.claim.scale, self.texture.spread, blur);
+        let credit = self.credit
+            * slenderness.powi(self.profile.codimension as i32)
+            * score::away_from_edges(share, self.field.eccentricities[entry.claim.point]);
+        if self.profile.codimension == 1 {
+            return credit;
+        }
+        credit * score::standing_alone(share * self.texture.same_sheet, entry.claim.scale / blur)
+    }
+
+    #[inline]
+    fn plain_sharpness(&self, entry: &Entry) -> f64 {
+        let tolerance = self.field.resolution.tolerance;
+        if tolerance.is_some_and(|tolerance| entry.square > tolerance * tolerance) {
+            return 0.0;
+        }
+        let width = self.field.widths[entry.claim.point];
+        self.profile
+            .sharpness(entry.square, entry.claim.scale, width)
+    }
+
+    /// Gives all neighbours of the members an entry, and makes up to `most` members of those that fit about as well
+    /// as they are explained now.
+    fn spread(&mut self, mut most: usize) {
+        let field = self.field;
+        let mut queue: Vec<usize> = self.members().map(|entry| entry.claim.point).collect();
+        let mut next = 0;
+        while let Some(&member) = queue.get(next) {
+            next += 1;
+            for point in field.neighbours(member) {
+                let entry = self.entry(point);
+                if most > 0
+                    && !entry.is_member()
+                    && entry.sharpness > COMPARABLE
+                    && entry.sharpness * COMPARABLE > entry.others.value()
+                {
+                    entry.claim.weight = 1.0;
+                    queue.push(point);
+                    most -= 1;
+                }
             }
         }
-        // With the length of the normals known, this takes a third of the time.
-        match n {
-            _ if is_flat => self.company(field, &normals, 0),
-            2 => self.company(field, &normals, 2),
-            3 => self.company(field, &normals, 3),
-            _ => self.company(field, &normals, n),
-        }
     }
 
-    /// The counts of [`Self::survey`], from `normals` of length `n`.
-    #[inline(always)]
-    fn company(&self, field: &Field, normals: &[f64], n: usize) -> Vec<(f64, f64)> {
-        let mut counts = Vec::with_capacity(self.support.len());
-        for &p in &self.support {
-            let (normal, mut all, mut opposite) = (&normals[p * n..][..n], 0.0, 0.0);
-            for q in field.neighbours(p) {
-                all += self.weights[q];
-                opposite += self.weights[q] * f64::from(dot(normal, &normals[q * n..][..n]) < 0.0);
+    /// One step of expectation and maximisation, for the shares, the noise and the weights.
+    fn weigh(&mut self) {
+        self.trial.scene.count_work(self.entries.len());
+        // For each entry after a blank one: its weight, its say in the noise, and that times its square.
+        let mut votes = vec![[0.0; 3]];
+        for entry in &self.entries {
+            let weight = entry.claim.weight;
+            let say = weight * self.profile.influence(entry.square, entry.claim.scale);
+            votes.push([weight, say, say * entry.square]);
+        }
+        let typical = self.scale * self.scale * self.profile.codimension as f64;
+        let mut entries = std::mem::take(&mut self.entries);
+        for entry in &mut entries {
+            let mut members = 0.0;
+            let mut say = TYPICAL_NEIGHBOURS;
+            let mut squares = TYPICAL_NEIGHBOURS * typical;
+            for point in self.field.neighbours(entry.claim.point) {
+                let vote = votes[self.places[point] as usize];
+                members += vote[0];
+                say += vote[1];
+                squares += vote[2];
             }
-            counts.push((all, all - opposite));
-        }
-        counts
-    }
-
-    /// One step of expectation and maximisation for the weights and the noise, which reaches one ring further.
-    pub fn weigh(&mut self, field: &Field) {
-        self.support = field.surroundings(
-            self.support
-                .iter()
-                .copied()
-                .filter(|&p| self.weights[p] > 0.0),
-        );
-        let counts = self.survey(field);
-        self.gain = 0.0;
-        for (&p, (all, same)) in self.support.iter().zip(counts) {
-            let sheet = if all > 0.0 { same / all } else { 0.0 };
-            self.sharpness[p] = self.profile.sharpness(self.misses[p], field.widths[p]) * sheet;
-            let own = field.share(all) * self.sharpness[p];
-            let density = own + field.background(p, all);
-            self.weights[p] = if own > NEGLIGIBLE * density {
-                own / density
-            } else {
-                0.0
+            let local_noise = (squares / (say * typical)).sqrt().min(MOST_LOCAL_NOISE);
+            entry.claim.scale = (self.scale * local_noise).max(entry.least_scale);
+            let share = score::share(members, self.field.size);
+            let credit = self.credit_at(entry, share);
+            entry.sharpness = credit * self.plain_sharpness(entry);
+            let term = share * entry.sharpness;
+            entry.claim.density = Density {
+                shares: share,
+                term,
             };
-            self.gain += field.value(p, density);
+            entry.claim.factor = share * credit;
+            entry.claim.weight = term / (term + entry.others.left_by(share));
         }
-        let misses = self
-            .support
+        self.entries = entries;
+        self.estimate_scale();
+    }
+
+    /// One step towards the most likely typical scale.
+    fn estimate_scale(&mut self) {
+        let mut count = 0.0;
+        let mut say = 0.0;
+        let mut squares = 0.0;
+        for entry in &self.entries {
+            let weight = entry.claim.weight;
+            let influence = self
+                .profile
+                .influence(entry.square, self.scale.max(entry.least_scale));
+            count += weight;
+            say += weight * influence;
+            squares += weight * influence * entry.square;
+        }
+        let directions = self.profile.codimension as f64;
+        // A fit makes the residuals too small.
+        let unfitted = (1.0 - self.model.determining_points() as f64 / count).max(0.1);
+        let scale = (squares / (say * directions * unfitted)).sqrt();
+        if scale.is_finite() {
+            self.scale = scale.max(self.field.cloud.resolution);
+        }
+    }
+
+    /// Takes the tails, and the scale with them, under which the entries are likeliest.
+    fn choose_tails(&mut self) {
+        let mut entries: Vec<&Entry> = self
+            .entries
             .iter()
-            .map(|&p| (self.misses[p], self.weights[p]));
-        self.profile = self
-            .profile
-            .improved(misses, self.model.parameters, field.bounds);
-    }
-
-    fn refit(&mut self, field: &Field, catalogue: &Catalogue, most: usize) {
-        let core = field.cloud.subset(&self.core());
-        let core = if core.count() > most {
-            core.sample(most)
-        } else {
-            core
-        };
-        if let Some(model) = catalogue.refit(&self.model, &core) {
-            self.model = model;
-        }
-    }
-
-    /// Fits and weighs for as long as that gains.
-    pub fn grown(mut self, field: &Field, catalogue: &Catalogue) -> Self {
-        let (mut best, mut idle, most) = (self.gain, 0, FITTED * self.model.parameters);
-        for _ in 0..STEPS.0 {
-            self.refit(field, catalogue, most);
-            self.weigh(field);
-            idle = if self.gain > best + 0.5 { 0 } else { idle + 1 };
-            best = best.max(self.gain);
-            if idle == STEPS.1 || self.is_too_thick(field) {
-                break;
+            .filter(|entry| entry.claim.factor > 0.0)
+            .collect();
+        entries = sample(entries.len(), POINTS_FOR_TAILS)
+            .into_iter()
+            .map(|i| entries[i])
+            .collect();
+        let mut most_likely = f64::MIN;
+        let mut best = (self.profile, 1.0);
+        for tails in TAILS {
+            let profile = Profile::new(
+                self.model.locus.dimension(),
+                self.profile.codimension,
+                tails,
+            );
+            let stretch = stretch_for(profile, &entries) / stretch_for(self.profile, &entries);
+            // Heavy tails are rare, and would otherwise be taken for the strays around a faint piece.
+            let mut likelihood = f64::from(tails.min(USUAL_TAILS)).powi(2).ln();
+            for entry in &entries {
+                let scale = (stretch * entry.claim.scale).max(entry.least_scale);
+                let sharpness =
+                    profile.sharpness(entry.square, scale, self.field.widths[entry.claim.point]);
+                let others = entry.others.left_by(entry.claim.density.shares);
+                likelihood += (entry.claim.factor * sharpness + others).ln();
+            }
+            if likelihood > most_likely {
+                most_likely = likelihood;
+                best = (profile, stretch);
             }
         }
-        if self.members().len() > most {
-            self.refit(field, catalogue, usize::MAX);
-            self.weigh(field);
-        }
-        self
+        let (profile, stretch) = best;
+        self.profile = profile;
+        self.scale *= stretch;
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.claim.scale *= stretch);
     }
 
-    /// The same piece with whatever else lies near its locus, beyond gaps, if that is more than a few points.
-    pub fn extended(&self, field: &Field, looseness: f64) -> Option<Self> {
-        let (mut wider, probe, mut loose) = (
-            self.clone(),
-            &mut Probe::new(field.cloud.variables),
-            self.profile,
-        );
-        (loose.scale, loose.across) = (looseness * loose.scale, looseness * loose.across);
-        wider.support = (0..field.count()).collect();
-        for p in (0..field.count()).filter(|&p| self.weights[p] < 0.5) {
-            let miss = self.model.locus.miss(field.cloud.place(p), probe);
-            wider.weights[p] = f64::from(loose.sharpness(miss, field.widths[p]) > 1.0);
+    fn refit(&mut self) {
+        let core: Vec<usize> = self.core().map(|entry| entry.claim.point).collect();
+        let catalogue = self.trial.scene.catalogue;
+        if let Some(model) = catalogue.refit(&self.model, &self.field.cloud.subset(&core)) {
+            self.model = model;
+            self.measure_all();
+            self.estimate_scale();
         }
-        for _ in 0..3 {
-            wider.profile = loose;
-            wider.weigh(field);
-        }
-        let members = wider.members();
-        let is_beyond = |p: &&usize| {
-            field.neighbours(**p).map(|q| self.weights[q]).sum::<f64>() < field.size as f64 / 4.0
-                && self.weights[**p] < 0.5
-        };
-        (members.iter().filter(is_beyond).count() >= BEYOND).then_some(wider)
     }
 
-    /// Grown, and extended for as long as that gains.
-    pub fn completed(self, field: &Field, catalogue: &Catalogue) -> Self {
-        let mut best = self.grown(field, catalogue);
-        while best.gain > HOPEFUL && !best.is_too_thick(field) {
-            let wider = |looseness| {
-                Some(best.extended(field, looseness)?.grown(field, catalogue))
-                    .filter(|wider| wider.gain > best.gain + ACROSS_A_GAP)
-            };
-            let Some(wider) = wider(1.0).or_else(|| wider(LOOSER)) else {
-                break;
-            };
-            best = wider;
+    /// Looks at the texture, and sets the credit by it.
+    fn survey(&mut self) {
+        let core = self.core().map(|entry| Member {
+            point: entry.claim.point,
+            scale: entry.claim.scale,
+            least_scale: entry.least_scale,
+        });
+        let core: Vec<Member> = core.collect();
+        if let Some(texture) = Texture::of(self.field, &self.model, &core) {
+            self.credit = score::credit(
+                &self.model,
+                core.len(),
+                &texture,
+                self.trial.scene.catalogue,
+            );
+            self.texture = texture;
         }
-        best
     }
+}
+
+/// The factor on the scales of the `entries` that suits a `profile` best.
+fn stretch_for(profile: Profile, entries: &[&Entry]) -> f64 {
+    let mut stretch = 1.0;
+    for _ in 0..3 {
+        let mut say = 0.0;
+        let mut squares = 0.0;
+        for entry in entries {
+            let standard = entry.square / entry.claim.scale.powi(2);
+            let influence = entry.claim.weight * profile.influence(standard, stretch);
+            say += influence * profile.codimension as f64;
+            squares += influence * standard;
+        }
+        // Exact points would take it to zero.
+        stretch = (squares / say).sqrt().max(0.25);
+    }
+    stretch
 }

@@ -1,47 +1,45 @@
-//! The search for pieces, on samples. `round` has the loop, and `selection` the measure.
+//! The search for pieces: propose a change, and keep it if the score rises.
+//!
+//! `score` has the measure and `scene` the state. The `agenda` says which of the `moves` to try next. A move works
+//! on a `trial` copy of the scene, and makes every new or changed piece by `growth`. All of this sees a `sample` of
+//! the points, whose neighbours are in the `field`, and which a `pilot` search has thinned.
 
+mod agenda;
 mod candidate;
-mod climbing;
-mod factors;
 mod field;
 mod growth;
-mod round;
+mod moves;
+mod pilot;
+mod resolution;
 mod rows;
-mod sampling;
+mod sample;
+mod scene;
+mod score;
 mod seeds;
-mod selection;
-mod settling;
-mod waves;
+mod texture;
+mod trial;
+
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 
-use super::atlas::Atlas;
-use super::locus::{Catalogue, Kind, Model};
+use super::catalogue::{Catalogue, Model};
+use super::classifier::Classifier;
 use crate::models::cloud::Cloud;
-use candidate::Candidate;
-use climbing::Climber;
-use field::{Field, Grain};
-use round::Round;
-use sampling::Sampler;
-pub(super) use waves::FLAT_WAVES;
+use crate::numbers::linalg::in_pieces;
+use agenda::{Agenda, Scope};
+pub(super) use sample::MOST_SEARCHED;
+use scene::Scene;
+pub(super) use score::HIGHEST_WAVES;
 
-/// The size of the first sample. Each further one is three times as large.
-const FIRST: usize = 1200;
-const ROUNDS: u32 = 3;
+/// The moves that are worked out side by side. After a change they are few, since the next seeds are often those of
+/// one and the same piece. The numbers are fixed, so that threads do not change the result.
+const BATCH: usize = 8;
+const BATCH_AFTER_A_CHANGE: usize = 2;
 
-/// The most points that are ever searched.
-pub(super) const MOST_SEARCHED: usize = FIRST * 3usize.pow(ROUNDS - 1);
-
-/// Where pieces hold every neighbour, new points are still taken with this chance.
-const EVERYWHERE: f64 = 0.03;
-
-/// Noise that is thick, or that neighbours share, gets a second look in neighbourhoods of so many times the
-/// points, as long as the sample holds so many of those.
-const WIDER: usize = 5;
-const BALLS: usize = 10;
-
-/// A piece is thick if its noise is above this share of the blur of its neighbourhoods.
-const THICK: f64 = 0.5;
+/// The nats that a move must gain. Smaller gains are the slack of the fits, and would never end.
+const WORTHWHILE: f64 = 2.0;
 
 /// The state of a search for pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,132 +62,75 @@ impl PiecesProgress {
     }
 }
 
-pub(super) struct Search<'a> {
-    pub catalogue: &'a Catalogue,
-    /// The furthest that a member may be from its piece, if the user has said.
-    pub tolerance: Option<f64>,
-    pub observer: &'a mut dyn FnMut(PiecesProgress) -> ControlFlow<()>,
-    pub is_cancelled: bool,
+pub(super) type Observer<'a> = &'a mut dyn FnMut(PiecesProgress) -> ControlFlow<()>;
+
+pub(super) struct Found {
+    pub classifier: Classifier,
+    /// One for each of its classes.
+    pub models: Vec<Model>,
+    pub is_complete: bool,
 }
 
-fn explained<'a>(pieces: impl IntoIterator<Item = &'a Candidate>) -> usize {
-    pieces.into_iter().map(|piece| piece.members.len()).sum()
-}
-
-impl Search<'_> {
-    /// The root mean square distance that the tolerance allows.
-    fn tolerated(&self) -> Option<f64> {
-        self.tolerance.map(|tolerance| tolerance / 2.0)
-    }
-
-    fn field(&self, cloud: Cloud, grain: Grain) -> Field {
-        let needed = if self.catalogue.has_span() {
-            self.catalogue.parameters(Kind::Span)
-        } else {
-            cloud.variables
+/// The pieces of a `cloud`. No member is further from its piece than a `tolerance`.
+pub(super) fn search(
+    cloud: &Cloud,
+    catalogue: &Catalogue,
+    tolerance: Option<f64>,
+    observer: Observer<'_>,
+) -> Found {
+    let Some(sample) = sample::draw(cloud, catalogue, tolerance) else {
+        return Found {
+            classifier: Classifier::empty(cloud.variables),
+            models: Vec::new(),
+            is_complete: true,
         };
-        Field::new(
-            cloud,
-            grain,
-            (2 * needed).min(64),
-            self.tolerated().unwrap_or(f64::INFINITY),
-        )
+    };
+    let field = pilot::field(sample, catalogue);
+    let mut scene = Scene::new(&field, catalogue);
+    let is_complete = improve(&mut scene, Scope::Everything, observer).is_continue();
+    if is_complete {
+        rows::join_rows(&mut scene);
+        scene.fall_back_on_its_flat();
     }
+    Found {
+        classifier: scene.classifier(),
+        models: scene
+            .pieces()
+            .map(|(_, piece)| piece.model.clone())
+            .collect(),
+        is_complete,
+    }
+}
 
-    fn round(&mut self, field: &Field, earlier: &[Candidate]) -> Vec<Candidate> {
-        let mut observer = |pieces: usize| {
-            self.is_cancelled = self.is_cancelled
-                || (self.observer)(PiecesProgress {
-                    pieces,
-                    searched: field.count(),
-                })
-                .is_break();
-            if self.is_cancelled {
-                ControlFlow::Break(())
+/// Tries moves until none is left, or the `observer` breaks.
+fn improve(scene: &mut Scene<'_>, scope: Scope, observer: Observer<'_>) -> ControlFlow<()> {
+    let mut agenda = Agenda::new(scene.field.count(), scope);
+    let mut batch_size = BATCH_AFTER_A_CHANGE;
+    loop {
+        observer(PiecesProgress {
+            pieces: scene.pieces().count(),
+            searched: scene.field.count(),
+        })?;
+        let batch = agenda.next_moves(scene, batch_size);
+        batch_size = BATCH;
+        if batch.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        let proposals = in_pieces(batch.len(), 1, |i| batch[i.start].propose(scene));
+        let mut is_changed = vec![false; scene.field.count()];
+        for (tried, proposal) in batch.into_iter().zip(proposals) {
+            let Some(change) = proposal else { continue };
+            if change.gain <= WORTHWHILE {
+                agenda.note_failure(&tried, &change);
+            } else if change.points().any(|point| is_changed[point]) {
+                // Its gain was worked out for a scene that an earlier move of the batch has changed.
+                agenda.repeat(tried);
             } else {
-                ControlFlow::Continue(())
-            }
-        };
-        Round::run(
-            Climber {
-                field,
-                catalogue: self.catalogue,
-            },
-            earlier,
-            &mut observer,
-        )
-    }
-
-    /// `None` if the points are too few to hold any piece.
-    pub fn run(&mut self, cloud: &Cloud) -> Option<(Atlas, Vec<Model>)> {
-        let mut sampler = Sampler::new(cloud, FIRST);
-        let (mut grain, sample) = (
-            Grain {
-                stride: 1,
-                redundancy: 1.0,
-            },
-            Some(sampler.sample()).filter(|sample| sample.count() > 4)?,
-        );
-        let mut field = self.field(sample, grain);
-        let mut pieces = self.round(&field, &[]);
-        let share = |is_such: fn(&Candidate) -> bool| {
-            explained(pieces.iter().filter(|piece| is_such(piece))) as f64
-                / explained(&pieces) as f64
-        };
-        let (is_wavy, is_thick) = (
-            share(|piece| piece.waviness > 0.0) > 0.5
-                && pieces.iter().any(Candidate::has_waves)
-                && !self.catalogue.has_span(),
-            share(|piece| piece.thickness > THICK) > 0.5,
-        );
-        let wider = Grain {
-            stride: (field.count() / (BALLS * field.size)).clamp(1, WIDER),
-            redundancy: if is_wavy { WIDER as f64 } else { 1.0 },
-        };
-        if is_wavy || (wider.stride > 1 && (is_thick || pieces.is_empty())) {
-            let wide = self.field(sampler.sample(), wider);
-            let found = self.round(&wide, &pieces);
-            if !found.is_empty() && 10 * explained(&found) >= 9 * explained(&pieces) {
-                (grain, field, pieces) = (wider, wide, found);
+                change.points().for_each(|point| is_changed[point] = true);
+                scene.apply(change);
+                agenda.note_success(&tried);
+                batch_size = BATCH_AFTER_A_CHANGE;
             }
         }
-        for round in 1..ROUNDS {
-            let mut is_member = vec![false; field.count()];
-            pieces
-                .iter()
-                .flat_map(|piece| &piece.members)
-                .for_each(|&p| is_member[p] = true);
-            let open = |p: usize| {
-                field.neighbours(p).filter(|&q| !is_member[q]).count() as f64 / field.size as f64
-            };
-            let chances: Vec<f64> = (0..field.count())
-                .map(|p| EVERYWHERE.max(2.0 * open(p)))
-                .collect();
-            let added = sampler.add(2 * FIRST * 3usize.pow(round - 1), |place| {
-                chances[field.tree.nearest(place).1]
-            });
-            if self.is_cancelled || 10 * added < field.count() {
-                break;
-            }
-            field = self.field(sampler.sample(), grain);
-            let before = pieces.len();
-            pieces = self.round(&field, &pieces);
-            if pieces.len() <= before {
-                break;
-            }
-        }
-        let climber = Climber {
-            field: &field,
-            catalogue: self.catalogue,
-        };
-        let pieces = rows::join_rows(
-            climber,
-            waves::smooth_waves(climber, pieces, self.tolerated()),
-        );
-        Some(settling::settle(
-            climber,
-            pieces,
-            self.tolerance.unwrap_or(f64::INFINITY),
-        ))
     }
 }

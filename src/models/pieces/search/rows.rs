@@ -1,222 +1,223 @@
-//! Rows of probes: three or more parallel lines or rings on one simple surface are that surface.
+//! Rows of probes. A surface that was probed along a few lines or rings has its points on those curves, and they are
+//! what the score finds. But the rows were the user's choice, so they are reported as their surface.
 
 use super::candidate::Candidate;
-use super::climbing::Climber;
 use super::growth::Growth;
-use crate::models::pieces::locus::{Axes, Kind, Model, dot, scatter, squares};
-use crate::models::shapes::ShapeKind::{Cone, Cylinder, Sphere};
-use crate::models::shapes::guessing::Breadth;
+use super::scene::{Id, Scene};
+use super::score::HIGHEST_WAVES;
+use super::trial::Trial;
+use crate::models::cloud::Cloud;
+use crate::models::pieces::catalogue::{FITTED_POINTS, Model};
+use crate::models::pieces::locus::{Axes, dot};
+use crate::models::shapes::ShapeKind;
 use crate::models::statistics::median;
 use crate::points::tree::Tree;
 
 /// The cosine of the widest angle between parallel rows.
 const PARALLEL: f64 = 0.99;
 
-/// A row is straight, or level, if it is this much narrower than long.
+/// A row is straight, or level, if it is this much narrower than long. Rows may miss their surface by a third of
+/// that share of the gap between them.
 const STRAIGHT: f64 = 0.03;
-
-/// Rows lie on a surface within so many times their noise, or else within this share of the gap between them.
-const WITHIN: (f64, f64) = (3.0, 0.01);
 
 /// Any three parallel lines lie on a cylinder, and so do four edges of a box. Among other lines, it takes this many.
 const LINES_ON_A_CYLINDER: usize = 5;
-
-/// Points are in rows if the widest tenth of the gaps across them take this share of the way. At random, they take a third.
-const GAPS: f64 = 0.7;
 
 /// A more complex surface must bring the rows closer by this factor.
 const CLOSER: f64 = 1.2;
 
 struct Row {
-    piece: usize,
+    id: Id,
+    cloud: Cloud,
+    scale: f64,
     is_line: bool,
     /// Along a line, or across the plane of a ring.
     direction: Vec<f64>,
-    tree: Tree,
 }
 
 impl Row {
-    /// A sparse ring may have been taken for its plane.
-    fn of(climber: Climber<'_>, pieces: &[Candidate], piece: usize) -> Option<Self> {
-        let (own, field) = (&pieces[piece], climber.field);
-        let axes = Axes::new(field.places(&own.members))?;
-        let is_sparse = own.kind() == Kind::Flat(2) && own.members.len() < 3 * field.size;
-        let is_line = axes.longest(2) < STRAIGHT * axes.longest(1);
-        if !((own.dimension() == 1 || is_sparse) && axes.longest(3) < STRAIGHT * axes.longest(1)) {
-            return None;
-        }
-        let tree = Tree::new(&field.cloud.subset(&own.members).places, 3);
-        Some(Self {
-            direction: axes.direction(if is_line { 2 } else { 0 }).to_vec(),
-            piece,
+    fn of(scene: &Scene<'_>, id: Id, piece: &Candidate) -> Option<Self> {
+        let cloud = scene.field.cloud.subset(&piece.members);
+        let axes = Axes::new(&cloud)?;
+        let is_curve = piece.dimension() == 1;
+        let is_line = axes.spread(2) < STRAIGHT * axes.spread(1);
+        (is_curve && axes.spread(3) < STRAIGHT * axes.spread(1)).then(|| Self {
+            id,
+            cloud: cloud.sample(FITTED_POINTS / 2),
+            scale: piece.scale,
             is_line,
-            tree,
+            direction: axes.direction(if is_line { 1 } else { 3 }).to_vec(),
         })
     }
+
+    fn is_parallel_to(&self, other: &Self) -> bool {
+        self.is_line == other.is_line && dot(&self.direction, &other.direction).abs() > PARALLEL
+    }
+
+    fn gap_to(&self, other: &Self) -> f64 {
+        let tree = Tree::new(&other.cloud.places, 3);
+        median(self.cloud.iter().map(|place| tree.nearest(place).0)).sqrt()
+    }
 }
 
-struct Rows<'a> {
-    climber: Climber<'a>,
-    pieces: &'a [Candidate],
+/// Puts a surface in place of each set of rows.
+pub(super) fn join_rows(scene: &mut Scene<'_>) {
+    if scene.field.cloud.variables != 3 {
+        return;
+    }
+    while let Some((model, ids)) = next_surface(scene) {
+        let mut trial = Trial::new(scene);
+        let mut members = Vec::new();
+        for piece in ids.into_iter().filter_map(|id| trial.remove(id)) {
+            members.extend(&piece.members);
+        }
+        let near_strays = strays_near(scene, &model, &members);
+        members.extend(near_strays);
+        let Some(surface) = Growth::start(&trial, model, &members).finished() else {
+            return;
+        };
+        trial.add(surface);
+        scene.apply(trial.into_change());
+    }
 }
 
-impl Rows<'_> {
-    fn gap(&self, a: &Row, b: &Row) -> f64 {
-        median(
-            self.climber
-                .field
-                .places(&self.pieces[a.piece].members)
-                .map(|place| b.tree.nearest(place).0),
-        )
-        .sqrt()
-    }
+/// The strays that are as near to a `model` as its `members` are. They are rows that were too sparse to be found.
+fn strays_near(scene: &Scene<'_>, model: &Model, members: &[usize]) -> Vec<usize> {
+    let cloud = &scene.field.cloud;
+    let limit = HIGHEST_WAVES * model.locus.scatter(&cloud.subset(members));
+    let squares = model.locus.square_distances(cloud);
+    let is_near = |&point: &usize| scene.owner(point).is_none() && squares[point] < limit * limit;
+    (0..cloud.count()).filter(is_near).collect()
+}
 
-    fn members(&self, rows: &[&Row]) -> Vec<usize> {
-        rows.iter()
-            .flat_map(|row| &self.pieces[row.piece].members)
-            .copied()
-            .collect()
-    }
-
-    fn distance(&self, model: &Model, piece: usize) -> f64 {
-        scatter(
-            model,
-            &self.climber.field.cloud.subset(&self.pieces[piece].members),
-        )
-    }
-
-    /// The simplest surface that holds all the `rows` within `limit`, unless another is clearly closer.
-    fn surface(&self, rows: &[&Row], limit: f64) -> Option<Model> {
-        let curved: &[_] = if rows[0].is_line {
-            &[Cylinder]
-        } else {
-            &[Sphere, Cylinder, Cone]
-        };
-        let kinds = [Kind::Flat(2)]
-            .into_iter()
-            .chain(curved.iter().map(|&kind| Kind::Named(kind)));
-        let (members, mut best, mut needed) = (self.members(rows), None, limit);
-        for kind in kinds.filter(|&kind| self.climber.catalogue.admits(kind)) {
-            let Some((model, cloud)) =
-                self.climber
-                    .fit(kind, &members, Breadth::for_points(members.len()))
-            else {
-                continue;
-            };
-            let distance = scatter(&model, &cloud);
-            if distance < needed
-                && rows
-                    .iter()
-                    .all(|row| self.distance(&model, row.piece) < 2.0 * limit)
-            {
-                if kind == Kind::Flat(2) {
-                    return Some(model);
-                }
-                (best, needed) = (Some(model), distance / CLOSER);
-            }
-        }
-        best
-    }
-
-    /// A surface among the pieces that holds this `row`, and whose own members are in rows beside it.
-    fn beside(&self, row: &Row) -> Option<(Model, Vec<usize>)> {
-        let (own, field) = (&self.pieces[row.piece], self.climber.field);
-        let is_in_rows = |surface: &Candidate| {
-            let mut distances: Vec<f64> =
-                squares(&own.growth.model, &field.cloud.subset(&surface.members))
-                    .into_iter()
-                    .map(f64::sqrt)
-                    .collect();
-            distances.sort_unstable_by(f64::total_cmp);
-            let mut gaps: Vec<f64> = distances.windows(2).map(|pair| pair[1] - pair[0]).collect();
-            gaps.sort_unstable_by(|a, b| b.total_cmp(a));
-            gaps[..gaps.len() / 10].iter().sum::<f64>() > GAPS * gaps.iter().sum::<f64>()
-        };
-        let holds = |surface: &Candidate| {
-            self.distance(&surface.growth.model, row.piece)
-                < WITHIN.0 * surface.growth.profile.scale
-        };
-        let is_surface = |piece: usize| piece != row.piece && self.pieces[piece].dimension() == 2;
-        let surface = (0..self.pieces.len()).find(|&piece| {
-            is_surface(piece) && holds(&self.pieces[piece]) && is_in_rows(&self.pieces[piece])
-        })?;
-        Some((
-            self.pieces[surface].growth.model.clone(),
-            vec![surface.min(row.piece), surface.max(row.piece)],
-        ))
-    }
-
-    /// The surface through the `first` row and its two nearest parallels, with all pieces that lie on it.
-    fn through(&self, first: &Row, all: &[Row]) -> Option<(Model, Vec<usize>)> {
-        let is_parallel = |row: &&Row| {
-            row.is_line == first.is_line && dot(&row.direction, &first.direction).abs() > PARALLEL
-        };
-        let mut parallels: Vec<(f64, &Row)> = all
-            .iter()
-            .filter(is_parallel)
-            .map(|row| (self.gap(first, row), row))
-            .collect();
-        parallels.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let gap = parallels.get(2)?.0;
-        let mut rows: Vec<&Row> = parallels.iter().map(|own| own.1).collect();
-        let others = rows.split_off(3);
-        let noise = rows
-            .iter()
-            .map(|row| self.pieces[row.piece].growth.profile.scale)
-            .fold(0.0, f64::max);
-        let limit = (WITHIN.0 * noise).max(WITHIN.1 * gap);
-        let mut model = self.surface(&rows, limit)?;
-        for row in others {
-            if self.distance(&model, row.piece) < gap / 4.0 {
-                rows.push(row);
-                match self.surface(&rows, limit) {
-                    Some(wider) => model = wider,
-                    None => drop(rows.pop()),
-                }
-            }
-        }
-        let lines = all.iter().filter(|row| row.is_line).count();
-        if first.is_line
-            && model.kind != Kind::Flat(2)
-            && rows.len() < LINES_ON_A_CYLINDER.min(lines)
+/// A surface, and the two or more pieces that it stands for.
+fn next_surface(scene: &Scene<'_>) -> Option<(Model, Vec<Id>)> {
+    let rows: Vec<Row> = (scene.pieces())
+        .filter_map(|(id, piece)| Row::of(scene, id, piece))
+        .collect();
+    for row in &rows {
+        if let Some(found) =
+            surface_under(scene, row).or_else(|| surface_through(scene, row, &rows))
         {
-            return None;
+            return Some(found);
         }
-        let is_on_it = |&piece: &usize| {
-            rows.iter().any(|row| row.piece == piece) || self.distance(&model, piece) < 2.0 * limit
-        };
-        let on_it = (0..self.pieces.len()).filter(is_on_it).collect();
-        Some((model, on_it))
     }
+    None
 }
 
-/// The `pieces`, with a surface in place of each set of rows.
-pub(super) fn join_rows(climber: Climber<'_>, mut pieces: Vec<Candidate>) -> Vec<Candidate> {
-    if climber.field.cloud.variables != 3 {
-        return pieces;
-    }
-    loop {
-        let all: Vec<Row> = (0..pieces.len())
-            .filter_map(|piece| Row::of(climber, &pieces, piece))
-            .collect();
-        let rows = Rows {
-            climber,
-            pieces: &pieces,
-        };
-        let Some((model, on_it)) = all
+/// A surface among the pieces that reaches a `row` and holds it, as a face does its edge. Any two rings lie on a
+/// sphere, so it may have to become another kind for that.
+fn surface_under(scene: &Scene<'_>, row: &Row) -> Option<(Model, Vec<Id>)> {
+    let curve = scene.piece(row.id)?;
+    let is_on_the_curve = |point: usize| curve.members.binary_search(&point).is_ok();
+    for (id, surface) in scene.pieces().filter(|(_, piece)| piece.dimension() == 2) {
+        let mut neighbours = surface
+            .members
             .iter()
-            .find_map(|first| rows.through(first, &all).or_else(|| rows.beside(first)))
-        else {
-            break;
-        };
-        let members: Vec<usize> = on_it
-            .iter()
-            .rev()
-            .flat_map(|&piece| pieces.remove(piece).members)
-            .collect();
-        let growth = Growth::new(climber.field, model, &members);
-        let growth = growth.extended(climber.field, 1.0).unwrap_or(growth);
-        pieces.push(Candidate::new(climber.field, growth));
+            .flat_map(|&point| scene.field.neighbours(point));
+        if !neighbours.any(is_on_the_curve) {
+            continue;
+        }
+        let limit = HIGHEST_WAVES * surface.scale;
+        if surface.model.locus.scatter(&row.cloud) < limit {
+            return Some((surface.model.clone(), vec![id, row.id]));
+        }
+        let members = scene
+            .field
+            .cloud
+            .subset(&surface.members)
+            .sample(FITTED_POINTS);
+        if let Some(model) = simplest_surface(scene, &[&members, &row.cloud], row.is_line, limit) {
+            return Some((model, vec![id, row.id]));
+        }
     }
-    pieces
+    None
+}
+
+/// The surface through the `first` row and its two nearest parallels, with all pieces that lie on it.
+fn surface_through(scene: &Scene<'_>, first: &Row, all: &[Row]) -> Option<(Model, Vec<Id>)> {
+    let parallels = all.iter().filter(|row| row.is_parallel_to(first));
+    let mut parallels: Vec<(f64, &Row)> = parallels.map(|row| (first.gap_to(row), row)).collect();
+    parallels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (gap, _) = *parallels.get(2)?;
+    let mut rows: Vec<&Row> = parallels.into_iter().map(|(_, row)| row).collect();
+    let further = rows.split_off(3);
+    let noise = rows.iter().map(|row| row.scale).fold(0.0, f64::max);
+    let limit = (HIGHEST_WAVES * noise).max(STRAIGHT * gap / 3.0);
+    let surface = |rows: &[&Row]| {
+        let clouds: Vec<&Cloud> = rows.iter().map(|row| &row.cloud).collect();
+        simplest_surface(scene, &clouds, first.is_line, limit)
+    };
+    let mut model = surface(&rows)?;
+    for row in further {
+        if model.locus.scatter(&row.cloud) < gap / 4.0 {
+            rows.push(row);
+            match surface(&rows) {
+                Some(wider) => model = wider,
+                None => drop(rows.pop()),
+            }
+        }
+    }
+    let lines = all.iter().filter(|row| row.is_line).count();
+    let is_bent = model.kind.shape(3) != Some(ShapeKind::Plane);
+    if first.is_line && is_bent && rows.len() < LINES_ON_A_CYLINDER.min(lines) {
+        return None;
+    }
+    let mut ids = Vec::new();
+    for (id, piece) in scene.pieces() {
+        let scatter = model
+            .locus
+            .scatter(&scene.field.cloud.subset(&piece.members));
+        if rows.iter().any(|row| row.id == id) || scatter < 2.0 * limit {
+            ids.push(id);
+        }
+    }
+    Some((model, ids))
+}
+
+/// The simplest surface that holds all the `rows` within a `limit`, unless another is clearly closer.
+fn simplest_surface(
+    scene: &Scene<'_>,
+    rows: &[&Cloud],
+    are_lines: bool,
+    limit: f64,
+) -> Option<Model> {
+    use ShapeKind::{Cone, Cylinder, Plane, Sphere};
+    let shapes: &[ShapeKind] = if are_lines {
+        &[Plane, Cylinder]
+    } else {
+        &[Plane, Sphere, Cylinder, Cone]
+    };
+    let places: Vec<f64> = rows
+        .iter()
+        .flat_map(|row| row.places.iter().copied())
+        .collect();
+    let cloud = Cloud {
+        places: places.into(),
+        ..rows[0].clone()
+    };
+    let mut kinds = scene.catalogue.kinds(2, 1);
+    kinds.retain(|&kind| {
+        scene.catalogue.reports(kind) && kind.shape(3).is_some_and(|shape| shapes.contains(&shape))
+    });
+    let mut best = None;
+    let mut needed = limit;
+    for kind in kinds {
+        let Some(model) = scene.catalogue.fit(kind, &cloud) else {
+            continue;
+        };
+        let model = scene.catalogue.trimmed(model, &cloud);
+        let distance = model.locus.scatter(&cloud);
+        let holds_each = rows
+            .iter()
+            .all(|row| model.locus.scatter(row) < 2.0 * limit);
+        if distance < needed && holds_each {
+            if kind.shape(3) == Some(Plane) {
+                return Some(model);
+            }
+            needed = distance / CLOSER;
+            best = Some(model);
+        }
+    }
+    best
 }

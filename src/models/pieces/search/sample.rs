@@ -1,0 +1,181 @@
+//! Which points are searched.
+//!
+//! A piece shows only in neighbourhoods that are wider than its noise. So where the points are too dense for their
+//! noise, they are thinned until their neighbourhoods look flat. Everywhere else as many are kept as time allows,
+//! since small faces need them all.
+
+use super::field::width;
+use super::resolution::{Resolution, Site};
+use super::seeds::Ball;
+use crate::models::cloud::Cloud;
+use crate::models::pieces::catalogue::{Catalogue, Kind};
+use crate::models::statistics::median;
+use crate::numbers::linalg::in_pieces;
+use crate::numbers::random::Random;
+use crate::points::tree::Tree;
+
+/// The most points that are searched in up to three variables. In more, they hold as many coordinates.
+pub(in crate::models::pieces) const MOST_SEARCHED: usize = 30_000;
+
+/// The fewest neighbours of a point, and the most that the number of points can call for.
+const FEWEST_NEIGHBOURS: usize = 8;
+const MOST_NEIGHBOURS: usize = 32;
+
+/// Each level of thinning keeps one in so many points, down to a sample of so many neighbourhoods.
+const THINNING: usize = 3;
+const FEWEST_BALLS: usize = 4;
+
+/// The level is chosen at so many points, each together with so many of its nearest.
+const ANCHORS: usize = 200;
+const COMPANY: usize = 9;
+
+/// A neighbourhood is wide enough if its best seed gains so many nats for each point.
+const SHARP: f64 = 1.3;
+
+/// Where a typical seed gains less than this, the pieces are faint among strays or among each other. Their shares are
+/// then taken from so many times the neighbours.
+const FAINT: f64 = 0.7;
+const WIDER: f64 = 2.5;
+
+/// What one level of thinning must add to that gain. Four levels must add twice as much.
+const PRICE_OF_THINNING: f64 = 0.25;
+
+pub(super) struct Sample {
+    /// Different points in random order, so that the first so many are a sample too.
+    pub cloud: Cloud,
+    pub resolution: Resolution,
+    /// The number of neighbours that a point is to have.
+    pub neighbours: usize,
+    /// Whether most neighbourhoods show no piece clearly.
+    pub is_faint: bool,
+}
+
+/// `None` if the points are too few to hold any piece.
+pub(super) fn draw(cloud: &Cloud, catalogue: &Catalogue, tolerance: Option<f64>) -> Option<Sample> {
+    let dense = densest_sample(cloud);
+    let resolution = Resolution::new(&dense, tolerance)?;
+    if dense.count() <= FEWEST_NEIGHBOURS || resolution.dimensions == 0 {
+        return None;
+    }
+    let determining = if catalogue.has_span() {
+        catalogue.parameters(Kind::Span)
+    } else {
+        resolution.dimensions
+    };
+    let size = (dense.count().isqrt())
+        .clamp(FEWEST_NEIGHBOURS, MOST_NEIGHBOURS)
+        .max((5 * determining / 2).min(2 * MOST_NEIGHBOURS))
+        .min(dense.count() - 1);
+    let thinner = Thinner {
+        dense: &dense,
+        catalogue,
+        resolution: &resolution,
+        size,
+    };
+    let (kept, gain) = thinner.kept();
+    let is_faint = gain < FAINT && !catalogue.has_span();
+    let size = if is_faint {
+        ((size as f64 * WIDER) as usize)
+            .min(kept.len() / FEWEST_BALLS)
+            .max(size)
+    } else {
+        size
+    };
+    Some(Sample {
+        cloud: dense.subset(&kept),
+        resolution,
+        neighbours: size,
+        is_faint,
+    })
+}
+
+fn densest_sample(cloud: &Cloud) -> Cloud {
+    let most = MOST_SEARCHED * 3 / cloud.variables.max(3);
+    let sample = cloud.subset(&cloud.varied_sample(most));
+    let mut different = sample.different();
+    different.sort_unstable_by_key(|&point| Random::hash(point as u64));
+    sample.subset(&different)
+}
+
+struct Thinner<'a> {
+    dense: &'a Cloud,
+    catalogue: &'a Catalogue,
+    resolution: &'a Resolution,
+    /// The number of neighbours of a point.
+    size: usize,
+}
+
+impl Thinner<'_> {
+    /// The size of the sample at each level, starting with all points.
+    fn counts(&self) -> Vec<usize> {
+        let fewest = FEWEST_BALLS * self.size;
+        let mut count = self.dense.count();
+        let mut counts = vec![count];
+        while 2 * count >= THINNING * fewest {
+            count = fewest.max(count / THINNING);
+            counts.push(count);
+        }
+        counts
+    }
+
+    /// The points to search, and what a typical seed gains for each neighbour among them.
+    fn kept(&self) -> (Vec<usize>, f64) {
+        let anchors = self
+            .dense
+            .first(ANCHORS.min(self.dense.count() / FEWEST_BALLS));
+        let tree = Tree::new(&anchors.places, anchors.variables);
+        // For each anchor: the size of the sample that suits it best, its gain there, and that less the price.
+        let mut counts = vec![self.dense.count(); anchors.count()];
+        let mut best_gains = vec![0.0; anchors.count()];
+        let mut worths = vec![f64::MIN; anchors.count()];
+        for (level, count) in self.counts().into_iter().enumerate() {
+            let price = PRICE_OF_THINNING * (level as f64).sqrt();
+            if worths.iter().all(|worth| *worth >= SHARP - price) {
+                break;
+            }
+            let gains = self.gains(&anchors, count);
+            for (anchor, place) in anchors.iter().enumerate() {
+                let company = tree.several(place, COMPANY);
+                let gain = median(company.iter().map(|&(_, other)| gains[other]));
+                // A faint piece needs all its points more than it needs a somewhat better look.
+                let is_far_better = level == 0 || gain > SHARP.min(2.0 * best_gains[anchor]);
+                if is_far_better && gain.min(SHARP) - price > worths[anchor] {
+                    worths[anchor] = gain.min(SHARP) - price;
+                    best_gains[anchor] = gain;
+                    counts[anchor] = count;
+                }
+            }
+        }
+        // Where no level shows anything, a denser sample than elsewhere would only drown the rest.
+        let usual_count = median(counts.iter().map(|&count| count as f64)) as usize;
+        for anchor in (0..anchors.count()).filter(|&anchor| best_gains[anchor] < FAINT) {
+            counts[anchor] = usual_count;
+        }
+        let is_kept = |&point: &usize| point < counts[tree.nearest(self.dense.place(point)).1];
+        let kept = (0..self.dense.count()).filter(is_kept).collect();
+        (kept, median(best_gains))
+    }
+
+    /// For each anchor, what its best seed gains for each neighbour in a sample of `count` points.
+    fn gains(&self, anchors: &Cloud, count: usize) -> Vec<f64> {
+        let sample = self.dense.first(count);
+        let tree = Tree::new(&sample.places, sample.variables);
+        in_pieces(anchors.count(), 1, |anchor| {
+            let place = anchors.place(anchor.start);
+            let nearest = tree.several(place, self.size + 1);
+            let points: Vec<usize> = nearest.iter().map(|&(_, point)| point).collect();
+            let width = width(&sample.subset(&points), self.resolution.dimensions);
+            let steps: Vec<f64> = self.resolution.steps(place, width).collect();
+            let site = Site {
+                width,
+                steps: &steps,
+            };
+            let seeds = Ball::new(&sample, points, site, self.resolution).seeds(self.catalogue);
+            let best = seeds
+                .iter()
+                .map(|seed| seed.significance)
+                .fold(0.0, f64::max);
+            best / self.size as f64
+        })
+    }
+}
