@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::models::noise::Noise;
-use crate::models::statistics::quantile;
+use crate::models::statistics::{mean, median, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::sorting::rising_places;
 use crate::points::sample;
@@ -12,6 +12,9 @@ use crate::points::tree::square_between;
 /// The neighbour whose distance tells how crowded the surroundings of a point are, and the points that it is among.
 const NEIGHBOUR: usize = 4;
 const COMPANY: usize = 1000;
+
+/// A step of more than this share of the size of the points is a feature, and no rounding.
+const COARSEST_STEP: f64 = 0.02;
 
 /// Points of order 1, and how they may move.
 #[derive(Clone)]
@@ -160,6 +163,37 @@ impl Cloud {
     /// The number of points that differ from each other.
     pub fn count_different(&self) -> usize {
         self.different().len()
+    }
+
+    /// The longest move, in units of the noise, that rounding may have made of a point on a level floor.
+    ///
+    /// Where most points share the value of a column, they lie on a plane exactly, and those that were rounded to the
+    /// next value would all be outliers. Such a value is a small step away, and is taken by several points.
+    pub fn rounding_of_levels(&self) -> f64 {
+        let sample = self.sample(COMPANY);
+        let mut longest = 0.0_f64;
+        for (j, &unit) in self.noise.typical().iter().enumerate() {
+            let level = median(sample.iter().map(|place| place[j]));
+            let mut gaps: Vec<f64> = sample
+                .iter()
+                .map(|place| (place[j] - level).abs())
+                .collect();
+            gaps.retain(|gap| *gap > self.resolution);
+            let step = gaps.iter().copied().fold(f64::INFINITY, f64::min);
+            let at_the_next_level = gaps.iter().filter(|gap| **gap < 1.01 * step).count();
+            let is_rounded =
+                2 * gaps.len() < sample.count() && 2 * at_the_next_level > gaps.len().max(4);
+            if is_rounded && step < COARSEST_STEP * sample.radius() && unit > 0.0 {
+                longest = longest.max(2.5 * step / unit);
+            }
+        }
+        longest
+    }
+
+    /// The root mean square distance from the centroid.
+    fn radius(&self) -> f64 {
+        let centre = self.centroid();
+        mean(self.iter().map(|place| square_between(place, &centre))).sqrt()
     }
 
     /// Whether a coordinate has at most so many different `values`.

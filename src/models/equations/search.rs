@@ -34,7 +34,12 @@ impl VarietyBuilder {
     fn trimming<T>(&self, framed: &Framed<T>) -> Trimming {
         Trimming {
             fraction: self.outliers,
-            safe: self.tolerance(framed).unwrap_or(framed.cloud.resolution),
+            safe: (self.tolerance(framed)).unwrap_or_else(|| {
+                framed
+                    .cloud
+                    .resolution
+                    .max(framed.cloud.rounding_of_levels())
+            }),
         }
     }
 

@@ -132,6 +132,11 @@ impl<'a> Adjustment<'a> {
         }
     }
 
+    /// The same with other changes that may be made.
+    pub fn with_free(&self, free: &'a [usize]) -> Self {
+        Self { free, ..*self }
+    }
+
     /// For points that are about this `distance` from a curved shape.
     pub fn at_distance(self, distance: f64) -> Self {
         let is_curved = self.form.traits().sizes > 0;

@@ -8,7 +8,7 @@ use super::guessing::{Breadth, Quest};
 use super::kind::ShapeKind;
 use super::pose::{FIRST_TURN, Pose, Vector, vector};
 use super::result::Shape;
-use super::uncertainty::Estimate;
+use super::uncertainty::{Estimate, Profile};
 use super::view::View;
 use crate::error::{Error, Result};
 use crate::models::cloud::Cloud;
@@ -180,7 +180,8 @@ impl ShapeBuilder {
         let (cloud, quest) = (&placed.cloud, self.quest(&placed.space)?);
         let trimming = Trimming::new(
             self.outliers,
-            placed.tolerance().unwrap_or(cloud.resolution),
+            (placed.tolerance())
+                .unwrap_or_else(|| cloud.resolution.max(cloud.rounding_of_levels())),
         )?;
         let sample = cloud.subset(&cloud.varied_sample(MANY.0));
         self.check_points(&quest, &sample, trimming)?;
@@ -373,10 +374,10 @@ impl ShapeBuilder {
         let last = Adjustment::new(quest.form, &cloud, &free)
             .at_distance(distance)
             .improve(pose, Effort(0, 0.0));
-        let estimate = last.and_then(|last| {
+        let estimate = last.as_ref().and_then(|last| {
             Estimate::new(
                 self.kind,
-                &last,
+                last,
                 &Adjustment::new(quest.form, &sample, &free).at_distance(distance),
                 &centroid,
             )
@@ -389,7 +390,7 @@ impl ShapeBuilder {
             _ => (best.sums.squares / freedom as f64).sqrt(),
         };
         let (span, extents) = (self.needed_span(), quest.view(&sample, 0).extents);
-        let is_open = freedom > 0
+        let mut is_open = freedom > 0
             && estimate
                 .as_ref()
                 .is_none_or(|estimate| estimate.is_open(noise));
@@ -400,9 +401,16 @@ impl ShapeBuilder {
             estimate.is_resolved(cloud.resolution)
                 && (!estimate.is_undetermined() || noise > cloud.resolution)
         };
-        let estimate = estimate
+        let mut estimate = estimate
             .filter(is_settled)
             .ok_or(self.undetermined("many fit them equally well"))?;
+        if let Some(last) = last
+            .as_ref()
+            .filter(|_| self.kind == ShapeKind::Cone && freedom > 0)
+        {
+            let adjustment = Adjustment::new(quest.form, &cloud, &free).at_distance(distance);
+            is_open |= estimate.widen_by_profile(last, &adjustment, noise) == Profile::TooFlat;
+        }
 
         let factors = DVector::from(estimate.geometry.factors(space.scale));
         let covariance = estimate.covariance(noise).map_with_location(|i, j, entry| {

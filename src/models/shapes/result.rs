@@ -85,7 +85,8 @@ impl Shape {
         &self.covariance
     }
 
-    /// Whether the points leave its size open: a size or the centre is uncertain by over a tenth of the size.
+    /// Whether the points leave its size open: a size or the centre is uncertain by over a tenth of the size, or quite
+    /// another half-angle fits a cone nearly as well.
     #[must_use]
     pub fn is_open(&self) -> bool {
         self.is_open

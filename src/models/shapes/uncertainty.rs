@@ -2,10 +2,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::adjustment::{Adjusted, Adjustment};
+use super::adjustment::{Adjusted, Adjustment, Effort};
 use super::geometry::{Geometry, told_axes};
 use super::kind::ShapeKind;
-use super::pose::{Pose, Vector};
+use super::pose::{FIRST_SIZE, Pose, Vector};
 use crate::numbers::linalg::lower_inverse;
 
 /// The step of the differences that give derivatives, on a pose of order 1.
@@ -16,6 +16,20 @@ const OPEN: f64 = 0.1;
 
 /// A size is not determined at all if noise of some length makes it uncertain by so many times that.
 const UNDETERMINED: f64 = 3e5;
+
+/// The half-angle of a cone is held at so many standard errors from its best value, if one is above so many radians.
+const HELD_AT: f64 = 3.0;
+const DOUBTFUL_ANGLE: f64 = 0.003;
+
+/// A cone is open if its χ² rises there by less than this share of what the error bar says.
+const LEAST_RISE: f64 = 0.6;
+
+/// How χ² rises away from the best half-angle.
+#[derive(PartialEq, Eq)]
+pub(super) enum Profile {
+    NearlyQuadratic,
+    TooFlat,
+}
 
 /// The numbers of a shape in the coordinates of the fit.
 pub(super) struct Estimate {
@@ -71,9 +85,67 @@ impl Estimate {
 
     /// For `noise` of this standard deviation. It includes the square of the bias.
     pub fn covariance(&self, noise: f64) -> DMatrix<f64> {
-        (&self.scatter * self.scatter.transpose()
+        let mut covariance = (&self.scatter * self.scatter.transpose()
             + &self.bias * self.bias.transpose() * noise.powi(2))
-            * noise.powi(2)
+            * noise.powi(2);
+        for axis in 0..self.geometry.semi_axes().len() {
+            let place = self.geometry.first_size() + axis;
+            covariance[(place, place)] += self.repulsion(axis, noise).powi(2);
+        }
+        covariance
+    }
+
+    /// The bias of a semi-axis from those of nearly its length. Noise turns the fit until the longest is longest, so
+    /// it drives two axes apart by their gap times the variance of that turn, and at most by the whole gap.
+    fn repulsion(&self, axis: usize, noise: f64) -> f64 {
+        let variables = self.geometry.variables;
+        let lengths = self.geometry.semi_axes();
+        let own_direction = self.scatter.rows(variables * (1 + axis), variables);
+        let mut bias = 0.0;
+        for (other, direction) in self.geometry.directions().enumerate() {
+            let turn = own_direction
+                .tr_mul(&DVector::from_column_slice(direction))
+                .norm()
+                * noise;
+            bias += (lengths[axis] - lengths[other]) * (2.0 * turn * turn).min(0.5);
+        }
+        bias
+    }
+
+    /// On a narrow band of a cone, χ² is far from quadratic in the half-angle. This holds the angle away from that of
+    /// the best `fit` to either side, and widens the errors by as much as χ² falls short.
+    pub fn widen_by_profile(
+        &mut self,
+        fit: &Adjusted,
+        adjustment: &Adjustment<'_>,
+        noise: f64,
+    ) -> Profile {
+        let angle = FIRST_SIZE + 1;
+        let error = self.scatter.row(self.geometry.first_size()).norm() * noise;
+        if error < DOUBTFUL_ANGLE {
+            return Profile::NearlyQuadratic;
+        }
+        let others: Vec<usize> = adjustment
+            .free
+            .iter()
+            .copied()
+            .filter(|&change| change != angle)
+            .collect();
+        let held = adjustment.with_free(&others);
+        let mut least_rise = 1.0_f64;
+        for side in [-HELD_AT, HELD_AT] {
+            let pose = fit.pose.changed(&[angle], &[side * error]);
+            if let Some(moved) = held.improve(pose, Effort(100, 1e-3)) {
+                let rise = (moved.sums.squares - fit.sums.squares) / (HELD_AT * noise).powi(2);
+                least_rise = least_rise.min(rise);
+            }
+        }
+        self.scatter /= least_rise.max(LEAST_RISE / 2.0).sqrt();
+        if least_rise < LEAST_RISE {
+            Profile::TooFlat
+        } else {
+            Profile::NearlyQuadratic
+        }
     }
 
     /// The largest standard error of a size or of the centre, as a share of the size, for this `noise`.

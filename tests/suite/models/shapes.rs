@@ -200,6 +200,68 @@ fn extents_are_those_of_the_part_that_was_sampled() {
 }
 
 #[test]
+fn rounding_to_the_next_level_makes_no_outlier() {
+    let rng = &mut Rng::with_seed(31);
+    let mut rows: Rows = (0..400)
+        .map(|_| {
+            vec![
+                50.0 * rng.f64(),
+                50.0 * rng.f64(),
+                2.0 + (0.45 * normal(rng)).round() / 100.0,
+            ]
+        })
+        .collect();
+    rows[7][2] = 2.4;
+    let builder = Shape::builder(Plane).estimate_noise(true).outliers(0.3);
+    let floor = builder.compute(&points(&rows, 1.0)).unwrap();
+    assert_eq!(floor.outliers(), [7]);
+    assert!((0.004..0.006).contains(&floor.rms_distance()));
+}
+
+#[test]
+fn narrow_bands_of_a_cone_are_covered_or_open() {
+    let rng = &mut Rng::with_seed(32);
+    let mut closed = 0;
+    let mut covered = 0;
+    for trial in 0..120 {
+        let height = [0.06, 0.1, 0.2, 0.4][trial % 4];
+        let mut point = |_| {
+            let radius = 0.6 + height * rng.f64();
+            let (sine, cosine) = (1.8 * rng.f64()).sin_cos();
+            vec![radius * cosine, radius * sine, radius]
+        };
+        let rows = noisy(&(0..100).map(&mut point).collect(), 0.002, rng);
+        if let Some(cone) = Shape::fit(Cone, &rows).ok().filter(|cone| !cone.is_open()) {
+            let miss = cone.geometry().half_angle().unwrap() - std::f64::consts::FRAC_PI_4;
+            closed += 1;
+            covered += usize::from(miss.abs() < 2.0 * cone.errors().half_angle().unwrap());
+        }
+    }
+    assert!(
+        closed >= 50 && 10 * covered >= 9 * closed,
+        "{covered} of {closed}"
+    );
+}
+
+#[test]
+fn the_axes_of_a_near_sphere_are_covered() {
+    let rng = &mut Rng::with_seed(33);
+    for excess in [0.0, 0.003, 0.01] {
+        let mut covered = 0;
+        for _ in 0..100 {
+            let mut rows = Part::upright(Sphere, 1.0).sample(100, rng);
+            rows.iter_mut().for_each(|row| row[0] *= 1.0 + excess);
+            let found = Shape::fit(Ellipsoid, noisy(&rows, 0.01, rng)).unwrap();
+            for (axis, truth) in [(0, 1.0 + excess), (2, 1.0)] {
+                let miss = found.geometry().semi_axes()[axis] - truth;
+                covered += usize::from(miss.abs() < 2.0 * found.errors().semi_axes()[axis]);
+            }
+        }
+        assert!((180..200).contains(&covered), "{excess}: {covered} of 200");
+    }
+}
+
+#[test]
 fn error_bars_count_the_bias_among_many_points() {
     let rng = &mut Rng::with_seed(4);
     let mut covered = 0;
