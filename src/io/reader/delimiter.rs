@@ -1,5 +1,6 @@
 //! Which delimiter a table has.
 
+use super::formatted::is_formatted;
 use super::number::{Kind, has_digit, is_time};
 use super::records::{BLANKS, Records, Row};
 
@@ -31,8 +32,11 @@ impl Trial {
             .unwrap_or(0)
             .max(rows.len().saturating_sub(4) / 2);
         let (mut numbers, mut stuck, mut stuck_numbers) = (0, 0, 0);
+        // A whole line such as `1,234.5` is more likely two numbers than one with a separator.
+        let is_split = rows[first..].iter().all(|row| row.length > 1);
         for cell in rows[first..].iter().flat_map(|row| &row.cells) {
-            if Kind::of(cell).is_value() && !cell.ends_with(',') {
+            let is_number = Kind::of(cell).is_value() && !cell.ends_with(',');
+            if is_number || (is_split && is_formatted(cell)) {
                 numbers += 1;
             } else if is_stuck(cell) {
                 stuck += 1;

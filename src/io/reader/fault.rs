@@ -1,5 +1,6 @@
 //! The reader's errors.
 
+use super::formatted::is_formatted;
 use crate::error::Error;
 
 /// Remedies, with the names of the reader's options and of `fit`'s flags.
@@ -26,5 +27,10 @@ pub(super) fn not_a_number(cell: &str) -> String {
         return "the cell is empty".to_owned();
     }
     let start: String = cell.chars().take(40).collect();
+    if is_formatted(cell) {
+        return format!(
+            "`{start}` is not a number that its column makes clear, as that mixes currencies or leaves the decimal mark open"
+        );
+    }
     format!("`{start}` is not a number")
 }

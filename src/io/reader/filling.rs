@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::fault::{SKIP_BAD_ROWS, at, not_a_number};
+use super::formatted::is_formatted;
 use super::fractions;
 use super::number::{Kind, Marks, labelled, normalized};
 use super::selection::{Columns, Selection};
@@ -86,6 +87,8 @@ impl<'a> Filling<'a> {
             bad_lines: Vec::new(),
             bad_cells: Vec::new(),
             missing_points: 0,
+            left_out: Vec::new(),
+            commented_rows: Vec::new(),
         };
         Ok(Self {
             marks: Marks::default(),
@@ -110,13 +113,14 @@ impl<'a> Filling<'a> {
             .iter()
             .filter(|_| !self.reader.keep_gaps);
         let is_nan = |&column: &usize| {
-            cells[column]
-                .as_ref()
-                .trim_start_matches('-')
-                .eq_ignore_ascii_case("nan")
+            let cell = cells.get(column).map_or("", AsRef::as_ref);
+            cell.trim_start_matches('-').eq_ignore_ascii_case("nan")
         };
         let is_missing = self.columns.position.iter().chain(chosen).any(is_nan);
-        self.table.missing_points += usize::from(is_missing);
+        if is_missing {
+            self.table.missing_points += 1;
+            self.table.left_out.push(self.table.origins.len());
+        }
         is_missing
     }
 
@@ -183,6 +187,7 @@ impl<'a> Filling<'a> {
             return Err(fault.explained(true));
         }
         self.table.bad_lines.push(fault.line);
+        self.table.left_out.push(self.table.origins.len());
         self.first_fault.get_or_insert(fault);
         Ok(())
     }
@@ -216,7 +221,8 @@ impl<'a> Filling<'a> {
                 Err(_)
                     if self.reader.keep_gaps
                         && place < coordinates.len()
-                        && (self.reader.bad_cells_as_gaps || Kind::of(cell) == Kind::Missing) =>
+                        && (self.reader.bad_cells_as_gaps || Kind::of(cell) == Kind::Missing)
+                        && !is_formatted(cell) =>
                 {
                     ("", GAP.into())
                 }

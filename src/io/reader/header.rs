@@ -17,6 +17,9 @@ use crate::error::Result;
 /// The years that are taken for names where they rise from column to column.
 const YEARS: std::ops::Range<i64> = 1700..2200;
 
+/// Fewer rows than this could all have decimals by chance.
+const FEWEST_BELOW_NUMBERS: usize = 5;
+
 type Cells<'a> = [Cow<'a, str>];
 
 pub(super) struct Header {
@@ -39,6 +42,23 @@ fn declared<'a, 'b>(cells: &'b Cells<'a>, width: usize) -> Option<&'b Cells<'a>>
 fn is_numbering(row: &Row<'_>) -> bool {
     let mut numbers = row.cells[1..].iter().zip(0..);
     row.cell(0).is_empty() && numbers.all(|(cell, number)| cell.parse() == Ok(number))
+}
+
+/// Without row labels, pandas starts with the row 0, 1, …. That is no point if enough others follow, and they have
+/// decimals in every cell.
+pub(super) fn numbers_its_columns(rows: &[Row<'_>]) -> bool {
+    let [first, others @ ..] = rows else {
+        return false;
+    };
+    let is_decimal = |cell: &Cow<'_, str>| cell.is_empty() || cell.contains(['.', ',', 'e', 'E']);
+    first.cells.len() > 1
+        && first
+            .cells
+            .iter()
+            .zip(0..)
+            .all(|(cell, number)| *cell == number.to_string())
+        && others.len() >= FEWEST_BELOW_NUMBERS
+        && others.iter().all(|row| row.cells.iter().all(is_decimal))
 }
 
 /// Whether the numbers of a row that starts with a word are several years in rising order.
@@ -274,6 +294,15 @@ fn names_in_comment<'a>(comment: &'a str, body: &Body) -> Option<Vec<Cow<'a, str
     };
     for delimiter in [body.delimiter, b',', BLANKS] {
         let row = Records::new(comment.trim_start_matches(['#', '/']), 0, delimiter).next()?;
+        // In `#,x,y` the mark of the comment is the name of the first column.
+        if let [first, others @ ..] = &row.cells[..]
+            && first.is_empty()
+            && row.cells.len() == width
+            && is_text(others)
+            && others.iter().all(is_name)
+        {
+            return Some([&["#".into()], others].concat());
+        }
         let names = declared(&row.cells, width).unwrap_or(&row.cells);
         if names.len() == width && is_text(names) && names.iter().all(is_name) {
             return Some(names.to_vec());

@@ -3,8 +3,9 @@
 use super::body::Body;
 use super::delimiter;
 use super::fault::{SKIP, at};
-use super::header::{Header, is_naming};
-use super::number::{Kind, is_decorated, labelled};
+use super::formatted::is_formatted;
+use super::header::{Header, is_naming, numbers_its_columns};
+use super::number::{Kind, labelled};
 use super::preamble::Top;
 use super::records::{BLANKS, Records, Row, WIDEST, comment, lines};
 use super::selection::Columns;
@@ -57,7 +58,11 @@ impl Layout {
             .filter_map(|name| known.find(name))
             .collect();
         let count = |line: usize| Records::new(text, line, delimiter).count();
-        let (above, data) = rows.split_at(top.start(last_names, &chosen, count));
+        let mut start = top.start(last_names, &chosen, count);
+        if header.is_none() && start == 0 && numbers_its_columns(&rows) {
+            start = 1;
+        }
+        let (above, data) = rows.split_at(start);
         let first_line = data.first().ok_or(Error::NoPoints)?.line;
 
         if let (None, Some(row), true) = (&header, above.last(), may_have_names) {
@@ -131,7 +136,7 @@ fn without_numbers(mut records: Records<'_>, width: usize, labels_count: bool) -
                 Kind::Missing => {}
                 Kind::Number => numbers[column] += 1,
                 Kind::Labelled if labels_count => numbers[column] += 1,
-                Kind::Text if is_decorated(cell) => numbers[column] += 1,
+                Kind::Text if is_formatted(cell) && !cell.starts_with('(') => numbers[column] += 1,
                 Kind::Labelled | Kind::Text => texts[column] += 1,
             }
         }

@@ -1,6 +1,6 @@
 //! Points from tables and scans, as people and programs save them. `docs/formats.md` lists the rules.
 //!
-//! A table goes through `decode`, `delimiter`, `body`, `preamble` and `header`, which gives its `layout`.
+//! A table goes through `decode`, `delimiter`, `formatted`, `body`, `preamble` and `header`, which gives its `layout`.
 //! A `scan` declares its own. From there, `selection` chooses the columns and `filling` reads them.
 
 mod body;
@@ -8,6 +8,7 @@ mod decode;
 mod delimiter;
 mod fault;
 mod filling;
+mod formatted;
 mod fractions;
 mod header;
 mod layout;

@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use super::fault::at;
 use crate::error::Result;
 
+/// `#N/A` in the languages of spreadsheets, without its mark.
+const NOT_AVAILABLE: [&str; 6] = ["N/A", "NV", "N/D", "N/B", "NB", "I/T"];
+
 /// The cell as a plain decimal, if it is a number.
 pub(super) fn normalized(cell: &str) -> Option<Cow<'_, str>> {
     if is_plain(cell) {
@@ -26,22 +29,14 @@ pub(super) fn is_number(cell: &str) -> bool {
     normalized(cell).is_some()
 }
 
-/// Whether a cell is a number but for thousands separators, or a sign of percent or money.
-pub(super) fn is_decorated(cell: &str) -> bool {
-    let bare = cell
-        .trim_matches(['%', '$', '€', '£', ' '])
-        .trim_start_matches(['-', '+', '$']);
-    let groups: Vec<&str> = bare
-        .split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}'])
-        .collect();
-    let are_digits =
-        |group: &&str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit());
-    let [first, middle @ .., last] = &groups[..] else {
-        return is_number(bare);
+/// Whether a cell is what a spreadsheet shows for a formula that failed, in any of its languages.
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    let Some(name) = cell.strip_prefix('#') else {
+        return false;
     };
-    let is_grouped = first.len() <= 3 && middle.iter().all(|group| group.len() == 3);
-    is_number(bare)
-        || (groups.iter().all(are_digits) && is_grouped && (last.len() == 3 || !middle.is_empty()))
+    let is_shouted =
+        name.len() > 3 && name.ends_with(['!', '?']) && !name.contains(char::is_lowercase);
+    is_shouted || NOT_AVAILABLE.contains(&name)
 }
 
 /// The label and the number of a cell such as `x:1.5`.
@@ -84,10 +79,13 @@ impl Kind {
         const MISSING: [&str; 7] = ["", "n/a", "#n/a", "nan", "inf", "-inf", "null"];
         // Na is sodium.
         let is_missing = MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word));
+        let is_not_available = cell
+            .strip_prefix('#')
+            .is_some_and(|name| NOT_AVAILABLE.contains(&name));
         match cell {
             _ if is_number(cell) => Self::Number,
             _ if labelled(cell).is_some() => Self::Labelled,
-            _ if is_missing || ["NA", "na"].contains(&cell) => Self::Missing,
+            _ if is_missing || is_not_available || ["NA", "na"].contains(&cell) => Self::Missing,
             _ => Self::Text,
         }
     }

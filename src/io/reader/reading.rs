@@ -5,8 +5,10 @@ use std::io::Read;
 use std::path::Path;
 
 use super::decode;
+use super::delimiter;
 use super::fault::unreadable;
 use super::filling::Filling;
+use super::formatted;
 use super::fractions;
 use super::layout::Layout;
 use super::records::{BLANKS, Records, Row, WIDEST};
@@ -16,7 +18,8 @@ use super::table::Table;
 use crate::error::{Error, Result};
 
 impl Reader {
-    /// Reads a file.
+    /// Reads a file. If it ends in `.xyz`, `.pts` or `.pwn` and names no columns, the first three are its
+    /// [position](Table::position).
     ///
     /// # Errors
     ///
@@ -26,7 +29,7 @@ impl Reader {
         let read = || {
             let file = File::open(path).map_err(unreadable)?;
             self.check_size(file.metadata().map_err(unreadable)?.len())?;
-            self.read(file)
+            self.read_source(file, scan::is_named_as_scan(path))
         };
         read().map_err(|error| match error {
             Error::Unreadable { cause } => unreadable(format!("{}: {cause}", path.display())),
@@ -34,13 +37,17 @@ impl Reader {
         })
     }
 
-    /// Reads any source to its end: a delimited table, or a scan in PLY, PCD or OBJ.
+    /// Reads any source to its end: a delimited table, or a scan in PLY, PCD, OBJ or, with the `las` feature, LAS or LAZ.
     ///
     /// # Errors
     ///
     /// If the source fails, is too large, has no points or fewer than it declares; if a chosen column
     /// does not exist; or, with its line and column, if a cell is not a number or can be read in two ways.
     pub fn read(&self, source: impl Read) -> Result<Table> {
+        self.read_source(source, false)
+    }
+
+    fn read_source(&self, source: impl Read, is_named_as_scan: bool) -> Result<Table> {
         let mut bytes = Vec::new();
         source
             .take(self.max_bytes.saturating_add(1))
@@ -53,14 +60,17 @@ impl Reader {
         let text = decode::text(bytes)?;
         match scan::read_text(&text, self)? {
             Some(table) => Ok(table),
-            None => self.read_table(&text),
+            None => self.read_table(&text, is_named_as_scan),
         }
     }
 
-    fn read_table(&self, text: &str) -> Result<Table> {
+    fn read_table(&self, text: &str, is_named_as_scan: bool) -> Result<Table> {
+        let likely_delimiter = (self.delimiter)
+            .unwrap_or_else(|| delimiter::detect(text, self.skip, self.decimal_comma));
+        let text = &formatted::rewritten(text, self.skip, likely_delimiter, self.decimal_comma);
         let Layout {
             delimiter,
-            columns,
+            mut columns,
             first_line,
             skipped,
         } = if self.fractions {
@@ -68,6 +78,13 @@ impl Reader {
         } else {
             Layout::detect(text, self)?
         };
+        if is_named_as_scan
+            && columns.header.is_empty()
+            && columns.width >= 3
+            && columns.unused.is_empty()
+        {
+            columns.position = vec![0, 1, 2];
+        }
         let mut filling = Filling::new(&columns, skipped, self)?;
         let mut records = Records::new(text, first_line, delimiter).holding(self.last_position());
         let (mut row, mut previous_length) = (Row::default(), 0);
@@ -85,12 +102,19 @@ impl Reader {
                         row.cells.len()
                     },
                 )?;
-            } else {
+            } else if columns.position.is_empty() || !filling.leaves_out(&row.cells) {
                 filling.add(row.line, &row.cells)?;
             }
             previous_length = row.length;
         }
-        filling.finish()
+        let mut table = filling.finish()?;
+        // Of the comments above the data, only the last may have been a row.
+        let mut first_row = Records::new(text, first_line.saturating_sub(1), delimiter);
+        first_row.read(&mut row);
+        table.commented_rows = first_row.commented_rows;
+        table.commented_rows.retain(|&line| line < first_line);
+        table.commented_rows.extend(records.commented_rows);
+        Ok(table)
     }
 
     fn check_size(&self, bytes: u64) -> Result<()> {

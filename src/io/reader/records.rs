@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
-use super::number::{is_number, is_time};
+use super::number::{is_number, is_spreadsheet_error, is_time};
 
 /// The delimiter that stands for any run of blanks.
 pub(super) const BLANKS: u8 = b' ';
@@ -14,11 +14,6 @@ pub(super) const WIDEST: usize = 100_000;
 
 /// The longest quoted cell, in bytes.
 const LONGEST: usize = 1 << 16;
-
-/// These start with # too, and are data.
-const SPREADSHEET_ERRORS: [&str; 7] = [
-    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
-];
 
 /// The layout is judged by this many rows, or by those that reach this many cells.
 const SAMPLE: (usize, usize) = (200, 100_000);
@@ -34,10 +29,31 @@ pub(super) fn comment(line: &str) -> Option<&str> {
     let rest = ["#", "//", "sep="]
         .iter()
         .find_map(|mark| line.strip_prefix(mark))?;
-    let is_data = SPREADSHEET_ERRORS
-        .iter()
-        .any(|error| line.starts_with(error));
-    (!is_data).then_some(rest)
+    (!is_spreadsheet_error(first_word(line))).then_some(rest)
+}
+
+/// The start of a line, up to any delimiter.
+fn first_word(line: &str) -> &str {
+    let mut words = line.trim_start().split([',', ';', '\t', ' ']);
+    words.next().unwrap_or_default()
+}
+
+/// Whether a line starts with a label such as `#12`, and goes on as a row does.
+fn starts_with_id(line: &str) -> bool {
+    let Some(rest) = line.trim_start().strip_prefix('#') else {
+        return false;
+    };
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let goes_on = after.starts_with([',', ';', '\t'])
+        || (after.starts_with(' ') && is_number(first_word(after)));
+    after.len() < rest.len() && goes_on
+}
+
+/// Whether a line that [starts with an id](starts_with_id) is a row. It is one that was commented out if the
+/// other rows start with numbers.
+fn has_ids(text: &str) -> bool {
+    let mut first_lines = text.lines().take(SAMPLE.0);
+    first_lines.clone().any(starts_with_id) && !first_lines.any(|line| is_number(first_word(line)))
 }
 
 /// The length of the time and the arrow that a serial monitor puts before each line.
@@ -76,6 +92,9 @@ pub(super) struct Records<'a> {
     line: usize,
     delimiter: u8,
     widest: usize,
+    has_ids: bool,
+    /// The comments so far that would be rows of numbers without their mark.
+    pub commented_rows: Vec<usize>,
     /// One for each byte that can end a quoted cell, and room for that cell.
     parsers: Vec<csv_core::Reader>,
     unquoted: Vec<u8>,
@@ -88,6 +107,8 @@ impl<'a> Records<'a> {
             place: text.split_inclusive('\n').take(first).map(str::len).sum(),
             line: first,
             widest: WIDEST,
+            has_ids: has_ids(text),
+            commented_rows: Vec::new(),
             parsers: Vec::new(),
             unquoted: Vec::new(),
             text,
@@ -123,9 +144,14 @@ impl<'a> Records<'a> {
             let (start, mut end) = (self.place, self.line_end(self.place));
             row.line = self.line;
             row.cells.clear();
-            if comment(&self.text[start..end]).is_none() {
-                end = self.split(start, end, row);
-                row.follows_empty_line |= row.cells.is_empty();
+            let line = &self.text[start..end];
+            match comment(line).filter(|_| !(self.has_ids && starts_with_id(line))) {
+                Some(rest) if self.are_numbers(rest) => self.commented_rows.push(self.line),
+                Some(_) => {}
+                None => {
+                    end = self.split(start, end, row);
+                    row.follows_empty_line |= row.cells.is_empty();
+                }
             }
             (self.place, self.line) = (end + 1, self.line + 1);
             if !row.cells.is_empty() {
@@ -134,6 +160,16 @@ impl<'a> Records<'a> {
             }
         }
         false
+    }
+
+    /// Whether some `text` has several cells, and at most one of them is no number.
+    fn are_numbers(&self, text: &str) -> bool {
+        let cells: Vec<&str> = match self.delimiter {
+            BLANKS => text.split_whitespace().collect(),
+            mark => text.split(char::from(mark)).collect(),
+        };
+        let numbers = cells.iter().filter(|cell| is_number(cell.trim())).count();
+        numbers >= 2 && numbers + 1 >= cells.len()
     }
 
     fn line_end(&self, place: usize) -> usize {
@@ -146,6 +182,8 @@ impl<'a> Records<'a> {
     fn split(&mut self, start: usize, mut end: usize, row: &mut Row<'a>) -> usize {
         let (text, mark) = (self.text, char::from(self.delimiter));
         let mut place = start + stamp_length(&text[start..end]);
+        let record_end = end;
+        end = self.start_of_remark(start, end).unwrap_or(end);
         row.length = 0;
         while place <= end {
             let is_padding = |c: char| c.is_whitespace() && (c != mark || self.delimiter == BLANKS);
@@ -179,7 +217,31 @@ impl<'a> Records<'a> {
             row.length += 1;
         }
         while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        end
+        end.max(record_end)
+    }
+
+    /// Where a comment starts that follows a number on the line from `start` to `end`, as in `0.39 # Mercury`.
+    fn start_of_remark(&self, start: usize, end: usize) -> Option<usize> {
+        let (before, remark) = self.text[start..end].split_once('#')?;
+        let is_apart =
+            before.ends_with(' ') || (self.delimiter == BLANKS && before.ends_with('\t'));
+        let is_a_cell = remark.starts_with(|c: char| c.is_ascii_digit())
+            || is_spreadsheet_error(first_word(&self.text[start + before.len()..end]));
+        let last_cell = match self.delimiter {
+            BLANKS => before.split_whitespace().next_back()?,
+            mark => before.rsplit(char::from(mark)).next()?.trim(),
+        };
+        let has_more_cells = self.delimiter != BLANKS
+            && remark
+                .split(char::from(self.delimiter))
+                .skip(1)
+                .any(|cell| is_number(cell.trim()));
+        let is_remark = is_apart
+            && !is_a_cell
+            && !has_more_cells
+            && is_number(last_cell)
+            && !before.contains('"');
+        is_remark.then_some(start + before.len())
     }
 
     /// The cell that `rest` starts with, and its length up to the delimiter.

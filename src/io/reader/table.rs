@@ -40,6 +40,9 @@ pub struct Table {
     pub(super) header: Vec<String>,
     pub(super) position: Vec<usize>,
     pub(super) missing_points: usize,
+    /// For each point of the file that was left out, the number of rows that had been read before it.
+    pub(super) left_out: Vec<usize>,
+    pub(super) commented_rows: Vec<usize>,
 }
 
 impl Table {
@@ -81,6 +84,29 @@ impl Table {
         &self.origins
     }
 
+    /// The place of a `row` among the file's own points, which also counts those that were left out as
+    /// [missing](Self::missing_points) or [bad](Self::bad_lines). Results count only the rows.
+    ///
+    /// ```
+    /// use stable_border_basis::Reader;
+    ///
+    /// let table = Reader::new().skip_bad_rows(true).read("x,y\n1,2\n3,oops\n5,6\n".as_bytes())?;
+    /// assert_eq!([table.point_number(0), table.point_number(1)], [0, 2]);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn point_number(&self, row: usize) -> usize {
+        row + self
+            .left_out
+            .partition_point(|&rows_before| rows_before <= row)
+    }
+
+    /// The lines among the data that would be rows of numbers, had they not been commented out.
+    #[must_use]
+    pub fn commented_rows(&self) -> &[usize] {
+        &self.commented_rows
+    }
+
     /// The lines that were taken for no data: titles, units, a count, and those passed over on
     /// request. Empty lines, comments and the header are not listed.
     #[must_use]
@@ -118,10 +144,16 @@ impl Table {
         Some(&self.position[..]).filter(|position| !position.is_empty())
     }
 
-    /// The number of points that a PCD marks as NaN. They were left out.
+    /// The number of points that a scan marks as NaN. They were left out.
     #[must_use]
     pub fn missing_points(&self) -> usize {
         self.missing_points
+    }
+
+    /// Whether any cell is a [gap](crate::Reader::keep_gaps).
+    #[must_use]
+    pub fn has_gaps(&self) -> bool {
+        self.cells.contains(GAP)
     }
 
     /// The rows in f64, with NaN for each [gap](crate::Reader::keep_gaps).

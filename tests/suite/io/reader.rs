@@ -63,7 +63,9 @@ fn doubt_and_damage_are_located() {
         ("x,y\nNA,NA\n1,2\n", "line 2, column 1"),
         ("x,y\n1,2\n#N/A,4\n", "line 3, column 1"),
         ("x,y\n1,a\n3,4\n5,6\n", "line 2, column 2"),
-        ("x,y\n1,\"1,200.5\"\n3,\"4,100.0\"\n", "line 2, column 2"),
+        ("x,y\n1,\"1,200.5\"\n3,\"4.100,0\"\n", "line 2, column 2"),
+        ("x;y\n1;$12\n3;15 €\n", "line 2, column 2"),
+        ("x;y\n1;1.234 €\n3;5.678 €\n", "line 2, column 2"),
         ("ctrl,1.5,2\n2,3.5,4\n3,5.5,6\n", "line 1, column 1"),
         ("Operator,Ann\nmass,length\n1.5,2\n", "line 2, column 1"),
         ("free fall\n1 4.9 2\n2 19.6 3\n", "line 1, column 1"),
@@ -371,6 +373,84 @@ fn gaps_are_kept_on_request_and_every_remedy_works() {
         Reader::new().skip(1).read(doubtful).unwrap().names(),
         ["mass", "length"]
     );
+}
+
+#[test]
+fn a_spreadsheets_formats_are_numbers_where_the_column_leaves_no_doubt() {
+    for (file, expected) in [
+        (
+            "a,b\n\"1,234.50\",$12\n987.25,\"$1,300\"\n",
+            [[1234.5, 12.0], [987.25, 1300.0]],
+        ),
+        (
+            "a;b\n1.234,50 €;5%\n12,00 €;-7,5%\n",
+            [[1234.5, 0.05], [12.0, -0.075]],
+        ),
+        (
+            "a,b\n(3.50),-$2\n4.25,($1.50)\n",
+            [[-3.5, -2.0], [4.25, -1.5]],
+        ),
+        (
+            "a\tb\n1 234 567\t1'000.5\n12\t2\n",
+            [[1234567.0, 1000.5], [12.0, 2.0]],
+        ),
+        ("mean,95%\n1,2\n3,4\n", [[1.0, 2.0], [3.0, 4.0]]),
+        (
+            "a,error,b\n1,(0.5),2\n3,(0.25),4\n",
+            [[1.0, 2.0], [3.0, 4.0]],
+        ),
+    ] {
+        assert_eq!(
+            rows(&Reader::new(), file.as_bytes()).unwrap(),
+            expected,
+            "{file}"
+        );
+    }
+    let lenient = Reader::new().keep_gaps(true).bad_cells_as_gaps(true);
+    let doubt = lenient.read(&b"a;b\n1;$12\n3;15 \x80\n"[..]).unwrap_err();
+    assert!(doubt.to_string().contains("mixes currencies"), "{doubt}");
+}
+
+#[test]
+fn a_hash_starts_a_comment_only_where_it_starts_no_cell() {
+    let read = |file: &str| Reader::new().keep_gaps(true).read(file.as_bytes()).unwrap();
+    assert_eq!(read("#,a,b\n1,2.5,3\n2,4.5,6\n").names(), ["#", "a", "b"]);
+    assert_eq!(
+        read("id,a,b\nP0,2.5,3\n#1,4.5,6\n#2,5.5,7\n").lines(),
+        [1, 2, 3]
+    );
+    assert_eq!(read("id a b\n#1 4.5 6\n#2 5.5 7\n").lines(), [1, 2]);
+
+    let errors = read("a;b\n#NV;1,5\n2,5;3\n4,5;#NV\n1;2\n");
+    assert!(errors.lines() == [1, 2, 3, 4] && errors.has_gaps());
+
+    let commented = read("a,b\n#0,1\n1,2\n#3,4\n# 5.5,6\n# a remark\n7,8\n");
+    assert_eq!(
+        (commented.lines(), commented.commented_rows()),
+        (&[2, 6][..], &[1, 3, 4][..])
+    );
+
+    for file in [
+        "a b\n1 2 # one\n3 4 # two words\n",
+        "a,b\n1,2 # one, or so\n3,4\n",
+    ] {
+        let table = read(file);
+        assert_eq!(table.names(), ["a", "b"]);
+        assert_eq!(table.rows().collect::<Vec<_>>(), [[1.0, 2.0], [3.0, 4.0]]);
+    }
+}
+
+#[test]
+fn the_numbers_of_columns_are_a_point_unless_all_other_rows_have_decimals() {
+    let first_line = |rest: &str| {
+        Reader::new()
+            .read(format!("0,1\n{rest}").as_bytes())
+            .unwrap()
+            .lines()[0]
+    };
+    assert_eq!(first_line(&"1.5,2.0\n".repeat(5)), 1);
+    assert_eq!(first_line(&"1.5,2.0\n".repeat(4)), 0);
+    assert_eq!(first_line(&"1,2.5\n".repeat(9)), 0);
 }
 
 #[test]

@@ -141,19 +141,141 @@ fn obj_gives_its_vertices() {
 }
 
 #[test]
+fn points_that_are_left_out_keep_their_numbers() {
+    let file = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n\
+                end_header\nnan nan nan\n1 2 3\nnan nan nan\n4 5 6\n";
+    let table = Reader::new().read(file.as_bytes()).unwrap();
+    assert_eq!(
+        (
+            table.missing_points(),
+            table.point_number(0),
+            table.point_number(1)
+        ),
+        (2, 1, 3)
+    );
+}
+
+#[test]
+fn obj_may_have_colours_for_some_objects_and_any_statement() {
+    let [a, b, c] = POINTS.map(|[x, y, z]| format!("v {x} {y} {z}"));
+    let file = format!("o A\n{a} 1 0 0\nmg 1 0.5\no B\n{b}\n{c}\n");
+    assert_positions(file.as_bytes(), &["x", "y", "z"]);
+}
+
+#[test]
+fn the_ending_of_a_file_tells_its_position_from_its_normals() {
+    for (ending, width) in [("xyz", 3), ("PTS", 3), ("pwn", 3), ("txt", 6)] {
+        let path = std::env::temp_dir().join(format!("normals-{}.{ending}", std::process::id()));
+        std::fs::write(&path, "1 2 3 0 0 1\n4 5 6 0 1 0\n").unwrap();
+        let table = Reader::new().position_only(true).read_path(&path);
+        std::fs::remove_file(path).unwrap();
+        assert_eq!(table.unwrap().names().len(), width, "{ending}");
+    }
+}
+
+/// Three points whose x are 1, 2 and 3 and whose y and z are all 7, with a header that claims so many.
+fn compressed_pcd(claimed: u32) -> Vec<u8> {
+    let header =
+        format!("FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nPOINTS {claimed}\nDATA binary_compressed\n");
+    // Sixteen bytes as they are, and then twenty that repeat those from four back.
+    let packed = [
+        &[15][..],
+        &[1f32, 2.0, 3.0, 7.0].map(f32::to_le_bytes).concat(),
+        &[7 << 5, 11, 3],
+    ]
+    .concat();
+    let sizes = [packed.len() as u32, 12 * claimed]
+        .map(u32::to_le_bytes)
+        .concat();
+    [header.as_bytes(), &sizes, &packed].concat()
+}
+
+#[test]
+fn compressed_pcd_is_unpacked_within_the_limits() {
+    let file = compressed_pcd(3);
+    let read = |bytes: &[u8]| Reader::new().read(bytes);
+    assert_eq!(
+        rows(&read(&file).unwrap()),
+        [[1.0, 7.0, 7.0], [2.0, 7.0, 7.0], [3.0, 7.0, 7.0]]
+    );
+    assert!(matches!(
+        read(&compressed_pcd(300_000_000)),
+        Err(Error::InputTooLarge { .. })
+    ));
+    assert!(
+        read(&compressed_pcd(4))
+            .unwrap_err()
+            .to_string()
+            .contains("unpack")
+    );
+    for cut in file.len() - 28..file.len() {
+        assert!(read(&file[..cut]).is_err(), "{cut}");
+    }
+}
+
+/// A file of version 1.2 with two points in format 0, to the centimetre.
+#[cfg(feature = "las")]
+fn las_file() -> Vec<u8> {
+    let mut file = vec![0; 227];
+    let mut write =
+        |place: usize, bytes: &[u8]| file[place..][..bytes.len()].copy_from_slice(bytes);
+    write(0, b"LASF");
+    write(24, &[1, 2]);
+    write(94, &[227, 0, 227]);
+    write(105, &[20, 0, 2]);
+    write(
+        131,
+        &[0.01, 0.01, 0.01, 548_000.0, 0.0, 0.0]
+            .map(f64::to_le_bytes)
+            .concat(),
+    );
+    for point in [[3_101, -7, 29], [1, 2, 3_i32]] {
+        file.extend(point.map(i32::to_le_bytes).concat());
+        file.extend([200, 0, 9, 2, 0, 0, 0, 0]);
+    }
+    file
+}
+
+#[cfg(feature = "las")]
+#[test]
+fn las_gives_its_points_with_their_decimals() {
+    let file = las_file();
+    let table = Reader::new().read(&file[..]).unwrap();
+    assert_eq!(table.position(), Some(&[0, 1, 2][..]));
+    assert_eq!(rows(&table)[0], [548_031.01, -0.07, 0.29, 200.0, 1.0, 2.0]);
+    assert!(Reader::new().read(&file[..file.len() - 5]).is_err());
+    let mut huge = file;
+    huge[107..111].fill(255);
+    assert!(matches!(
+        Reader::new().read(&huge[..]),
+        Err(Error::InputTooLarge { .. })
+    ));
+}
+
+#[test]
 fn a_format_that_is_not_read_is_named() {
-    let las = |format: u8| [&b"LASF"[..], &[0; 100], &[format], &[0; 200]].concat();
-    for (file, name) in [
-        (pcd("binary_compressed"), "compressed PCD"),
-        (las(1), "LAS"),
-        (las(0x81), "LAZ"),
-    ] {
-        assert!(
-            Reader::new()
-                .read(&file[..])
-                .unwrap_err()
-                .to_string()
-                .contains(name)
-        );
+    let binary_stl = [&[0; 80][..], &[1, 0, 0, 0], &[0; 50]].concat();
+    let ptx = format!(
+        "2\n1\n{}{}1 2 3 0.5\n",
+        "0 0 1\n".repeat(4),
+        "0 0 0 1\n".repeat(4)
+    );
+    let mut files = vec![
+        (b"solid part\n facet normal 0 0 1\n".to_vec(), "STL"),
+        (binary_stl, "STL"),
+        (b"OFF\n3 1 0\n0 0 0\n".to_vec(), "OFF"),
+        (ptx.into_bytes(), "PTX"),
+        (b"ASTM-E57\x01\0\0\0".to_vec(), "E57"),
+    ];
+    if cfg!(not(feature = "las")) {
+        let las = |format: u8| [&b"LASF"[..], &[0; 100], &[format], &[0; 200]].concat();
+        files.extend([
+            (las(1), "LAS file, which needs the feature `las`"),
+            (las(0x81), "LAZ"),
+        ]);
+    }
+    for (file, name) in files {
+        let message = Reader::new().read(&file[..]).unwrap_err().to_string();
+        assert!(message.contains(name), "{message}");
     }
 }

@@ -15,7 +15,7 @@ struct Bytes<'a> {
     encoding: Encoding,
 }
 
-fn size(own: Type) -> usize {
+pub(super) fn size(own: Type) -> usize {
     match own {
         Type::Signed(bytes) | Type::Unsigned(bytes) => bytes,
         Type::Single => 4,
@@ -71,11 +71,12 @@ impl Bytes<'_> {
     }
 }
 
+/// `bytes` are those after the header.
 pub(super) fn read(bytes: &[u8], declaration: &Declaration, reader: &Reader) -> Result<Table> {
     let (columns, declared) = (declaration.columns(), declaration.points.count);
     let mut filling = Filling::new(&columns, Vec::new(), reader)?;
     let mut bytes = Bytes {
-        rest: &bytes[declaration.first_byte..],
+        rest: bytes,
         encoding: declaration.encoding,
     };
     for element in declaration
@@ -94,7 +95,7 @@ pub(super) fn read(bytes: &[u8], declaration: &Declaration, reader: &Reader) -> 
         bytes
             .record(&declaration.points, &mut cells)
             .ok_or(Error::MissingPoints { declared, found })?;
-        if !(declaration.is_pcd && filling.leaves_out(&cells)) {
+        if !filling.leaves_out(&cells) {
             filling.add(found as usize, &cells)?;
         }
     }

@@ -40,8 +40,10 @@ pub(super) struct Declaration {
     pub encoding: Encoding,
     pub before: Vec<Element>,
     pub points: Element,
-    /// Whether NaN marks a place where the scanner saw nothing, and nothing follows the points.
+    /// Whether nothing follows the points.
     pub is_pcd: bool,
+    /// If the data are compressed, the bytes that each field has for one point.
+    pub compressed_fields: Option<Vec<usize>>,
     /// The lines of the header that count as skipped.
     pub skipped: Vec<usize>,
     /// Where the data start.

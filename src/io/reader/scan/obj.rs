@@ -8,9 +8,8 @@ use crate::io::reader::selection::Columns;
 use crate::io::reader::settings::Reader;
 use crate::io::reader::table::Table;
 
-const KEYWORDS: [&str; 12] = [
-    "v", "vn", "vt", "vp", "f", "l", "p", "o", "g", "s", "mtllib", "usemtl",
-];
+const KEYWORDS: &str = "v vn vt vp vc f l p o g s mg mtllib usemtl maplib usemap bevel c_interp d_interp lod \
+    shadow_obj trace_obj ctech stech cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con";
 
 /// The statements that the format is told by.
 const SAMPLE: usize = 200;
@@ -30,9 +29,11 @@ pub(super) fn read(text: &str, reader: &Reader) -> Result<Option<Table>> {
             .map(|(line, content)| (line, words(content)))
             .filter(|(_, words)| !words.is_empty())
     };
-    let is_known = statements()
-        .take(SAMPLE)
-        .all(|(_, words)| KEYWORDS.contains(&words[0]));
+    let is_known = statements().take(SAMPLE).all(|(_, words)| {
+        KEYWORDS
+            .split_whitespace()
+            .any(|keyword| keyword == words[0])
+    });
     let Some((_, first)) = is_known
         .then(|| statements().find(|(_, words)| words[0] == "v"))
         .flatten()
@@ -45,21 +46,29 @@ pub(super) fn read(text: &str, reader: &Reader) -> Result<Option<Table>> {
         6 | 7 => &["", "x", "y", "z", "red", "green", "blue", "alpha"],
         _ => return Ok(None),
     };
+    // Some objects of a file may have colours and others none. Only what all of them have is read.
+    let vertices = || statements().filter(|(_, words)| words[0] == "v");
+    let is_vertex = |length: usize| [4, 5, 7, 8].contains(&length);
+    let is_mixed = vertices().any(|(_, words)| {
+        words.len() != first.len()
+            && is_vertex(words.len())
+            && words.len().abs_diff(first.len()) > 1
+    });
+    let width = if is_mixed { 4 } else { first.len() };
     let columns = Columns {
         unused: vec![0],
         position: vec![1, 2, 3],
         ..Columns::named(
-            names[..first.len()]
-                .iter()
-                .map(|&name| name.to_owned())
-                .collect(),
+            names[..width].iter().map(|&name| name.to_owned()).collect(),
             0,
         )
     };
     let mut filling = Filling::new(&columns, Vec::new(), reader)?;
-    for (line, words) in statements().filter(|(_, words)| words[0] == "v") {
+    for (line, words) in vertices() {
         match words.len() {
-            length if length == columns.width => filling.add(line, &words)?,
+            length if length == width || (is_mixed && is_vertex(length)) => {
+                filling.add(line, &words)?
+            }
             length => filling.add_misfit(line, length)?,
         }
     }

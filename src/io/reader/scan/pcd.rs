@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::binary::size;
 use super::declaration::{Declaration, Element, Encoding, Property, Type, header_lines};
 use crate::error::Result;
-use crate::io::reader::fault::{at, unreadable};
+use crate::io::reader::fault::at;
 use crate::io::reader::records::WIDEST;
 
 const KEYS: [&str; 10] = [
@@ -63,6 +64,21 @@ impl Entries {
         )
     }
 
+    /// The bytes that each field but padding has for one point.
+    fn field_sizes(&self) -> Result<Vec<usize>> {
+        let mut sizes = Vec::new();
+        for (field, name) in self.0["FIELDS"]
+            .1
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| *name != "_")
+        {
+            let count = self.number("COUNT", field)?.unwrap_or(1);
+            sizes.push(count as usize * size(self.type_of(field, name)?));
+        }
+        Ok(sizes)
+    }
+
     fn points(&self, encoding: Encoding) -> Result<Element> {
         let mut properties = Vec::new();
         for (field, name) in self.0["FIELDS"].1.iter().enumerate() {
@@ -107,17 +123,22 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
         }
         let encoding = match entries.word("DATA", 0) {
             Some("ascii") => Encoding::Text,
-            Some("binary") => Encoding::LittleEndian,
-            Some("binary_compressed") => {
-                return Err(unreadable(
-                    "this is a compressed PCD file, which is not supported: save it as `binary` or `ascii`",
-                ));
-            }
+            Some("binary" | "binary_compressed") => Encoding::LittleEndian,
             _ => return Err(entries.damaged("DATA")),
         };
+        let mut points = entries.points(encoding)?;
+        let mut compressed_fields = None;
+        if entries.word("DATA", 0) == Some("binary_compressed") {
+            // Padding is not written there.
+            points
+                .properties
+                .retain(|property| !matches!(property, Property::Padding(..)));
+            compressed_fields = Some(entries.field_sizes()?);
+        }
         return Ok(Some(Declaration {
             before: Vec::new(),
-            points: entries.points(encoding)?,
+            points,
+            compressed_fields,
             is_pcd: true,
             first_line: line.place + 1,
             first_byte: line.end,

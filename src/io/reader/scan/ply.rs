@@ -82,6 +82,7 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
                 return Ok(Some(Declaration {
                     before: elements,
                     is_pcd: false,
+                    compressed_fields: None,
                     skipped: (skip..=line.place).collect(),
                     first_line: line.place + 1,
                     first_byte: line.end,

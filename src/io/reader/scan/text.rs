@@ -49,7 +49,7 @@ pub(super) fn read(text: &str, declaration: &Declaration, reader: &Reader) -> Re
         found += 1;
         match split(content, &declaration.points, &mut cells) {
             length if length != columns.width => filling.add_misfit(line, length)?,
-            _ if declaration.is_pcd && filling.leaves_out(&cells) => {}
+            _ if filling.leaves_out(&cells) => {}
             _ => filling.add(line, &cells)?,
         }
     }
