@@ -100,7 +100,7 @@ pub use models::equations::{
     DegreeTrial, ErrorBars, Projections, Quadric, QuadricKind, Stop, Variety, VarietyBuilder,
     VarietyProgress,
 };
-pub use models::explanation::{Best, Explanation};
+pub use models::explanation::{Best, Explanation, ExplanationBuilder, ExplanationProgress};
 pub use models::laws::{Closeness, Law, Laws, LawsBuilder, LawsProgress};
 pub use models::noise::{ColumnNoise, PointNoise};
 pub use models::pieces::{Patch, Piece, Pieces, PiecesBuilder, PiecesProgress};

@@ -10,7 +10,7 @@ use stable_border_basis::QuadricKind::{Circle, Cone, Cylinder, Parabola, Sphere}
 
 use crate::ideal_report::{SHOWN, polynomial};
 use crate::options::Options;
-use crate::rows::Verdict;
+use crate::rows::{Verdict, numbered};
 use crate::shape;
 
 /// The longest of several equations that text output shows, in bytes.
@@ -19,6 +19,7 @@ const LONG: usize = 600;
 type Writer<T> = fn(&Variables, &Polynomial<T>) -> Result<String, Error>;
 
 pub struct Report<'a, T> {
+    table: &'a Table,
     pub names: &'a [String],
     pub points: &'a EmpiricalPoints<T>,
     pub variety: &'a Variety<T>,
@@ -65,11 +66,11 @@ pub fn set_of(dimension: usize) -> String {
 }
 
 /// A line with the first of these `rows`, if there are any.
-pub fn listed(title: &str, rows: &[usize]) -> Option<String> {
+pub fn listed(title: &str, table: &Table, rows: &[usize]) -> Option<String> {
     let shown: Vec<_> = rows
         .iter()
         .take(SHOWN / 2)
-        .map(|p| (p + 1).to_string())
+        .map(|&row| (table.point_number(row) + 1).to_string())
         .collect();
     let more = if rows.len() > shown.len() {
         ", …"
@@ -101,6 +102,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         let first = tolerances.next();
         Self {
             shape,
+            table,
             names: table.names(),
             scale: first.filter(|first| {
                 tolerances.all(|other| other == *first) && table.point_tolerances().is_none()
@@ -153,7 +155,7 @@ impl<'a, T: Scalar> Report<'a, T> {
             "converged": variety.converged(),
             "shortening_given_up": variety.shortening_given_up(),
             "reduced_chi_square": variety.reduced_chi_square(),
-            "without_foot": variety.projections().without_foot(),
+            "without_foot": numbered(self.table, &variety.projections().without_foot()),
             "quadric": quadric,
             "shape": self.shape.as_ref().map(shape::json),
             "points": self.points.count(),
@@ -165,7 +167,7 @@ impl<'a, T: Scalar> Report<'a, T> {
             },
             "dimension": variety.dimension(),
             "noise": variety.noise().map(doubles),
-            "outliers": variety.outliers(),
+            "outliers": numbered(self.table, variety.outliers()),
             "rms_distance": variety.noise().map(|_| variety.rms_distance()),
             "beyond_tolerance": variety.share_beyond_tolerance(),
             "trials": trials.collect::<Value>(),
@@ -290,9 +292,10 @@ impl<'a, T: Scalar> Report<'a, T> {
         }
         lines.extend(self.quality());
         lines.extend(self.chi_square());
-        lines.extend(listed("Outliers", self.variety.outliers()));
+        lines.extend(listed("Outliers", self.table, self.variety.outliers()));
         lines.extend(listed(
             "Points that no allowed move takes onto it",
+            self.table,
             &self.variety.projections().without_foot(),
         ));
         lines.extend(self.trials());

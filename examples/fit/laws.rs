@@ -10,7 +10,7 @@ use stable_border_basis::{Closeness, Error, Law, Laws, Table, Variables};
 use crate::equations_report::listed;
 use crate::ideal_report::polynomial;
 use crate::options::{Format, Options};
-use crate::rows::{self, Verdict};
+use crate::rows::{self, Verdict, numbered};
 use crate::{Outcome, plot};
 
 pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<()> {
@@ -117,7 +117,7 @@ pub fn json(table: &Table, laws: &Laws) -> Value {
         json!({
             "polynomial": polynomial(law.polynomial()),
             "standard_errors": law.error_bars().standard_errors(),
-            "outliers": law.outliers(),
+            "outliers": numbered(table, law.outliers()),
             "formula": law.formula(table.names()),
             "subject": law.subject(),
             "holds": holds,
@@ -161,7 +161,7 @@ pub fn text(table: &Table, laws: &Laws, has_tolerance: bool) -> String {
             law.rows() - law.outliers().len(),
             law.rows()
         ));
-        lines.extend(listed("    Rows that break it", law.outliers()));
+        lines.extend(listed("    Rows that break it", table, law.outliers()));
     }
     for tie in laws.ties() {
         let tied: Vec<&str> = tie.iter().map(|&column| &names[column][..]).collect();

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Parser, ValueEnum};
 use stable_border_basis::{
-    Builder, Criterion, ExactBuilder, ExactIdeal, Laws, LawsBuilder, Norm, Pieces, PiecesBuilder,
-    Polynomial, Precision, Reader, Scalar, Selection, Shape, ShapeBuilder, ShapeKind,
-    StableOrderIdeal, Table, TermOrder, Thinning, Variables, Variety, VarietyBuilder, WideFloat,
+    Builder, Criterion, ExactBuilder, ExactIdeal, Explanation, ExplanationBuilder, Laws,
+    LawsBuilder, Norm, Pieces, PiecesBuilder, Polynomial, Precision, Reader, Scalar, Selection,
+    Shape, ShapeBuilder, ShapeKind, StableOrderIdeal, Table, TermOrder, Thinning, Variables,
+    Variety, VarietyBuilder, WideFloat,
 };
 
 use crate::Outcome;
@@ -16,6 +17,24 @@ const SPAN_BITS: u32 = 512;
 
 /// The default memory budget, in MiB.
 const BUDGET: u32 = 4096;
+
+/// The flags that name a search, or are a setting of one.
+const OTHER_SEARCHES: [&str; 14] = [
+    "tolerance",
+    "equations",
+    "exact",
+    "laws",
+    "shape",
+    "pieces",
+    "span",
+    "outliers",
+    "noise_ratios",
+    "tolerance_columns",
+    "sigma_columns",
+    "simplify",
+    "max_degree",
+    "precision",
+];
 
 /// Finds what measured points hold: equations, laws or pieces, whichever explains them best. With a tolerance, it
 /// finds their equations, their stable order ideal and its border basis.
@@ -32,6 +51,12 @@ pub struct Options {
         value_name = "E[,E…]"
     )]
     tolerance: Vec<String>,
+    /// With no other search: the columns are coordinates in one unit, whatever their names
+    #[arg(long, conflicts_with = "table", conflicts_with_all = OTHER_SEARCHES)]
+    coordinates: bool,
+    /// With no other search: the columns are no coordinates, so look for laws alone
+    #[arg(long, conflicts_with_all = OTHER_SEARCHES)]
+    pub table: bool,
     /// Find the equations alone
     #[arg(long, conflicts_with_all = ["certify", "thin"])]
     equations: bool,
@@ -278,7 +303,7 @@ impl Options {
         let limits = self.max_degree.is_some()
             || self.precision != Width::Auto
             || self.memory_budget != BUDGET;
-        !(names_one || tells_noise || limits || self.simplify)
+        self.coordinates || self.table || !(names_one || tells_noise || limits || self.simplify)
     }
 
     pub fn wants_only_equations(&self) -> bool {
@@ -324,6 +349,22 @@ impl Options {
             polynomials.push(variables.parse(text, SPAN_BITS).map_err(explain)?);
         }
         Ok(Some(polynomials))
+    }
+
+    pub fn explanation_builder(&self, table: &Table) -> ExplanationBuilder {
+        let builder = Explanation::builder().memory_budget(self.budget());
+        let is_position = table
+            .position()
+            .is_some_and(|position| position.len() == table.names().len());
+        if self.coordinates || self.table {
+            builder.coordinates(self.coordinates)
+        } else if is_position {
+            builder.coordinates(true)
+        } else if table.header().iter().all(String::is_empty) {
+            builder
+        } else {
+            builder.names(table.names())
+        }
     }
 
     pub fn laws_builder(&self, table: &Table) -> Outcome<LawsBuilder> {

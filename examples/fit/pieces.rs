@@ -10,7 +10,7 @@ use stable_border_basis::{Error, Patch, Piece, Pieces, Scalar, Table};
 use crate::equations_report::{listed, rough, set_of};
 use crate::ideal_report::polynomial;
 use crate::options::{Format, Options};
-use crate::rows::{self, Verdict};
+use crate::rows::{self, Verdict, numbered};
 use crate::{Outcome, formulas, plot, shape};
 
 /// The patches of a piece that the text lists.
@@ -86,29 +86,32 @@ pub fn write(format: Format, table: &Table, scene: &Pieces, out: &mut dyn Write)
     Ok(())
 }
 
-fn patch_json(patch: &Patch) -> Value {
+fn patch_json(table: &Table, patch: &Patch) -> Value {
     let mut keys = patch.extent().map(shape::extent_json).unwrap_or_default();
-    keys.insert("members".to_owned(), json!(patch.members()));
+    keys.insert(
+        "members".to_owned(),
+        json!(numbered(table, patch.members())),
+    );
     keys.into()
 }
 
 pub fn json(table: &Table, scene: &Pieces) -> Value {
     let piece = |piece: &Piece| {
         json!({
-            "members": piece.members(),
+            "members": numbered(table, piece.members()),
             "equations": piece.equations().iter().map(polynomial).collect::<Value>(),
             "origin": piece.origin().iter().map(f64::to_decimal).collect::<Value>(),
             "dimension": piece.dimension(),
             "noise": piece.noise(),
             "shape": piece.shape().map(shape::json),
-            "patches": piece.patches().iter().map(patch_json).collect::<Value>(),
+            "patches": piece.patches().iter().map(|patch| patch_json(table, patch)).collect::<Value>(),
         })
     };
     json!({
         "points": table.lines().len(),
         "variables": table.names(),
         "pieces": scene.pieces().iter().map(piece).collect::<Value>(),
-        "outliers": scene.outliers(),
+        "outliers": numbered(table, &scene.outliers()),
     })
 }
 
@@ -196,6 +199,6 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
         }
         lines.extend(patch_lines(piece));
     }
-    lines.extend(listed("\nStrays", &strays));
+    lines.extend(listed("\nStrays", table, &strays));
     Ok(lines.join("\n"))
 }

@@ -10,7 +10,7 @@ use stable_border_basis::{
 use crate::equations_report::{listed, rough, with_error};
 use crate::ideal_report::polynomial;
 use crate::options::{Format, Options};
-use crate::rows::{self, Verdict};
+use crate::rows::{self, Verdict, numbered};
 use crate::{Outcome, formulas, plot};
 
 pub fn print<T: Scalar>(
@@ -62,7 +62,7 @@ pub fn print<T: Scalar>(
                 "origin": shape.origin().iter().map(f64::to_decimal).collect::<Value>(),
                 "dimension": kind.dimension(),
                 "noise": shape.noise(),
-                "outliers": shape.outliers(),
+                "outliers": numbered(table, shape.outliers()),
                 "rms_distance": shape.rms_distance(),
                 "degrees_of_freedom": shape.degrees_of_freedom(),
                 "reduced_chi_square": shape.reduced_chi_square(),
@@ -275,6 +275,6 @@ fn text(table: &Table, shape: &Shape, extent: &Extent) -> Result<String, Error> 
             shape.degrees_of_freedom()
         )
     }));
-    all.extend(listed("Outliers", shape.outliers()));
+    all.extend(listed("Outliers", table, shape.outliers()));
     Ok(all.join("\n"))
 }

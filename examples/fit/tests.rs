@@ -61,10 +61,8 @@ fn ellipse() -> String {
 
 #[test]
 fn a_file_alone_gives_the_best_explanation() {
-    // Off the origin, it is no short law.
-    let row = |t: f64| format!("{:.3},{:.3}\n", 1.3 + 2.0 * t.cos(), 0.7 + (t + 0.4).sin());
-    let clean: String = (0..60).map(f64::from).map(row).collect();
-    let with_stray = clean.clone() + "40,3\n";
+    let with_stray = ellipse();
+    let clean = with_stray.replace("40,3\n", "");
     let text = fit(&with_stray, "").unwrap();
     assert!(
         text.contains("Piece 0: ellipse, 60 points")
@@ -77,7 +75,7 @@ fn a_file_alone_gives_the_best_explanation() {
     );
 
     assert!(
-        fit(&clean, "").unwrap().contains("x² − 1.55")
+        fit(&clean, "").unwrap().contains("x² + 4")
             && fit_json(&clean, "")["shape"]["kind"] == "ellipse"
     );
     let row = |i: u32| format!("{},{},{}\n", i % 7, i * i % 23, i % 7 + i * i % 23);
@@ -86,7 +84,7 @@ fn a_file_alone_gives_the_best_explanation() {
     let unrelated = |i: u32| format!("{},{}\n", i * 37 % 101, i * i % 23);
     let lawless = "a,b\n1,\n".to_owned() + &(0..40).map(unrelated).collect::<String>();
     assert!(fit(&lawless, "").unwrap().starts_with("No short law"));
-    assert!(fit("1,2\n3,\n4,5\n", "").unwrap_err().contains("line 2"));
+    assert!(fit("1,2\n3,\n4,5\n", "").unwrap().contains("Nothing found"));
 
     let found = fit_json(&ellipse(), "--outliers 0.03");
     assert_eq!(
@@ -104,6 +102,65 @@ fn a_file_alone_gives_the_best_explanation() {
         fit(&ellipse(), "--outliers -1")
             .unwrap_err()
             .contains("from 0 to 0.5")
+    );
+}
+
+#[test]
+fn nothing_is_an_answer_that_names_the_flag_for_more() {
+    let mut rings = "mass,age\n".to_owned();
+    for (i, t) in (0..120).map(|i| (f64::from(i % 2), f64::from(i))) {
+        rings += &format!("{:.3},{:.3}\n", 3.0 * i + t.cos(), i + t.sin());
+    }
+    let text = fit(&rings, "").unwrap();
+    assert!(
+        text.contains("Nothing found") && text.contains("--coordinates"),
+        "{text}"
+    );
+    let nothing = fit_json(&rings, "");
+    assert_eq!(nothing["best"], "laws");
+    assert!(
+        ["laws", "log_laws", "equations", "pieces"]
+            .iter()
+            .all(|&key| nothing[key] == json!([]))
+    );
+    assert_eq!(
+        fit_json(&rings, "--coordinates")["pieces"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+    assert_eq!(
+        fit_json(&rings.replace("mass,age", "x,y"), "--table")["best"],
+        "laws"
+    );
+}
+
+#[test]
+fn rows_keep_their_numbers_past_a_gap_and_names_stay_text() {
+    let path = std::env::temp_dir().join(format!("fit-names-{}.csv", std::process::id()));
+    let csv = "=1+1,distance\n#NV,2\n".to_owned() + &ellipse();
+    let found = fit_json(&csv, &format!("--coordinates --points {}", path.display()));
+    let written = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    assert_eq!(
+        (&found["outliers"], &found["pieces"][0]["members"][0]),
+        (&json!([61]), &json!(1))
+    );
+    let lines: Vec<&str> = written.lines().collect();
+    assert_eq!(
+        lines[0],
+        "'=1+1,distance_,piece,distance,foot_=1+1,foot_distance,stray"
+    );
+    assert!(lines[1] == ",,,,,," && lines[62].starts_with("40.0,3.0,"));
+}
+
+#[test]
+fn rows_that_may_be_misread_get_a_note() {
+    let [_, notes] = both("0,1\n1,2\n#2,3\n3,4\n4,5\n", "--equations").unwrap();
+    assert!(
+        notes.contains("line 1 was taken as a point") && notes.contains("commented out: line 3"),
+        "{notes}"
     );
 }
 

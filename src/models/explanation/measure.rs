@@ -28,27 +28,15 @@ const EXACT: f64 = 1e9;
 /// A coefficient differs from zero at so many standard errors.
 const SIGNIFICANT: f64 = 3.0;
 
-/// What reading well is worth, in nats for each row. Rivals often say the same thing, and then this decides.
-#[derive(Clone, Copy)]
-struct Merit(f64);
-
-impl Merit {
-    /// A curved shape with a name, or several pieces.
-    const NAMED: Self = Self(1.0);
-    /// A law that holds to the last digit.
-    const DEFINITION: Self = Self(0.8);
-    /// Curved equations among columns that look like coordinates.
-    const VARIETY: Self = Self(0.6);
-    const EQUATIONS: Self = Self(0.2);
-    const NONE: Self = Self(0.0);
-}
+/// Two explanations say about the same unless one saves so many nats more for each row.
+const FAR_BETTER: f64 = 1.0;
 
 /// The worth of an explanation.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Worth {
-    /// The nats that it saves on all rows, and the same with its costs and its merits counted.
+    /// The nats that it saves on all rows, and the same with its costs counted.
     saved: f64,
-    pub net: f64,
+    net: f64,
     /// The rows times the directions that it fixes in each.
     fixed: usize,
 }
@@ -59,8 +47,6 @@ pub(super) struct Judge<'a> {
     shuffled: Vec<Vec<f64>>,
     /// The number of columns that hold one value.
     constant: usize,
-    /// Whether the columns are alike in their spread.
-    are_alike: bool,
 }
 
 /// ln of the size of the `shuffled` misses over that of the `real` ones, unless there are none.
@@ -165,7 +151,7 @@ impl Worth {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(rows: Vec<&'a [f64]>, are_alike: bool) -> Self {
+    pub fn new(rows: Vec<&'a [f64]>) -> Self {
         let (random, width) = (&mut Random::with_seed(0), rows[0].len());
         let shuffled = (0..ROWS.1)
             .map(|_| {
@@ -180,7 +166,6 @@ impl<'a> Judge<'a> {
                 .count(),
             shuffled,
             rows,
-            are_alike,
         }
     }
 
@@ -222,19 +207,16 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    fn merit(&self, worth: Worth, Merit(each): Merit) -> Worth {
-        Worth {
-            net: worth.net + each * self.rows.len() as f64,
-            ..worth
-        }
+    pub fn variables(&self) -> usize {
+        self.rows[0].len()
     }
 
-    fn of_zero_set(&self, has_name: bool, is_curved: bool) -> Merit {
-        match (is_curved, has_name) {
-            (true, true) => Merit::NAMED,
-            (true, false) if self.are_alike => Merit::VARIETY,
-            _ => Merit::EQUATIONS,
-        }
+    pub fn some_rows(&self) -> Vec<&'a [f64]> {
+        self.some_of(&self.all_but(&[]))
+    }
+
+    pub fn is_far_better(&self, worth: Worth, other: Worth) -> bool {
+        worth.net > other.net + FAR_BETTER * self.rows.len() as f64
     }
 
     /// That of the `shape`, if the `variety` has one.
@@ -245,8 +227,7 @@ impl<'a> Judge<'a> {
             &members,
             shape.map_or(Set::Other(variety), Set::Named),
         )?;
-        let is_curved = variety.degrees().last() > Some(&1);
-        Ok(self.merit(worth, self.of_zero_set(shape.is_some(), is_curved)))
+        Ok(worth)
     }
 
     pub fn of_pieces(&self, scene: &Pieces) -> Result<Worth> {
@@ -259,16 +240,7 @@ impl<'a> Judge<'a> {
             self.add_set(&mut worth, piece.members(), set)?;
         }
         worth.pay_for(scene.outliers().len(), self.rows.len());
-        let merit = match scene.pieces() {
-            [only] => self.of_zero_set(
-                only.shape().is_some(),
-                only.equations()
-                    .iter()
-                    .any(|equation| equation.degree() > 1),
-            ),
-            _ => Merit::NAMED,
-        };
-        Ok(self.merit(worth, merit))
+        Ok(worth)
     }
 
     fn add_law(&self, worth: &mut Worth, law: &Law) -> Result<()> {
@@ -298,16 +270,6 @@ impl<'a> Judge<'a> {
         let mut worth = Worth::default();
         laws.iter()
             .try_for_each(|law| self.add_law(&mut worth, law))?;
-        let is_tight = laws
-            .iter()
-            .any(|law| !matches!(law.closeness(), Closeness::Noisy { .. }));
-        Ok(self.merit(
-            worth,
-            if is_tight {
-                Merit::DEFINITION
-            } else {
-                Merit::NONE
-            },
-        ))
+        Ok(worth)
     }
 }

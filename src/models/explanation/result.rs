@@ -2,15 +2,11 @@
 
 use std::fmt;
 
-use crate::algebra::polynomial::Polynomial;
-use crate::models::equations::{Variety, VarietyBuilder};
+use super::geometry::Geometry;
+use crate::models::equations::Variety;
 use crate::models::laws::Laws;
 use crate::models::pieces::{Piece, Pieces};
 use crate::models::shapes::Shape;
-use crate::points::EmpiricalPoints;
-
-/// Noise within this factor shows that the points which a piece leaves out are no strays.
-const AS_CLOSE: f64 = 1.5;
 
 /// Which search has the best explanation. Its text is the name in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +22,7 @@ pub enum Best {
 
 /// What some rows hold, for a user who does not know: equations, laws or pieces, whichever explains them best.
 ///
-/// Where nothing does, the best is a [`Variety`] with no equations or [`Laws`] with none.
+/// Most real tables hold none of these. The explanation is then [empty](Self::is_empty), and the best is laws.
 ///
 /// ```
 /// use stable_border_basis::{Best, Explanation};
@@ -41,52 +37,11 @@ pub enum Best {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Explanation {
     pub(super) best: Best,
-    pub(super) equations: Option<Equations>,
     pub(super) laws: Option<Laws>,
-    pub(super) pieces: Option<Pieces>,
+    pub(super) geometry: Geometry,
+    pub(super) short_variety: Option<Variety>,
     pub(super) depends_on_units: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Equations {
-    pub variety: Variety,
-    pub shape: Option<Shape>,
-    pub short: Option<Variety>,
-    /// What they were found with.
-    pub builder: VarietyBuilder,
-    pub points: EmpiricalPoints,
-}
-
-impl Equations {
-    /// Whether they say what the `piece` does, of all the points and about as closely.
-    pub fn repeat(&self, piece: &Piece) -> bool {
-        let (is_like, noise) = match (piece.shape(), &self.shape) {
-            (Some(theirs), Some(own)) => (theirs.kind() == own.kind(), Some(own.noise())),
-            (Some(_), None) => (false, None),
-            (None, _) => (
-                piece
-                    .equations()
-                    .iter()
-                    .map(Polynomial::degree)
-                    .eq(self.variety.degrees()),
-                self.variety.noise(),
-            ),
-        };
-        is_like
-            && (piece.members().len() == self.points.count()
-                || noise.is_some_and(|own| own[0] <= AS_CLOSE * piece.noise()[0]))
-    }
-
-    /// Whether they describe three or more rows of probes on the one surface of a `scene`. The search for pieces
-    /// takes a curve before the surface that it lies on, unless the curve falls apart.
-    pub fn are_rows_of(&self, scene: &Pieces) -> bool {
-        let [only] = scene.pieces() else { return false };
-        let is_as_close = |noise: &[f64]| only.noise()[0] <= AS_CLOSE * noise[0];
-        only.shape().is_some()
-            && only.dimension() > self.variety.dimension()
-            && self.variety.degrees().last() >= Some(&3)
-            && self.variety.noise().is_some_and(is_as_close)
-    }
+    pub(super) is_complete: bool,
 }
 
 /// Such as "a circle of radius 2.00".
@@ -114,6 +69,29 @@ fn equations(variety: &Variety, names: &[impl AsRef<str>]) -> Vec<String> {
 }
 
 impl Explanation {
+    pub(super) fn of_laws(laws: Option<Laws>, is_complete: bool) -> Self {
+        Self {
+            best: Best::Laws,
+            laws,
+            geometry: Geometry::default(),
+            short_variety: None,
+            depends_on_units: false,
+            is_complete,
+        }
+    }
+
+    /// Whether nothing explains the rows.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.best == Best::Laws && self.laws.as_ref().is_none_or(Laws::is_empty)
+    }
+
+    /// Whether the searches ran to their end, and were not cancelled.
+    #[must_use]
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
     /// Which search has it.
     #[must_use]
     pub fn best(&self) -> Best {
@@ -123,19 +101,19 @@ impl Explanation {
     /// What the search for equations found, if it applied.
     #[must_use]
     pub fn variety(&self) -> Option<&Variety> {
-        self.equations.as_ref().map(|own| &own.variety)
+        Some(&self.geometry.equations.as_ref()?.variety)
     }
 
     /// The same without the terms that the data cannot tell from zero, if those equations are the best.
     #[must_use]
     pub fn short_variety(&self) -> Option<&Variety> {
-        self.equations.as_ref()?.short.as_ref()
+        self.short_variety.as_ref()
     }
 
     /// The named shape that fits as well as those equations.
     #[must_use]
     pub fn shape(&self) -> Option<&Shape> {
-        self.equations.as_ref()?.shape.as_ref()
+        self.geometry.equations.as_ref()?.shape.as_ref()
     }
 
     /// What the search for laws found, if it applied.
@@ -147,7 +125,7 @@ impl Explanation {
     /// What the search for pieces found, if it applied.
     #[must_use]
     pub fn pieces(&self) -> Option<&Pieces> {
-        self.pieces.as_ref()
+        self.geometry.pieces.as_ref()
     }
 
     /// Whether the best owes much to the sizes of the columns, as a level floor does. That is a shape if the
@@ -179,8 +157,8 @@ impl Explanation {
                 .map(|law| law.formula(names))
                 .collect(),
             Best::Pieces => self
-                .pieces
-                .iter()
+                .pieces()
+                .into_iter()
                 .flat_map(Pieces::pieces)
                 .map(piece)
                 .collect(),

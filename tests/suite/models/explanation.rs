@@ -1,8 +1,10 @@
 //! The one call.
 
+use std::ops::ControlFlow;
+
 use fastrand::Rng;
-use stable_border_basis::ShapeKind::{self, Circle, Cone, Ellipse, Plane};
-use stable_border_basis::{Best, Error, Explanation};
+use stable_border_basis::ShapeKind::{self, Circle, Cone, Ellipse, Line, Plane, Sphere};
+use stable_border_basis::{Best, Error, Explanation, ExplanationBuilder};
 
 use crate::common::parts::Part;
 use crate::common::scenes::{Scene, ellipse, faces};
@@ -194,4 +196,95 @@ fn unrelated_columns_get_nothing_whatever_their_units() {
         Explanation::find(Rows::new()),
         Err(Error::NoPoints)
     ));
+}
+
+#[test]
+fn coordinates_get_the_plain_shape_where_a_law_holds_too() {
+    let rng = &mut Rng::with_seed(8);
+    assert_eq!(
+        kinds(&Part::upright(Sphere, 1.0).sample(300, rng)),
+        [Sphere]
+    );
+    assert_eq!(kinds(&ellipse(100, [0.0, 0.0, 2.0, 1.0], rng).0), [Ellipse]);
+    let hinge = (0..90)
+        .map(f64::from)
+        .map(|x| vec![x, if x < 30.0 { 2.0 * x } else { 75.0 - x / 2.0 }]);
+    assert_eq!(kinds(&hinge.collect()), [Line; 2]);
+}
+
+#[test]
+fn a_random_walk_in_a_table_is_nothing() {
+    for seed in 0..5 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut price = 100.0;
+        let mut rows = Vec::new();
+        for day in 0..300 {
+            price += 3.0 * normal(rng);
+            rows.push([f64::from(day), price]);
+        }
+        let found = Explanation::builder()
+            .names(["day", "price"])
+            .compute(&rows)
+            .unwrap();
+        assert!(found.is_empty() && found.best() == Best::Laws, "{found}");
+    }
+}
+
+#[test]
+fn names_or_a_statement_say_whether_distance_means_anything() {
+    let rng = &mut Rng::with_seed(9);
+    let rings = [0.0, 2.5].map(|x| ellipse(150, [x, 0.7 * x, 1.0, 1.0], rng));
+    let rows = Scene::new("", rings.into(), 0.01, 0.0, rng).rows;
+    let builder = Explanation::builder;
+    let best = |builder: ExplanationBuilder| builder.compute(&rows).unwrap().best();
+    assert_eq!(
+        best(builder().names(["East (m)", "North (m)"])),
+        Best::Pieces
+    );
+    assert_eq!(best(builder().names(["mass", "age"])), Best::Laws);
+    assert_eq!(
+        best(builder().names(["mass", "age"]).coordinates(true)),
+        Best::Pieces
+    );
+    assert_eq!(best(builder().coordinates(false)), Best::Laws);
+    assert!(matches!(
+        builder().names(["x"]).compute(&rows),
+        Err(Error::VariableCount { .. })
+    ));
+    assert!(matches!(
+        builder().memory_budget(1000).compute(&rows),
+        Err(Error::MemoryBudget { .. })
+    ));
+}
+
+#[test]
+fn each_search_reports_and_can_be_cancelled() {
+    let rng = &mut Rng::with_seed(10);
+    let rows = noisy(&ellipse(200, [1.0, 2.0, 3.0, 2.0], rng).0, 0.01, rng);
+    for last in [Best::Laws, Best::Pieces, Best::Equations] {
+        let mut seen = Vec::new();
+        let found = Explanation::builder().compute_with_progress(&rows, |progress| {
+            seen.push(progress.search());
+            if progress.search() == last {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        assert!(!found.unwrap().is_complete());
+        assert_eq!(
+            seen.iter().position(|&search| search == last),
+            Some(seen.len() - 1)
+        );
+    }
+    assert!(Explanation::find(&rows).unwrap().is_complete());
+}
+
+#[test]
+fn gaps_are_no_error_however_few_the_rows() {
+    assert!(
+        Explanation::find([[1.0, 2.0], [3.0, f64::NAN]])
+            .unwrap()
+            .is_empty()
+    );
 }

@@ -127,7 +127,7 @@ impl<'a> Survey<'a> {
 
     fn waves(&self, model: &Model) -> f64 {
         let cloud = &self.field.cloud;
-        let codimension = model.locus.codimension() as f64;
+        let codimension = self.field.resolution.codimension(model.locus.dimension()) as f64;
         // Over pairs of neighbours: their squared residuals, and their squared gap across the piece and along it.
         let mut squares = 0.0;
         let mut across = 0.0;
