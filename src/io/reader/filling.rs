@@ -49,6 +49,8 @@ pub(super) struct Filling<'a> {
     table: Table,
     marks: Marks,
     first_fault: Option<Fault>,
+    /// Whether a cell with a comma is no number.
+    refuses_commas: bool,
 }
 
 impl<'a> Filling<'a> {
@@ -93,11 +95,24 @@ impl<'a> Filling<'a> {
         Ok(Self {
             marks: Marks::default(),
             first_fault: None,
+            refuses_commas: false,
             columns,
             selection,
             reader,
             table,
         })
+    }
+
+    pub fn refusing_commas(self, refuses_commas: bool) -> Self {
+        Self {
+            refuses_commas,
+            ..self
+        }
+    }
+
+    /// Whether some cells that were read with a decimal comma should have been gaps, as the reader allows.
+    pub fn has_stray_commas(&self) -> bool {
+        self.reader.keep_gaps && self.reader.bad_cells_as_gaps && self.marks.has_stray_commas()
     }
 
     /// Notes a line after the data.
@@ -248,6 +263,7 @@ impl<'a> Filling<'a> {
                     .map(Cow::from)
             };
             return normalized(cell)
+                .filter(|_| !(self.refuses_commas && cell.contains(',')))
                 .or_else(fraction)
                 .map(|plain| (cell, plain))
                 .ok_or_else(|| not_a_number(cell));

@@ -8,6 +8,9 @@ use crate::error::Result;
 /// `#N/A` in the languages of spreadsheets, without its mark.
 const NOT_AVAILABLE: [&str; 6] = ["N/A", "NV", "N/D", "N/B", "NB", "I/T"];
 
+/// Commas are stray if so many times as many numbers have a point.
+const STRAY: usize = 2;
+
 /// The cell as a plain decimal, if it is a number.
 pub(super) fn normalized(cell: &str) -> Option<Cow<'_, str>> {
     if is_plain(cell) {
@@ -94,7 +97,8 @@ impl Kind {
 /// What the numbers so far say about the decimal mark.
 #[derive(Default)]
 pub(super) struct Marks {
-    point: bool,
+    points: usize,
+    commas: usize,
     first_comma: Option<(usize, usize, String)>,
     /// Whether some comma cannot be a thousands separator.
     certain: bool,
@@ -102,8 +106,9 @@ pub(super) struct Marks {
 
 impl Marks {
     pub fn note(&mut self, cell: &str, line: usize, column: usize) {
-        self.point |= cell.contains('.');
+        self.points += usize::from(cell.contains('.'));
         if let Some((whole, fraction)) = cell.split_once(',') {
+            self.commas += 1;
             let whole = whole.trim_start_matches(['+', '-', '−', '–']);
             self.certain |=
                 fraction.len() != 3 || !(1..=3).contains(&whole.len()) || whole.starts_with('0');
@@ -112,11 +117,16 @@ impl Marks {
         }
     }
 
+    /// Whether a few cells have a comma among far more with a point. They are then slips, or lists such as `4,6`.
+    pub fn has_stray_commas(&self) -> bool {
+        self.certain && self.points > STRAY * self.commas
+    }
+
     pub fn check(self, decimal_comma: bool) -> Result<()> {
         let Some((line, column, cell)) = self.first_comma else {
             return Ok(());
         };
-        if self.point {
+        if self.points > 0 {
             Err(at(
                 line,
                 column,

@@ -68,16 +68,12 @@ impl Reader {
         let likely_delimiter = (self.delimiter)
             .unwrap_or_else(|| delimiter::detect(text, self.skip, self.decimal_comma));
         let text = &formatted::rewritten(text, self.skip, likely_delimiter, self.decimal_comma);
-        let Layout {
-            delimiter,
-            mut columns,
-            first_line,
-            skipped,
-        } = if self.fractions {
+        let mut layout = if self.fractions {
             fractions::layout(text, self)?
         } else {
             Layout::detect(text, self)?
         };
+        let columns = &mut layout.columns;
         if is_named_as_scan
             && columns.header.is_empty()
             && columns.width >= 3
@@ -85,36 +81,46 @@ impl Reader {
         {
             columns.position = vec![0, 1, 2];
         }
-        let mut filling = Filling::new(&columns, skipped, self)?;
-        let mut records = Records::new(text, first_line, delimiter).holding(self.last_position());
-        let (mut row, mut previous_length) = (Row::default(), 0);
+        let empty = || Filling::new(&layout.columns, layout.skipped.clone(), self);
+        let mut filling = empty()?;
+        let mut commented_rows = self.fill(&mut filling, text, &layout)?;
+        if filling.has_stray_commas() {
+            filling = empty()?.refusing_commas(true);
+            self.fill(&mut filling, text, &layout)?;
+        }
+        // Of the comments above the data, only the last may have been a row.
+        if let Some(line) = layout.first_line.checked_sub(1) {
+            let mut from_there = Records::new(text, line, layout.delimiter);
+            from_there.next();
+            commented_rows.splice(..0, from_there.commented_rows);
+        }
+        Ok(Table {
+            commented_rows,
+            ..filling.finish()?
+        })
+    }
+
+    /// Reads all rows, and returns the lines among them that are commented out.
+    fn fill(&self, filling: &mut Filling<'_>, text: &str, layout: &Layout) -> Result<Vec<usize>> {
+        let width = layout.columns.width;
+        let mut records =
+            Records::new(text, layout.first_line, layout.delimiter).holding(self.last_position());
+        let mut row = Row::default();
+        let mut previous_length = 0;
         while records.read(&mut row) {
             // Between blanks, a short row does not show which of its cells is missing.
             let is_cut =
-                delimiter == BLANKS || (row.lacks_line_end && row.length < previous_length);
-            let is_short = is_cut && row.length < columns.width && row.length < WIDEST;
-            if is_short || row.cells.len() > columns.width {
-                filling.add_misfit(
-                    row.line,
-                    if is_short {
-                        row.length
-                    } else {
-                        row.cells.len()
-                    },
-                )?;
-            } else if columns.position.is_empty() || !filling.leaves_out(&row.cells) {
+                layout.delimiter == BLANKS || (row.lacks_line_end && row.length < previous_length);
+            if is_cut && row.length < width && row.length < WIDEST {
+                filling.add_misfit(row.line, row.length)?;
+            } else if row.cells.len() > width {
+                filling.add_misfit(row.line, row.cells.len())?;
+            } else if layout.columns.position.is_empty() || !filling.leaves_out(&row.cells) {
                 filling.add(row.line, &row.cells)?;
             }
             previous_length = row.length;
         }
-        let mut table = filling.finish()?;
-        // Of the comments above the data, only the last may have been a row.
-        let mut first_row = Records::new(text, first_line.saturating_sub(1), delimiter);
-        first_row.read(&mut row);
-        table.commented_rows = first_row.commented_rows;
-        table.commented_rows.retain(|&line| line < first_line);
-        table.commented_rows.extend(records.commented_rows);
-        Ok(table)
+        Ok(records.commented_rows)
     }
 
     fn check_size(&self, bytes: u64) -> Result<()> {

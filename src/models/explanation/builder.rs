@@ -275,11 +275,17 @@ impl ExplanationBuilder {
             watch,
         )?;
         let claim = geometry.claim(&Judge::new(some), &rules.columns)?;
-        let is_flat = |claim: &Claim| matches!(claim.form, Form::Flat(_));
-        // A flat would only repeat the laws.
-        Ok(claim.is_some_and(|claim| {
-            rules.is_an_answer(&claim) && !(is_flat(&claim) && rules.laws.is_some())
-        }))
+        let Some(claim) = claim.filter(|claim| rules.is_an_answer(claim)) else {
+            return Ok(false);
+        };
+        let says_more_than = |laws: &Laws| match claim.form {
+            Form::Flat(dimension) => rules.variables - dimension > laws.iter().count(),
+            Form::Variety(codimension) => codimension > laws.iter().count(),
+            Form::Shape { .. } | Form::Several(_) => true,
+        };
+        Ok(rules
+            .laws
+            .is_none_or(|laws| says_more_than(laws) || rules.is_plainer_than(&claim, laws)))
     }
 }
 
@@ -333,10 +339,13 @@ impl Rules<'_> {
             _ if claim.is_exact && self.columns.have_levels => false,
             Nature::Axes => stands_out || claim.is_exact,
             // Any smooth trend has some conic near it, so a table must show most of a shape, or several equations.
+            // Exact ones that are no laws only list the values which its groups of rows repeat.
             Nature::Named | Nature::Table => {
                 let is_convincing = match claim.form {
                     Form::Shape { is_surrounded } => is_surrounded,
-                    Form::Variety(codimension) => codimension > 1 && self.variables > SPACE,
+                    Form::Variety(codimension) => {
+                        codimension > 1 && self.variables > SPACE && !claim.is_exact
+                    }
                     Form::Flat(_) | Form::Several(_) => false,
                 };
                 is_convincing && closeness >= FREE_OF_UNITS
@@ -352,16 +361,23 @@ impl Rules<'_> {
     }
 
     /// A shape with its sizes is plainer than any law, and so is a flat among coordinates. A law that holds to the
-    /// last digit is plainer than other equations, and so is any law in columns that differ in their spreads.
+    /// last digit is plainer than other equations, and so is any law in columns that differ in their spreads, or among
+    /// further columns that it has nothing to do with.
     fn is_plainer_than(&self, claim: &Claim, laws: &Laws) -> bool {
         let are_noisy = laws
             .iter()
             .all(|law| matches!(law.closeness(), Closeness::Noisy { .. }));
         let are_coordinates = self.nature.has_coordinates() || self.columns.are_alike();
+        let is_in_a_law = |column: usize| {
+            let mut terms = laws.iter().flat_map(|law| law.polynomial().terms());
+            self.variables <= SPACE || terms.any(|(term, _)| term.exponents()[column] > 0)
+        };
         match claim.form {
             Form::Shape { .. } => true,
             Form::Flat(_) if self.nature.has_coordinates() => true,
-            Form::Flat(_) | Form::Variety(_) => are_coordinates && are_noisy,
+            Form::Flat(_) | Form::Variety(_) => {
+                are_coordinates && are_noisy && (0..self.variables).all(is_in_a_law)
+            }
             // The law then holds for only some of the pieces, or is the product of their equations.
             Form::Several(count) => {
                 let is_about_them = |law: &Law| {

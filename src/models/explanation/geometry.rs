@@ -9,7 +9,7 @@ use super::measure::{Judge, Worth};
 use super::result::Best;
 use crate::algebra::polynomial::Polynomial;
 use crate::error::{Error, Result};
-use crate::models::equations::{Variety, VarietyBuilder};
+use crate::models::equations::{ErrorBars, Variety, VarietyBuilder};
 use crate::models::pieces::{Piece, Pieces};
 use crate::models::shapes::Shape;
 use crate::points::EmpiricalPoints;
@@ -252,8 +252,17 @@ impl Geometry {
             .map(|equations| equations.variety.dimension());
         let are_rows =
             judge.variables() == SPACE && dimension < Some(scene.pieces()[0].dimension());
+        // Nor do equations that the points leave open say anything against pieces.
+        let is_open = |equations: &Equations| {
+            equations
+                .variety
+                .error_bars()
+                .iter()
+                .any(ErrorBars::leaves_shape_open)
+        };
+        let may_speak = !are_rows && !self.equations.as_ref().is_some_and(is_open);
         let is_far_better =
-            |claim: &Claim| !are_rows && judge.is_far_better(claim.worth, of_pieces.worth);
+            |claim: &Claim| may_speak && judge.is_far_better(claim.worth, of_pieces.worth);
         Ok(Some(
             of_equations.filter(is_far_better).unwrap_or(of_pieces),
         ))

@@ -22,8 +22,8 @@ const ROWS: (usize, usize) = (1000, 128);
 /// The standard deviation of a normal distribution, over the median of its size.
 const DEVIATION: f64 = 1.48;
 
-/// A fit that is this much closer than chance is exact. Beyond that, only rounding would differ.
-const EXACT: f64 = 1e9;
+/// A fit that is this much closer than chance is exact. The search for pieces tells no closer ones apart.
+const EXACT: f64 = 1e5;
 
 /// A coefficient differs from zero at so many standard errors.
 const SIGNIFICANT: f64 = 3.0;

@@ -407,6 +407,11 @@ fn a_spreadsheets_formats_are_numbers_where_the_column_leaves_no_doubt() {
         );
     }
     let lenient = Reader::new().keep_gaps(true).bad_cells_as_gaps(true);
+    let lists = format!("a,b\n{}1.5,\"4,6\"\n", "2.5,3\n".repeat(5));
+    assert_eq!(
+        lenient.read(lists.as_bytes()).unwrap().bad_cells(),
+        [(6, 1)]
+    );
     let doubt = lenient.read(&b"a;b\n1;$12\n3;15 \x80\n"[..]).unwrap_err();
     assert!(doubt.to_string().contains("mixes currencies"), "{doubt}");
 }

@@ -1,15 +1,13 @@
 //! Which moves to try next. Each is tried once for a piece, and again when that has grown or shrunk by much.
 
-use std::collections::{BTreeSet, HashSet, VecDeque};
-use std::ops::Range;
+use std::collections::{HashSet, VecDeque};
 
-use super::candidate::Candidate;
-use super::moves::{Move, seeds_around};
+use super::groups::{chains, clumps, pairs};
+use super::moves::Move;
 use super::scene::{Id, Scene};
-use super::seeds::{PROMISING, Seed};
+use super::seeds::{PROMISING, Seed, seeds_around};
 use super::trial::Change;
 use crate::models::pieces::catalogue::Kind;
-use crate::models::pieces::patches::Partition;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::points::sample;
@@ -29,12 +27,6 @@ const MOST_WORK: usize = 25_000_000;
 
 /// A number has changed much if it has by this factor.
 const MUCH: f64 = 1.3;
-
-/// The sizes of a clump of strays that is tried as one piece.
-const CLUMP: Range<usize> = 12..500;
-
-/// A piece may have missed another part of its own shape by so many times its noise.
-const MISSED: f64 = 30.0;
 
 /// What is done with some pieces.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -312,84 +304,7 @@ impl Agenda {
         self.fruitless_seeds = 0;
         let mut seeds = stretches.concat();
         seeds.sort_by(|a, b| b.significance.total_cmp(&a.significance));
-        self.queue.extend(seeds.into_iter().map(Move::Add));
+        self.queue
+            .extend(seeds.into_iter().map(Box::new).map(Move::Add));
     }
-}
-
-/// The connected groups of strays that are small, but more than any shape passes through.
-fn clumps(scene: &Scene<'_>) -> Vec<Vec<usize>> {
-    let field = scene.field;
-    let is_stray = |point: &usize| scene.owner(*point).is_none();
-    let mut partition = Partition::new(field.count());
-    for point in (0..field.count()).filter(is_stray) {
-        for other in field.neighbours(point).filter(is_stray) {
-            partition.join(point, other);
-        }
-    }
-    let mut clumps = vec![Vec::new(); field.count()];
-    for point in (0..field.count()).filter(is_stray) {
-        clumps[partition.root(point)].push(point);
-    }
-    clumps.retain(|clump| field.resolution.dimensions > 1 && CLUMP.contains(&clump.len()));
-    clumps
-}
-
-/// The pairs of pieces of one dimension that have a share at the same point, the lower number first.
-fn touching(scene: &Scene<'_>) -> BTreeSet<[Id; 2]> {
-    let mut pairs = BTreeSet::new();
-    for (id, piece) in scene.pieces() {
-        let mut others = Vec::new();
-        for &point in &piece.members {
-            for &(other, _) in scene.claims(point) {
-                if other != id && !others.contains(&other) {
-                    others.push(other);
-                }
-            }
-        }
-        for other in others {
-            if scene
-                .piece(other)
-                .is_some_and(|other| other.dimension() == piece.dimension())
-            {
-                pairs.insert([id.min(other), id.max(other)]);
-            }
-        }
-    }
-    pairs
-}
-
-/// The pairs that touch, or of which one nearly passes through the other.
-fn pairs(scene: &Scene<'_>) -> Vec<Vec<Id>> {
-    let mut pairs = touching(scene);
-    for (id, piece) in scene.pieces() {
-        let chosen = sample(piece.members.len(), 5);
-        let points: Vec<usize> = chosen.into_iter().map(|i| piece.members[i]).collect();
-        let cloud = scene.field.cloud.subset(&points);
-        for (other_id, other) in scene.pieces() {
-            let is_alike = other_id != id && other.dimension() == piece.dimension();
-            if is_alike && other.model.locus.scatter(&cloud) < MISSED * other.scale {
-                pairs.insert([id.min(other_id), id.max(other_id)]);
-            }
-        }
-    }
-    pairs.into_iter().map(Vec::from).collect()
-}
-
-/// The chains of three or more pieces that are links, touch, and may continue each other.
-fn chains(scene: &Scene<'_>, is_link: impl Fn(&Candidate) -> bool) -> Vec<Vec<Id>> {
-    let mut chains: Vec<BTreeSet<Id>> = Vec::new();
-    for pair in touching(scene) {
-        let pieces = pair.map(|id| scene.piece(id));
-        if !matches!(pieces, [Some(a), Some(b)] if is_link(a) && is_link(b) && a.may_continue(b, scene.field))
-        {
-            continue;
-        }
-        let mut joined = BTreeSet::from(pair);
-        for chain in chains.extract_if(.., |chain| pair.iter().any(|id| chain.contains(id))) {
-            joined.extend(chain);
-        }
-        chains.push(joined);
-    }
-    chains.retain(|chain| chain.len() > 2);
-    chains.into_iter().map(Vec::from_iter).collect()
 }

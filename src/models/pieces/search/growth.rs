@@ -122,13 +122,13 @@ impl<'a> Growth<'a> {
     /// With the islands of points that it explains clearly better than they are, if there are any.
     pub fn across_gaps(mut self) -> Option<Self> {
         let mut fits = vec![false; self.field.count()];
-        for point in 0..self.field.count() {
+        for (point, fits) in fits.iter_mut().enumerate() {
             let place = self.field.cloud.place(point);
             let square = self.model.locus.square_distance(place, &mut self.probe);
             if self.places[point] == 0 && square < self.field.widths[point].powi(2) {
                 let mut entry = self.new_entry(point);
                 self.measure(&mut entry);
-                fits[point] = entry.sharpness > COMPARABLE * entry.others.value().max(1.0);
+                *fits = entry.sharpness > COMPARABLE * entry.others.value().max(1.0);
             }
         }
         let mut taken = 0;

@@ -7,6 +7,7 @@
 mod agenda;
 mod candidate;
 mod field;
+mod groups;
 mod growth;
 mod moves;
 mod pilot;

@@ -60,7 +60,9 @@ impl<'a> Scene<'a> {
     }
 
     pub fn count_work(&self, points: usize) {
-        self.work.fetch_add(points, Ordering::Relaxed);
+        // In many variables, a distance takes time in proportion to their square.
+        let each = 1 + self.field.cloud.variables.pow(2) / 50;
+        self.work.fetch_add(points * each, Ordering::Relaxed);
     }
 
     pub fn claims(&self, point: usize) -> &[(Id, Density)] {

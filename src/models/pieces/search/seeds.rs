@@ -1,6 +1,7 @@
 //! The places where a piece may start: neighbours that lie closer to a simple locus than chance would have them.
 
 use super::resolution::{Resolution, Site};
+use super::scene::Scene;
 use crate::models::cloud::Cloud;
 use crate::models::pieces::catalogue::{Catalogue, Kind, Model};
 use crate::models::pieces::locus::{Axes, Locus, Probe, add_multiple, dot};
@@ -245,4 +246,16 @@ impl<'a> Ball<'a> {
 
 fn most_significant(seeds: impl Iterator<Item = Seed>) -> Option<Seed> {
     seeds.max_by(|a, b| a.significance.total_cmp(&b.significance))
+}
+
+/// The seeds among a `point` and those of its neighbours that are free.
+pub(super) fn seeds_around(
+    scene: &Scene<'_>,
+    point: usize,
+    is_free: impl Fn(usize) -> bool,
+) -> Vec<Seed> {
+    let field = scene.field;
+    let mut points = vec![point];
+    points.extend(field.neighbours(point).filter(|&other| is_free(other)));
+    Ball::new(&field.cloud, points, field.site(point), &field.resolution).seeds(scene.catalogue)
 }

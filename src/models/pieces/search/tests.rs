@@ -8,9 +8,10 @@ use fastrand::Rng;
 use super::WORTHWHILE;
 use super::field::Field;
 use super::growth::Growth;
-use super::moves::{Move, seeds_around};
+use super::moves::Move;
 use super::resolution::Resolution;
 use super::scene::Scene;
+use super::seeds::seeds_around;
 use super::trial::Trial;
 use crate::models::cloud::Cloud;
 use crate::models::noise::Noise;
@@ -148,7 +149,7 @@ fn a_line_through_a_filled_square_lowers_the_score() {
 fn a_seed_grows_into_its_whole_piece() {
     let setting = Setting::new(300, &[&arc]);
     let scene = setting.scene(&[]);
-    let added = Move::Add(seeds_around(&scene, 0, |_| true).remove(0));
+    let added = Move::Add(seeds_around(&scene, 0, |_| true).remove(0).into());
     assert_eq!(added.propose(&scene).unwrap().added[0].1.members.len(), 300);
     assert_eq!(kinds_after(scene, &added), [Kind::Curved(Circle)]);
 }
