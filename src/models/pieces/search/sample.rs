@@ -27,7 +27,7 @@ const FEWEST_BALLS: usize = 4;
 
 /// The level is chosen at so many points, each together with so many of its nearest.
 const ANCHORS: usize = 200;
-const COMPANY: usize = 9;
+const COMPANY: usize = 5;
 
 /// A neighbourhood is wide enough if its best seed gains so many nats for each point.
 const SHARP: f64 = 1.3;

@@ -23,7 +23,7 @@ const BY_CHANCE: f64 = 1.5;
 /// Smooth residuals up to so many times the noise are waves on a piece. Higher ones are a sign of the wrong shape.
 pub(in crate::models::pieces) const HIGHEST_WAVES: f64 = 3.0;
 
-/// The same on a curved piece, which could otherwise round off the corner between two flat ones.
+/// The same on a circle or a cylinder, which could otherwise round off the corner between two flat ones.
 const HIGHEST_CURVED_WAVES: f64 = 1.5;
 
 /// Waves cost as much as so many independent residuals of their height would, and so many nats for each point.
@@ -38,6 +38,9 @@ const PRICE_OF_IGNORING: f64 = 0.5;
 
 /// A piece could have been at any of the points, and at so many places more, which matters where they are few.
 const FEWEST_PLACES: usize = 400;
+
+/// A row among rows has at most about this share of its neighbours.
+const SHARE_OF_A_ROW: f64 = 1.0 / 3.0;
 
 /// Half a ball has an eccentricity of about a third, and twice the density that it shows.
 const EDGE: f64 = 3.0;
@@ -87,8 +90,11 @@ pub(super) fn share(members: f64, neighbours: usize) -> f64 {
 pub(super) fn most_refund(kind: Kind) -> f64 {
     match kind {
         Kind::Flat(_) | Kind::Held(ShapeKind::Line | ShapeKind::Plane) => HIGHEST_WAVES.ln(),
-        Kind::Curved(_) | Kind::Held(_) => HIGHEST_CURVED_WAVES.ln(),
-        Kind::Degree(_) | Kind::Span | Kind::Variety => 0.0,
+        Kind::Curved(ShapeKind::Circle | ShapeKind::Cylinder) | Kind::Held(_) => {
+            HIGHEST_CURVED_WAVES.ln()
+        }
+        // With waves, a cone or a sphere would stand for the four faces of a roof.
+        Kind::Curved(_) | Kind::Degree(_) | Kind::Span | Kind::Variety => 0.0,
     }
 }
 
@@ -140,7 +146,8 @@ pub(super) fn away_from_edges(share: f64, eccentricity: f64) -> f64 {
 /// direction counts only as far as the curve has the neighbourhood to itself.
 #[inline]
 pub(super) fn standing_alone(share: f64, thickness: f64) -> f64 {
-    thickness.min(1.0).powf(1.0 - share)
+    let others = (1.0 - share) / (1.0 - SHARE_OF_A_ROW);
+    thickness.min(1.0).powf(others.min(1.0))
 }
 
 /// Minus the logarithm of how common a kind is. The supple ones could otherwise stand for any two or three flats.
