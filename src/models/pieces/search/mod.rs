@@ -121,7 +121,7 @@ fn improve(scene: &mut Scene<'_>, scope: Scope, observer: Observer<'_>) -> Contr
         let mut is_changed = vec![false; scene.field.count()];
         for (tried, proposal) in batch.into_iter().zip(proposals) {
             let Some(change) = proposal else { continue };
-            if change.gain <= WORTHWHILE {
+            if change.gain <= WORTHWHILE || change.gain.is_nan() {
                 agenda.note_failure(&tried, &change);
             } else if change.points().any(|point| is_changed[point]) {
                 // Its gain was worked out for a scene that an earlier move of the batch has changed.

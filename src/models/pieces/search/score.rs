@@ -165,7 +165,7 @@ fn rarity(kind: Kind) -> f64 {
 /// The nats that it takes to state a piece among so many `points`: where it is, its kind, and each of its parameters from
 /// its `length` down to the error that so many `members` with noise of this `scale` leave.
 pub(super) fn cost(model: &Model, members: usize, length: f64, scale: f64, points: usize) -> f64 {
-    let parameters = model.parameters as f64;
+    let parameters = model.parameters.max(1) as f64;
     let each = (length / scale).max(1.0).ln() + (members as f64 / parameters).max(1.0).ln() / 2.0;
     ((points + FEWEST_PLACES) as f64).ln() + rarity(model.kind) + parameters * each
 }
