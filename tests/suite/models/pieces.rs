@@ -768,14 +768,16 @@ fn scenes_survive_saving_and_damage_is_refused() {
             .pop();
         assert!(serde_json::from_value::<Pieces>(damaged).is_err(), "{list}");
     }
-    // Thirty points of the unit circle, and twenty of the line y = 3.
-    let text =
-        std::fs::read_to_string(crate::common::data_folder().join("stored-format-7.json")).unwrap();
-    let scene: Pieces = serde_json::from_str(&text).unwrap();
-    assert_eq!(
-        scene
-            .classify([[0.6, 0.8], [0.5, 3.0], [0.0, 0.0]])
-            .unwrap(),
-        [Some(0), Some(1), None]
-    );
+}
+
+/// Both samples are of thirty points of the unit circle, and twenty of the line y = 3.
+#[cfg(feature = "serde")]
+#[test]
+fn stored_scenes_label_new_points() {
+    for name in ["stored-format-7.json", "stored-format-10.json"] {
+        let text = std::fs::read_to_string(crate::common::data_folder().join(name)).unwrap();
+        let scene: Pieces = serde_json::from_str(&text).unwrap();
+        let labels = scene.classify([[0.6, 0.8], [0.5, 3.0], [0.0, 0.0]]);
+        assert_eq!(labels.unwrap(), [Some(0), Some(1), None], "{name}");
+    }
 }
