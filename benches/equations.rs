@@ -16,7 +16,8 @@ fn equations(criterion: &mut Criterion) {
         |rows: &[Vec<f64>]| EmpiricalPoints::new(rows, vec![3.0 * NOISE; rows[0].len()]).unwrap();
     for shape in &SHAPES {
         let mut rows = shapes::noisy(&shape.sample(rng, 400), NOISE, rng);
-        let (points, group) = (with_tolerance(&rows), format!("equations {}", shape.name));
+        let points = with_tolerance(&rows);
+        let group = format!("equations {}", shape.name);
         measure(criterion, &group, "tolerance", || {
             Variety::builder().compute(&points).unwrap()
         });
@@ -28,7 +29,8 @@ fn equations(criterion: &mut Criterion) {
             bare.compute(&points).unwrap()
         });
         shapes::add_strays(&mut rows, rng);
-        let (points, builder) = (with_tolerance(&rows), Variety::builder().outliers(0.25));
+        let points = with_tolerance(&rows);
+        let builder = Variety::builder().outliers(0.25);
         measure(criterion, &group, "strays", || {
             builder.compute(&points).unwrap()
         });
@@ -39,20 +41,16 @@ fn equations(criterion: &mut Criterion) {
         Variety::builder().max_degree(2).compute(&rings).unwrap()
     });
     let flat = shapes::noisy(&shapes::low_rank(rng, 1200, 3, 200), NOISE, rng);
-    let (flat, linear) = (
-        with_tolerance(&flat),
-        Variety::builder().estimate_noise(true).max_degree(1),
-    );
+    let flat = with_tolerance(&flat);
+    let linear = Variety::builder().estimate_noise(true).max_degree(1);
     measure(criterion, "equations of rank 3", "1200x200", || {
         linear.compute(&flat).unwrap().readable()
     });
     let builder = Variety::builder().max_degree(3);
     for count in [250_000, 1_000_000] {
         let rows = shapes::noisy(&shapes::named("ellipsoid").sample(rng, count), NOISE, rng);
-        let (points, group) = (
-            with_tolerance(&rows),
-            format!("equations ellipsoid-{count}"),
-        );
+        let points = with_tolerance(&rows);
+        let group = format!("equations ellipsoid-{count}");
         measure(criterion, &group, "fit", || {
             builder.compute(&points).unwrap()
         });

@@ -19,7 +19,8 @@ fn circles(criterion: &mut Criterion) {
     let builder = StableOrderIdeal::builder().precision(Precision::Fixed);
     for name in ["circle-8", "circle-16", "circle-32", "circle-64"] {
         let sample = Sample::named(name, "0.01");
-        let (doubles, wide) = (sample.doubles(), sample.wide());
+        let doubles = sample.doubles();
+        let wide = sample.wide();
         measure(criterion, name, "f64", || {
             builder.compute(&doubles).unwrap()
         });
@@ -73,10 +74,8 @@ fn nbm(criterion: &mut Criterion) {
 }
 
 fn large(criterion: &mut Criterion) {
-    let (automatic, fixed) = (
-        StableOrderIdeal::builder(),
-        StableOrderIdeal::builder().precision(Precision::Fixed),
-    );
+    let automatic = StableOrderIdeal::builder();
+    let fixed = StableOrderIdeal::builder().precision(Precision::Fixed);
     for (name, tolerance) in [
         ("circle-256", "0.001"),
         ("circle-1024", "0.0001"),
@@ -103,7 +102,8 @@ fn growth(criterion: &mut Criterion) {
     let builder = StableOrderIdeal::builder();
     for variables in [3, 6] {
         for count in [250, 500, 1000, 2000, 4000] {
-            let (points, group) = (scatter(count, variables), format!("growth-{variables}"));
+            let points = scatter(count, variables);
+            let group = format!("growth-{variables}");
             measure(criterion, &group, &count.to_string(), || {
                 builder.compute(&points).unwrap()
             });
@@ -124,10 +124,8 @@ fn growth(criterion: &mut Criterion) {
     for (name, count, variables, degree) in
         [("1000000x3", 1_000_000, 3, 3), ("2000x20", 2000, 20, 2)]
     {
-        let (points, builder) = (
-            scatter(count, variables),
-            builder.clone().max_degree(degree),
-        );
+        let points = scatter(count, variables);
+        let builder = builder.clone().max_degree(degree);
         measure(criterion, "low degree", name, || {
             builder.compute(&points).unwrap()
         });
@@ -145,10 +143,8 @@ fn ordinary(criterion: &mut Criterion) {
     }
     let rng = &mut fastrand::Rng::with_seed(4);
     let rotations = shapes::noisy(&shapes::named("rotations").sample(rng, 5000), 0.001, rng);
-    let (points, quadrics) = (
-        EmpiricalPoints::new(rotations, [0.003; 9]).unwrap(),
-        builder.clone().max_degree(2),
-    );
+    let points = EmpiricalPoints::new(rotations, [0.003; 9]).unwrap();
+    let quadrics = builder.clone().max_degree(2);
     measure(criterion, "ordinary", "rotations-5000", || {
         quadrics.compute(&points).unwrap()
     });
@@ -156,7 +152,8 @@ fn ordinary(criterion: &mut Criterion) {
     // Coordinates that differ in their fortieth decimal alone make automatic precision start at 256 bits.
     let mut sample = generate::ordinary("normal", 150, 1e-4, 1);
     (0..2).for_each(|p| sample.rows[p][0] = format!("0.5{}{}", "0".repeat(38), p + 1));
-    let (doubles, wide) = (sample.doubles(), sample.points::<Wide>(256));
+    let doubles = sample.doubles();
+    let wide = sample.points::<Wide>(256);
     assert_eq!(builder.compute(&doubles).unwrap().precision(), 256);
     measure(criterion, "256 bits", "automatic", || {
         builder.compute(&doubles).unwrap()
@@ -189,7 +186,8 @@ fn reuse(criterion: &mut Criterion) {
             }),
         ];
         for (name, call) in calls {
-            let (group, fresh) = (format!("reuse-{count}"), || ideal.border_basis().unwrap());
+            let group = format!("reuse-{count}");
+            let fresh = || ideal.border_basis().unwrap();
             criterion
                 .benchmark_group(&group)
                 .bench_function(format!("{name}, first"), |bencher| {

@@ -17,17 +17,13 @@ pub fn measure<R>(criterion: &mut Criterion, group: &str, name: &str, mut work: 
 
 fn unit(criterion: &mut Criterion) {
     let entry = |i: usize, j: usize| ((7 * i + 3 * j) % 11) as f64;
-    let (a, mut product) = (
-        DMatrix::from_fn(1000, 1000, entry),
-        DMatrix::zeros(1000, 1000),
-    );
+    let a = DMatrix::from_fn(1000, 1000, entry);
+    let mut product = DMatrix::zeros(1000, 1000);
     measure(criterion, "G", "nalgebra", || {
         product.gemm(1.0, black_box(&a), &a, 0.0)
     });
-    let (a, mut product) = (
-        faer::Mat::from_fn(1000, 1000, entry),
-        faer::Mat::zeros(1000, 1000),
-    );
+    let a = faer::Mat::from_fn(1000, 1000, entry);
+    let mut product = faer::Mat::zeros(1000, 1000);
     measure(criterion, "G", "faer", || {
         matmul(
             &mut product,

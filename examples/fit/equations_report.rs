@@ -233,7 +233,8 @@ impl<'a, T: Scalar> Report<'a, T> {
 
     /// The headline and the equations.
     fn opening(&self) -> Vec<String> {
-        let (mut lines, readable) = (vec![self.headline()], self.variety.readable());
+        let mut lines = vec![self.headline()];
+        let readable = self.variety.readable();
         let mut hidden = 0;
         for (i, (equation, text)) in self.variety.equations().iter().zip(&readable).enumerate() {
             let text = text.display(self.names).to_string();
@@ -373,7 +374,8 @@ impl<'a, T: Scalar> Report<'a, T> {
     }
 
     fn headline(&self) -> String {
-        let (variety, count) = (self.variety, self.points.count());
+        let variety = self.variety;
+        let count = self.points.count();
         let mut degrees = variety.degrees();
         let equations = match degrees.len() {
             0 => {
@@ -426,10 +428,8 @@ impl<'a, T: Scalar> Report<'a, T> {
     }
 
     fn chi_square(&self) -> Option<String> {
-        let (value, freedom) = (
-            self.variety.reduced_chi_square()?,
-            self.variety.degrees_of_freedom(),
-        );
+        let value = self.variety.reduced_chi_square()?;
+        let freedom = self.variety.degrees_of_freedom();
         Some(format!(
             "Reduced χ²: {}, with {freedom} degrees of freedom. The error bars are scaled by its root.",
             rough(value)
@@ -477,7 +477,8 @@ impl<'a, T: Scalar> Report<'a, T> {
             format!("{title}: {}", each.collect::<Vec<_>>().join(", "))
         };
         let mut lines: Vec<_> = stages.enumerate().map(stage).collect();
-        let (degree, stop) = (variety.searched_degree(), variety.stop());
+        let degree = variety.searched_degree();
+        let stop = variety.stop();
         lines.push(match stop {
             Stop::Span => return lines,
             Stop::Work => {

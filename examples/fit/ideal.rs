@@ -117,14 +117,12 @@ fn smaller_tolerance<T: Scalar>(
     ) {
         return Ok(None);
     }
-    let (points, work) = (
-        report.ideal.points(),
-        if options.full_advice {
-            u64::MAX
-        } else {
-            ADVICE
-        },
-    );
+    let points = report.ideal.points();
+    let work = if options.full_advice {
+        u64::MAX
+    } else {
+        ADVICE
+    };
     let multiple = options.builder().multiple_with_basis_within(points, work)?;
     let times = |multiple: f64| {
         points

@@ -138,7 +138,8 @@ impl<T: Scalar> Report<'_, T> {
         if self.polynomials.is_none() {
             return Ok(self.written(Variables::plain)?.join("\n"));
         }
-        let (variables, [relations, basis]) = (Variables::new(self.names), self.lists());
+        let variables = Variables::new(self.names);
+        let [relations, basis] = self.lists();
         let lines = if basis.is_empty() { relations } else { basis }
             .iter()
             .map(|polynomial| variables.plain(polynomial));
@@ -160,7 +161,8 @@ impl<T: Scalar> Report<'_, T> {
     }
 
     pub fn latex(&self) -> Result<String, Error> {
-        let (variables, terms) = (Variables::new(self.names), self.written(Variables::latex)?);
+        let variables = Variables::new(self.names);
+        let terms = self.written(Variables::latex)?;
         let mut lines = vec![format!(
             r"\[ \mathcal{{O}} = \{{ {} \}} \]",
             terms.join(", ")

@@ -84,7 +84,8 @@ fn verdicts(table: &Table, laws: &Laws) -> Result<Vec<Verdict>, Error> {
     let (mut all, rows): (Vec<_>, Vec<_>) =
         table.rows().map(|row| (plain(row.clone()), row)).unzip();
     for (i, law) in laws.iter().enumerate() {
-        let (distances, predictions) = (law.distances(&rows)?, law.predict(&rows)?);
+        let distances = law.distances(&rows)?;
+        let predictions = law.predict(&rows)?;
         for (row, verdict) in all.iter_mut().enumerate() {
             if distances[row] > verdict.distance
                 || (verdict.piece.is_none() && distances[row] >= 0.0)
@@ -136,7 +137,8 @@ pub fn json(table: &Table, laws: &Laws) -> Value {
 }
 
 pub fn text(table: &Table, laws: &Laws, has_tolerance: bool) -> String {
-    let (names, count) = (table.names(), table.lines().len());
+    let names = table.names();
+    let count = table.lines().len();
     let among = match names.len() {
         1 => format!("in the one column of {count} rows"),
         width => format!("among the {width} columns of {count} rows"),

@@ -21,7 +21,9 @@ pub fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
         )?;
     }
     if let [(line, column), ..] = table.bad_cells() {
-        let (count, line, column) = (table.bad_cells().len(), line + 1, column + 1);
+        let count = table.bad_cells().len();
+        let line = line + 1;
+        let column = column + 1;
         writeln!(
             notes,
             "note: cells that are no numbers are taken as gaps: {count}, the first in line {line}, column {column}"

@@ -342,7 +342,8 @@ impl Options {
             .map(str::trim)
             .filter(|_| !span.trim().is_empty())
         {
-            let (place, names) = (polynomials.len() + 1, variables.names().join(", "));
+            let place = polynomials.len() + 1;
+            let names = variables.names().join(", ");
             let explain = |error| {
                 format!("--span, polynomial {place} (`{text}`): {error}; the variables are {names}")
             };

@@ -45,7 +45,8 @@ pub fn write_files(options: &Options, table: &Table, scene: &Pieces) -> Outcome<
     let Some(path) = &options.points else {
         return Ok(());
     };
-    let (labels, mut projections) = (scene.labels(), Vec::new());
+    let labels = scene.labels();
+    let mut projections = Vec::new();
     for i in 0..scene.pieces().len() {
         let members = table
             .rows()
@@ -159,7 +160,8 @@ fn patch_lines(piece: &Piece) -> Vec<String> {
 }
 
 fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
-    let (count, strays) = (table.lines().len(), scene.outliers());
+    let count = table.lines().len();
+    let strays = scene.outliers();
     let mut lines = vec![match scene.pieces().len() {
         0 => {
             return Ok(format!(

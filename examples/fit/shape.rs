@@ -185,7 +185,8 @@ fn loose_list(values: &[f64], errors: &[f64]) -> String {
 /// A line for each part of its geometry.
 pub fn lines(shape: &Shape) -> Vec<String> {
     use ShapeKind::{Circle, Cone, Cylinder, Line, Plane, Torus};
-    let (values, errors) = (shape.geometry(), shape.errors());
+    let values = shape.geometry();
+    let errors = shape.errors();
 
     let (point, direction) = match shape.kind() {
         Line => ("through", "direction"),

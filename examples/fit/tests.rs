@@ -22,7 +22,8 @@ fn both(csv: &str, flags: &str) -> Result<[String; 2], String> {
             .into_iter()
             .chain(flags.split_whitespace()),
     );
-    let (mut out, mut notes) = (Vec::new(), Vec::new());
+    let mut out = Vec::new();
+    let mut notes = Vec::new();
     let outcome = crate::run(&options, &mut out, &mut notes).map_err(|error| error.to_string());
     std::fs::remove_file(path).unwrap();
     outcome.map(|()| [out, notes].map(|bytes| String::from_utf8(bytes).unwrap()))
@@ -457,7 +458,8 @@ fn standard_deviations_and_correlations_give_a_reduced_chi_square() {
 #[test]
 fn laws_are_printed_drawn_and_written_row_by_row() {
     let row = |i: u32| {
-        let (a, b) = (3 + i * i % 41, 2 + 7 * i % 23);
+        let a = 3 + i * i % 41;
+        let b = 2 + 7 * i % 23;
         let cell = if i == 5 {
             "n.d.".to_owned()
         } else {

@@ -55,7 +55,9 @@ pub fn evaluate<T: Scalar>(
     term: &PowerProduct,
     points: &EmpiricalPoints<T>,
 ) -> Result<FirstOrder<T>> {
-    let (s, n, bits) = (points.count(), points.variables(), points.precision());
+    let s = points.count();
+    let n = points.variables();
+    let bits = points.precision();
     // A least-squares fit holds four matrices of this size.
     Limits::default().check_memory::<T>(4.0 * (s * n) as f64 * s as f64, bits)?;
     let term = std::slice::from_ref(term);
@@ -104,11 +106,9 @@ impl<T: Scalar> LeastSquares<T> {
         term: &PowerProduct,
         points: &EmpiricalPoints<T>,
     ) -> Result<Self> {
-        let (s, k, bits) = (
-            points.count(),
-            order_ideal.terms().len(),
-            points.precision(),
-        );
+        let s = points.count();
+        let k = order_ideal.terms().len();
+        let bits = points.precision();
         let target = evaluate(term, points)?;
         let terms = &order_ideal.terms()[..k.min(s + 1)];
         let (q, inverse, growth) = orthonormalize(&term_matrix(terms, points)?, terms, bits)?;
@@ -130,7 +130,8 @@ impl<T: Scalar> LeastSquares<T> {
         }
 
         // With d = v₁ − M₁α₀ and w = R⁻ᵀ M₁ᵀρ₀: α₁ = R⁻¹(Qᵀd + w) and ρ₁ = d − Q(Qᵀd + w).
-        let (mut alpha_one, mut rho_one) = (Vec::new(), Vec::new());
+        let mut alpha_one = Vec::new();
+        let mut rho_one = Vec::new();
         for e in 0..s * points.variables() {
             let p = e % s;
             let slope: Vec<T> = slopes[e / s].row(p).iter().cloned().collect();
@@ -200,7 +201,8 @@ fn orthonormalize<T: Scalar>(
     bits: u32,
 ) -> Result<(Columns<T>, Columns<T>, Magnitude)> {
     let (s, k) = matrix.shape();
-    let (mut q, mut inverse) = (Columns::with_capacity(s, k), Columns::with_capacity(k, k));
+    let mut q = Columns::with_capacity(s, k);
+    let mut inverse = Columns::with_capacity(k, k);
     let mut growth = Magnitude::ONE;
     for (i, original) in matrix.as_slice().chunks(s).enumerate() {
         let mut column = original.to_vec();

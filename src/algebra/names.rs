@@ -18,9 +18,11 @@ pub(crate) fn default_name(variable: usize, variables: usize) -> String {
 /// The `names`, with a number added to each repetition.
 pub(crate) fn distinct(names: Vec<String>) -> Vec<String> {
     let given: HashSet<String> = names.iter().cloned().collect();
-    let (mut used, mut all) = (HashSet::new(), Vec::with_capacity(names.len()));
+    let mut used = HashSet::new();
+    let mut all = Vec::with_capacity(names.len());
     for (j, name) in names.into_iter().enumerate() {
-        let (mut new, mut number) = (name.clone(), j);
+        let mut new = name.clone();
+        let mut number = j;
         while used.contains(&new) || (new != name && given.contains(&new)) {
             number += 1;
             new = format!("{name}_{number}");
@@ -86,7 +88,8 @@ impl Names {
 
     /// The product of the `factors`, each a variable and its exponent.
     pub fn product(&self, factors: impl Iterator<Item = (usize, u32)>) -> String {
-        let (mut powers, mut times) = (Vec::new(), self.times);
+        let mut powers = Vec::new();
+        let mut times = self.times;
         for (j, exponent) in factors {
             let mut power = self.written[j].clone();
             if power.starts_with('(') {

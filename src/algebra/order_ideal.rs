@@ -83,7 +83,8 @@ impl OrderIdeal {
             limit: CLOSURE_LIMIT,
         };
         // Until the count is known to be within the limit, a term is held by its factors alone.
-        let (mut closure, mut pending) = (HashSet::new(), Vec::new());
+        let mut closure = HashSet::new();
+        let mut pending = Vec::new();
         for term in terms {
             term.check_variables(variables)?;
             let divisors: f64 = term.factors().map(|(_, a)| f64::from(a) + 1.0).product();

@@ -144,7 +144,8 @@ impl<T: Scalar> BorderBasis<T> {
     /// ```
     #[must_use]
     pub fn multiplication_matrices(&self) -> Vec<DMatrix<T>> {
-        let (terms, bits) = (self.order_ideal.terms(), self.points.precision());
+        let terms = self.order_ideal.terms();
+        let bits = self.points.precision();
         let rows: HashMap<&PowerProduct, usize> = terms.iter().zip(0..).collect();
         let border: HashMap<_, _> = self
             .order_ideal

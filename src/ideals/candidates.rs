@@ -59,7 +59,8 @@ impl Candidates {
     ) -> Vec<PowerProduct> {
         // On a curve each degree has a few terms only, and a matrix product needs many.
         if accepted >= NARROW.0 && self.ready.len() < NARROW.1 {
-            let (mut ahead, mut last) = (self.clone(), taken.clone());
+            let mut ahead = self.clone();
+            let mut last = taken.clone();
             let next = || {
                 ahead.accept(&last);
                 last = ahead.take_smallest()?;

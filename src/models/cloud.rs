@@ -53,7 +53,8 @@ impl Cloud {
     /// Point `p` after the move `shift`.
     #[inline]
     pub fn moved(&self, p: usize, shift: &[f64]) -> impl Iterator<Item = f64> {
-        let (root, place) = (self.noise.root(p), self.place(p).iter().enumerate());
+        let root = self.noise.root(p);
+        let place = self.place(p).iter().enumerate();
         place.map(move |(j, x)| x + root.displacement(j, shift))
     }
 

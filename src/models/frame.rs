@@ -103,7 +103,9 @@ fn largest(sizes: impl IntoIterator<Item = Magnitude>) -> Magnitude {
 impl<T: Scalar> Framed<T> {
     /// Unless the tolerance `is_known`, it gives only the ratios between the columns.
     pub fn new(points: &EmpiricalPoints<T>, is_known: bool) -> Self {
-        let (n, bits, extents) = (points.variables(), points.precision(), points.extents());
+        let n = points.variables();
+        let bits = points.precision();
+        let extents = points.extents();
         let mut tolerance = points.tolerance().to_vec();
         if !is_known && (0..n).all(|j| points.is_exact(j)) {
             tolerance.fill(T::from_f64(1.0, bits));
@@ -121,7 +123,8 @@ impl<T: Scalar> Framed<T> {
 
         // The search runs in f64, so a finer tolerance is widened for it, in all columns alike.
         let searched = longest.max(Magnitude::roundoff(53) * ARITHMETIC);
-        let (mut units, mut resolution) = (vec![0.0; n], 0.0_f64);
+        let mut units = vec![0.0; n];
+        let mut resolution = 0.0_f64;
         for (j, least) in least_moves(&columns, 53).into_iter().enumerate() {
             let Some(least) = least else { continue };
             let floor = if is_known {

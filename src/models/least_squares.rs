@@ -42,7 +42,8 @@ impl LeastSquares {
         for j in 0..row.len() {
             let column = self.lower.col_as_slice_mut(j);
             let length = column[j].hypot(row[j]);
-            let (cosine, sine) = (column[j] / length, row[j] / length);
+            let cosine = column[j] / length;
+            let sine = row[j] / length;
             let rotate = |kept: &mut f64, new: &mut f64| {
                 (*kept, *new) = (cosine * *kept + sine * *new, cosine * *new - sine * *kept);
             };

@@ -87,7 +87,8 @@ impl Placed {
         own: Option<&PointNoise>,
         is_unknown: bool,
     ) -> Result<Self> {
-        let (n, extents) = (points.variables(), points.extents());
+        let n = points.variables();
+        let extents = points.extents();
         let largest = |sizes: &mut dyn Iterator<Item = Magnitude>| {
             sizes.fold(Magnitude::ZERO, Magnitude::max)
         };

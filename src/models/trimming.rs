@@ -48,7 +48,8 @@ impl Trimming {
     /// For each of the squared distances from a zero set, whether its point stays. A fit with so many
     /// `unknowns` for each normal direction makes the distances too short, which is allowed for.
     pub fn kept(self, squares: &[f64], codimension: usize, unknowns: usize) -> Vec<bool> {
-        let (count, allowed) = (squares.len(), self.allowed(squares.len()));
+        let count = squares.len();
+        let allowed = self.allowed(squares.len());
         if allowed == 0 {
             return vec![true; count];
         }

@@ -43,7 +43,8 @@ mod tests {
 
     #[test]
     fn the_stream_is_that_of_wyrand() {
-        let (mut own, mut peer) = (Random::with_seed(7), fastrand::Rng::with_seed(7));
+        let mut own = Random::with_seed(7);
+        let mut peer = fastrand::Rng::with_seed(7);
         for count in 1..100 {
             assert_eq!(own.fraction(), peer.f64());
             assert_eq!(own.below(count) as u64, peer.u64(..count as u64));

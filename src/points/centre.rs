@@ -26,7 +26,8 @@ pub(crate) struct Extent<T> {
 
 /// One index at random from each of `most` equal stretches of `0..count`, or all of them.
 pub(crate) fn sample(count: usize, most: usize) -> Vec<usize> {
-    let (mut rng, most) = (Random::with_seed(0), most.min(count) as u64);
+    let mut rng = Random::with_seed(0);
+    let most = most.min(count) as u64;
     let start = |i: u64| i * count as u64 / most;
     (0..most)
         .map(|i| start(i) as usize + rng.below((start(i + 1) - start(i)) as usize))
@@ -91,7 +92,8 @@ impl<T: Scalar> EmpiricalPoints<T> {
         sort_by(&mut column, order);
         let half = |value: &T| value.clone().shifted(-1);
         let gap = |a: &T, b: &T| Magnitude::of(&(half(a) - &half(b)));
-        let (low, high) = (column[column.len() / 8], column[column.len() * 7 / 8]);
+        let low = column[column.len() / 8];
+        let high = column[column.len() * 7 / 8];
         let spread = if low == high {
             let others = self.iter().filter(|point| point[j] != *low);
             others.fold(Magnitude::ZERO, |most, point| most.max(gap(&point[j], low)))

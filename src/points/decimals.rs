@@ -52,7 +52,8 @@ impl<T: Scalar> EmpiricalPoints<T> {
         parse: impl Fn(&str) -> Option<T>,
     ) -> Result<Self> {
         check_precision::<T>(bits)?;
-        let (mut long_decimals, mut place) = (BTreeMap::new(), 0);
+        let mut long_decimals = BTreeMap::new();
+        let mut place = 0;
         let (coordinates, tolerance) = collect(points, tolerance, &mut |text: &S| {
             let text = text.as_ref().trim();
             let value = parse(text).ok_or_else(|| text.to_owned())?;

@@ -117,8 +117,10 @@ impl<T: Scalar> Query<'_, T> {
         else {
             return;
         };
-        let (point, other) = (self.points.point(self.index), self.points.point(middle));
-        let (own, split) = (&point[variable], &other[variable]);
+        let point = self.points.point(self.index);
+        let other = self.points.point(middle);
+        let own = &point[variable];
+        let split = &other[variable];
         let (near, far) = if (own, self.index) < (split, middle) {
             (below, above)
         } else {

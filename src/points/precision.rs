@@ -65,7 +65,8 @@ pub(crate) trait Task {
 impl Limits {
     /// Refuses to hold `numbers` of `T` if they exceed the budget.
     pub fn check_memory<T: Scalar>(&self, numbers: f64, bits: u32) -> Result<()> {
-        let (needed, budget) = ((numbers * T::bytes(bits) as f64) as u64, self.memory_budget);
+        let needed = (numbers * T::bytes(bits) as f64) as u64;
+        let budget = self.memory_budget;
         if needed <= budget {
             Ok(())
         } else {

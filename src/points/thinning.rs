@@ -104,7 +104,8 @@ fn as_typed<T: Scalar, W: Scalar>(
         }
         row
     };
-    let (tolerance, bits) = (points.tolerance().iter().map(meant), points.precision());
+    let tolerance = points.tolerance().iter().map(meant);
+    let bits = points.precision();
     let rows = groups.iter().enumerate().map(row);
     EmpiricalPoints::read(rows, &tolerance.collect::<Vec<_>>(), bits, |text| {
         reread(text, bits)
@@ -129,7 +130,8 @@ fn groups<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Result<Ve
 }
 
 fn grid<T: Scalar>(points: &EmpiricalPoints<T>) -> Vec<Vec<usize>> {
-    let (origin, density) = (points.point(0), (points.variables() as f64).sqrt());
+    let origin = points.point(0);
+    let density = (points.variables() as f64).sqrt();
     let mut cells: HashMap<Vec<std::result::Result<i64, String>>, Vec<usize>> = HashMap::new();
     for (p, point) in points.iter().enumerate() {
         // Where the tolerance is zero or too fine to count cells, only equal values share one.

@@ -21,7 +21,8 @@ fn split(places: &[f64], n: usize, points: &mut [usize], axes: &mut [usize]) {
     if points.len() <= LEAF {
         return;
     }
-    let (mut axis, mut longest) = (0, 0.0);
+    let mut axis = 0;
+    let mut longest = 0.0;
     for j in 0..n {
         let values = || points.iter().map(|p| places[p * n + j]);
         let length = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
@@ -89,7 +90,8 @@ impl Tree {
         let middle = stretch.start + stretch.len() / 2;
         offer(middle, bound);
         let gap = place[self.axes[middle]] - self.places[middle * n + self.axes[middle]];
-        let (below, above) = (stretch.start..middle, middle + 1..stretch.end);
+        let below = stretch.start..middle;
+        let above = middle + 1..stretch.end;
         let (near, far) = if gap < 0.0 {
             (below, above)
         } else {
@@ -118,7 +120,8 @@ impl Tree {
 
     /// The same for the `count` nearest, in rising order.
     pub fn several(&self, place: &[f64], count: usize) -> Vec<(f64, usize)> {
-        let (mut found, mut bound) = (Vec::<(f64, usize)>::with_capacity(count + 1), f64::INFINITY);
+        let mut found = Vec::<(f64, usize)>::with_capacity(count + 1);
+        let mut bound = f64::INFINITY;
         self.search(
             place,
             0..self.points.len(),

@@ -21,9 +21,11 @@ fn arithmetic_agrees_with_that_of_the_values() {
             Polynomial::new(2, terms).unwrap()
         });
         let places = scatter(rng, 2, 2);
-        let (x, origin) = (&places[0], &places[1]);
+        let x = &places[0];
+        let origin = &places[1];
         let at = |f: Polynomial| f.evaluate(x).unwrap();
-        let (a, b) = (at(f.clone()), at(g.clone()));
+        let a = at(f.clone());
+        let b = at(g.clone());
         for (found, expected) in [
             (at(&f + &g), a + b),
             (at(&f - &g), a - b),

@@ -41,10 +41,8 @@ fn marked<T: Scalar>(report: &Report<'_, T>) -> [Vec<usize>; 2] {
 }
 
 fn curve<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
-    let (variety, all) = (
-        report.variety,
-        report.points.iter().map(place).collect::<Vec<_>>(),
-    );
+    let variety = report.variety;
+    let all = report.points.iter().map(place).collect::<Vec<_>>();
     let [kept, outliers] =
         marked(report).map(|chosen| chosen.iter().map(|&p| all[p]).collect::<Vec<_>>());
     // The equations of a span are in plain variables, which only more bits can evaluate far from zero.

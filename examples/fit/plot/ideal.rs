@@ -17,11 +17,10 @@ pub fn draw<T: Scalar>(path: &Path, report: &Report<'_, T>) -> Outcome<()> {
 }
 
 fn curves<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
-    let (points, origin) = (report.ideal.points(), (0.0, 0.0));
-    let ((a, b), centres) = (
-        place(points.tolerance()),
-        points.iter().map(place).collect::<Vec<_>>(),
-    );
+    let points = report.ideal.points();
+    let origin = (0.0, 0.0);
+    let (a, b) = place(points.tolerance());
+    let centres = points.iter().map(place).collect::<Vec<_>>();
     let relations = match &report.polynomials {
         Some(found) => &found.almost_vanishing,
         None => &report.ideal.almost_vanishing()?,
@@ -58,7 +57,8 @@ fn curves<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
 }
 
 fn staircase<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
-    let (terms, corners) = (report.ideal.order_ideal().terms(), report.ideal.corners());
+    let terms = report.ideal.order_ideal().terms();
+    let corners = report.ideal.corners();
     let place = |term: &PowerProduct| {
         (
             f64::from(term.exponents()[0]),

@@ -17,7 +17,8 @@ const DECADES: f64 = 300.0;
 
 pub fn draw(path: &Path, table: &Table, laws: &Laws) -> Outcome<()> {
     let count = laws.iter().count().clamp(1, PANELS.0);
-    let (across, down) = (count.min(PANELS.1), count.div_ceil(PANELS.1));
+    let across = count.min(PANELS.1);
+    let down = count.div_ceil(PANELS.1);
     picture(path, (480 * across as u32, 460 * down as u32), |area| {
         if laws.is_empty() {
             area.titled("no short law", TITLE)?;
@@ -63,15 +64,14 @@ fn against_prediction(area: &Area<'_>, table: &Table, law: &Law) -> Outcome<()> 
         }
     };
     let margin = 0.05 * (scaled(high) - scaled(low));
-    let (low, high) = (scaled(low) - margin, scaled(high) + margin);
+    let low = scaled(low) - margin;
+    let high = scaled(high) + margin;
     if low >= high {
         return Ok(());
     }
     let place = |(a, b): (f64, f64)| (scaled(a).clamp(low, high), scaled(b).clamp(low, high));
-    let (name, formula) = (
-        label(&table.names()[law.subject()]),
-        label(&law.formula(table.names())),
-    );
+    let name = label(&table.names()[law.subject()]);
+    let formula = label(&law.formula(table.names()));
     let title = if formula.chars().count() <= 48 {
         formula
     } else {

@@ -134,7 +134,8 @@ impl Window {
         };
         if !self.is_elongated() {
             let (across, up) = build(self)?.plotting_area().dim_in_pixel();
-            let (pixels, sides) = ([across, up].map(f64::from), self.sides());
+            let pixels = [across, up].map(f64::from);
+            let sides = self.sides();
             *self = self.with_sides(
                 pixels.map(|own| own * (sides[0] / pixels[0]).max(sides[1] / pixels[1])),
             );
@@ -160,7 +161,8 @@ impl<T: Scalar> Curve<'_, T> {
             range.start + (range.end - range.start) * i as f64 / CELLS as f64
         };
         let node = |i: usize| {
-            let (x, y) = (at(xs, i % (CELLS + 1)), at(ys, i / (CELLS + 1)));
+            let x = at(xs, i % (CELLS + 1));
+            let y = at(ys, i / (CELLS + 1));
             let place = Some([x - self.origin.0, y - self.origin.1])
                 .filter(|place| place.iter().all(|x| x.is_finite()));
             let value = place.and_then(|place| {
@@ -175,7 +177,8 @@ impl<T: Scalar> Curve<'_, T> {
         for i in (0..CELLS * (CELLS + 1)).filter(|i| i % (CELLS + 1) < CELLS) {
             let ring = [i, i + 1, i + CELLS + 2, i + CELLS + 1, i].map(|i| nodes[i]);
             let crossings = ring.windows(2).filter_map(|edge| {
-                let ((x, y, f), (u, v, g)) = (edge[0], edge[1]);
+                let (x, y, f) = edge[0];
+                let (u, v, g) = edge[1];
                 let t = f / (f - g);
                 ((f < 0.0) != (g < 0.0) && t.is_finite())
                     .then_some((x + t * (u - x), y + t * (v - y)))

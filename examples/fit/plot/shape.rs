@@ -28,25 +28,24 @@ fn axis(shape: &Shape) -> Vector3<f64> {
 }
 
 pub fn draw(path: &Path, table: &Table, shape: &Shape) -> Outcome<()> {
-    let (centre, axis) = (vector(shape.geometry().point()), axis(shape));
+    let centre = vector(shape.geometry().point());
+    let axis = axis(shape);
     let across = Vector3::ith(axis.iamin(), 1.0);
     let across = (across - axis * axis.dot(&across)).normalize();
-    let (mut around, mut along) = (Vec::new(), Vec::new());
-    let (is_plane, is_curve) = (
-        shape.kind() == ShapeKind::Plane,
-        shape.kind().dimension() == 1 && shape.kind() != ShapeKind::Line,
-    );
+    let mut around = Vec::new();
+    let mut along = Vec::new();
+    let is_plane = shape.kind() == ShapeKind::Plane;
+    let is_curve = shape.kind().dimension() == 1 && shape.kind() != ShapeKind::Line;
     for (row, cells) in table
         .rows()
         .enumerate()
         .filter(|(row, _)| is_drawn(*row, table.lines().len()))
     {
-        let (offset, distance) = (vector(&cells) - centre, shape.distances()[row]);
-        let (x, y, is_outlier) = (
-            offset.dot(&across),
-            offset.dot(&axis.cross(&across)),
-            shape.outliers().binary_search(&row).is_ok(),
-        );
+        let offset = vector(&cells) - centre;
+        let distance = shape.distances()[row];
+        let x = offset.dot(&across);
+        let y = offset.dot(&axis.cross(&across));
+        let is_outlier = shape.outliers().binary_search(&row).is_ok();
         around.push((
             if is_plane { x } else { y.atan2(x).to_degrees() },
             distance,
@@ -81,7 +80,8 @@ fn distances(area: &Area<'_>, shape: &Shape, marks: &[Mark], title: &str) -> Out
             0.6
         })
     .max(1e-150);
-    let (low, high) = (low.min(0.0) - margin, high.max(0.0) + margin);
+    let low = low.min(0.0) - margin;
+    let high = high.max(0.0) + margin;
     let (first, last) = marks
         .iter()
         .fold((f64::MAX, f64::MIN), |(first, last), mark| {

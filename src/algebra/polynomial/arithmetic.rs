@@ -16,7 +16,8 @@ impl<T: Scalar> Polynomial<T> {
     /// Adds up repeated terms where they first appear, drops those that cancel, and gives terms with
     /// too few variables the missing ones.
     fn collected(variables: usize, terms: impl Iterator<Item = (PowerProduct, T)>) -> Self {
-        let (mut merged, mut places) = (Vec::<(_, T)>::new(), std::collections::HashMap::new());
+        let mut merged = Vec::<(_, T)>::new();
+        let mut places = std::collections::HashMap::new();
         for (term, coefficient) in terms {
             let term = Arc::new(term.padded(variables));
             let place = *places.entry(Arc::clone(&term)).or_insert(merged.len());
@@ -91,7 +92,8 @@ impl<T: Scalar> Polynomial<T> {
                 return Err(Error::TooManyTerms { limit: SHIFT_LIMIT });
             }
             let binomial = |(term, coefficient): (PowerProduct, T)| {
-                let (degree, bits) = (term.exponents()[j], coefficient.precision());
+                let degree = term.exponents()[j];
+                let bits = coefficient.precision();
                 let mut choices = T::from_f64(1.0, bits);
                 (0..=degree).filter_map(move |i| {
                     let power = term_value(&[i].into(), std::slice::from_ref(offset));
@@ -219,7 +221,8 @@ macro_rules! by_value {
             type Output = Polynomial<T>;
 
             fn $method(self, other: $right) -> Polynomial<T> {
-                let (left, right): (&Polynomial<T>, &Polynomial<T>) = (&self, &other);
+                let left: &Polynomial<T> = &self;
+                let right: &Polynomial<T> = &other;
                 left.$method(right)
             }
         }

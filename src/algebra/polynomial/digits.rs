@@ -47,7 +47,8 @@ fn change(sizes: &[Sizes], moves: &[Magnitude]) -> Magnitude {
 impl Allowance {
     /// `noise` is the standard deviation on each axis.
     fn new(sites: &Sites, sizes: &[Sizes], noise: &[Magnitude]) -> Self {
-        let (scatter, arithmetic) = (change(sizes, noise), sites.arithmetic(sites.precision));
+        let scatter = change(sizes, noise);
+        let arithmetic = sites.arithmetic(sites.precision);
         let is_exact = scatter <= change(sizes, &arithmetic) + change(sizes, &sites.rounding);
         let noise: Vec<_> = noise
             .iter()
@@ -80,10 +81,8 @@ impl Allowance {
     ) -> Vec<Magnitude> {
         let mut steps = Vec::new();
         for (term, coefficient) in f.terms() {
-            let (size, factors) = (
-                Magnitude::of(coefficient),
-                term.factors().collect::<Vec<_>>(),
-            );
+            let size = Magnitude::of(coefficient);
+            let factors = term.factors().collect::<Vec<_>>();
             let mut room = Magnitude::INFINITY;
             for (place, &allowed) in distances.iter().zip(&self.each) {
                 let mut own = allowed;
@@ -124,7 +123,8 @@ fn coefficients(f: &Polynomial<WideFloat>, steps: &[Magnitude], decades: u8) -> 
     let is_unit = |(term, coefficient): (&PowerProduct, &WideFloat)| {
         term.degree() == f.degree() && coefficient.to_f64() == 1.0
     };
-    let (mut all, leading) = (Vec::new(), f.terms().position(is_unit).unwrap_or(0));
+    let mut all = Vec::new();
+    let leading = f.terms().position(is_unit).unwrap_or(0);
     for (i, ((_, coefficient), &step)) in f.terms().zip(steps).enumerate() {
         let (coarse, digits) =
             rounded(coefficient, step * 10f64.powi(decades.into()), i == leading);

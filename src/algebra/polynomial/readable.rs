@@ -30,7 +30,8 @@ pub struct Readable {
 /// Whether a decimal is negative, and its size without trailing zeros. It has an exponent only where
 /// that saves many.
 fn sign_and_size(value: &DBig) -> (bool, String) {
-    let (exponent, digits) = (value.repr().exponent(), value.repr().digits() as isize);
+    let exponent = value.repr().exponent();
+    let digits = value.repr().digits() as isize;
     let value = value.clone().with_precision(0).value();
     let text = if exponent > 6 || exponent + digits < -4 {
         format!("{value:e}")
@@ -64,7 +65,8 @@ impl Readable {
 
     /// The same polynomial in `count` variables, of which its own are at these `places`.
     pub(super) fn among(self, count: usize, places: &[usize]) -> Self {
-        let (mut origin, mut summands) = (vec![DBig::ZERO; count], Vec::new());
+        let mut origin = vec![DBig::ZERO; count];
+        let mut summands = Vec::new();
         places
             .iter()
             .zip(self.origin)

@@ -51,7 +51,8 @@ pub(super) fn picked<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
 fn chosen<T: Scalar>(points: &EmpiricalPoints<T>) -> Vec<usize> {
     let mut chosen = sample(points.count(), SAMPLE);
     for j in 0..points.variables() {
-        let (mut lowest, mut highest) = (0, 0);
+        let mut lowest = 0;
+        let mut highest = 0;
         for (p, point) in points.iter().enumerate() {
             if point[j] < points.point(lowest)[j] {
                 lowest = p;
@@ -67,8 +68,9 @@ fn chosen<T: Scalar>(points: &EmpiricalPoints<T>) -> Vec<usize> {
 impl Sites {
     /// For polynomials up to `degree` that were fitted at this `precision`.
     pub fn new<T: Scalar>(points: &EmpiricalPoints<T>, degree: u64, precision: u32) -> Self {
-        let (extents, mut exponents, mut remoteness) =
-            (points.extents(), Vec::new(), Magnitude::ZERO);
+        let extents = points.extents();
+        let mut exponents = Vec::new();
+        let mut remoteness = Magnitude::ZERO;
         for extent in &extents {
             let size = Magnitude::of(&extent.centre);
             let exponent = if extent.spread > Magnitude::ZERO {
@@ -181,7 +183,8 @@ impl Sites {
         }
         let mut all = Vec::with_capacity(self.places.len());
         for place in &self.places {
-            let (mut value, mut gradient) = (0.0, vec![0.0; place.len()]);
+            let mut value = 0.0;
+            let mut gradient = vec![0.0; place.len()];
             for (factors, coefficient) in &terms {
                 value += coefficient * product(place, factors, None);
                 for &(j, a) in factors {

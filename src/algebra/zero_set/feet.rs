@@ -58,7 +58,8 @@ impl Projector {
         is_nearest: impl Fn(&[f64], f64) -> bool,
         reach: impl Fn(usize) -> f64,
     ) -> f64 {
-        let (n, first) = (shift.len(), self.local_foot(local, shift));
+        let n = shift.len();
+        let first = self.local_foot(local, shift);
         let mut best = f64::INFINITY;
         if self.has_arrived(first) {
             best = first.distance();
@@ -66,7 +67,8 @@ impl Projector {
                 return best;
             }
         }
-        let (mut trial, mut random) = (vec![0.0; n], Random::with_seed(0));
+        let mut trial = vec![0.0; n];
+        let mut random = Random::with_seed(0);
         for start in 0..2 * n + OBLIQUE_STARTS {
             write_direction(&mut trial, start, &mut random);
             for (j, part) in trial.iter_mut().enumerate() {
@@ -153,7 +155,8 @@ impl Projector {
 
     /// Descends along the zero set from `best`, with step lengths from the secant of Barzilai and Borwein.
     fn slide(&mut self, local: &mut impl Local, shift: &mut [f64], mut best: Landing) -> Landing {
-        let (mut pull, mut trial) = (self.pull(local, shift), shift.to_vec());
+        let mut pull = self.pull(local, shift);
+        let mut trial = shift.to_vec();
         let mut share = 1.0;
         for _ in 0..SLIDES {
             let least = NORMAL * best.length * f64::min(share, 1.0) + self.resolution;
@@ -169,7 +172,8 @@ impl Projector {
                 continue;
             }
             let next_pull = self.pull(local, &trial);
-            let (mut square, mut bend) = (0.0, 0.0);
+            let mut square = 0.0;
+            let mut bend = 0.0;
             for j in 0..shift.len() {
                 square += (trial[j] - shift[j]).powi(2);
                 bend += (trial[j] - shift[j]) * (pull[j] - next_pull[j]);

@@ -94,8 +94,11 @@ impl Projector {
     /// Evaluates the equations after the move `shift`, and prepares for steps from there.
     pub fn linearize(&mut self, local: &mut impl Local, shift: &[f64]) {
         local(shift, &mut self.local);
-        let (r, n) = (self.equations, self.variables);
-        let (m, jacobian, factor) = (r.min(n), &self.local[r..], &mut self.factor[..]);
+        let r = self.equations;
+        let n = self.variables;
+        let m = r.min(n);
+        let jacobian = &self.local[r..];
+        let factor = &mut self.factor[..];
         let square = self.floor * self.floor;
         if r == 1 {
             let slope = dot(jacobian, jacobian);
@@ -150,8 +153,10 @@ impl Projector {
     /// Adds to `values` what noise of this `variance` gives the equations at the point, on average: half the
     /// trace of each one's Hessian along the zero set.
     pub fn add_mean_values(&mut self, local: &mut impl Local, variance: f64, values: &mut [f64]) {
-        let (r, n) = (self.equations, self.variables);
-        let (mut shift, mut there) = (vec![0.0; n], vec![0.0; self.local.len()]);
+        let r = self.equations;
+        let n = self.variables;
+        let mut shift = vec![0.0; n];
+        let mut there = vec![0.0; self.local.len()];
         self.linearize(local, &shift);
         for axis in 0..n {
             // The part of a short step along the axis that lies along the zero set.
@@ -190,7 +195,8 @@ impl Projector {
 
     /// Writes W = (J Jᵀ + μ²)⁻¹, which turns values into a squared distance.
     pub fn write_weights(&self, weights: &mut [f64]) {
-        let (r, n) = (self.equations, self.variables);
+        let r = self.equations;
+        let n = self.variables;
         weights.fill(0.0);
         if r <= n {
             if r == 1 {
@@ -210,7 +216,8 @@ impl Projector {
             write_gram(weights, MatRef::from_column_major_slice(&inverse, r, r));
             return;
         }
-        let (inverse, mut row) = (self.floor.powi(-2), vec![0.0; n]);
+        let inverse = self.floor.powi(-2);
+        let mut row = vec![0.0; n];
         for (i, out) in weights.chunks_exact_mut(r).enumerate() {
             (0..n).for_each(|j| row[j] = self.jacobian()[j * r + i]);
             Self::divide(&self.factor, &mut row);
@@ -230,7 +237,8 @@ impl Projector {
         for (part, column) in shift.iter().zip(jacobian.chunks_exact(self.equations)) {
             add_scaled(&mut self.offset, -part, column);
         }
-        let (cost, mut change) = (self.solve(), 0.0);
+        let cost = self.solve();
+        let mut change = 0.0;
         for (part, step) in shift.iter_mut().zip(&self.step) {
             change += (step - *part).powi(2);
             *part = *step;
@@ -270,7 +278,8 @@ impl Projector {
             if length <= SETTLED.powi(2) * dot(shift, shift).sqrt() + self.resolution {
                 break;
             }
-            let (before, mut share) = (left, 1.0);
+            let before = left;
+            let mut share = 1.0;
             for _ in 0..HALVINGS {
                 self.linearize(local, shift);
                 left = dot(self.values(), self.values());

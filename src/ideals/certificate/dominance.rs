@@ -119,7 +119,8 @@ impl Taylor<'_> {
                     .map(|(&c, &h)| of(c, h) * radius)
                     .collect()
             };
-            let (inner, outer) = (scaled(&|c, _| c.abs()), scaled(&|c, h| c.abs() + h));
+            let inner = scaled(&|c, _| c.abs());
+            let outer = scaled(&|c, h| c.abs() + h);
             // Within the box, a term changes by no more than it does between these two corners.
             let doubt = |(t, term): (usize, &PowerProduct)| {
                 let most = power(term, &outer);
@@ -132,7 +133,8 @@ impl Taylor<'_> {
             }
             let widest = (0..half.len()).fold(0, |a, b| if half[b] > half[a] { b } else { a });
             for side in [-0.5, 0.5] {
-                let (mut centre, mut half) = (centre.clone(), half.clone());
+                let mut centre = centre.clone();
+                let mut half = half.clone();
                 centre[widest] += side * half[widest];
                 half[widest] *= 0.5;
                 boxes.push((centre, half));
@@ -187,7 +189,8 @@ pub(super) fn radius(
             .collect::<Vec<_>>()
     };
     let probes: Vec<_> = (0..PROBES).map(&mut probe).collect();
-    let (mut likely, mut too_far) = (known / CLAIMS[0], 4.0 * known);
+    let mut likely = known / CLAIMS[0];
+    let mut too_far = 4.0 * known;
     let mut weights = taylor.weights(&probes, likely)?;
     for _ in 0..HALVINGS {
         let middle = likely.midpoint(too_far);

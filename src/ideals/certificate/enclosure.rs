@@ -68,7 +68,8 @@ impl Enclosure {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let (left, right) = (size(&self.middle), size(&other.middle));
+        let left = size(&self.middle);
+        let right = size(&other.middle);
         // The bound on an inner product holds for any order of summation.
         let rounding = (self.middle.ncols() + 1) as f64 * f64::EPSILON * left * right;
         let radius = (left * other.radius + self.radius * (right + other.radius) + rounding) * UP;
@@ -138,7 +139,8 @@ mod tests {
 
     /// The exact value of a number of up to 159 bits.
     fn parts<T: Scalar>(value: &T) -> BigRational {
-        let (mut rest, mut sum) = (value.clone(), rational(0.0));
+        let mut rest = value.clone();
+        let mut sum = rational(0.0);
         for _ in 0..3 {
             let head = rest.to_f64();
             rest -= &T::from_f64(head, value.precision());
@@ -148,7 +150,8 @@ mod tests {
     }
 
     fn balls_hold_the_exact_sum<T: Scalar>(bits: u32) {
-        let (mut rng, mut closest) = (Rng::with_seed(1), f64::INFINITY);
+        let mut rng = Rng::with_seed(1);
+        let mut closest = f64::INFINITY;
         for trial in 0..200 {
             // The true value of each factor lies on the rim of its ball.
             let mut factor = || {
@@ -163,7 +166,8 @@ mod tests {
             };
             let (mut sum, mut truth) = factor();
             for _ in 0..trial % 5 + 1 {
-                let ((a, left), (b, right)) = (factor(), factor());
+                let (a, left) = factor();
+                let (b, right) = factor();
                 sum.accumulate(&a, &b);
                 truth += left * right;
             }
@@ -188,7 +192,8 @@ mod tests {
         let product = Enclosure::exact(a.clone()).times(&Enclosure::exact(b.clone()));
         let found = product.plus(-1.0, &Enclosure::exact(a.clone()));
         let square = |place: usize| {
-            let (i, j) = (place / 6, place % 6);
+            let i = place / 6;
+            let j = place % 6;
             let truth: BigRational = (0..6)
                 .map(|k| rational(a[(i, k)]) * rational(b[(k, j)]))
                 .sum();

@@ -57,7 +57,8 @@ fn from_roots(
     let bits = (128 + roots.len() * (bits_per_degree(&axes[variable]) + 8)) as u32;
     let mut coefficients = vec![WideFloat::from_f64(1.0, bits)];
     for root in roots {
-        let (factor, lower) = (WideFloat::from_f64(-root, bits), coefficients.clone());
+        let factor = WideFloat::from_f64(-root, bits);
+        let lower = coefficients.clone();
         coefficients.extend(zeros(1, bits));
         WideFloat::add_scaled(&mut coefficients[1..], &factor, &lower);
     }
@@ -80,7 +81,8 @@ fn from_products(products: &[f64], span: &Span<f64>) -> Option<Polynomial<WideFl
         .map(|share| wide(share) / &leading)
         .collect();
     let axes: Vec<_> = span.axes.iter().map(|axis| axis.widened(bits)).collect();
-    let (terms, target) = (&span.terms[..last], std::slice::from_ref(&span.terms[last]));
+    let terms = &span.terms[..last];
+    let target = std::slice::from_ref(&span.terms[last]);
     // The scalar may have clamped the precision.
     let bits = leading.precision();
     Expansion::new(axes, terms, target, bits)

@@ -26,7 +26,9 @@ impl Task for Enclose<'_> {
         points: &EmpiricalPoints<W>,
         last: bool,
     ) -> Result<Vec<Enclosure>> {
-        let (s, k, bits) = (points.count(), self.terms.len(), points.precision());
+        let s = points.count();
+        let k = self.terms.len();
+        let bits = points.precision();
         self.limits.check_memory::<W>(
             6.0 * (points.variables() + 2) as f64 * s as f64 * k as f64,
             bits,

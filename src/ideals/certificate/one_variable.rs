@@ -49,7 +49,8 @@ pub(super) fn radius(points: &dyn AnyPoints, terms: &[PowerProduct]) -> Option<f
         gaps.iter().fold((1, 0.0), take).0 >= terms.len()
     };
     // Positive floats are ordered as their bits are.
-    let (mut proven, mut too_far) = (0, LARGEST.to_bits());
+    let mut proven = 0;
+    let mut too_far = LARGEST.to_bits();
     while too_far - proven > 1 {
         let middle = u64::midpoint(proven, too_far);
         *(if has_enough(f64::from_bits(middle)) {

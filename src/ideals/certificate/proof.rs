@@ -132,7 +132,8 @@ fn weighted_radius(layers: &[Enclosure], weights: &[f64]) -> Option<f64> {
 
     // Taylor's formula, with Kₘ ≤ K₄ κᵐ⁻⁴ past the last order. Here κr ≤ 2 keeps that tail small.
     let change = |r: f64| {
-        let (mut sum, mut power) = (0.0, 1.0);
+        let mut sum = 0.0;
+        let mut power = 1.0;
         for (order, bound) in bounds.iter().enumerate().skip(1) {
             power *= r / order as f64;
             sum += power * bound;
@@ -140,7 +141,8 @@ fn weighted_radius(layers: &[Enclosure], weights: &[f64]) -> Option<f64> {
         let ratio = kappa * r / (ORDERS + 1) as f64;
         (sum + power * bounds[ORDERS] * ratio / (1.0 - ratio)) * most * UP
     };
-    let (mut proven, mut too_far) = (0.0, (2.0 / kappa).min(1e60));
+    let mut proven = 0.0;
+    let mut too_far = (2.0 / kappa).min(1e60);
     for _ in 0..30 {
         let middle = f64::midpoint(proven, too_far);
         *(if change(middle) < least {

@@ -51,11 +51,10 @@ pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>, rounds: usize
         }
         let share =
             |layer: &DMatrix<f64>| (layer * &steepest).component_mul(layer).column_sum().abs();
-        let (values, slopes) = (
-            share(&layers[0]),
-            layers[1..].iter().map(share).sum::<DVector<f64>>(),
-        );
-        let (all_values, all_slopes) = (values.sum(), slopes.sum());
+        let values = share(&layers[0]);
+        let slopes = layers[1..].iter().map(share).sum::<DVector<f64>>();
+        let all_values = values.sum();
+        let all_slopes = slopes.sum();
         // A point helps as far as those polynomials are large there, not steep.
         for (p, weight) in weights.iter_mut().enumerate() {
             *weight *= ((values[p] / all_values + 1e-12) / (slopes[p] / all_slopes + 1e-12))

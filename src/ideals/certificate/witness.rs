@@ -66,7 +66,8 @@ impl Witness {
         };
         let zero = WideFloat::from_f64(0.0, bits);
         let root = |[below, above]: &[Vec<String>; 2]| {
-            let (mut below, mut above) = (read(below), read(above));
+            let mut below = read(below);
+            let mut above = read(above);
             for _ in 0..56 {
                 let middle = below
                     .iter()
@@ -112,7 +113,8 @@ impl Witness {
             .iter()
             .map(|text| exact(text))
             .collect::<Option<_>>()?;
-        let (reach, n) = (guess.radius().max(1e-3), points.variables());
+        let reach = guess.radius().max(1e-3);
+        let n = points.variables();
         let mut radius = 0.0_f64;
         let mut brackets = Vec::new();
         for p in 0..points.count() {

@@ -46,7 +46,8 @@ struct Extension<W> {
 impl<W: Scalar> State<W> {
     /// The extension by each corner that is clearly independent.
     fn extensions(&mut self, max_degree: u64, is_greedy: bool) -> Vec<Extension<W>> {
-        let (basis, k) = (&mut self.basis, self.gram.ncols());
+        let basis = &mut self.basis;
+        let k = self.gram.ncols();
         let corners = corners(basis.terms(), max_degree);
         if corners.is_empty() {
             return Vec::new();
@@ -143,7 +144,9 @@ impl Task for Beam<'_> {
     type Output = (Vec<Vec<PowerProduct>>, u32);
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, _: bool) -> Result<Self::Output> {
-        let (s, n, bits) = (points.count(), points.variables(), points.precision());
+        let s = points.count();
+        let n = points.variables();
+        let bits = points.precision();
         let is_greedy = s > MANY_POINTS;
         let width = if is_greedy {
             1
@@ -155,10 +158,8 @@ impl Task for Beam<'_> {
             (2 * width) as f64 * Basis::<W>::numbers(s, n, n + 1, s + n),
             bits,
         )?;
-        let (one, max_degree) = (
-            PowerProduct::one(n),
-            self.max_degree.map_or(u64::MAX, u64::from),
-        );
+        let one = PowerProduct::one(n);
+        let max_degree = self.max_degree.map_or(u64::MAX, u64::from);
         let mut basis = Basis::new(points, s).with_gradients(&lengths(points));
         basis.extend(std::slice::from_ref(&one), f64::INFINITY);
         let mut states = vec![State {

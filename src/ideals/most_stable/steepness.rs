@@ -29,9 +29,11 @@ impl Steepness {
         let k = self.values.len();
         let turned = self.vectors.transpose().times(borders.subrows(0, k));
         let root = |i: usize| {
-            let (own, parts) = (borders[(k, i)], turned.col_as_slice(i));
+            let own = borders[(k, i)];
+            let parts = turned.col_as_slice(i);
             let floor = own.max(self.values[k - 1]);
-            let (mut low, mut high) = (floor, floor + turned.col(i).norm_l2());
+            let mut low = floor;
+            let mut high = floor + turned.col(i).norm_l2();
             for _ in 0..HALVINGS {
                 let middle = low.midpoint(high);
                 let sum: f64 = parts

@@ -45,14 +45,16 @@ fn peak<T: Scalar>(values: &[T]) -> Magnitude {
 
 impl<T: Scalar> Axis<T> {
     pub fn new(points: &EmpiricalPoints<T>, variable: usize) -> Self {
-        let (count, bits) = (points.count(), points.precision());
+        let count = points.count();
+        let bits = points.precision();
         let column: Vec<T> = points.iter().map(|point| point[variable].clone()).collect();
         let size = peak(&column).exponent();
         let column: Vec<T> = column.into_iter().map(|x| x.shifted(-size)).collect();
         let (low, high) = extremes(&column);
         let centre = (low.clone() + high).shifted(-1);
         let half_range = Magnitude::of(&(high.clone() - low)) * 0.5;
-        let (reach, width) = (peak(&column), half_range.exponent());
+        let reach = peak(&column);
+        let width = half_range.exponent();
         let constant = reciprocal(&T::from_f64(count as f64, bits).sqrt());
         let recurrence = Recurrence {
             size,

@@ -85,7 +85,9 @@ impl<T: Scalar> Basis<T> {
 
     /// The most numbers that a basis holds, with its block, for stacks of `layers · count`.
     pub fn numbers(count: usize, variables: usize, layers: usize, capacity: usize) -> f64 {
-        let (s, n, k) = (count as f64, variables as f64, capacity as f64);
+        let s = count as f64;
+        let n = variables as f64;
+        let k = capacity as f64;
         let columns = k + Self::block_width(capacity) as f64 + 3.0;
         columns * (layers as f64 * s + k) + s * (2.0 * k + 5.0 * n)
     }
@@ -192,7 +194,8 @@ impl<T: Scalar> Basis<T> {
         if range.is_empty() {
             return;
         }
-        let (count, values) = (self.count, self.values().subcols(range.start, range.len()));
+        let count = self.count;
+        let values = self.values().subcols(range.start, range.len());
         let total = project(values, stacks.view_mut().subrows_mut(0, count), ORTHOGONAL);
         if self.height() > count {
             let gradients = self.gradients().subcols(range.start, range.len());
@@ -223,8 +226,10 @@ impl<T: Scalar> Basis<T> {
         if size(&stack) * DEEP_CANCELLATION < before {
             self.project(0..terms, &mut stack, &mut coefficients);
         }
-        let (size, product_error) = (size(&stack), block.product_error[index]);
-        let (stack, coefficients) = (stack.into_entries(), coefficients.into_entries());
+        let size = size(&stack);
+        let product_error = block.product_error[index];
+        let stack = stack.into_entries();
+        let coefficients = coefficients.into_entries();
         let mut inherited = zeros(terms, self.bits);
         add_entrywise(&mut inherited, &coefficients, &self.product_error);
         let term = block.terms[index].clone();

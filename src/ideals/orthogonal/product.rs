@@ -20,7 +20,8 @@ pub(super) fn write_product<T: Scalar>(
     gradient_scales: &[T],
     stack: &mut [T],
 ) -> Magnitude {
-    let (count, bits) = (axes[0].values(0).len(), stack[0].precision());
+    let count = axes[0].values(0).len();
+    let bits = stack[0].precision();
     let factors: Vec<_> = term.factors().map(|(j, a)| (j, a as usize)).collect();
 
     let roundoff = Magnitude::roundoff(bits);

@@ -152,7 +152,8 @@ impl<T: Scalar> Stretch<'_, T> {
         let mut sum = vec![self.zeros(); layers];
         for branch in branches(words, depth) {
             let first = &branch[0];
-            let (factor, slope) = (self.factor(first, depth), self.slope(first, depth, layers));
+            let factor = self.factor(first, depth);
+            let slope = self.slope(first, depth, layers);
             if branch.len() == 1 && first.factors.len() <= depth + 1 {
                 T::add_scaled(&mut sum[0], &shares[first.place], factor);
                 if let Some((j, slope)) = slope {
@@ -198,7 +199,8 @@ mod tests {
 
     #[test]
     fn sums_agree_with_the_products_written_out() {
-        let (mut rng, count) = (fastrand::Rng::with_seed(1), STRETCH + 30);
+        let mut rng = fastrand::Rng::with_seed(1);
+        let count = STRETCH + 30;
         let rows: Vec<[f64; 3]> = (0..count).map(|_| [(); 3].map(|()| rng.f64())).collect();
         let points = EmpiricalPoints::new(rows, [0.1, 0.2, 0.3]).unwrap();
         let mut terms: Vec<PowerProduct> = (0..27)
@@ -207,12 +209,11 @@ mod tests {
         rng.shuffle(&mut terms);
         let mut products = Products::new(&points, points.tolerance());
         products.follow(terms.iter());
-        let (shares, vector): (Vec<f64>, Vec<f64>) = (
-            (0..27).map(|_| rng.f64()).collect(),
-            (0..count).map(|_| rng.f64()).collect(),
-        );
+        let shares: Vec<f64> = (0..27).map(|_| rng.f64()).collect();
+        let vector: Vec<f64> = (0..count).map(|_| rng.f64()).collect();
 
-        let (mut expected, mut pulls) = (vec![0.0; 4 * count], Vec::new());
+        let mut expected = vec![0.0; 4 * count];
+        let mut pulls = Vec::new();
         for (term, share) in terms.iter().zip(&shares) {
             let mut stack = vec![0.0; 4 * count];
             write_product(term, &products.axes, &products.gradient_scales, &mut stack);

@@ -108,7 +108,8 @@ fn monomial_error<W: Scalar>(
             .map(|(c, &peak)| Magnitude::of(c) * peak);
         sizes.fold(Magnitude::ZERO, Magnitude::max)
     };
-    let (mut worst, mut amplifications) = (Magnitude::ZERO, HashMap::new());
+    let mut worst = Magnitude::ZERO;
+    let mut amplifications = HashMap::new();
     for ((tail, &error), &lead) in expansion
         .tails()
         .iter()

@@ -140,7 +140,8 @@ impl Factorizations {
     ) -> Result<Polynomial<T>> {
         match source {
             Source::Values(values) if values.len() != points.count() => {
-                let (expected, found) = (points.count(), values.len());
+                let expected = points.count();
+                let found = values.len();
                 return Err(Error::ValueCount { expected, found });
             }
             Source::Values(values) => {
@@ -168,7 +169,8 @@ impl Factorizations {
     ) -> Result<R> {
         // The lock is not held during the work, which may itself wait for other threads.
         let stored = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut place, mut beyond) = (0, 0);
+        let mut place = 0;
+        let mut beyond = 0;
         loop {
             let known = stored()
                 .get(place)

@@ -141,7 +141,8 @@ pub(super) struct Interpolator<W> {
 
 impl<W: Scalar> Interpolator<W> {
     pub fn new(basis: &Basis<W>) -> Self {
-        let (bits, k) = (basis.bits(), basis.len());
+        let bits = basis.bits();
+        let k = basis.len();
         let expansion = Expansion::new(basis.recurrences(), basis.terms(), &[], bits);
         let mut rng = Random::with_seed(0);
         let mut probe = |_| {

@@ -26,7 +26,8 @@ impl Problem<'_> {
         points: &EmpiricalPoints<W>,
         last: bool,
     ) -> Result<Basis<W>> {
-        let (bits, k) = (points.precision(), self.terms.len());
+        let bits = points.precision();
+        let k = self.terms.len();
         let numbers = Basis::<W>::numbers(points.count(), points.variables(), 1, k);
         // The coefficients are held twice, and once more for their terms.
         let results = 3.0 * self.targets.len() as f64 * k as f64;

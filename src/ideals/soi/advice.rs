@@ -16,7 +16,8 @@ const HALVINGS: i32 = 40;
 
 /// The multiply-adds of f64 that a step is charged, as if it were one of the harder ones.
 fn charge(points: usize, variables: usize, progress: Progress) -> f64 {
-    let (k, bits) = (progress.accepted as f64, f64::from(progress.precision));
+    let k = progress.accepted as f64;
+    let bits = f64::from(progress.precision);
     let arithmetic = match progress.precision {
         ..=53 => 1.0,
         54..=104 => 8.0,

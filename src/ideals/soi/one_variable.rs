@@ -26,10 +26,8 @@ const ROUNDING: f64 = 1e-3;
 pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T) -> Option<f64> {
     let mut sorted: Vec<T> = points.iter().map(|point| point[0].clone()).collect();
     sort_numbers(&mut sorted);
-    let (first, last) = (
-        Magnitude::of(sorted.first()?),
-        Magnitude::of(sorted.last()?),
-    );
+    let first = Magnitude::of(sorted.first()?);
+    let last = Magnitude::of(sorted.last()?);
     let least = first.max(last) * Magnitude::roundoff(points.precision()) * (SAFETY / ROUNDING);
     let mut gaps = Vec::new();
     for pair in sorted.windows(2) {
@@ -48,7 +46,9 @@ pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T
 /// 1 / (2B + 2C), for points with these `gaps` between neighbours.
 fn bound_from_gaps(gaps: &[f64]) -> f64 {
     let sums = |gaps: &mut dyn Iterator<Item = &f64>| {
-        let (mut distance, mut sum, mut squares) = (0.0_f64, 0.0_f64, 0.0);
+        let mut distance = 0.0_f64;
+        let mut sum = 0.0_f64;
+        let mut squares = 0.0;
         for gap in gaps {
             distance += gap;
             let pull = if distance > 0.0 {
@@ -60,12 +60,11 @@ fn bound_from_gaps(gaps: &[f64]) -> f64 {
         }
         (sum, squares)
     };
-    let (mut side, mut square) = (0.0_f64, 0.0_f64);
+    let mut side = 0.0_f64;
+    let mut square = 0.0_f64;
     for p in 0..=gaps.len() {
-        let (above, below) = (
-            sums(&mut gaps[p..].iter()),
-            sums(&mut gaps[..p].iter().rev()),
-        );
+        let above = sums(&mut gaps[p..].iter());
+        let below = sums(&mut gaps[..p].iter().rev());
         (side, square) = (
             side.max(above.0).max(below.0),
             square.max(above.1 + below.1),

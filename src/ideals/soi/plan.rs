@@ -22,7 +22,8 @@ pub(super) struct Plan<'a, W> {
 
 impl<'a, W: Scalar> Plan<'a, W> {
     pub fn new(settings: &'a Settings, points: &'a EmpiricalPoints<W>) -> Self {
-        let (different, terms) = (points.count_different(), Self::terms(settings, points));
+        let different = points.count_different();
+        let terms = Self::terms(settings, points);
         Self {
             at_most: different.min(terms as usize),
             settings,
@@ -39,11 +40,9 @@ impl<'a, W: Scalar> Plan<'a, W> {
 
     /// Refuses an order ideal of this `size` if it is beyond the budget.
     pub fn check(&self, size: usize) -> Result<()> {
-        let (count, n, bits) = (
-            self.points.count(),
-            self.points.variables(),
-            self.points.precision(),
-        );
+        let count = self.points.count();
+        let n = self.points.variables();
+        let bits = self.points.precision();
         // The direct solve holds as much again as the stacks. Each accepted term lists up to n more,
         // of n exponents each, which the result holds twice.
         let direct = (n + 1) as f64 * count as f64 * size as f64;
@@ -62,10 +61,8 @@ impl<'a, W: Scalar> Plan<'a, W> {
         let Some(accepted) = accepted else {
             return self.check(self.at_most).map(|()| self.at_most);
         };
-        let (least, mut room) = (
-            self.at_most.min(accepted + 1),
-            self.at_most.min(LEAST_ROOM.max(2 * accepted)),
-        );
+        let least = self.at_most.min(accepted + 1);
+        let mut room = self.at_most.min(LEAST_ROOM.max(2 * accepted));
         self.check(least)?;
         while self.check(room).is_err() {
             room = least.max(room * 7 / 8);

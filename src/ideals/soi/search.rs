@@ -55,10 +55,8 @@ impl Task for Search<'_> {
     type Output = Run;
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Run> {
-        let (plan, context) = (
-            Plan::new(self.settings, points),
-            Context::new(self.settings, points, last),
-        );
+        let plan = Plan::new(self.settings, points);
+        let context = Context::new(self.settings, points, last);
         if let Some(run) = self.accept_all(&plan, &context)? {
             return Ok(run);
         }
@@ -96,7 +94,8 @@ impl Search<'_> {
         plan: &Plan<'_, W>,
         context: &Context<'_, W>,
     ) -> Result<Option<Run>> {
-        let (settings, points) = (self.settings, context.points);
+        let settings = self.settings;
+        let points = context.points;
         // The bound takes the square of the number of points, as the loop does for a few terms.
         let is_cheaper = plan.at_most.pow(2) >= points.count() && plan.at_most > FEW_TERMS;
         if points.variables() > 1
@@ -140,7 +139,9 @@ impl Search<'_> {
         plan: &Plan<'_, W>,
         context: &Context<'_, W>,
     ) -> Result<Option<Run>> {
-        let (points, at_most, different) = (context.points, plan.at_most, plan.different);
+        let points = context.points;
+        let at_most = plan.at_most;
+        let different = plan.different;
         let mut run = Run::new(points.precision());
 
         // S1: the order ideal starts as {1}, and the candidates as the variables.

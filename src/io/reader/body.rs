@@ -109,7 +109,8 @@ impl Body {
     pub fn kind(&self, row: &Row<'_>) -> LineKind {
         let usual = || (0..self.width()).filter(|&column| self.numbers[column].is_some());
         let is_gap = |column: usize| Kind::of(row.cell(column)) == Kind::Missing;
-        let (fits, has_numbers) = (self.fits(row.length), self.count_numbers(row) > 0);
+        let fits = self.fits(row.length);
+        let has_numbers = self.count_numbers(row) > 0;
         if fits && has_numbers && usual().all(|column| self.is_number(row, column)) {
             LineKind::Full
         } else if fits

@@ -31,7 +31,9 @@ impl Trial {
             .filter(|last| last + 2 < rows.len())
             .unwrap_or(0)
             .max(rows.len().saturating_sub(4) / 2);
-        let (mut numbers, mut stuck, mut stuck_numbers) = (0, 0, 0);
+        let mut numbers = 0;
+        let mut stuck = 0;
+        let mut stuck_numbers = 0;
         // A whole line such as `1,234.5` is more likely two numbers than one with a separator.
         let is_split = rows[first..].iter().all(|row| row.length > 1);
         for cell in rows[first..].iter().flat_map(|row| &row.cells) {

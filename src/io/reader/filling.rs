@@ -218,7 +218,8 @@ impl<'a> Filling<'a> {
             spreads,
             correlations,
         } = &self.selection;
-        let (mut numbers, mut noise) = (Vec::with_capacity(coordinates.len()), Vec::new());
+        let mut numbers = Vec::with_capacity(coordinates.len());
+        let mut noise = Vec::new();
         for (place, &column) in coordinates
             .iter()
             .chain(spreads)

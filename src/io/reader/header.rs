@@ -118,10 +118,8 @@ fn lower_row(upper: &Row<'_>, lower: &Row<'_>, body: &Body) -> Lower {
     let is_at_most = |row: &Row<'_>, letters: usize| {
         row.cells.iter().all(|cell| cell.chars().count() <= letters)
     };
-    let (are_letters, is_split_text) = (
-        is_at_most(lower, 1),
-        body.delimiter == BLANKS || body.width() == 1,
-    );
+    let are_letters = is_at_most(lower, 1);
+    let is_split_text = body.delimiter == BLANKS || body.width() == 1;
     let is_apart = lower.follows_empty_line || upper.cells.len() != lower.cells.len();
     if are_letters && (is_title(upper) || is_apart) {
         Lower::Names

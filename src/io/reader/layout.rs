@@ -37,7 +37,8 @@ impl Layout {
                 limit: MAX_VARIABLES,
             });
         }
-        let (body, chosen_names) = (Body::new(&rows, delimiter)?, reader.chosen_names());
+        let body = Body::new(&rows, delimiter)?;
+        let chosen_names = reader.chosen_names();
         // A row of nothing but labelled numbers names its own columns, and any text above it is a title.
         let may_have_names = !body.numbers.contains(&Some(Kind::Labelled))
             || body.numbers.contains(&Some(Kind::Number));
@@ -68,7 +69,8 @@ impl Layout {
         if let (None, Some(row), true) = (&header, above.last(), may_have_names) {
             header = Header::after_labels(row, data, &body, &chosen_names)?;
         }
-        let (labels, has_row_of_names) = (labels(data, &body), header.is_some());
+        let labels = labels(data, &body);
+        let has_row_of_names = header.is_some();
         if header.is_none() && labels.iter().any(Option::is_some) {
             let names = labels
                 .iter()
@@ -129,7 +131,9 @@ fn labels(data: &[Row<'_>], body: &Body) -> Vec<Option<String>> {
 /// The columns that have no number, or fewer numbers than texts. Below a row of names, a cell such as
 /// `run:1` is text.
 fn without_numbers(mut records: Records<'_>, width: usize, labels_count: bool) -> Vec<usize> {
-    let (mut row, mut numbers, mut texts) = (Row::default(), vec![0_usize; width], vec![0; width]);
+    let mut row = Row::default();
+    let mut numbers = vec![0_usize; width];
+    let mut texts = vec![0; width];
     while records.read(&mut row) {
         for (column, cell) in row.cells.iter().enumerate().take(width) {
             match Kind::of(cell) {
@@ -154,7 +158,8 @@ fn check_headless(above: &[Row<'_>], data: &[Row<'_>], body: &Body, is_guess: bo
     else {
         return Ok(());
     };
-    let (names, width) = (last.cells.len(), body.width());
+    let names = last.cells.len();
+    let width = body.width();
     if names > 1 {
         let problem = format!(
             "the header has {names} names for {width} columns: name each column, or {SKIP} {}",

@@ -31,7 +31,8 @@ impl<'a, 'b> Top<'a, 'b> {
         body: &'b Body,
         is_naming: impl Fn(usize) -> bool,
     ) -> Result<Self> {
-        let (mut kinds, mut is_below_names) = (Vec::new(), false);
+        let mut kinds = Vec::new();
+        let mut is_below_names = false;
         for (place, row) in rows.iter().enumerate() {
             let kind = if is_naming(place) {
                 LineKind::Text

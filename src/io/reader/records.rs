@@ -126,7 +126,8 @@ impl<'a> Records<'a> {
 
     /// The first rows, which the layout is judged by.
     pub fn sample(self) -> Vec<Row<'a>> {
-        let (mut sample, mut cells) = (Vec::new(), 0);
+        let mut sample = Vec::new();
+        let mut cells = 0;
         for row in self.take(SAMPLE.0) {
             cells += row.cells.len();
             sample.push(row);
@@ -141,7 +142,8 @@ impl<'a> Records<'a> {
     pub fn read(&mut self, row: &mut Row<'a>) -> bool {
         row.follows_empty_line = false;
         while self.place < self.text.len() {
-            let (start, mut end) = (self.place, self.line_end(self.place));
+            let start = self.place;
+            let mut end = self.line_end(self.place);
             row.line = self.line;
             row.cells.clear();
             let line = &self.text[start..end];
@@ -180,7 +182,8 @@ impl<'a> Records<'a> {
 
     /// Gives `row` the cells of the line from `start` to `end`, and returns where its record ends.
     fn split(&mut self, start: usize, mut end: usize, row: &mut Row<'a>) -> usize {
-        let (text, mark) = (self.text, char::from(self.delimiter));
+        let text = self.text;
+        let mark = char::from(self.delimiter);
         let mut place = start + stamp_length(&text[start..end]);
         let record_end = end;
         end = self.start_of_remark(start, end).unwrap_or(end);

@@ -101,7 +101,8 @@ impl StoredShape {
     }
 
     fn load(self) -> Checked<Shape> {
-        let (kind, space): (ShapeKind, _) = (self.kind.parse()?, self.space.load()?);
+        let kind: ShapeKind = self.kind.parse()?;
+        let space = self.space.load()?;
         kind.check_variables(space.variables())?;
         let pose = loaded_pose(&self.pose, kind)?;
         let geometry = Geometry {

@@ -146,7 +146,8 @@ impl StoredQuadric {
                 .map(|own| doubles(own))
                 .collect::<Checked<_>>()?,
         };
-        let (n, axes) = (frame.centre.len(), quadric.semi_axes.len());
+        let n = frame.centre.len();
+        let axes = quadric.semi_axes.len();
         let is_whole =
             quadric.directions.len() == n && quadric.directions.iter().all(|own| own.len() == n);
         require(
@@ -254,7 +255,8 @@ impl StoredSurface {
             unit: Magnitude::from_log2(self.log2_unit.parse()?),
             tolerance,
         };
-        let (n, floor) = (frame.tolerance.len(), self.floor.parse::<f64>()?);
+        let n = frame.tolerance.len();
+        let floor = self.floor.parse::<f64>()?;
         let lengths = [frame.centre.len(), frame.exponents.len(), frame.units.len()];
         let is_size = |size: &f64| size.is_finite() && *size > 0.0;
         let moving = frame.units.iter().filter(|unit| **unit != 0.0);
@@ -338,7 +340,9 @@ impl StoredVariety {
     }
 
     fn load<T: Scalar>(self) -> Checked<Variety<T>> {
-        let (bits, n, r) = (self.bits, self.tolerance.len(), self.equations.len());
+        let bits = self.bits;
+        let n = self.tolerance.len();
+        let r = self.equations.len();
         check_precision::<T>(bits)?;
         let count = self.distances.len();
         require(n > 0 && self.origin.len() == n, "origin")?;

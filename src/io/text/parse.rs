@@ -70,14 +70,16 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
     }
 
     fn sum(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
-        let (mut terms, mut places) = (Vec::<(_, T)>::new(), HashMap::new());
+        let mut terms = Vec::<(_, T)>::new();
+        let mut places = HashMap::new();
         for first in std::iter::once(true).chain(std::iter::repeat(false)) {
             let negative = self.eat(&["-", "−"]);
             if !(negative || self.eat(&["+"]) || first) {
                 break;
             }
             self.rest = self.rest.trim_start();
-            let (start, product) = (self.rest, self.product(depth)?);
+            let start = self.rest;
+            let product = self.product(depth)?;
             for (term, coefficient) in (if negative { -product } else { product }).terms() {
                 let place = *places.entry(term.clone()).or_insert(terms.len());
                 match terms.get_mut(place) {
@@ -102,7 +104,8 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
                 .rest
                 .starts_with(|c: char| matches!(c, '(' | '`') || c.is_alphabetic())
         {
-            let (start, factor) = (self.rest, self.power(depth)?);
+            let start = self.rest;
+            let factor = self.power(depth)?;
             product = self.times(&product, &factor, start)?;
         }
         Ok(product)
@@ -174,7 +177,8 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
     }
 
     fn factor(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
-        let (start, variables) = (self.rest, self.one.variables());
+        let start = self.rest;
+        let variables = self.one.variables();
         let single =
             |term: PowerProduct, c: T| Polynomial::from_distinct(variables, vec![(term.into(), c)]);
         if start.starts_with(|c: char| c.is_ascii_digit() || c == '.') {

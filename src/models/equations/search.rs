@@ -62,7 +62,8 @@ impl VarietyBuilder {
         framed: &Framed<T>,
         observer: Observer<'_>,
     ) -> Result<Found> {
-        let (cloud, trimming) = (&framed.cloud, self.trimming(framed));
+        let cloud = &framed.cloud;
+        let trimming = self.trimming(framed);
         let n = cloud.variables - framed.constant.len();
         let terms = most_terms(n, self.max_degree);
         let size = searched_points(terms, cloud);
@@ -71,7 +72,8 @@ impl VarietyBuilder {
         let rows = cloud.varied_sample(size);
         let searched = cloud.subset(&rows);
         let different = searched.count_different();
-        let (found, needed) = (different - trimming.allowed(different), n + 1);
+        let found = different - trimming.allowed(different);
+        let needed = n + 1;
         if found < needed || cloud.count() == 1 {
             return Err(Error::TooFewPoints {
                 found,

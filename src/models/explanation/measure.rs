@@ -116,10 +116,8 @@ impl Set<'_> {
                 }
             }
             Self::Other(variety) => {
-                let (locus, probe) = (
-                    Locus::Implicit(Implicit::of_variety(variety)),
-                    &mut Probe::new(variety.origin().len()),
-                );
+                let locus = Locus::Implicit(Implicit::of_variety(variety));
+                let probe = &mut Probe::new(variety.origin().len());
                 for row in rows {
                     locus.square_distance(row.as_ref(), probe);
                     misses.push(probe.residual.clone());
@@ -152,7 +150,8 @@ impl Worth {
 
 impl<'a> Judge<'a> {
     pub fn new(rows: Vec<&'a [f64]>) -> Self {
-        let (random, width) = (&mut Random::with_seed(0), rows[0].len());
+        let random = &mut Random::with_seed(0);
+        let width = rows[0].len();
         let shuffled = (0..ROWS.1)
             .map(|_| {
                 (0..width)
@@ -185,10 +184,8 @@ impl<'a> Judge<'a> {
     /// Adds a zero set. Its misses are compared column by column, as one column
     /// in a large unit would otherwise speak for all directions.
     fn add_set(&self, worth: &mut Worth, members: &[usize], set: Set<'_>) -> Result<()> {
-        let (real, shuffled) = (
-            set.misses(&self.some_of(members))?,
-            set.misses(&self.shuffled)?,
-        );
+        let real = set.misses(&self.some_of(members))?;
+        let shuffled = set.misses(&self.shuffled)?;
         let along = |j: usize| {
             closer(
                 real.iter().map(|miss| miss[j]),
@@ -221,7 +218,8 @@ impl<'a> Judge<'a> {
 
     /// That of the `shape`, if the `variety` has one.
     pub fn of_equations(&self, variety: &Variety, shape: Option<&Shape>) -> Result<Worth> {
-        let (mut worth, members) = (Worth::default(), self.all_but(variety.outliers()));
+        let mut worth = Worth::default();
+        let members = self.all_but(variety.outliers());
         self.add_set(
             &mut worth,
             &members,
@@ -244,10 +242,8 @@ impl<'a> Judge<'a> {
     }
 
     fn add_law(&self, worth: &mut Worth, law: &Law) -> Result<()> {
-        let (real, kept) = (
-            self.some_of(&self.all_but(law.outliers())),
-            law.rows() - law.outliers().len(),
-        );
+        let real = self.some_of(&self.all_but(law.outliers()));
+        let kept = law.rows() - law.outliers().len();
         let each = match law.closeness() {
             Closeness::Exact => Some(EXACT.ln()),
             _ => closer(

@@ -46,7 +46,8 @@ pub struct Explanation {
 
 /// Such as "a circle of radius 2.00".
 fn sizes(shape: &Shape) -> String {
-    let (geometry, name) = (shape.geometry(), shape.kind().to_string());
+    let geometry = shape.geometry();
+    let name = shape.kind().to_string();
     let size = geometry.radius().zip(shape.errors().radius());
     let radius = size.map_or(String::new(), |(radius, error)| {
         format!(

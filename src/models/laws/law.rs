@@ -167,7 +167,8 @@ impl Law {
     }
 
     fn sheet(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Sheet> {
-        let (sheet, expected) = (Sheet::new(rows)?, self.noise.len());
+        let sheet = Sheet::new(rows)?;
+        let expected = self.noise.len();
         match sheet.width {
             found if found == expected => Ok(sheet),
             found => Err(Error::VariableCount { expected, found }),

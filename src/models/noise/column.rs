@@ -23,7 +23,9 @@ pub(crate) struct Rounding {
 impl Rounding {
     /// As the `values` are typed. They are finite.
     pub fn of(values: &[f64]) -> Self {
-        let (mut digits, mut decimals, mut are_single) = (Vec::new(), Vec::new(), true);
+        let mut digits = Vec::new();
+        let mut decimals = Vec::new();
+        let mut are_single = true;
         for value in values.iter().filter(|value| **value != 0.0) {
             let text = format!("{:.*e}", DIGITS - 1, value.abs());
             let (significand, exponent) = text.split_once('e').unwrap_or_default();

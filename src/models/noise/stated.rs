@@ -117,7 +117,8 @@ fn factor(correlations: &[f64], n: usize) -> std::result::Result<Vec<f64>, Strin
     if let Some(value) = correlations.iter().find(|r| !(-1.0..=1.0).contains(*r)) {
         return Err(format!("`{value}` is not between −1 and 1"));
     }
-    let (mut lower, mut next) = (vec![0.0; n * n], 0);
+    let mut lower = vec![0.0; n * n];
+    let mut next = 0;
     for j in 0..n {
         let shared = |i: usize, lower: &[f64]| -> f64 {
             (0..j).map(|k| lower[i * n + k] * lower[j * n + k]).sum()

@@ -161,7 +161,8 @@ impl<'a> Adjustment<'a> {
 
     /// The residuals around point `p`, as functions of its move.
     fn around(&self, pose: &Pose, p: usize) -> impl Local {
-        let (r, n) = (self.codimension, self.cloud.variables);
+        let r = self.codimension;
+        let n = self.cloud.variables;
         move |shift: &[f64], out: &mut [f64]| {
             for (i, offset) in self.offsets(pose, &self.moved(pose, p, shift))[..r]
                 .iter()
@@ -201,8 +202,10 @@ impl<'a> Adjustment<'a> {
         projector: &mut Projector,
         is_bias: bool,
     ) -> ([Row; 2], f64) {
-        let (r, shift) = (self.codimension, &mut [0.0; 3][..self.cloud.variables]);
-        let (local, size) = (&mut self.around(pose, p), self.cloud.noise.size(p));
+        let r = self.codimension;
+        let shift = &mut [0.0; 3][..self.cloud.variables];
+        let local = &mut self.around(pose, p);
+        let size = self.cloud.noise.size(p);
         projector.floor = FLAT.max(self.floor * size.min(1.0));
         let mut values = [0.0; 2];
         if is_bias {
@@ -222,16 +225,12 @@ impl<'a> Adjustment<'a> {
         let mut weights = [0.0; 4];
         projector.write_weights(&mut weights[..r * r]);
         // Cholesky's factor of the weights takes the correlation out of two residuals.
-        let (top, own) = (
-            weights[0].sqrt(),
-            self.cloud.noise.weight(p).min(self.most_weight),
-        );
-        let (mixed, bottom) = (
-            weights[1] / top,
-            (weights[3] - weights[1].powi(2) / weights[0])
-                .max(0.0)
-                .sqrt(),
-        );
+        let top = weights[0].sqrt();
+        let own = self.cloud.noise.weight(p).min(self.most_weight);
+        let mixed = weights[1] / top;
+        let bottom = (weights[3] - weights[1].powi(2) / weights[0])
+            .max(0.0)
+            .sqrt();
         let rows = [
             first.mixed(top * own.sqrt(), &second, mixed * own.sqrt()),
             second.mixed(bottom * own.sqrt(), &first, 0.0),
@@ -247,7 +246,8 @@ impl<'a> Adjustment<'a> {
         work: impl Fn(&mut R, usize, &[Row], f64) + Sync,
     ) -> Vec<R> {
         in_pieces(self.cloud.count(), PIECE, |points| {
-            let (mut result, r) = (R::default(), self.codimension);
+            let mut result = R::default();
+            let r = self.codimension;
             if self.is_round && !is_bias {
                 for p in points {
                     let point = pose.local(&vector(self.cloud.place(p)));
@@ -323,13 +323,12 @@ impl<'a> Adjustment<'a> {
             converged: false,
             pose,
         };
-        let (mut damping, count) = (DAMPING.0, (self.cloud.count() * self.codimension) as f64);
+        let mut damping = DAMPING.0;
+        let count = (self.cloud.count() * self.codimension) as f64;
         best.sums.squares.is_finite().then_some(())?;
         for _ in 0..steps {
-            let (variance, (whole, promise)) = (
-                best.sums.squares / count,
-                best.sums.problem(self.free, 0.0)?.solve(),
-            );
+            let variance = best.sums.squares / count;
+            let (whole, promise) = best.sums.problem(self.free, 0.0)?.solve();
             best.converged = promise <= variance || variance.sqrt() <= self.cloud.resolution;
             // The sum of squares cannot confirm so small a step, but the step is all the surer.
             if promise <= negligible * variance || variance.sqrt() <= 1e-3 * self.cloud.resolution {

@@ -177,7 +177,8 @@ impl ShapeBuilder {
         if !(range.is_normal() && range.recip().is_normal()) {
             return Err(Error::ScaleRange);
         }
-        let (cloud, quest) = (&placed.cloud, self.quest(&placed.space)?);
+        let cloud = &placed.cloud;
+        let quest = self.quest(&placed.space)?;
         let trimming = Trimming::new(
             self.outliers,
             (placed.tolerance())
@@ -213,7 +214,8 @@ impl ShapeBuilder {
     }
 
     pub(crate) fn quest(&self, space: &Space) -> Result<Quest> {
-        let (form, n) = (self.kind.form(), space.variables());
+        let form = self.kind.form();
+        let n = space.variables();
         let invalid = |what, problem| Error::InvalidConstraint {
             kind: self.kind,
             what,
@@ -255,7 +257,8 @@ impl ShapeBuilder {
     }
 
     fn check_points(&self, quest: &Quest, cloud: &Cloud, trimming: Trimming) -> Result<()> {
-        let (n, different) = (cloud.variables, cloud.count_different());
+        let n = cloud.variables;
+        let different = cloud.count_different();
         // A curve in space needs as many points as in its plane, which they give with it.
         let unknowns = quest.free.len().min(
             self.kind
@@ -264,10 +267,8 @@ impl ShapeBuilder {
                 .free(self.kind.dimension() + 1)
                 .len(),
         );
-        let (found, needed) = (
-            different - trimming.allowed(different),
-            unknowns.max(self.needed_span() + 1),
-        );
+        let found = different - trimming.allowed(different);
+        let needed = unknowns.max(self.needed_span() + 1);
         if found < needed {
             return Err(Error::TooFewForShape {
                 kind: self.kind,
@@ -291,7 +292,8 @@ impl ShapeBuilder {
         trimming: Trimming,
         effort: Effort,
     ) -> Option<Fitted> {
-        let (mut fitted, round) = (None::<Fitted>, cloud.sample(BIAS_POINTS).with_round_noise());
+        let mut fitted = None::<Fitted>;
+        let round = cloud.sample(BIAS_POINTS).with_round_noise();
         for _ in 0..ROUNDS {
             let squares = Adjustment::new(quest.form, &round, &quest.free).squares(&pose);
             let distance = median(squares).sqrt();
@@ -333,8 +335,8 @@ impl ShapeBuilder {
             .filter(|&p| cloud.noise.size(p) == 0.0)
             .count();
         let is_level = |place: &[f64]| pose.local(&vector(place)).z.abs() <= cloud.resolution;
-        let (mut codimension, mut unknowns) =
-            (cloud.variables - self.kind.dimension(), quest.free.len());
+        let mut codimension = cloud.variables - self.kind.dimension();
+        let mut unknowns = quest.free.len();
         if codimension == 2
             && (cloud.iter().all(is_level)
                 || self.kind == ShapeKind::Line && Self::is_planar(cloud))
@@ -366,7 +368,9 @@ impl ShapeBuilder {
             cloud,
             distance,
         } = fitted;
-        let (space, sample, mut pose) = (&placed.space, cloud.sample(BIAS_POINTS), best.pose);
+        let space = &placed.space;
+        let sample = cloud.sample(BIAS_POINTS);
+        let mut pose = best.pose;
         let centroid = cloud.iter().map(vector).sum::<Vector>() / cloud.count() as f64;
         let held = quest.form.traits().axis.map(|axis| pose.axis(axis));
         quest.form.tidy(&mut pose);
@@ -389,7 +393,8 @@ impl ShapeBuilder {
             (0, None) => f64::INFINITY,
             _ => (best.sums.squares / freedom as f64).sqrt(),
         };
-        let (span, extents) = (self.needed_span(), quest.view(&sample, 0).extents);
+        let span = self.needed_span();
+        let extents = quest.view(&sample, 0).extents;
         let mut is_open = freedom > 0
             && estimate
                 .as_ref()
@@ -469,7 +474,8 @@ impl ShapeBuilder {
 
     /// Sorting the axes of an ellipse or an ellipsoid can move the one that is `held`.
     fn free_after_tidying(&self, quest: &Quest, pose: &Pose, held: Option<Vector>) -> Vec<usize> {
-        let (mut free, turn) = (quest.free.clone(), |axis: usize| FIRST_TURN + axis);
+        let mut free = quest.free.clone();
+        let turn = |axis: usize| FIRST_TURN + axis;
         if let (Some(held), Some(axis), Some(_)) = (held, quest.form.traits().axis, &self.direction)
         {
             let now = pose.axes.tr_mul(&held).iamax();

@@ -63,7 +63,8 @@ impl Quest {
         direction: Option<Vector>,
         size: Option<f64>,
     ) -> Self {
-        let (traits, turns) = (form.traits(), FIRST_TURN..FIRST_SIZE);
+        let traits = form.traits();
+        let turns = FIRST_TURN..FIRST_SIZE;
         let mut free = traits.free(variables);
         free.retain(|change| {
             direction.is_none()
@@ -145,7 +146,8 @@ impl Quest {
     /// The pose that is nearest to the share of the points that `trimming` must keep.
     pub fn guess_among_strays(&self, cloud: &Cloud, trimming: Trimming) -> Option<Pose> {
         let cloud = &cloud.subset(&cloud.varied_sample(POINTS.1));
-        let (count, lonely) = (cloud.count(), cloud.loneliness());
+        let count = cloud.count();
+        let lonely = cloud.loneliness();
         let share = (count - trimming.allowed(count)) as f64 / count as f64 - 1e-9;
         let lowest = |values: &[f64], share: f64| {
             let edge = quantile(values.iter().copied(), share);
@@ -159,10 +161,8 @@ impl Quest {
         // Strays are lonelier than the points of a shape, so most subsets are drawn from the others.
         let crowded = lowest(&lonely, share);
         let attempt = |i: usize| {
-            let (mut random, from) = (
-                Random::with_seed(i as u64),
-                if i % 3 == 1 { cloud } else { &crowded },
-            );
+            let mut random = Random::with_seed(i as u64);
+            let from = if i % 3 == 1 { cloud } else { &crowded };
             let mut pose = match i {
                 0 | 1 => self.guess(from, Breadth::for_points(count))?.pose,
                 _ => {

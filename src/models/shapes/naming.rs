@@ -45,7 +45,8 @@ impl VarietyBuilder {
         variety: &Variety<T>,
         points: &EmpiricalPoints<T>,
     ) -> Result<Option<Shape>> {
-        let (n, expected) = (points.variables(), variety.projections().distances().len());
+        let n = points.variables();
+        let expected = variety.projections().distances().len();
         if variety.origin().len() != n {
             return Err(Error::VariableCount {
                 expected: variety.origin().len(),
@@ -72,7 +73,8 @@ impl VarietyBuilder {
         let kept: Vec<bool> = (0..expected)
             .map(|p| variety.outliers().binary_search(&p).is_err())
             .collect();
-        let (inliers, freedom) = (all.only(&kept), variety.degrees_of_freedom() as f64);
+        let inliers = all.only(&kept);
+        let freedom = variety.degrees_of_freedom() as f64;
         let noise = noise
             .iter()
             .map(T::to_f64)
@@ -85,10 +87,8 @@ impl VarietyBuilder {
         let is_in_reach =
             |kind: &&ShapeKind| (degree.min(2)..=degree).contains(&kind.form().traits().degree);
         let fits_as_well = |shape: &Shape| {
-            let (own, spared) = (
-                shape.freedom as f64,
-                (shape.freedom as f64 - freedom).max(1.0),
-            );
+            let own = shape.freedom as f64;
+            let spared = (shape.freedom as f64 - freedom).max(1.0);
             // The noise of the free equations is itself uncertain, if they have few degrees of freedom.
             let by_chance =
                 spared * unusually_high(spared, WORSE_BY_CHANCE) * (1.0 + 8.0 / freedom);

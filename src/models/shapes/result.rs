@@ -182,7 +182,8 @@ impl Shape {
         &self,
         batch: impl IntoIterator<Item = impl AsRef<[f64]>>,
     ) -> Result<Projections> {
-        let (Space { centre, scale, .. }, cloud) = (&self.space, self.space.cloud(batch)?);
+        let Space { centre, scale, .. } = &self.space;
+        let cloud = self.space.cloud(batch)?;
         let mut all = Projections {
             variables: centre.len(),
             distances: Vec::new(),
@@ -252,14 +253,12 @@ impl Shape {
     /// the highest degree is 1. Those of a cone hold on its other nappe too.
     #[must_use]
     pub fn equations(&self) -> Vec<Polynomial> {
-        let (
-            Space {
-                centre,
-                scale,
-                origin,
-            },
-            n,
-        ) = (&self.space, self.space.variables());
+        let Space {
+            centre,
+            scale,
+            origin,
+        } = &self.space;
+        let n = self.space.variables();
         let one = PowerProduct::one(n);
         let polynomial = |terms: Vec<(PowerProduct, f64)>| {
             Polynomial::from_distinct(

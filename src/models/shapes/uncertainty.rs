@@ -60,7 +60,8 @@ impl Estimate {
         sample: &Adjustment<'_>,
         centroid: &Vector,
     ) -> Option<Self> {
-        let (free, n) = (sample.free, sample.cloud.variables);
+        let free = sample.free;
+        let n = sample.cloud.variables;
         let own = numbers(kind, &fit.pose, centroid, n);
         let mut slopes = DMatrix::zeros(own.len(), free.len());
         for (i, &change) in free.iter().enumerate() {
@@ -151,7 +152,8 @@ impl Estimate {
     /// The largest standard error of a size or of the centre, as a share of the size, for this `noise`.
     /// The apex of a slender cone is far and uncertain without the cone being so.
     fn doubt(&self, noise: f64) -> f64 {
-        let (first, numbers) = (self.geometry.first_size(), &self.geometry.numbers);
+        let first = self.geometry.first_size();
+        let numbers = &self.geometry.numbers;
         let error = |i: usize| self.scatter.row(i).norm() * noise;
         if self.geometry.kind == ShapeKind::Cone {
             return error(first) / numbers[first].max(0.5);

@@ -34,7 +34,8 @@ pub(crate) struct Conic {
 pub(crate) fn regression<const N: usize>(
     rows: impl Iterator<Item = ([f64; N], f64)>,
 ) -> Option<SVector<f64, N>> {
-    let (mut normal, mut right) = (SMatrix::<f64, N, N>::zeros(), SVector::<f64, N>::zeros());
+    let mut normal = SMatrix::<f64, N, N>::zeros();
+    let mut right = SVector::<f64, N>::zeros();
     for (row, value) in rows {
         let row = SVector::from(row);
         normal.ger(1.0, &row, &row, 1.0);
@@ -138,10 +139,8 @@ impl View {
             .flat_map(|i| (0..=i).map(move |j| (i, j)))
             .collect();
         let size = pairs.len() + coordinates + 1;
-        let (mut gram, mut row) = (
-            DMatrix::<f64>::zeros(size, size),
-            nalgebra::DVector::from_element(size, 1.0),
-        );
+        let mut gram = DMatrix::<f64>::zeros(size, size);
+        let mut row = nalgebra::DVector::from_element(size, 1.0);
         for point in &self.points {
             let x = self.axes.tr_mul(&(point - self.centroid)) / self.extents[0];
             pairs
@@ -187,10 +186,8 @@ impl View {
             .chain([&self.axes])
             .flat_map(|axes| axes.column_iter().map(Vector::from));
         let spiral = |i: usize| {
-            let (height, angle) = (
-                (i as f64 + 0.5) / self.effort as f64,
-                i as f64 * GOLDEN_ANGLE,
-            );
+            let height = (i as f64 + 0.5) / self.effort as f64;
+            let angle = i as f64 * GOLDEN_ANGLE;
             let width = (1.0 - height * height).sqrt();
             self.axes * Vector::new(height, width * angle.cos(), width * angle.sin())
         };

@@ -66,7 +66,9 @@ fn forward<T: Scalar>(r: MatRef<'_, T>, b: MatMut<'_, T>) {
     let triangle: Vec<&[T]> = r.col_iter().map(entries).collect();
     for column in b.col_iter_mut().map(entries_mut) {
         for i in 0..k {
-            let (mut sum, above, done) = (-column[i].clone(), &triangle[i][..i], &column[..i]);
+            let mut sum = -column[i].clone();
+            let above = &triangle[i][..i];
+            let done = &column[..i];
             if i > SMALL {
                 T::add_dot(&mut sum, above, done);
             } else {
@@ -154,7 +156,8 @@ impl<T: Scalar> Cholesky<T> {
 
     /// Whether the least eigenvalue stands clear of rounding, as inverse iteration finds it.
     pub fn is_faithful(&self) -> bool {
-        let (bits, mut rng) = (self.scales[0].precision(), Random::with_seed(0));
+        let bits = self.scales[0].precision();
+        let mut rng = Random::with_seed(0);
         let mut vector: Vec<T> = (self
             .scales
             .iter()

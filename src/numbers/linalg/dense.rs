@@ -17,7 +17,8 @@ use faer::{Accum, ColMut, Mat, MatRef, Par};
 /// A matrix, owned or borrowed.
 pub(crate) trait Dense: AsMatRef<T = f64, Rows = usize, Cols = usize> {
     fn times(&self, other: impl Dense) -> Mat<f64> {
-        let (a, b) = (self.as_mat_ref(), other.as_mat_ref());
+        let a = self.as_mat_ref();
+        let b = other.as_mat_ref();
         let mut product = Mat::zeros(a.nrows(), b.ncols());
         matmul(product.as_mut(), Accum::Replace, a, b, 1.0, Par::Seq);
         product
@@ -72,7 +73,8 @@ pub(crate) fn eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
         return None;
     }
     let size = matrix.nrows();
-    let (mut values, mut vectors) = (vec![0.0; size], Mat::zeros(size, size));
+    let mut values = vec![0.0; size];
+    let mut vectors = Mat::zeros(size, size);
     let room = self_adjoint_evd_scratch::<f64>(
         size,
         ComputeEigenvectors::Yes,

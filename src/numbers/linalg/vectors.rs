@@ -31,7 +31,8 @@ pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
             return Magnitude::of(&square).pow(0.5);
         }
     }
-    let (square, zero) = (dot(a, a), T::from_f64(0.0, a[0].precision()));
+    let square = dot(a, a);
+    let zero = T::from_f64(0.0, a[0].precision());
     if is_moderate(&square) {
         return Magnitude::of(&square).pow(0.5);
     }

@@ -9,7 +9,8 @@ use super::{Magnitude, Scalar};
 /// The decimal that a finite number stands for. If it was read from one with few enough digits for
 /// its precision to keep, this is that decimal.
 pub(crate) fn meant<T: Scalar>(value: &T) -> String {
-    let (text, bits) = (value.to_decimal(), value.precision());
+    let text = value.to_decimal();
+    let bits = value.precision();
     if (value as &dyn Any).is::<f64>() {
         return text;
     }
@@ -44,7 +45,8 @@ pub(crate) fn narrowed<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -
     if !value.is_finite() {
         return T::from_f64(1.0, bits) / &T::from_f64(0.0, bits);
     }
-    let (mut rest, mut sum) = (value.clone(), T::from_f64(0.0, bits));
+    let mut rest = value.clone();
+    let mut sum = T::from_f64(0.0, bits);
     let top = Magnitude::of(value).exponent();
     for _ in 0..bits.min(value.precision()).div_ceil(f64::MANTISSA_DIGITS) {
         let exponent = Magnitude::of(&rest).exponent();
@@ -94,7 +96,8 @@ pub(crate) fn decimal<T: Scalar>(value: &T, decimals: Option<usize>) -> String {
 
 /// A short decimal that is within half of `step` of `value`.
 pub(crate) fn rounded_to<T: Scalar>(value: &T, step: Magnitude) -> T {
-    let (size, bits) = (Magnitude::of(value), value.precision());
+    let size = Magnitude::of(value);
+    let bits = value.precision();
     if size < step * 0.5 {
         return T::from_f64(0.0, bits);
     }

@@ -97,8 +97,10 @@ impl WithSimd for Dot<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let ((a, a_tail), (b, b_tail)) = (S::as_simd_f64s(self.0), S::as_simd_f64s(self.1));
-        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+        let (a, a_tail) = S::as_simd_f64s(self.0);
+        let (b, b_tail) = S::as_simd_f64s(self.1);
+        let (a, a_rest) = a.as_chunks::<4>();
+        let (b, b_rest) = b.as_chunks::<4>();
         // Four independent sums hide the latency of the multiply-add.
         let mut sums = [simd.splat_f64s(0.0); 4];
         for (a, b) in a.iter().zip(b) {
@@ -124,7 +126,8 @@ impl WithSimd for AddScaled<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let ((y, y_tail), (x, x_tail)) = (S::as_mut_simd_f64s(self.0), S::as_simd_f64s(self.2));
+        let (y, y_tail) = S::as_mut_simd_f64s(self.0);
+        let (x, x_tail) = S::as_simd_f64s(self.2);
         let factor = simd.splat_f64s(self.1);
         for (y, x) in y.iter_mut().zip(x) {
             *y = simd.mul_add_e_f64s(factor, *x, *y);

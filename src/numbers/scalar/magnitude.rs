@@ -108,7 +108,8 @@ impl Add for Magnitude {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let (low, high) = (self.min(other).0, self.max(other).0);
+        let low = self.min(other).0;
+        let high = self.max(other).0;
         if high.is_finite() {
             Self(high + (1.0 + (low - high).exp2()).log2())
         } else {

@@ -18,7 +18,8 @@ macro_rules! forward_operators {
         impl<$($generics)*> std::ops::$assigning<&Self> for $wrapper {
             #[inline]
             fn $assign(&mut self, other: &Self) {
-                let ($a, $b) = (&*self, other);
+                let $a = &*self;
+                let $b = other;
                 *self = $result;
             }
         }

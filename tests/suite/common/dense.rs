@@ -85,10 +85,12 @@ fn solve_normal<T: Scalar>(columns: &[Evaluation<T>], right: Vec<Vec<T>>) -> Vec
 
 /// S3: ρ₀ and the rows of C_t.
 fn residual<T: Scalar>(m: &[Evaluation<T>], v: &Evaluation<T>) -> (Vec<T>, Vec<Vec<T>>) {
-    let (s, errors) = (v.zero.len(), v.one.len());
+    let s = v.zero.len();
+    let errors = v.one.len();
     let alpha_zero = solve_normal(m, m.iter().map(|t| vec![dot(&t.zero, &v.zero)]).collect());
     // v₀ − M₀α₀ and v₁ − M₁α₀.
-    let (mut rho, mut moved) = (v.zero.clone(), v.one.clone());
+    let mut rho = v.zero.clone();
+    let mut moved = v.one.clone();
     for (t, alpha) in m.iter().zip(&alpha_zero) {
         subtract(&mut rho, &alpha[0], &t.zero);
         subtract(&mut moved, &alpha[0], &t.one);
@@ -136,7 +138,9 @@ fn minimal_square<T: Scalar>(rho: Vec<T>, rows: Vec<Vec<T>>, negligible: &T) -> 
 }
 
 pub fn soi<T: Scalar>(points: &EmpiricalPoints<T>, order: TermOrder, norm: Norm) -> Vec<DenseStep> {
-    let (s, n, bits) = (points.count(), points.variables(), points.precision());
+    let s = points.count();
+    let n = points.variables();
+    let bits = points.precision();
     let tolerance = points.tolerance();
     let negligible = T::from_f64(1.0, bits).shifted(-(bits as i32));
     let multiples = |term: &PowerProduct| -> Vec<PowerProduct> {
@@ -151,7 +155,8 @@ pub fn soi<T: Scalar>(points: &EmpiricalPoints<T>, order: TermOrder, norm: Norm)
     };
     // S1
     let mut m = vec![evaluate(&PowerProduct::one(n), points)];
-    let (mut list, mut corners) = (multiples(&PowerProduct::one(n)), Vec::new());
+    let mut list = multiples(&PowerProduct::one(n));
+    let mut corners = Vec::new();
     let mut steps = Vec::new();
     // S2
     while let Some(term) = list.iter().min_by(|a, b| order.compare(a, b)).cloned() {

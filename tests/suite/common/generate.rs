@@ -55,7 +55,8 @@ pub fn case(seed: u64, most: usize) -> Case {
             }
         }
         "clusters" => {
-            let (centres, radius) = (scatter(rng, 3, n), 10f64.powi(-rng.i32(1..7)));
+            let centres = scatter(rng, 3, n);
+            let radius = 10f64.powi(-rng.i32(1..7));
             (tolerance, decimals) = (tolerance * radius * 10.0, 10);
             for point in &mut points {
                 point
@@ -84,11 +85,9 @@ pub fn case(seed: u64, most: usize) -> Case {
         "near duplicates" => {
             decimals = 15;
             for _ in 0..rng.usize(1..4) {
-                let (from, to, apart) = (
-                    rng.usize(..count),
-                    rng.usize(..count),
-                    10f64.powi(-rng.i32(3..15)),
-                );
+                let from = rng.usize(..count);
+                let to = rng.usize(..count);
+                let apart = 10f64.powi(-rng.i32(3..15));
                 points[to] = points[from]
                     .iter()
                     .map(|x| x + apart * (rng.f64() - 0.5))
@@ -144,8 +143,10 @@ pub const ORDINARY: [(&str, usize, f64); 7] = [
 pub fn ordinary(kind: &str, count: usize, tolerance: f64, seed: u64) -> Sample {
     let rng = &mut Rng::with_seed(seed);
     let mut point = |i: usize| {
-        let (t, u) = (TAU * rng.f64(), TAU * rng.f64());
-        let (height, ring) = (2.0 * rng.f64() - 1.0, 1.0 + 0.4 * u.cos());
+        let t = TAU * rng.f64();
+        let u = TAU * rng.f64();
+        let height = 2.0 * rng.f64() - 1.0;
+        let ring = 1.0 + 0.4 * u.cos();
         let width = (1.0 - height * height).sqrt();
         let exact = match kind {
             "line" => vec![i as f64, 2.0 * i as f64 + 1.0],

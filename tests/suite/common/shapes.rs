@@ -82,7 +82,8 @@ pub static SHAPES: [Shape; 13] = [
         [circle(angle(rng), 0.8 + tube[0]), vec![tube[1]]].concat()
     }),
     shape("rank one", &[2; 3], 4, |rng| {
-        let (rows, columns) = (circle(angle(rng), 1.0), scatter(rng, 1, 3).remove(0));
+        let rows = circle(angle(rng), 1.0);
+        let columns = scatter(rng, 1, 3).remove(0);
         (0..6).map(|i| rows[i / 3] * columns[i % 3]).collect()
     }),
     shape("rotations", &[2; 20], 3, |rng| {

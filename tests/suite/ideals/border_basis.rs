@@ -71,12 +71,10 @@ fn identities<T: Scalar>(points: &EmpiricalPoints<T>) {
             ideal.almost_vanishing().unwrap(),
         ),
     ] {
-        let (found, expected) = (
-            found.unwrap(),
-            evaluation::polynomial_matrix(&polynomials, &batch)
-                .unwrap()
-                .map(|v| v.to_f64()),
-        );
+        let found = found.unwrap();
+        let expected = evaluation::polynomial_matrix(&polynomials, &batch)
+            .unwrap()
+            .map(|v| v.to_f64());
         assert_relative_eq!(
             found.values.map(|v| v.to_f64()),
             expected,
@@ -165,7 +163,8 @@ mod far_from_the_origin {
     #[test]
     fn normal_forms_and_interpolants_have_the_right_coefficients() {
         let years = Sample::typed("1996 1997 1998 1999 2000", "0.01").doubles();
-        let (quick, vanishing) = (basis(&years), "(x-1996)(x-1997)(x-1998)(x-1999)(x-2000)");
+        let quick = basis(&years);
+        let vanishing = "(x-1996)(x-1997)(x-1998)(x-1999)(x-2000)";
         assert_eq!(
             quick.normal_form(&parse("x^4", 53)).unwrap().to_string(),
             "x⁴"

@@ -212,7 +212,8 @@ fn powers_of_one_variable_get_their_exact_radius() {
 #[test]
 fn splitting_and_more_starts_narrow_the_hardest_case() {
     let sample = Sample::named("lattice-08", "0.011");
-    let (ideal, rng) = (soi(&sample), &mut fastrand::Rng::with_seed(1));
+    let ideal = soi(&sample);
+    let rng = &mut fastrand::Rng::with_seed(1);
     let Certificate {
         radius_lower: radius,
         radius_upper,
@@ -242,10 +243,8 @@ pub fn breaks(
     radius: f64,
     rng: &mut fastrand::Rng,
 ) -> bool {
-    let (n, wide) = (
-        points.variables(),
-        points.with_precision::<Wide>(512).unwrap(),
-    );
+    let n = points.variables();
+    let wide = points.with_precision::<Wide>(512).unwrap();
     let number = |value: f64| <Wide as Scalar>::from_f64(value, 512);
     let determinant = |rows: &[Vec<Wide>]| {
         let moved = EmpiricalPoints::new(rows, wide.tolerance()).unwrap();
@@ -268,12 +267,12 @@ pub fn breaks(
         product
     };
     let centres: Vec<Vec<Wide>> = wide.iter().map(<[Wide]>::to_vec).collect();
-    let (mut rows, start, mut least) = (centres.clone(), determinant(&centres), 1.0);
+    let mut rows = centres.clone();
+    let start = determinant(&centres);
+    let mut least = 1.0;
     for _ in 0..200 {
-        let (p, direction) = (
-            rng.usize(..rows.len()),
-            generate::scatter(rng, 1, n).remove(0),
-        );
+        let p = rng.usize(..rows.len());
+        let direction = generate::scatter(rng, 1, n).remove(0);
         let scale = radius / direction.iter().map(|x| x * x).sum::<f64>().sqrt();
         let mut trial = rows.clone();
         trial[p] = (0..n)
@@ -289,11 +288,14 @@ pub fn breaks(
 
 #[test]
 fn no_search_breaks_a_proof_and_every_witness_checks() {
-    let (mut attacked, mut broken, mut witnesses) = ([0; 6], 0, 0);
+    let mut attacked = [0; 6];
+    let mut broken = 0;
+    let mut witnesses = 0;
     for seed in 0..90 {
         let case = generate::case(seed, 7);
         let builder = StableOrderIdeal::builder().term_order(case.order);
-        let (points, rng) = (case.sample.doubles(), &mut fastrand::Rng::with_seed(seed));
+        let points = case.sample.doubles();
+        let rng = &mut fastrand::Rng::with_seed(seed);
         let ideal = builder.compute(&points).unwrap();
         let certificate = checked(ideal.order_ideal(), &case.sample);
         witnesses += usize::from(matches!(certificate.verdict, Verdict::Unstable(_)));
@@ -443,10 +445,8 @@ fn the_simplest_curves_are_a_line_and_a_conic() {
 
 #[test]
 fn the_sweep_finds_the_change_on_the_hyperbola() {
-    let (builder, points) = (
-        StableOrderIdeal::builder(),
-        Sample::named("hyperbola", "0.2").doubles(),
-    );
+    let builder = StableOrderIdeal::builder();
+    let points = Sample::named("hyperbola", "0.2").doubles();
     let intervals = builder.sweep(&points, 1.0..=1.25).unwrap();
     let ideals: Vec<_> = intervals
         .iter()

@@ -80,7 +80,8 @@ fn it_comes_close_to_trying_every_order_ideal() {
 fn any_points_that_differ_get_a_basis_whose_proof_withstands_attack() {
     let mut attacked = 0;
     for seed in 0..36 {
-        let (sample, rng) = (generate::case(seed, 8).sample, &mut Rng::with_seed(seed));
+        let sample = generate::case(seed, 8).sample;
+        let rng = &mut Rng::with_seed(seed);
         let points = sample.doubles();
         let ideal = match builder().compute(&points) {
             Err(Error::RepeatedPoints { first, second }) => {
@@ -89,10 +90,8 @@ fn any_points_that_differ_get_a_basis_whose_proof_withstands_attack() {
             }
             outcome => outcome.unwrap(),
         };
-        let (basis, proven) = (
-            ideal.border_basis().unwrap(),
-            ideal.proven_radius().unwrap(),
-        );
+        let basis = ideal.border_basis().unwrap();
+        let proven = ideal.proven_radius().unwrap();
         assert_eq!(basis.order_ideal().terms().len(), points.count());
         assert!(
             proven > 0.0 && !breaks(ideal.order_ideal(), &points, proven, rng),
@@ -122,10 +121,8 @@ fn exact_wide_limited_and_cancelled_runs() {
     );
 
     let sample = Sample::named("ellipse", "0.1");
-    let (quick, wide) = (
-        builder().compute(&sample.doubles()).unwrap(),
-        builder().compute(&sample.points::<Wide>(1024)).unwrap(),
-    );
+    let quick = builder().compute(&sample.doubles()).unwrap();
+    let wide = builder().compute(&sample.points::<Wide>(1024)).unwrap();
     assert!((quick.proven_radius().unwrap() / wide.proven_radius().unwrap() - 1.0).abs() < 0.02);
     assert!(wide.border_basis().unwrap().accuracy().coefficients < 1e-290);
     let stop = |progress: stable_border_basis::Progress| {

@@ -40,11 +40,10 @@ fn write(rng: &mut Rng) -> Written {
     let mut names = NAMES.to_vec();
     rng.shuffle(&mut names);
     names.truncate(rng.usize(2..6));
-    let (delimiter, end) = (
-        pick(rng, &[",", ";", "\t", " ", ", "]),
-        pick(rng, &["\n", "\r\n"]),
-    );
-    let (quotes_all, has_comma) = (rng.u8(..4) == 0, delimiter == ";" && rng.bool());
+    let delimiter = pick(rng, &[",", ";", "\t", " ", ", "]);
+    let end = pick(rng, &["\n", "\r\n"]);
+    let quotes_all = rng.u8(..4) == 0;
+    let has_comma = delimiter == ";" && rng.bool();
     let note = rng.bool().then(|| {
         (
             rng.usize(..=names.len()),
@@ -81,7 +80,8 @@ fn write(rng: &mut Rng) -> Written {
             "-",
         ));
     }
-    let (gaps, mut rows) = (pick(rng, &[0.0, 0.1, 0.3]), Vec::new());
+    let gaps = pick(rng, &[0.0, 0.1, 0.3]);
+    let mut rows = Vec::new();
     for row in 0..rng.usize(6..30) {
         let mut value = |j: usize| match rng.f64() < gaps && j != row % names.len() {
             true => f64::NAN,

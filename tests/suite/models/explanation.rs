@@ -30,7 +30,8 @@ fn kinds(rows: &Rows) -> Vec<ShapeKind> {
 fn tables_get_their_laws() {
     let rng = &mut Rng::with_seed(1);
     let mut state = |_| {
-        let (volume, temperature) = (0.001 + 0.05 * rng.f64(), 250.0 + 250.0 * rng.f64());
+        let volume = 0.001 + 0.05 * rng.f64();
+        let temperature = 250.0 + 250.0 * rng.f64();
         vec![
             8.314 * temperature / volume * (1.0 + 0.002 * normal(rng)),
             volume,

@@ -14,7 +14,9 @@ use crate::common::shapes::{NOISE, Rows, SHAPES, add_strays, named, noisy, norma
 
 /// The number of pieces, their degrees and dimensions, and four in five of the members of each.
 fn assert_solves(found: &Pieces, scene: &Scene) {
-    let (labels, mut first, mut matched) = (found.labels(), 0, Vec::new());
+    let labels = found.labels();
+    let mut first = 0;
+    let mut matched = Vec::new();
     let kinds: Vec<(Vec<u64>, usize)> = found
         .pieces()
         .iter()
@@ -109,9 +111,11 @@ fn small_things_in_a_large_room_are_found_with_their_sizes() {
 
 #[test]
 fn filled_regions_have_no_piece() {
-    let (rng, mut with_pieces) = (&mut Rng::with_seed(3), 0);
+    let rng = &mut Rng::with_seed(3);
+    let mut with_pieces = 0;
     for i in 0..100 {
-        let (n, count) = ([2, 2, 3, 4, 7][i % 5], [15, 60, 150, 400][i / 5 % 4]);
+        let n = [2, 2, 3, 4, 7][i % 5];
+        let count = [15, 60, 150, 400][i / 5 % 4];
         let mut point = |_| {
             (0..n)
                 .map(|j| (1.0 + 0.3 * j as f64) * if i % 2 == 0 { rng.f64() } else { normal(rng) })
@@ -257,7 +261,8 @@ fn walls_with_a_slight_bow_are_neither_lost_nor_united() {
     for bow in [0.004, 0.008, 0.012, 0.016, 0.024, 0.032] {
         let mut wall = |i: usize| {
             let sag = bow * (0.5 + rng.f64());
-            let (level, lengthwise) = (3.0 * (i / 2) as f64, i % 2);
+            let level = 3.0 * (i / 2) as f64;
+            let lengthwise = i % 2;
             curve(150, 1, rng, |t| {
                 let mut point = [level + 4.0 * sag * t * (1.0 - t); 2];
                 point[lengthwise] = 3.0 * t;
@@ -284,10 +289,8 @@ fn rows_of_pixels_on_a_noisy_wall_are_no_pieces() {
     let rng = &mut Rng::with_seed(13);
     let mut rows = Vec::new();
     for pixel in 0..320 * 240 {
-        let (u, v) = (
-            f64::from(pixel % 320) / 320.0 - 0.5,
-            f64::from(pixel / 320) / 320.0 - 0.6,
-        );
+        let u = f64::from(pixel % 320) / 320.0 - 0.5;
+        let v = f64::from(pixel / 320) / 320.0 - 0.6;
         let depth = if v < -0.2 { -1.2 / v } else { 6.0 };
         let measured = depth * (1.0 + 0.0012 * depth * normal(rng));
         rows.push([1.0, u, v].map(|part| (1e4 * part * measured).round() / 1e4));
@@ -333,7 +336,8 @@ fn a_tolerance_kinds_and_a_least_size_narrow_it() {
 
 #[test]
 fn the_bilinear_span_separates_objects_that_moved() {
-    let (rng, mut truths) = (&mut Rng::with_seed(10), Vec::new());
+    let rng = &mut Rng::with_seed(10);
+    let mut truths = Vec::new();
     for (place, turn, shift) in [
         (-1.0, [0.1, 0.4, 0.0], [0.5, 0.1, 0.3]),
         (1.2, [-0.3, 0.0, 0.2], [-0.4, 0.7, -0.5]),
@@ -351,10 +355,8 @@ fn the_bilinear_span_separates_objects_that_moved() {
         };
         truths.push(((0..90).map(&mut pair).collect(), vec![2], 3));
     }
-    let (scene, variables) = (
-        Scene::new("photographs", truths, 0.4, 0.35, rng),
-        Variables::new(["x", "y", "u", "v"]),
-    );
+    let scene = Scene::new("photographs", truths, 0.4, 0.35, rng);
+    let variables = Variables::new(["x", "y", "u", "v"]);
     let span = ["1", "x", "y", "u", "v", "x*u", "x*v", "y*u", "y*v"]
         .map(|text| variables.parse::<f64>(text, 53).unwrap());
     assert_solves(
@@ -418,10 +420,8 @@ fn new_points_get_the_piece_that_they_are_near_and_not_its_extension() {
 
 #[test]
 fn a_search_reports_and_can_be_cancelled() {
-    let (scene, mut seen) = (
-        Scene::all(&mut Rng::with_seed(12)).swap_remove(3),
-        Vec::new(),
-    );
+    let scene = Scene::all(&mut Rng::with_seed(12)).swap_remove(3);
+    let mut seen = Vec::new();
     let found = Pieces::builder().compute_with_progress(&scene.rows, |progress| {
         seen.push((progress.pieces(), progress.searched()));
         if progress.pieces() > 0 {

@@ -53,7 +53,8 @@ fn exact_points_give_back_every_kind_and_satisfy_its_equations() {
             let shape = Shape::fit(kind, part.sample(60, rng)).unwrap();
             assert_is(&shape, &part, 1e-8);
             assert!(shape.converged() && !shape.is_open());
-            let (equations, new) = (shape.equations(), part.at(0.3, 0.7));
+            let equations = shape.equations();
+            let new = part.at(0.3, 0.7);
             let from_origin: Vec<f64> = new
                 .iter()
                 .zip(shape.origin())
@@ -106,7 +107,8 @@ fn error_bars_cover_the_truth_for_every_kind() {
         for _ in 0..RUNS {
             let part = Part::anywhere(kind, 0.6, rng);
             let shape = Shape::fit(kind, noisy(&part.sample(80, rng), 0.004, rng)).unwrap();
-            let (found, errors) = (shape.geometry(), shape.errors());
+            let found = shape.geometry();
+            let errors = shape.errors();
             let mut score = |found: &[f64], truth: &[f64], errors: &[f64]| {
                 scores.extend((0..found.len()).map(|i| (found[i] - truth[i]) / errors[i]));
             };
@@ -280,10 +282,8 @@ fn feet_are_as_near_as_dense_sampling_finds_and_distances_have_signs() {
     let rng = &mut Rng::with_seed(5);
     for kind in [Circle, Ellipse, Sphere, Ellipsoid, Torus] {
         let part = Part::upright(kind, 1.0);
-        let (shape, dense) = (
-            Shape::fit(kind, part.sample(50, rng)).unwrap(),
-            part.sample(40_000, rng),
-        );
+        let shape = Shape::fit(kind, part.sample(50, rng)).unwrap();
+        let dense = part.sample(40_000, rng);
         let mut new = noisy(&vec![vec![0.0; 3]; 30], 0.8, rng);
         new.push(vec![0.0; 3]);
         let projections = shape.project(&new).unwrap();
@@ -422,14 +422,13 @@ fn noise_of_each_point_counts_as_it_does_for_a_span() {
     deviations[17] = vec![0.0; 2];
     let mut rows = clean.clone();
     for (row, own) in rows.iter_mut().zip(&deviations) {
-        let (first, second) = (normal(rng), normal(rng));
+        let first = normal(rng);
+        let second = normal(rng);
         row[0] += own[0] * first;
         row[1] += own[1] * (0.6 * first + 0.8 * second);
     }
-    let (noise, points) = (
-        PointNoise::correlated(&deviations, vec![[0.6]; 300]),
-        points(&rows, 1.0),
-    );
+    let noise = PointNoise::correlated(&deviations, vec![[0.6]; 300]);
+    let points = points(&rows, 1.0);
     let circle = Shape::builder(Circle)
         .point_noise(noise.clone())
         .compute(&points)
@@ -443,10 +442,8 @@ fn noise_of_each_point_counts_as_it_does_for_a_span() {
         .point_noise(noise)
         .compute(&points)
         .unwrap();
-    let (quadric, chi_square) = (
-        variety.quadric().unwrap(),
-        circle.reduced_chi_square().unwrap(),
-    );
+    let quadric = variety.quadric().unwrap();
+    let chi_square = circle.reduced_chi_square().unwrap();
     assert!(length(quadric.centre().unwrap(), circle.geometry().point()) < 1e-5);
     assert!(
         (chi_square - variety.reduced_chi_square().unwrap()).abs() < 0.01
@@ -545,7 +542,8 @@ fn bad_requests_get_typed_errors() {
 fn the_search_for_equations_names_the_simplest_shape_that_fits() {
     let rng = &mut Rng::with_seed(12);
     let named = |rows: &Rows| {
-        let (builder, points) = (Variety::builder().estimate_noise(true), points(rows, 1.0));
+        let builder = Variety::builder().estimate_noise(true);
+        let points = points(rows, 1.0);
         builder
             .named_shape(&builder.compute(&points).unwrap(), &points)
             .unwrap()
@@ -622,7 +620,9 @@ fn a_level_floor_keeps_its_height_in_short_text() {
         // Errors in opposite pairs leave the fit far closer to level than the noise.
         let mut rows = Vec::new();
         for _ in 0..50 {
-            let (x, y, error) = (rng.f64(), rng.f64(), 0.002 * normal(rng));
+            let x = rng.f64();
+            let y = rng.f64();
+            let error = 0.002 * normal(rng);
             rows.extend([error, -error].map(|error| [x, y, level + 1e-6 * x + error]));
         }
         let plane = Shape::fit(ShapeKind::Plane, &rows).unwrap();

@@ -31,7 +31,8 @@ pub(super) fn nearest_witness(
     limits: Limits,
     is_open: bool,
 ) -> Result<Option<Witness>> {
-    let (s, n) = (points.count(), points.variables());
+    let s = points.count();
+    let n = points.variables();
     limits.check_memory::<f64>(
         4.0 * (n + 2) as f64 * s as f64 * terms.len().min(s + 1) as f64,
         53,

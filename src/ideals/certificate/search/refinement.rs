@@ -38,7 +38,8 @@ pub(super) fn refine(surfaces: &Surfaces<'_>, start: usize) -> Vec<Guess> {
 /// Guesses nearer than `reach`, nearest first. They start with the points moved and weighted at random,
 /// and in later generations near the feet of one of the best so far.
 pub(super) fn scattered(surfaces: &Surfaces<'_>, reach: f64) -> Vec<Guess> {
-    let (s, k) = (surfaces.at_rest().nrows(), surfaces.span.terms.len());
+    let s = surfaces.at_rest().nrows();
+    let k = surfaces.span.terms.len();
     let starts = (SCATTERED.0 / (s * k * k)).min(SCATTERED.1);
     let mut best: Vec<Guess> = Vec::new();
     for generation in 0..GENERATIONS {
@@ -105,8 +106,10 @@ struct Refinement<'a> {
 
 impl<'a> Refinement<'a> {
     fn new(surfaces: &'a Surfaces<'a>, start: usize) -> Self {
-        let (moves, coefficients) = (surfaces.at_rest(), surfaces.span.coefficients.view());
-        let (s, k) = (moves.nrows(), surfaces.span.terms.len());
+        let moves = surfaces.at_rest();
+        let coefficients = surfaces.span.coefficients.view();
+        let s = moves.nrows();
+        let k = surfaces.span.terms.len();
         Self {
             surfaces,
             start,

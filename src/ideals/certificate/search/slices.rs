@@ -37,7 +37,8 @@ pub(super) fn slices(
 fn roots(mut values: Vec<f64>, degree: usize) -> Option<Vec<f64>> {
     sort_by(&mut values, f64::total_cmp);
     let range = values[values.len() - 1] - values[0];
-    let (mut narrow, mut wide) = (0.0, range.is_finite().then_some(range)?);
+    let mut narrow = 0.0;
+    let mut wide = range.is_finite().then_some(range)?;
     for _ in 0..60 {
         let width = f64::midpoint(narrow, wide);
         if middles(&values, width).len() <= degree {

@@ -25,7 +25,8 @@ pub(in crate::ideals::soi) struct Context<'a, T> {
 
 impl<'a, T: Scalar> Context<'a, T> {
     pub fn new(settings: &'a Settings, points: &'a EmpiricalPoints<T>, last: bool) -> Self {
-        let (tolerance, bits) = (points.tolerance(), points.precision());
+        let tolerance = points.tolerance();
+        let bits = points.precision();
         let root = |count: usize| T::from_f64(count as f64, bits).sqrt();
         let exponent = tolerance
             .iter()

@@ -27,8 +27,10 @@ pub(super) fn decide<T: Scalar>(
 
 /// Decides on a residual whose gradient is in tolerances, unless rounding forbids.
 fn compare<T: Scalar>(system: &System<'_, T>) -> Option<Step> {
-    let (basis, rho) = (system.basis, system.residual.values());
-    let (s, q) = (rho.len(), basis.values());
+    let basis = system.basis;
+    let rho = system.residual.values();
+    let s = rho.len();
+    let q = basis.values();
     let gradient = system.residual.gradient();
     let reach: Vec<f64> = (0..s)
         .map(|p| {

@@ -36,7 +36,8 @@ fn is_negligible<T: Scalar>(
         return true;
     }
     // ‖PD‖ leaves out the points that the basis interpolates anyway, where ∇g can be huge.
-    let (count, bits) = (residual.values().len(), basis.bits());
+    let count = residual.values().len();
+    let bits = basis.bits();
     let mut leverage = zeros::<T>(count, bits);
     (0..basis.len())
         .for_each(|i| add_entrywise(&mut leverage, basis.values_of(i), basis.values_of(i)));

@@ -40,7 +40,8 @@ impl Bytes<'_> {
 
     /// Replaces `cell` by the next number, with all its digits.
     fn write(&mut self, own: Type, cell: &mut String) -> Option<()> {
-        let (bits, unused) = (self.bits(own)?, 64 - 8 * size(own));
+        let bits = self.bits(own)?;
+        let unused = 64 - 8 * size(own);
         cell.clear();
         match own {
             Type::Unsigned(_) => write!(cell, "{bits}").ok()?,
@@ -73,7 +74,8 @@ impl Bytes<'_> {
 
 /// `bytes` are those after the header.
 pub(super) fn read(bytes: &[u8], declaration: &Declaration, reader: &Reader) -> Result<Table> {
-    let (columns, declared) = (declaration.columns(), declaration.points.count);
+    let columns = declaration.columns();
+    let declared = declaration.points.count;
     let mut filling = Filling::new(&columns, Vec::new(), reader)?;
     let mut bytes = Bytes {
         rest: bytes,

@@ -110,7 +110,8 @@ impl Entries {
 
 /// `None` if this is no PCD file.
 pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaration>> {
-    let (mut entries, mut skipped) = (Entries(HashMap::new()), Vec::new());
+    let mut entries = Entries(HashMap::new());
+    let mut skipped = Vec::new();
     for mut line in header_lines(bytes, skip).filter(|line| !line.words[0].starts_with('#')) {
         let key = line.words.remove(0);
         if !KEYS.contains(&&*key) {

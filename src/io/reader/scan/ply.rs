@@ -41,7 +41,9 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
     if !is_ply {
         return Ok(None);
     }
-    let (mut encoding, mut elements, mut vertex) = (Encoding::Text, Vec::<Element>::new(), None);
+    let mut encoding = Encoding::Text;
+    let mut elements = Vec::<Element>::new();
+    let mut vertex = None;
     for line in lines {
         let words: Vec<&str> = line.words.iter().map(String::as_str).collect();
         let damaged = || {

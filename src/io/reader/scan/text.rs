@@ -29,14 +29,16 @@ fn split<'a>(line: &'a str, element: &Element, cells: &mut Vec<&'a str>) -> usiz
 }
 
 pub(super) fn read(text: &str, declaration: &Declaration, reader: &Reader) -> Result<Table> {
-    let (columns, declared) = (declaration.columns(), declaration.points.count);
+    let columns = declaration.columns();
+    let declared = declaration.points.count;
     let mut filling = Filling::new(&columns, declaration.skipped.clone(), reader)?;
     let others = declaration
         .before
         .iter()
         .filter(|element| !element.properties.is_empty());
     let mut before = others.fold(0, |all: u64, element| all.saturating_add(element.count));
-    let (mut found, mut cells) = (0, Vec::new());
+    let mut found = 0;
+    let mut cells = Vec::new();
     for (line, content) in lines(text, declaration.first_line) {
         if content.trim().is_empty() || comment(content).is_some() {
             continue;

@@ -22,7 +22,9 @@ const NEGLIGIBLE: f64 = 0.1;
 
 /// The expected error of each unknown of `fit`, over the variance of the noise, unless it is negligible.
 pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
-    let ((unknowns, factor), model, kept) = (fit.normal.as_ref()?, &fit.model, indices(&fit.kept));
+    let (unknowns, factor) = fit.normal.as_ref()?;
+    let model = &fit.model;
+    let kept = indices(&fit.kept);
     // Over all unknowns together, the bias is about this many standard errors.
     let size = 0.5 * model.blur * ((kept.len() * model.dimension()) as f64).sqrt();
     if size < NEGLIGIBLE || model.is_linear() {
@@ -45,7 +47,8 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
             .take(most),
     );
     let cloud = &cloud.subset(&chosen);
-    let (linear, offsets) = (Linearization::new(model, cloud), mean_values(model, cloud));
+    let linear = Linearization::new(model, cloud);
+    let offsets = mean_values(model, cloud);
     let change = match shared_factor {
         Some(factor) => {
             let mut change = Normal::right_side(model, &linear, unknowns, &offsets);

@@ -47,10 +47,8 @@ impl GivenSpan {
             .max()
             .filter(|&degree| degree > 0)
             .ok_or(Error::EmptySpan)?;
-        let (n, bits) = (
-            frame.centre.len(),
-            frame.shifting_bits(degree.min(u32::MAX.into()) as u32),
-        );
+        let n = frame.centre.len();
+        let bits = frame.shifting_bits(degree.min(u32::MAX.into()) as u32);
         let read = |(variables, terms): &(usize, Vec<(PowerProduct, String)>)| {
             PowerProduct::one(*variables).check_variables(n)?;
             let summand =

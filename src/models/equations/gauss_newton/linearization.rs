@@ -142,7 +142,9 @@ impl Unknowns {
         let chosen = sample(kept.len(), (3 * model.monomials.len()).max(PIECE));
         let places = chosen.iter().map(|&i| cloud.place(kept[i]));
         let values = model.monomials.matrix(places) / (chosen.len() as f64).sqrt();
-        let (mut changes, mut polynomials, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        let mut changes = Vec::new();
+        let mut polynomials = Vec::new();
+        let mut places = Vec::new();
         let mut count = 0;
         for (f, family) in model.families.iter().enumerate() {
             let width = family.directions.ncols();
@@ -169,7 +171,8 @@ impl Unknowns {
 
     /// The part of `step` that belongs to a family: a column for each of its equations.
     pub fn of_family<'a>(&self, model: &Model, f: usize, step: &'a [f64]) -> MatRef<'a, f64> {
-        let (equations, width) = (&model.families[f].equations, self.changes[f].ncols());
+        let equations = &model.families[f].equations;
+        let width = self.changes[f].ncols();
         let part = &step[self.places[equations.start].1..][..width * equations.len()];
         MatRef::from_column_major_slice(part, width, equations.len())
     }
@@ -203,7 +206,9 @@ impl<'a> Normal<'a> {
         unknowns: &'a Unknowns,
         kept: &[usize],
     ) -> Self {
-        let (r, s, size) = (model.count(), kept.len() as f64, unknowns.count as f64);
+        let r = model.count();
+        let s = kept.len() as f64;
+        let size = unknowns.count as f64;
         let is_stiff = |p: &usize| (0..r).any(|i| linear.weights(*p, r)[i * r + i] > STIFF);
         let (stiff, ordinary) = kept.iter().partition(|p| is_stiff(p));
         let mut normal = Self {
@@ -266,7 +271,8 @@ impl<'a> Normal<'a> {
 
     /// The lower triangle of Σ W ⊗ φφᵀ.
     fn matrix(&self) -> Mat<f64> {
-        let (Unknowns { places, count, .. }, r) = (self.unknowns, self.model.count());
+        let Unknowns { places, count, .. } = self.unknowns;
+        let r = self.model.count();
         // A few pieces run side by side, each with a sum of its own.
         let size = self
             .ordinary
@@ -288,7 +294,8 @@ impl<'a> Normal<'a> {
                             column.zip(factors).for_each(|(out, (a, b))| *out = a * b);
                         }
                     }
-                    let (own, width) = (&rows[family], rows[family].ncols());
+                    let own = &rows[family];
+                    let width = rows[family].ncols();
                     let mut block = sum.submatrix_mut(first, 0, width, first + width);
                     block += own.transpose().times(weighted.subcols(0, first + width));
                 }
@@ -337,12 +344,11 @@ impl<'a> Normal<'a> {
 
     /// The step that best cancels the values `offsets`.
     pub fn step(&self, offsets: &[f64]) -> Step {
-        let (r, zero) = (self.model.count(), Col::<f64>::zeros(self.unknowns.count));
+        let r = self.model.count();
+        let zero = Col::<f64>::zeros(self.unknowns.count);
         let pieces = in_pieces(self.ordinary.len(), PIECE / 2, |stretch| {
-            let (points, rows) = (
-                &self.ordinary[stretch.clone()],
-                self.rows(&self.ordinary[stretch]),
-            );
+            let points = &self.ordinary[stretch.clone()];
+            let rows = self.rows(&self.ordinary[stretch]);
             let pull = self.pulled_back(points, &rows, |i, j| -offsets[points[i] * r + j]);
             (pull, points, self.factor.is_none().then_some(rows))
         });
@@ -374,7 +380,8 @@ impl<'a> Normal<'a> {
 
     /// With W = C Cᵀ, a point has the rows Cᵀ (φ ⊗ step + b) = 0.
     fn add_stiff(&self, problem: &mut LeastSquares, offsets: &[f64]) {
-        let (r, mut row) = (self.model.count(), vec![0.0; self.unknowns.count]);
+        let r = self.model.count();
+        let mut row = vec![0.0; self.unknowns.count];
         for points in self.stiff.chunks(PIECE) {
             let values = self.rows(points);
             for (place, &p) in points.iter().enumerate() {
@@ -416,9 +423,11 @@ fn inner_product(a: &Col<f64>, b: &Col<f64>) -> f64 {
 
 fn conjugate_gradients(right: &Col<f64>, apply: impl Fn(&Col<f64>) -> Col<f64>) -> Col<f64> {
     let mut solution = Col::<f64>::zeros(right.nrows());
-    let (mut remainder, mut direction) = (right.clone(), right.clone());
+    let mut remainder = right.clone();
+    let mut direction = right.clone();
     for _ in 0..ROUNDS {
-        let (image, square) = (apply(&direction), remainder.squared_norm_l2());
+        let image = apply(&direction);
+        let square = remainder.squared_norm_l2();
         let length = square / inner_product(&direction, &image);
         if !length.is_normal() {
             break;

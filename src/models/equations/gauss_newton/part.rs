@@ -39,7 +39,8 @@ impl Part {
 
     /// Fits the equations to all the points, if they were found on a sample.
     pub fn widen(&mut self, limits: Limits) {
-        let (model, count) = (&self.fit.model, self.cloud.count());
+        let model = &self.fit.model;
+        let count = self.cloud.count();
         if self.rows.len() == count || self.fit.normal.is_none() {
             return;
         }

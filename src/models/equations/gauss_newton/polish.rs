@@ -28,10 +28,8 @@ pub(crate) fn polish<T: Scalar>(
     let (Some((unknowns, _)), model) = (&fit.normal, &fit.model) else {
         return;
     };
-    let (linear, kept) = (
-        Linearization::new(model, &part.fitted()),
-        indices(&fit.kept),
-    );
+    let linear = Linearization::new(model, &part.fitted());
+    let kept = indices(&fit.kept);
     let normal = Normal::new(model, &linear, unknowns, &kept);
     let mut last = Magnitude::INFINITY;
     // Each round gains a bit at least, and mostly some forty.

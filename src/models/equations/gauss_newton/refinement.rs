@@ -70,17 +70,16 @@ impl Fit {
         start: Option<Vec<bool>>,
         trimming: Trimming,
     ) -> Option<Self> {
-        let (codimension, each) = (
-            model.codimension - model.exact,
-            model.unknowns() / model.count(),
-        );
+        let codimension = model.codimension - model.exact;
+        let each = model.unknowns() / model.count();
         let trim = |linear: &Linearization| trimming.kept(&linear.squares, codimension, each);
         let mut linear = Linearization::new(&model, cloud);
         let mut flags = start.unwrap_or_else(|| trim(&linear));
         let unknowns = Unknowns::new(&model, cloud, &indices(&flags))?;
         let cheap = cloud.count() * unknowns.count.pow(2) <= CHEAP;
         let (steps, negligible) = if cheap { THOROUGH } else { BRISK };
-        let (mut factor, mut converged) = (None, false);
+        let mut factor = None;
+        let mut converged = false;
         for _ in 0..steps {
             let kept = indices(&flags);
             let total =

@@ -42,7 +42,9 @@ impl Shortening {
         span: Option<Vec<Polynomial<WideFloat>>>,
         limits: Limits,
     ) -> Result<Self> {
-        let (fit, cloud, noise) = (&part.fit, &part.fitted(), part.cautious_noise());
+        let fit = &part.fit;
+        let cloud = &part.fitted();
+        let noise = part.cautious_noise();
         let task = Task {
             earlier: Some(fit),
             trimming: part.trimming,
@@ -52,7 +54,8 @@ impl Shortening {
         };
         let zero = vec![T::from_f64(0.0, frame.bits()); frame.centre.len()];
         let equations = part.equations(&Surface::new(&fit.model, frame.bits()), frame, &zero)?;
-        let (mut was_open, mut sparse) = (false, Vec::new());
+        let mut was_open = false;
+        let mut sparse = Vec::new();
         for (equation, root) in equations.iter().zip(roots(part, &equations)) {
             was_open |= Uncertain::new(part, equation, root.as_ref()).is_open(&fit.model, frame);
             if span.is_none() {
@@ -96,7 +99,8 @@ fn sparsest<T: Scalar>(
 /// Whether the `short` equations are independent and have the same dimension. Each is fitted in its
 /// own span, so several can end up as the same one.
 fn cuts_as_much(short: &Fit, full: &Fit, cloud: &Cloud) -> bool {
-    let (model, cloud) = (&short.model, cloud.only(&full.kept));
+    let model = &short.model;
+    let cloud = cloud.only(&full.kept);
     let mut slopes: Mat<f64> = model.slopes(&cloud);
     for mut column in slopes.col_iter_mut() {
         column *= column.as_ref().norm_l2().recip();

@@ -86,7 +86,8 @@ impl Row {
 
 /// Refuses polynomials that are zero or combinations of earlier ones, as far as so many `bits` tell.
 pub(crate) fn check_independent(polynomials: &[Polynomial<WideFloat>], bits: u32) -> Result<()> {
-    let (terms, mut rows) = (listed(polynomials), Vec::new());
+    let terms = listed(polynomials);
+    let mut rows = Vec::new();
     for (place, f) in polynomials.iter().enumerate() {
         // Each term is judged on the scale of its largest coefficient.
         let entry = |term: &Arc<PowerProduct>| {
@@ -139,7 +140,8 @@ impl Span {
         frame: &Frame<T>,
         bits: u32,
     ) -> Self {
-        let (terms, k) = (listed(polynomials), monomials.len());
+        let terms = listed(polynomials);
+        let k = monomials.len();
         let places: HashMap<&PowerProduct, usize> =
             terms.iter().map(|term| &**term).zip(k..).collect();
         let offset = |(centre, &exponent): (&T, &i32)| {
@@ -213,11 +215,9 @@ impl Span {
 
     /// The equation with these `coefficients` in u, scaled to have the first polynomial once.
     pub fn equation<T: Scalar>(&self, family: usize, coefficients: &[T]) -> Result<Equation<T>> {
-        let (mut member, k, bits) = (
-            self.member(coefficients),
-            coefficients.len(),
-            coefficients[0].precision(),
-        );
+        let mut member = self.member(coefficients);
+        let k = coefficients.len();
+        let bits = coefficients[0].precision();
         let first = member
             .pop()
             .filter(|first| !is_zero(first))
@@ -244,7 +244,8 @@ impl Span {
         let change = |t: usize, i: usize| {
             narrowed::<_, f64>(&self.directions[i].entries[k + t], 53, -exponents[t])
         };
-        let (variables, terms) = (self.terms[0].variables(), || self.terms.iter().cloned());
+        let variables = self.terms[0].variables();
+        let terms = || self.terms.iter().cloned();
         Ok(Equation {
             sensitivity: Mat::from_fn(exact.len(), self.directions.len(), change),
             scales: exponents

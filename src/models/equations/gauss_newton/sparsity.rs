@@ -113,11 +113,10 @@ impl Sparse {
 
     /// This less the multiple of `other` that cancels the term `shared`.
     fn less(&self, other: &Self, shared: &PowerProduct) -> Option<Self> {
-        let (a, b) = (self.terms.get(shared)?, other.terms.get(shared)?);
-        let (share, doubt) = (
-            a.value / b.value,
-            (a.error / a.value).hypot(b.error / b.value) + SPENT,
-        );
+        let a = self.terms.get(shared)?;
+        let b = other.terms.get(shared)?;
+        let share = a.value / b.value;
+        let doubt = (a.error / a.value).hypot(b.error / b.value) + SPENT;
         let mut terms = self.terms.clone();
         for (term, c) in &other.terms {
             let own = terms.entry(term.clone()).or_default();
@@ -133,13 +132,15 @@ impl Sparse {
 
 /// Subtracts multiples of the other equations from each, for as long as that leaves it fewer terms.
 pub(crate) fn shorten(equations: &mut [Sparse]) {
-    let (mut work, mut is_shorter) = (0, true);
+    let mut work = 0;
+    let mut is_shorter = true;
     while std::mem::take(&mut is_shorter) {
         for (i, j) in (0..equations.len())
             .flat_map(|i| (0..equations.len()).map(move |j| (i, j)))
             .collect::<Vec<_>>()
         {
-            let (own, other) = (&equations[i], &equations[j]);
+            let own = &equations[i];
+            let other = &equations[j];
             let Some(room) = own
                 .degree()
                 .checked_sub(other.degree())

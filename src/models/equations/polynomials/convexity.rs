@@ -41,7 +41,8 @@ impl<'a> Convexity<'a> {
 
     /// A bound on the second derivatives of λᵀF that ignores all cancellation.
     fn rough_bend(&self, place: &[f64], root: Root<'_>, multipliers: &[f64], length: f64) -> f64 {
-        let (mut reach, mut rate) = (0.0_f64, 0.0_f64);
+        let mut reach = 0.0_f64;
+        let mut rate = 0.0_f64;
         for (j, x) in place.iter().enumerate() {
             reach = reach.max(x.abs() + length * root.deviation(j));
             rate = rate.max(root.deviation(j));
@@ -71,11 +72,13 @@ impl<'a> Convexity<'a> {
             (series.iter_mut().zip(column.iter())).for_each(|(sum, c)| *sum += multiplier * c);
         }
         self.monomials.shift(&mut series, place);
-        let (mut hessian, mut beyond) = (DMatrix::<f64>::zeros(n, n), 0.0);
+        let mut hessian = DMatrix::<f64>::zeros(n, n);
+        let mut beyond = 0.0;
         for (factors, coefficient) in self.monomials.quotients.iter().zip(series) {
             let m: u32 = factors.iter().map(|factor| factor.exponent).sum();
             if m == 2 {
-                let (i, j) = (factors[0].variable, factors[factors.len() - 1].variable);
+                let i = factors[0].variable;
+                let j = factors[factors.len() - 1].variable;
                 hessian[(i, j)] += coefficient;
                 hessian[(j, i)] += coefficient;
             } else if m > 2 {

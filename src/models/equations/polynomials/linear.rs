@@ -34,16 +34,15 @@ impl Linear {
         cloud: &Cloud,
         floor: f64,
     ) -> Option<Self> {
-        let (r, n) = (coefficients.ncols(), cloud.variables);
+        let r = coefficients.ncols();
+        let n = cloud.variables;
         if !(has_one_jacobian(monomials, cloud) && (SEVERAL..=n).contains(&r) && cloud.count() > 0)
         {
             return None;
         }
-        let (system, mut projector, mut weights) = (
-            System::new(monomials, coefficients),
-            Projector::new(r, n, floor, 0.0),
-            vec![0.0; r * r],
-        );
+        let system = System::new(monomials, coefficients);
+        let mut projector = Projector::new(r, n, floor, 0.0);
+        let mut weights = vec![0.0; r * r];
         projector.linearize(&mut system.evaluator().around(cloud, 0), &vec![0.0; n]);
         projector.write_weights(&mut weights);
         let jacobian = MatRef::from_column_major_slice(projector.jacobian(), r, n).to_owned();

@@ -88,7 +88,8 @@ impl Model {
 
     /// The same, with the equations that say that those among the `constant` columns are constant.
     pub fn constants(cloud: &Cloud, free: Vec<usize>, constant: &[usize]) -> Self {
-        let (n, noise) = (cloud.variables, &cloud.noise);
+        let n = cloud.variables;
+        let noise = &cloud.noise;
         let columns: Vec<usize> = constant
             .iter()
             .copied()
@@ -143,7 +144,8 @@ impl Model {
         leads: Vec<usize>,
         directions: Mat<f64>,
     ) -> Self {
-        let (k, mut model) = (monomials.len(), self.clone());
+        let k = monomials.len();
+        let mut model = self.clone();
         model.coefficients = faer::concat![[padded(self.coefficients.as_ref(), k), equations]];
         for family in &mut model.families {
             family.directions = padded(family.directions.as_ref(), k);
@@ -177,7 +179,8 @@ impl Model {
 
     /// The numbers that a fit to the `cloud` holds, with the error bars of its equations.
     pub fn numbers(&self, cloud: &Cloud) -> f64 {
-        let (r, k) = (self.count() as f64, self.monomials.len() as f64);
+        let r = self.count() as f64;
+        let k = self.monomials.len() as f64;
         let widths = self
             .families
             .iter()
@@ -204,17 +207,19 @@ impl Model {
     /// The gradients at a sample of the points, one below the other, with a column for each equation.
     /// The squared length of a column is its mean squared slope.
     pub fn slopes(&self, cloud: &Cloud) -> Mat<f64> {
-        let (cloud, r) = (
-            cloud.sample(if has_one_jacobian(&self.monomials, cloud) {
-                1
-            } else {
-                SAMPLE
-            }),
-            self.count(),
-        );
-        let (s, n, system) = (cloud.count(), cloud.variables, self.system());
-        let (mut evaluator, mut local) = (system.evaluator(), vec![0.0; r * (n + 1)]);
-        let (mut slopes, rest) = (Vec::with_capacity(s * n * r), vec![0.0; n]);
+        let cloud = cloud.sample(if has_one_jacobian(&self.monomials, cloud) {
+            1
+        } else {
+            SAMPLE
+        });
+        let r = self.count();
+        let s = cloud.count();
+        let n = cloud.variables;
+        let system = self.system();
+        let mut evaluator = system.evaluator();
+        let mut local = vec![0.0; r * (n + 1)];
+        let mut slopes = Vec::with_capacity(s * n * r);
+        let rest = vec![0.0; n];
         for p in 0..s {
             evaluator.around(&cloud, p)(&rest, &mut local);
             slopes.extend_from_slice(&local[r..]);
@@ -226,7 +231,8 @@ impl Model {
     pub fn normalize(&mut self, cloud: &Cloud) -> Option<()> {
         let slopes = self.slopes(cloud);
         for Family { equations, .. } in &self.families {
-            let (first, count) = (equations.start, equations.len());
+            let first = equations.start;
+            let count = equations.len();
             let change = orthonormalizer(slopes.subcols(first, count))?;
             let mixed = self.coefficients.subcols(first, count).times(change);
             self.coefficients.subcols_mut(first, count).copy_from(mixed);

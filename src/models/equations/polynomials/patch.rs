@@ -16,7 +16,8 @@ pub(crate) struct Patch {
 
 impl Patch {
     pub fn new(model: &Model, mut cloud: Cloud) -> Self {
-        let (r, codimension) = (model.count(), model.codimension);
+        let r = model.count();
+        let codimension = model.codimension;
         let mut normals = Vec::new();
         if let Some(linear) = model.linear(&cloud, model.foot_floor()) {
             let jacobian: Vec<f64> = linear
@@ -42,7 +43,8 @@ impl Patch {
                     projector,
                     shift,
                 } = workplace;
-                let (mut places, mut normals) = (Vec::new(), Vec::new());
+                let mut places = Vec::new();
+                let mut normals = Vec::new();
                 for p in points {
                     projector.foot(&mut evaluator.around(&cloud, p), shift);
                     add_normals(projector.jacobian(), r, codimension, &mut normals);
@@ -80,7 +82,8 @@ impl Patch {
     }
 
     fn normals(&self, p: usize) -> impl Iterator<Item = &[f64]> {
-        let (n, c) = (self.cloud.variables, self.codimension);
+        let n = self.cloud.variables;
+        let c = self.codimension;
         self.normals[if self.has_shared_normals() {
             0
         } else {

@@ -72,7 +72,8 @@ impl Support {
     /// A term of the highest degree for each of the `equations`, such that they can be solved for
     /// those terms. A linear equation is solved for the variable whose noise moves it most.
     pub fn leads(&self, equations: MatRef<'_, f64>, units: &[f64]) -> Option<Vec<usize>> {
-        let (lower, linear) = (self.monomials.lower(), self.monomials.degree() == 1);
+        let lower = self.monomials.lower();
+        let linear = self.monomials.degree() == 1;
         let weight = |t: usize| match t {
             _ if t < lower => 0.0,
             _ if linear => units[self.monomials.quotients[t][0].variable],
@@ -104,7 +105,8 @@ fn multiples(model: &Model, monomials: &Monomials, places: &[usize]) -> Vec<Vec<
             let products: Vec<_> = model.monomials.terms.iter().map(product).collect();
             for i in family.equations.clone() {
                 let equation = model.coefficients.col(i);
-                let (mut multiple, size) = (vec![0.0; monomials.len()], equation.norm_max());
+                let mut multiple = vec![0.0; monomials.len()];
+                let size = equation.norm_max();
                 for (place, coefficient) in products.iter().zip(equation.iter()) {
                     place.inspect(|&place| multiple[place] = coefficient / size);
                 }

@@ -19,9 +19,11 @@ pub(crate) struct System<'a> {
 impl<'a> System<'a> {
     /// `coefficients` has a column for each polynomial.
     pub fn new(monomials: &'a Monomials, coefficients: MatRef<'_, f64>) -> Self {
-        let (r, below) = (coefficients.ncols(), monomials.lower());
+        let r = coefficients.ncols();
+        let below = monomials.lower();
         let width = r * (monomials.variables() + 1);
-        let (mut lower, mut highest) = (vec![0.0; below * width], Vec::new());
+        let mut lower = vec![0.0; below * width];
+        let mut highest = Vec::new();
         for (t, quotients) in monomials.quotients.iter().enumerate() {
             for (i, &coefficient) in coefficients.row(t).iter().enumerate() {
                 if t < below {
@@ -98,7 +100,8 @@ impl Evaluator<'_> {
     /// The polynomials around point `p`, as functions of its move.
     pub fn around(&mut self, cloud: &Cloud, p: usize) -> impl Local {
         move |shift: &[f64], out: &mut [f64]| {
-            let (system, r) = (self.system, self.system.equations);
+            let system = self.system;
+            let r = self.system.equations;
             let coordinates = self.place.iter_mut().zip(cloud.moved(p, shift));
             coordinates.for_each(|(x, moved)| *x = moved);
             system.monomials.write(&self.place, &mut self.terms);

@@ -57,7 +57,8 @@ impl Estimate {
         frame: &Frame<T>,
         freedom: f64,
     ) -> Option<Self> {
-        let (n, coefficients) = (monomials.variables(), &equation.coefficients);
+        let n = monomials.variables();
+        let coefficients = &equation.coefficients;
         let mut errors = Vec::new();
         for column in equation.errors.col_iter() {
             errors.push(Form::new(column.iter().copied(), monomials));
@@ -124,7 +125,8 @@ impl Estimate {
     }
 
     fn rank(&self) -> usize {
-        let (n, own) = (self.form.b.len(), self.gauged().principal(1));
+        let n = self.form.b.len();
+        let own = self.gauged().principal(1);
         let is_flat = |rank: usize| {
             let flat = DMatrix::from_columns(&own.directions[rank..]);
             self.vanishes(own.values[rank - 1].abs(), |form| {
@@ -135,7 +137,8 @@ impl Estimate {
     }
 
     fn class(&self) -> Class {
-        let (rank, form) = (self.rank(), self.gauged());
+        let rank = self.rank();
+        let form = self.gauged();
         let own = form.principal(rank);
         let curved = &own.values[..rank];
         // All parts of the form have this size at the points.
@@ -231,7 +234,8 @@ pub(crate) fn classify<T: Scalar>(
         Some(monomials.variables()).filter(|n| (2..=3).contains(n) && monomials.degree() == 2)?;
     let estimate = Estimate::new(equation, monomials, frame, freedom)?;
     let class = estimate.class();
-    let (rank, own) = (class.rank, estimate.in_file(&estimate.gauged(), class));
+    let rank = class.rank;
+    let own = estimate.in_file(&estimate.gauged(), class);
     let is_round = class.is_definite
         && estimate.vanishes(own.values[0].abs(), |form| {
             estimate.in_file(form, class).unevenness.as_slice().to_vec()

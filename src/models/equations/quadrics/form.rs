@@ -35,7 +35,9 @@ fn jacobi(mut a: DMatrix<f64>) -> (DVector<f64>, DMatrix<f64>) {
     let mut vectors = DMatrix::identity(n, n);
     for _ in 0..SWEEPS {
         for (p, q) in [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(_, q)| q < n) {
-            let (first, second, mixed) = (a[(p, p)], a[(q, q)], a[(p, q)]);
+            let first = a[(p, p)];
+            let second = a[(q, q)];
+            let mixed = a[(p, q)];
             if mixed == 0.0 {
                 continue;
             }
@@ -105,7 +107,8 @@ impl Form {
     /// The form without its curvature past the first `rank` directions, and unless it `is_parabolic`,
     /// without its slope there.
     pub fn flattened(&self, rank: usize, is_parabolic: bool) -> Self {
-        let (own, mut form) = (self.principal(rank), self.clone());
+        let own = self.principal(rank);
+        let mut form = self.clone();
         for (value, direction) in own.values.iter().zip(&own.directions).skip(rank) {
             form.a -= direction * direction.transpose() * *value;
         }
@@ -116,7 +119,8 @@ impl Form {
     }
 
     pub fn principal(&self, rank: usize) -> Principal {
-        let (n, (unsorted, vectors)) = (self.b.len(), jacobi(self.a.clone()));
+        let n = self.b.len();
+        let (unsorted, vectors) = jacobi(self.a.clone());
         let mut order: Vec<usize> = (0..n).collect();
         sort_by(&mut order, |&i, &j| {
             unsorted[j].abs().total_cmp(&unsorted[i].abs())
@@ -125,7 +129,8 @@ impl Form {
         let directions: Vec<DVector<f64>> =
             order.iter().map(|&i| vectors.column(i).into()).collect();
         let mean = values[..rank].iter().sum::<f64>() / rank as f64;
-        let (mut centre, mut slope) = (DVector::zeros(n), DVector::zeros(n));
+        let mut centre = DVector::zeros(n);
+        let mut slope = DVector::zeros(n);
         let mut unevenness = DMatrix::zeros(n, n);
         for (i, (value, direction)) in values.iter().zip(&directions).enumerate() {
             let part = direction * direction.dot(&self.b);

@@ -29,11 +29,13 @@ pub(crate) struct Trial {
 impl Trial {
     pub fn new(model: &Model, cloud: &Cloud) -> Self {
         let cloud = &cloud.sample(TRIAL_POINTS);
-        let (r, floor) = (model.count(), rank_floor(model.blur));
+        let r = model.count();
+        let floor = rank_floor(model.blur);
         let square = |parts: &[f64]| parts.iter().map(|part| part * part).sum::<f64>();
         let found = model.each(cloud, floor, |workplace, points| {
             let at = |p: usize| {
-                let (projector, shift) = (&mut workplace.projector, &mut workplace.shift);
+                let projector = &mut workplace.projector;
+                let shift = &mut workplace.shift;
                 let local = &mut workplace.evaluator.around(cloud, p);
                 projector.foot(local, shift);
                 projector.linearize(local, shift);
@@ -70,7 +72,8 @@ fn extended(
     core: &Cloud,
     limit: f64,
 ) -> Option<Model> {
-    let (support, columns) = (&survey.support, survey.columns(chosen));
+    let support = &survey.support;
+    let columns = survey.columns(chosen);
     let leads = support.leads(columns.as_ref(), core.noise.typical())?;
     let mut others = support.places.clone();
     others.retain(|t| !leads.contains(t));

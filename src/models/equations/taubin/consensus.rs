@@ -124,7 +124,8 @@ fn peel(spectrum: &Spectrum<'_>, mut weights: Vec<f64>, share: f64, least: f64) 
 
 /// The weights to start from: all points and the `crowded` ones, each also peeled, and then subsets at random.
 fn starts(spectrum: &Spectrum<'_>, crowded: &[f64], trimming: Trimming) -> Vec<Vec<f64>> {
-    let (points, terms) = (crowded.len(), spectrum.support.len());
+    let points = crowded.len();
+    let terms = spectrum.support.len();
     let mut starts = vec![
         vec![1.0; points],
         peel(spectrum, vec![1.0; points], trimming.fraction, 0.0),
@@ -166,11 +167,9 @@ fn race(spectrum: &Spectrum<'_>, starts: Vec<Vec<f64>>, share: f64) -> Vec<f64> 
 /// A stray that happens to satisfy the polynomials followed would hide any further ones. Its leverage gives it
 /// away, where there are points to spare.
 fn without_lucky_strays(spectrum: &Spectrum<'_>, weights: Vec<f64>) -> Vec<f64> {
-    let (kept, points, terms) = (
-        weights.iter().sum::<f64>(),
-        weights.len() as f64,
-        spectrum.support.len() as f64,
-    );
+    let kept = weights.iter().sum::<f64>();
+    let points = weights.len() as f64;
+    let terms = spectrum.support.len() as f64;
     let spare = (0.5 * (kept - terms) / points).min(PEELING.1);
     if spare * points < PEELING.0 as f64 {
         return weights;

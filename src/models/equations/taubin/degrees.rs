@@ -114,7 +114,8 @@ impl Search<'_> {
 
     /// `known` with the equations of the lowest degree that cut its zero set further.
     fn cut(&mut self, known: &Fit) -> (Option<Fit>, Stop) {
-        let (model, mut stage) = (&known.model, None);
+        let model = &known.model;
+        let mut stage = None;
         let mut best: Option<(Fit, f64, usize)> = None;
         // Exact equations outshine noisy ones of the same degree, so that degree is tried again.
         let is_spent = !model.is_linear() && model.exact < model.codimension;

@@ -54,7 +54,8 @@ impl Standard {
 
     /// The factor by which chance can shorten the distance of `points` from a fit with `terms`.
     pub fn luck(self, points: usize, terms: usize) -> f64 {
-        let (s, k) = (points as f64, terms as f64 - 1.0);
+        let s = points as f64;
+        let k = terms as f64 - 1.0;
         if terms <= SIMPLE {
             return unusually_low(s - k, self.chance).sqrt();
         }
@@ -86,15 +87,14 @@ pub(crate) fn squares(
     support: &Support,
     columns: MatRef<'_, f64>,
 ) -> Vec<(f64, f64)> {
-    let (cloud, r) = (&patch.cloud, columns.ncols());
+    let cloud = &patch.cloud;
+    let r = columns.ncols();
     if has_one_jacobian(&support.monomials, cloud)
         && patch.has_shared_normals()
         && cloud.count() > 1
     {
-        let (first, values) = (
-            squares(&patch.subset(&[0]), support, columns),
-            support.monomials.matrix(cloud.iter()).times(columns),
-        );
+        let first = squares(&patch.subset(&[0]), support, columns);
+        let values = support.monomials.matrix(cloud.iter()).times(columns);
         return (0..cloud.count() * r)
             .map(|place| (values[(place / r, place % r)].powi(2), first[place % r].1))
             .collect();
@@ -103,7 +103,8 @@ pub(crate) fn squares(
 
     let pieces = each(&system, r, cloud, 1.0, |workplace, points| {
         let mut local = vec![0.0; r * (cloud.variables + 1)];
-        let (mut gradient, mut found) = (workplace.shift.clone(), Vec::new());
+        let mut gradient = workplace.shift.clone();
+        let mut found = Vec::new();
         for p in points {
             workplace.evaluator.around(cloud, p)(&workplace.shift, &mut local);
 
@@ -133,7 +134,8 @@ pub(crate) fn appraise(
     columns: MatRef<'_, f64>,
     trimming: Trimming,
 ) -> Vec<Appraisal> {
-    let (r, squares) = (columns.ncols(), squares(patch, support, columns));
+    let r = columns.ncols();
+    let squares = squares(patch, support, columns);
     let appraisal = |(i, curvature): (usize, f64)| {
         let distances = distances(squares.iter().copied().skip(i).step_by(r));
         let kept = trimming.kept(&distances, 1, support.len());
@@ -148,15 +150,19 @@ pub(crate) fn appraise(
 }
 
 fn curvatures(patch: &Patch, support: &Support, columns: MatRef<'_, f64>) -> Vec<f64> {
-    let (n, r) = (patch.cloud.variables, columns.ncols());
+    let n = patch.cloud.variables;
+    let r = columns.ncols();
     if support.monomials.degree() == 1 {
         return vec![0.0; r];
     }
     let patch = patch.subset(&sample(patch.cloud.count(), CURVATURE_POINTS));
     let system = System::new(&support.monomials, columns);
     let pieces = each(&system, r, &patch.cloud, 1.0, |workplace, points| {
-        let (mut here, mut there) = (vec![0.0; r * (n + 1)], vec![0.0; r * (n + 1)]);
-        let (mut vector, mut ratios, shift) = (vec![0.0; n], Vec::new(), &mut workplace.shift);
+        let mut here = vec![0.0; r * (n + 1)];
+        let mut there = vec![0.0; r * (n + 1)];
+        let mut vector = vec![0.0; n];
+        let mut ratios = Vec::new();
+        let shift = &mut workplace.shift;
         for p in points {
             let mut local = workplace.evaluator.around(&patch.cloud, p);
             let mut square = |of: &dyn Fn(usize) -> f64, i: usize| {

@@ -32,7 +32,8 @@ impl<'a> Spectrum<'a> {
     fn weighted(values: &Mat<f64>, places: &[usize], rows: &[(usize, f64)]) -> Mat<f64> {
         let mut matrix = Mat::zeros(rows.len() + places.len(), places.len());
         for (i, &t) in places.iter().enumerate() {
-            let (column, values) = (matrix.col_as_slice_mut(i), values.col_as_slice(t));
+            let column = matrix.col_as_slice_mut(i);
+            let values = values.col_as_slice(t);
             (column.iter_mut().zip(rows)).for_each(|(entry, &(p, root))| *entry = values[p] * root);
             let size = matrix.col(i).norm_l2().max(1e-8);
             matrix[(rows.len() + i, i)] = size * f64::EPSILON;
@@ -58,7 +59,8 @@ impl<'a> Spectrum<'a> {
     pub fn leverages(&self, weights: &[f64]) -> Vec<f64> {
         let rows = Self::rows(weights);
         let basis = self.candidates(&rows);
-        let (basis, mut leverages) = (factors(basis).0, vec![0.0; weights.len()]);
+        let basis = factors(basis).0;
+        let mut leverages = vec![0.0; weights.len()];
         for column in basis.col_iter() {
             (rows.iter().zip(column.iter())).for_each(|(&(p, _), q)| leverages[p] += q * q);
         }
@@ -78,12 +80,10 @@ impl<'a> Spectrum<'a> {
     /// A derivative is a polynomial of lower degree, so it is held by its coordinates in an
     /// orthonormal basis of those. That makes the cost independent of the points, once that is known.
     fn gradient_gram(&self, basis: MatRef<'_, f64>, rows: &[(usize, f64)]) -> Mat<f64> {
-        let (
-            Support {
-                monomials, places, ..
-            },
-            patch,
-        ) = (self.support, self.patch);
+        let Support {
+            monomials, places, ..
+        } = self.support;
+        let patch = self.patch;
         let spanned = self.support.basis.as_ref().map(|own| own.times(basis));
         let basis = spanned.as_ref().map_or(basis, Mat::as_ref);
         let quotients = || places.iter().flat_map(|&t| &monomials.quotients[t]);
@@ -94,7 +94,8 @@ impl<'a> Spectrum<'a> {
         };
         let lower = distinct(quotients().map(|q| q.place).collect());
         let variables = distinct(quotients().map(|q| q.variable).collect());
-        let (m, k) = (lower.len(), basis.ncols());
+        let m = lower.len();
+        let k = basis.ncols();
         let (q, triangle) = factors(Self::weighted(&self.values, &lower, rows));
         let mut derivatives = Mat::<f64>::zeros(variables.len() * m, k);
         for (a, &j) in variables.iter().enumerate() {
@@ -118,7 +119,8 @@ impl<'a> Spectrum<'a> {
         let is_mixed = patch.codimension > 0 || patch.cloud.noise.is_correlated();
         // The Gram matrix is H + Hᵀ, where H sums over the pairs of variables in one order.
         let halves = in_pieces(variables.len(), 1, |a| {
-            let (a, mut half) = (a.start, Mat::<f64>::zeros(m, k));
+            let a = a.start;
+            let mut half = Mat::<f64>::zeros(m, k);
             for b in (0..=a).filter(|&b| b == a || is_mixed) {
                 let share = if a == b { 0.5 } else { 1.0 };
                 let metric = |&(p, _): &(usize, f64)| patch.metric(p, variables[a], variables[b]);

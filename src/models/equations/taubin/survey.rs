@@ -31,7 +31,8 @@ pub(crate) struct Stage {
 
 impl Stage {
     pub fn new(patch: Patch, trimming: Trimming, limit: Option<f64>) -> Self {
-        let (cloud, different) = (&patch.cloud, patch.cloud.count_different());
+        let cloud = &patch.cloud;
+        let different = patch.cloud.count_different();
         Self {
             loneliness: if trimming.allowed(cloud.count()) > 0 {
                 cloud.loneliness()
@@ -93,7 +94,8 @@ impl<'a> Survey<'a> {
 
     /// The `count` steepest polynomials.
     pub fn first(&self, count: usize) -> Vec<Candidate<'_>> {
-        let (stage, terms) = (self.stage, self.support.len());
+        let stage = self.stage;
+        let terms = self.support.len();
         let steepest = &self.steepest[..count.min(self.steepest.len())];
         if steepest.is_empty() {
             return Vec::new();

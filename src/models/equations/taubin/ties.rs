@@ -63,7 +63,8 @@ impl Ties {
     }
 
     fn runs_out(&self) -> bool {
-        let (free, degree) = (&self.all.model.free, self.searched_degree);
+        let free = &self.all.model.free;
+        let degree = self.searched_degree;
         let terms = Support::new(&[&self.all.model], degree).len();
         self.told.model.count() < self.all.model.count()
             || free.iter().any(|&j| self.cloud.takes_at_most(j, degree))
@@ -71,7 +72,8 @@ impl Ties {
     }
 
     fn with_next_degree(&self) -> Option<Fit> {
-        let (known, limit) = (&self.all, self.cloud.resolution);
+        let known = &self.all;
+        let limit = self.cloud.resolution;
         let kept = self.cloud.only(&known.kept);
         let trimming = self.trimming.remaining(self.cloud.count(), kept.count());
         let stage = Stage::new(Patch::new(&known.model, kept), trimming, Some(limit));

@@ -97,12 +97,14 @@ impl Found {
 
     /// For each point, whether it is no outlier.
     fn kept<T>(&self, projections: &Projections<T>, frame: &Frame<T>) -> Vec<bool> {
-        let (main, distances) = (&self.main, &projections.distances);
+        let main = &self.main;
+        let distances = &projections.distances;
         if main.rows.len() == distances.len() {
             let is_kept = |p: usize| self.parts().all(|part| part.fit.kept[p]);
             return (0..distances.len()).map(is_kept).collect();
         }
-        let (model, unit) = (&main.fit.model, frame.unit.to_f64());
+        let model = &main.fit.model;
+        let unit = frame.unit.to_f64();
         let squares: Vec<f64> = distances.iter().map(|d| (d / unit).powi(2)).collect();
         main.trimming
             .kept(&squares, model.codimension - model.exact, 0)
@@ -136,10 +138,12 @@ impl Found {
         noise: Magnitude,
         frame: &Frame<T>,
     ) -> Vec<Described<T>> {
-        let (model, is_alone) = (&part.fit.model, equations.len() == 1 && self.ties.is_none());
+        let model = &part.fit.model;
+        let is_alone = equations.len() == 1 && self.ties.is_none();
         let roots = roots(part, &equations);
         let descriptions = in_pieces(equations.len(), 1, |i| {
-            let (equation, root) = (&equations[i.start], roots[i.start].as_ref());
+            let equation = &equations[i.start];
+            let root = roots[i.start].as_ref();
             let uncertain = Uncertain::new(part, equation, root);
             let is_open = self.was_open || uncertain.is_open(model, frame);
             let named = || classify(&uncertain, &model.monomials, frame, part.fit.freedom());
@@ -162,7 +166,8 @@ impl Found {
 
     /// The one equation of a span, with its error bars.
     pub fn sole_equation(&self, frame: &Frame<f64>) -> Result<(Polynomial, ErrorBars)> {
-        let (part, bits) = (&self.main, frame.bits());
+        let part = &self.main;
+        let bits = frame.bits();
         let equations = part.equations(&Surface::new(&part.fit.model, bits), frame, &[])?;
         let own = self
             .describe(part, equations, Magnitude::of(&part.fit.noise()), frame)
@@ -179,7 +184,8 @@ impl Found {
         known: Known,
         error_bars: bool,
     ) -> Result<Variety<T>> {
-        let (Framed { frame, cloud, .. }, bits) = (framed, points.precision());
+        let Framed { frame, cloud, .. } = framed;
+        let bits = points.precision();
         let mut surfaces = Vec::new();
         for part in self.parts() {
             let mut surface = Surface::new(&part.fit.model, bits);
@@ -220,7 +226,8 @@ impl Found {
         let degree = |described: &Described<T>| described.equation.polynomial.degree();
         sort_by(&mut described, |a, b| degree(a).cmp(&degree(b)));
 
-        let (n, is_empty) = (origin.len(), described.is_empty());
+        let n = origin.len();
+        let is_empty = described.is_empty();
         let deviation = |j: usize| {
             let is_noisy = !(frame.is_exact(j) || self.main.cloud.noise.is_exact(j));
             let share = if is_noisy { frame.units[j] } else { 0.0 };

@@ -43,10 +43,8 @@ pub(crate) fn rescaled<W: Scalar, T: Scalar>(
     lead: &PowerProduct,
 ) -> Result<T> {
     let coefficient: T = crate::numbers::scalar::narrowed(value, bits, shift);
-    let (before, after) = (
-        Magnitude::of(value),
-        Magnitude::of(&coefficient).shifted(-shift),
-    );
+    let before = Magnitude::of(value);
+    let after = Magnitude::of(&coefficient).shifted(-shift);
     let is_lost = after * (1.0 + 1e-9) < before && before > Magnitude::roundoff(bits);
     match is_lost || !coefficient.is_finite() {
         true => Err(Error::CoefficientRange {
@@ -81,7 +79,8 @@ pub(crate) fn solved<T: Scalar>(
     frame: &Frame<T>,
     origin: &[T],
 ) -> Result<Vec<Equation<T>>> {
-    let (monomials, bits) = (&surface.monomials, frame.bits());
+    let monomials = &surface.monomials;
+    let bits = frame.bits();
     let offset = |j: usize| (origin[j].clone() - &frame.centre[j]).shifted(-frame.exponents[j]);
     let offsets: Vec<T> = (0..origin.len()).map(offset).collect();
     let terms: Vec<_> = monomials.terms.iter().cloned().map(Arc::new).collect();

@@ -154,7 +154,8 @@ impl<T: Scalar> Surface<T> {
         points: &EmpiricalPoints<T>,
         cloud: &Cloud,
     ) -> Projections<T> {
-        let ([movable, ties], n) = (self.split(&cloud.noise), cloud.variables);
+        let [movable, ties] = self.split(&cloud.noise);
+        let n = cloud.variables;
         let mut all = movable.move_onto(frame, points, cloud);
         for p in ties.broken_at(cloud) {
             all.distances[p] = f64::INFINITY;
@@ -168,7 +169,8 @@ impl<T: Scalar> Surface<T> {
         if self.coefficients.is_empty() {
             return Vec::new();
         }
-        let (rounded, degree) = (self.rounded(), self.monomials.degree() as i32);
+        let rounded = self.rounded();
+        let degree = self.monomials.degree() as i32;
         let pieces = in_pieces(cloud.count(), 4096, |points| {
             let places = points.clone().map(|p| cloud.place(p));
             let values = self.monomials.matrix(places).times(&rounded);
@@ -191,7 +193,8 @@ impl<T: Scalar> Surface<T> {
         points: &EmpiricalPoints<T>,
         cloud: &Cloud,
     ) -> Projections<T> {
-        let (r, n) = (self.coefficients.len(), cloud.variables);
+        let r = self.coefficients.len();
+        let n = cloud.variables;
         let mut all = Projections {
             variables: n,
             distances: Vec::with_capacity(points.count()),
@@ -205,16 +208,19 @@ impl<T: Scalar> Surface<T> {
         let rounded = self.rounded();
         let system = System::new(&self.monomials, rounded.as_ref());
         let convexity = Convexity::new(&self.monomials, rounded.as_ref());
-        let (unit, bits) = (frame.unit.to_f64(), frame.bits());
+        let unit = frame.unit.to_f64();
+        let bits = frame.bits();
         let linear = (bits == f64::MANTISSA_DIGITS)
             .then(|| Linear::new(&self.monomials, rounded.as_ref(), cloud, self.floor))
             .flatten();
         let linear = linear.filter(|linear| linear.lands(cloud.resolution));
         let pieces = each(&system, r, cloud, self.floor, |workplace, stretch| {
-            let (mut distances, mut feet) = (Vec::new(), Vec::with_capacity(stretch.len() * n));
+            let mut distances = Vec::new();
+            let mut feet = Vec::with_capacity(stretch.len() * n);
             let mut displacement = Vec::with_capacity(n);
             for p in stretch {
-                let (point, size) = (points.point(p), cloud.noise.size(p));
+                let point = points.point(p);
+                let size = cloud.noise.size(p);
                 let found = match &linear {
                     Some(linear) => {
                         workplace.shift.copy_from_slice(linear.shift(p));
@@ -222,7 +228,8 @@ impl<T: Scalar> Surface<T> {
                     }
                     None => nearest(workplace, &convexity, cloud, p),
                 };
-                let (root, shift) = (cloud.noise.root(p), &workplace.shift);
+                let root = cloud.noise.root(p);
+                let shift = &workplace.shift;
                 displacement.clear();
                 displacement.extend((0..n).map(|j| T::from_f64(root.displacement(j, shift), bits)));
                 distances.push(if size == 0.0 {
@@ -264,7 +271,8 @@ impl<T: Scalar> Surface<T> {
         workplace: &mut Workplace<'_>,
         displacement: &mut [T],
     ) -> Magnitude {
-        let (bits, root) = (start[0].precision(), cloud.noise.root(p));
+        let bits = start[0].precision();
+        let root = cloud.noise.root(p);
         let number = |value: f64| T::from_f64(value, bits);
         let mut moves: Vec<T> = workplace.shift.iter().map(|&e| number(e)).collect();
         if found <= cloud.resolution {
@@ -307,7 +315,8 @@ fn nearest(
     cloud: &Cloud,
     p: usize,
 ) -> f64 {
-    let (place, root) = (cloud.place(p), cloud.noise.root(p));
+    let place = cloud.place(p);
+    let root = cloud.noise.root(p);
     let reach = |j: usize| match root.deviation(j) {
         0.0 => 0.0,
         deviation => (place[j].abs() + 1.0) / deviation,

@@ -139,23 +139,25 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
     let Some((unknowns, factor)) = &fit.normal else {
         return vec![Mat::new(); equations.len()];
     };
-    let (mut inverse, mut shift, noise) = (None, None, fit.noise());
+    let mut inverse = None;
+    let mut shift = None;
+    let noise = fit.noise();
     join(
         &mut || inverse = factor.as_ref().map(|factor| lower_inverse(factor.as_ref())),
         &mut || shift = bias(fit, &part.fitted()),
     );
     let root = |&(family, mix): &(usize, &[f64])| {
-        let (change, own) = (
-            &unknowns.changes[family],
-            &fit.model.families[family].equations,
-        );
-        let (width, first) = (change.ncols(), unknowns.places[own.start].1);
+        let change = &unknowns.changes[family];
+        let own = &fit.model.families[family].equations;
+        let width = change.ncols();
+        let first = unknowns.places[own.start].1;
         let exact = inverse.as_ref().and_then(|inverse| {
             let rows = inverse.nrows() - first;
             let mut mixed = Mat::<f64>::zeros(rows, width);
             for (i, &share) in mix.iter().enumerate() {
                 // Above its diagonal block, the inverse is zero.
-                let (above, below) = (i * width, rows - i * width);
+                let above = i * width;
+                let below = rows - i * width;
                 let block = inverse.submatrix(first + above, first + above, below, width);
                 faer::zip!(mixed.subrows_mut(above, below), block)
                     .for_each(|faer::unzip!(sum, entry)| *sum += share * *entry);
@@ -240,8 +242,10 @@ impl Uncertain {
 /// For each term, the inner product of its gradient with that of the polynomial with these
 /// `coefficients`, summed over some of the points.
 fn slope_products(part: &Part, coefficients: &[f64]) -> Vec<f64> {
-    let (monomials, kept) = (&part.fit.model.monomials, indices(&part.fit.kept));
-    let (mut products, mut values) = (vec![0.0; monomials.len()], vec![1.0; monomials.len()]);
+    let monomials = &part.fit.model.monomials;
+    let kept = indices(&part.fit.kept);
+    let mut products = vec![0.0; monomials.len()];
+    let mut values = vec![1.0; monomials.len()];
     for i in sample(kept.len(), SLOPE_POINTS) {
         monomials.write(part.cloud.place(part.rows[kept[i]]), &mut values);
         let slope = |q: &Quotient| {

@@ -175,8 +175,9 @@ impl<'a> Beam<'a> {
             return;
         };
         entry.is_expanded = true;
-        let (sample, support, estimate) =
-            (self.sample, entry.support.clone(), entry.estimate.clone());
+        let sample = self.sample;
+        let support = entry.support.clone();
+        let estimate = entry.estimate.clone();
         let candidate = Candidate::new(sample, &support);
         let fit = Prediction::resumed(&candidate, estimate);
         let screening = Screening::new(&fit);

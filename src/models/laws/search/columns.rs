@@ -72,10 +72,8 @@ impl Column {
                 .map(|value| value.abs())
                 .filter(|size| *size > 0.0),
         );
-        let (middle, rounding) = (
-            median(known.iter().copied()),
-            rounding.unwrap_or_else(|| Rounding::of(&known)),
-        );
+        let middle = median(known.iter().copied());
+        let rounding = rounding.unwrap_or_else(|| Rounding::of(&known));
         let filled = || {
             raw.iter()
                 .map(|&value| if value.is_nan() { middle } else { value })
@@ -159,15 +157,15 @@ impl Column {
     /// The stakes of the `rows`, none of which is a gap. The density comes from the values nearby.
     pub(super) fn stakes(&self, rows: &[usize]) -> Vec<Stake> {
         let sorted = self.sorted();
-        let (count, reach) = (sorted.len(), (sorted.len().isqrt() / 2).max(2));
+        let count = sorted.len();
+        let reach = (sorted.len().isqrt() / 2).max(2);
         let stake = |&row: &usize| {
-            let (value, unit) = (self.values[row], self.units[row]);
+            let value = self.values[row];
+            let unit = self.units[row];
             let first = sorted.partition_point(|other| *other < value);
             let end = sorted.partition_point(|other| *other <= value);
-            let (low, high) = (
-                first.saturating_sub(reach),
-                (end - 1 + reach).min(count - 1),
-            );
+            let low = first.saturating_sub(reach);
+            let high = (end - 1 + reach).min(count - 1);
             // Values that span decades are even on a logarithmic scale.
             let width = match sorted[high] / sorted[low] {
                 ratio if ratio > 0.0 && sorted[low].abs().min(sorted[high].abs()) > ZERO => {

@@ -17,7 +17,8 @@ const SPREAD: f64 = 2.0;
 /// Twice all exponents, the roots of the terms that are squares, and the square of both sides
 /// of the candidate solved for the target. That comes in full, and to first order in its smallest term.
 pub(super) fn powers(fit: &Prediction<'_>) -> Vec<Support> {
-    let (sample, terms) = (fit.candidate.sample, fit.candidate.support.terms());
+    let sample = fit.candidate.sample;
+    let terms = fit.candidate.support.terms();
     let has_target = |term: &Term| term.exponent(sample.target) > 0;
     let mut squared = Vec::new();
     for (i, first) in terms.iter().enumerate() {
@@ -46,7 +47,8 @@ pub(super) fn powers(fit: &Prediction<'_>) -> Vec<Support> {
 
 /// The exponents after one Gauss-Newton step on them as real numbers, rounded in two ways.
 pub(super) fn fitted(fit: &Prediction<'_>) -> Vec<Support> {
-    let (sample, support) = (fit.candidate.sample, fit.candidate.support);
+    let sample = fit.candidate.sample;
+    let support = fit.candidate.support;
     let columns: Vec<usize> = support
         .columns()
         .iter()
@@ -78,11 +80,9 @@ pub(super) fn fitted(fit: &Prediction<'_>) -> Vec<Support> {
 
 /// For each term but the first, the relative change in its coefficient, and those in its exponents of the `columns`.
 fn step(fit: &Prediction<'_>, columns: &[usize]) -> Option<Vec<f64>> {
-    let (sample, terms, weights) = (
-        fit.candidate.sample,
-        fit.candidate.support.terms(),
-        fit.weights(),
-    );
+    let sample = fit.candidate.sample;
+    let terms = fit.candidate.support.terms();
+    let weights = fit.weights();
     let mut factors = vec![vec![1.0; sample.count()]];
     factors.extend(
         columns

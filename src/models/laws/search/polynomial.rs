@@ -81,10 +81,8 @@ impl<'a> Candidate<'a> {
 
     /// The most roots that a row can have among the values of the target, by Descartes' rule.
     pub fn most_roots(&self) -> f64 {
-        let (positive, highest) = (
-            self.levels.len() as i32 - 1,
-            self.levels[self.levels.len() - 1],
-        );
+        let positive = self.levels.len() as i32 - 1;
+        let highest = self.levels[self.levels.len() - 1];
         f64::from(match self.sample.columns[self.sample.target].is_signed {
             true if positive > 1 || highest % 2 == 0 => highest.min(2 * positive),
             _ => positive,
@@ -94,7 +92,8 @@ impl<'a> Candidate<'a> {
     /// The value and the derivative at `y` in one `row`, from the `sums` of the terms of each level.
     #[inline(always)]
     fn at(&self, sums: &[Vec<f64>], row: usize, y: f64) -> (f64, f64) {
-        let (mut value, mut slope) = (sums[0][row], 0.0);
+        let mut value = sums[0][row];
+        let mut slope = 0.0;
         for (&level, own) in self.levels.iter().zip(sums).skip(1) {
             let lower = own[row] * raised(y, level - 1);
             value += lower * y;
@@ -128,7 +127,8 @@ impl<'a> Candidate<'a> {
 
     /// The `exact_inputs` are not rounded.
     pub fn roots(&self, coefficients: &[f64], exact_inputs: &[usize]) -> Roots {
-        let (count, observed) = (self.sample.count(), self.sample.observed());
+        let count = self.sample.count();
+        let observed = self.sample.observed();
         let mut sums = vec![vec![0.0; count]; self.levels.len()];
         for ((power, rest), coefficient) in self.powers.iter().zip(&self.rests).zip(coefficients) {
             f64::add_scaled(
@@ -169,7 +169,8 @@ impl<'a> Candidate<'a> {
         predicted: &[f64],
         slopes: &[f64],
     ) -> [Vec<f64>; SOURCES] {
-        let (sample, count) = (self.sample, predicted.len());
+        let sample = self.sample;
+        let count = predicted.len();
         let inverses: Vec<f64> = slopes.iter().map(|slope| slope.recip()).collect();
         let mut terms = self.rests.clone();
         for ((term, &power), coefficient) in terms.iter_mut().zip(&self.powers).zip(coefficients) {

@@ -111,7 +111,8 @@ fn weights(
     trust: &[f64],
     shares: &[f64],
 ) -> Weights {
-    let (observed, rows) = (candidate.sample.observed(), 0..secants.len());
+    let observed = candidate.sample.observed();
+    let rows = 0..secants.len();
     let total = dot(trust, shares);
     Weights {
         values: rows
@@ -127,7 +128,8 @@ fn weights(
 impl<'a> Prediction<'a> {
     /// `None` if the rows are too few for the terms, or leave their coefficients open.
     pub fn fit(candidate: &'a Candidate<'a>, start: &Start) -> Option<Self> {
-        let (k, observed) = (candidate.support.len(), candidate.sample.observed());
+        let k = candidate.support.len();
+        let observed = candidate.sample.observed();
         if candidate.present.iter().filter(|&&present| present).count() < 2 * k {
             return None;
         }
@@ -209,10 +211,8 @@ impl<'a> Prediction<'a> {
     }
 
     fn unweighted(candidate: &'a Candidate<'a>, estimate: Estimate) -> Self {
-        let (mut roots, mut usable) = (
-            candidate.roots(&estimate.coefficients, &estimate.exact_inputs),
-            candidate.present.clone(),
-        );
+        let mut roots = candidate.roots(&estimate.coefficients, &estimate.exact_inputs);
+        let mut usable = candidate.present.clone();
         for (row, usable) in usable.iter_mut().enumerate() {
             let all: f64 = roots.variances.iter().map(|own| own[row]).sum();
             *usable &= all < 1e100 && roots.misses[row].abs() < 1e100;
@@ -277,10 +277,8 @@ impl<'a> Prediction<'a> {
     /// Fits the sizes of the noise to the misses, and returns the factor by which it has shrunk.
     pub fn adapt_noise(&mut self) -> f64 {
         self.set_precisions();
-        let (stakes, mut squares) = (
-            &self.candidate.sample.stakes,
-            Vec::with_capacity(self.usable.len()),
-        );
+        let stakes = &self.candidate.sample.stakes;
+        let mut squares = Vec::with_capacity(self.usable.len());
         for least_odds in [TELLING_ODDS, 0.0] {
             if squares.len() < 2 * self.candidate.support.len() {
                 let rows = (0..stakes.len())
@@ -334,7 +332,8 @@ impl<'a> Prediction<'a> {
             .variances
             .each_ref()
             .map(|own| times(own, &self.precisions));
-        let (mut information, mut score) = ([[0.0; SOURCES]; SOURCES], [0.0; SOURCES]);
+        let mut information = [[0.0; SOURCES]; SOURCES];
+        let mut score = [0.0; SOURCES];
         for (i, own) in shares.iter().enumerate() {
             let believed = times(own, belief);
             score[i] = dot(own, &excess);
@@ -393,7 +392,8 @@ impl<'a> Prediction<'a> {
         let share = |source: usize| {
             self.estimate.sizes[source] * dot(&self.roots.variances[source], &trusted)
         };
-        let (shares, total) = (std::array::from_fn(share), self.trust.iter().sum::<f64>());
+        let shares = std::array::from_fn(share);
+        let total = self.trust.iter().sum::<f64>();
         Start {
             variances: self
                 .precisions

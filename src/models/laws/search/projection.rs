@@ -26,8 +26,9 @@ pub(super) struct Projection {
 
 impl Projection {
     pub fn new(candidate: &Candidate<'_>, weights: &Weights) -> Self {
-        let (mut basis, mut triangle, mut reduced) =
-            (Vec::<Vec<f64>>::new(), Vec::new(), Vec::new());
+        let mut basis = Vec::<Vec<f64>>::new();
+        let mut triangle = Vec::new();
+        let mut reduced = Vec::new();
         for (rest, &power) in candidate.rests.iter().zip(&candidate.powers) {
             let mut column = rest.clone();
             let mut slope = 0.0;
@@ -113,7 +114,8 @@ impl Projection {
     }
 
     pub fn coefficients(&self) -> Option<Vec<f64>> {
-        let (mut coefficients, precision) = (self.direction(), self.precision());
+        let mut coefficients = self.direction();
+        let precision = self.precision();
         coefficients.iter_mut().for_each(|c| *c /= precision);
         coefficients
             .iter()

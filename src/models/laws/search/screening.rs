@@ -53,10 +53,8 @@ impl Steps {
                     .map(|&exponent| Term::power(column, exponent)),
             );
         }
-        let (mut paired, mut exponents) = (
-            sample.others.clone(),
-            &[(1, 1), (1, -1), (-1, 1), (-1, -1), (2, -2), (-2, 2)][..],
-        );
+        let mut paired = sample.others.clone();
+        let mut exponents = &[(1, 1), (1, -1), (-1, 1), (-1, -1), (2, -2), (-2, 2)][..];
         paired.retain(|&column| !sample.is_logarithm(column));
         if paired.len() > FEW {
             paired.retain(|&column| sample.columns[column].is_signed);
@@ -161,7 +159,8 @@ impl<'a> Screening<'a> {
 
     /// The candidate with a further term, and with another in place of one.
     pub fn changes(mut self, steps: &Steps) -> Vec<Support> {
-        let (mut bases, mut tried) = (self.support.terms().to_vec(), HashSet::new());
+        let mut bases = self.support.terms().to_vec();
+        let mut tried = HashSet::new();
         bases.push(Term::default());
         for _ in 0..=CLIMBS {
             for base in bases.drain(..).filter(|base| tried.insert(base.clone())) {
@@ -186,7 +185,8 @@ impl<'a> Screening<'a> {
 
     /// For each step from `base`: its inner products with Q and with the slopes' weights, and its square.
     fn products(&self, base: &Term, steps: &Steps) -> (Mat<f64>, Mat<f64>) {
-        let (plain, k) = (self.sample.values(base), self.support.len());
+        let plain = self.sample.values(base);
+        let k = self.support.len();
         let weighted: Vec<f64> = plain
             .iter()
             .zip(&self.weights.values)
@@ -214,12 +214,17 @@ impl<'a> Screening<'a> {
     }
 
     fn step_from(&mut self, base: &Term, steps: &Steps) {
-        let ((products, squares), k) = (self.products(base, steps), self.support.len());
-        let (before, target) = (self.projection.precision(), self.sample.target);
-        let (mut shares, base_power) = (vec![0.0; k], base.exponent(target));
-        let (mut additions, mut exchanges) = (Vec::new(), Vec::new());
+        let (products, squares) = self.products(base, steps);
+        let k = self.support.len();
+        let before = self.projection.precision();
+        let target = self.sample.target;
+        let mut shares = vec![0.0; k];
+        let base_power = base.exponent(target);
+        let mut additions = Vec::new();
+        let mut exchanges = Vec::new();
         for (i, step) in steps.terms.iter().enumerate() {
-            let (own, square) = (products.col_as_slice(i), squares[(i, 0)]);
+            let own = products.col_as_slice(i);
+            let square = squares[(i, 0)];
             shares.copy_from_slice(&own[..k]);
             let left = (square - dot(&shares, &shares)).max(RESOLVED * square);
             let slope = f64::from(base_power + step.exponent(target)) * own[k]
@@ -230,7 +235,8 @@ impl<'a> Screening<'a> {
             }
             additions.push((precision, i, None));
             self.projection.solve(&mut shares);
-            let (mut least, mut idlest) = (f64::INFINITY, 0);
+            let mut least = f64::INFINITY;
+            let mut idlest = 0;
             for (t, share) in shares.iter().enumerate() {
                 let loss = (self.direction[t] * left - share * slope).powi(2)
                     / (left * (self.variances[t] * left + share * share));
@@ -270,7 +276,8 @@ impl<'a> Screening<'a> {
         if gain < list.bar() {
             return;
         }
-        let (term, width) = (base.times(step), self.sample.width);
+        let term = base.times(step);
+        let width = self.sample.width;
         if self.support.terms().contains(&term) {
             return;
         }

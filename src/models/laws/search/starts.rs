@@ -267,7 +267,8 @@ fn interacting(sample: &Sample) -> Vec<usize> {
             .map(|value| ((value - middle) / spread).clamp(-3.0, 3.0))
             .collect::<Vec<_>>()
     };
-    let (others, target) = (&sample.others, standard(sample.observed()));
+    let others = &sample.others;
+    let target = standard(sample.observed());
     let columns: Vec<_> = others
         .iter()
         .map(|&column| standard(&sample.columns[column].values))
@@ -305,7 +306,8 @@ pub(super) fn quadrics(sample: &Sample) -> Starts {
 
 /// Each of the `responses` as a quadric in the `columns`, and the target on a quadric with the first of them.
 pub(super) fn quotients(sample: &Sample, responses: &[Term], columns: &[usize]) -> Starts {
-    let (terms, square) = (quadratic_terms(columns), Term::power(sample.target, 2));
+    let terms = quadratic_terms(columns);
+    let square = Term::power(sample.target, 2);
     let is_relative = !sample.columns[sample.target].is_signed;
     let mut starts: Starts = responses
         .iter()

@@ -67,7 +67,8 @@ impl Tableau {
 
     /// Lets a regressor join, or leave if it has.
     fn sweep(&mut self, j: usize) {
-        let (column, before) = (self.entries.col_as_slice(j).to_vec(), self.joined.len());
+        let column = self.entries.col_as_slice(j).to_vec();
+        let before = self.joined.len();
         self.joined.retain(|&own| own != j);
         let sign = if self.joined.len() < before {
             -1.0

@@ -23,12 +23,12 @@ impl Form for Cone {
     }
 
     fn offset(&self, point: &Vector, sizes: &[f64; 3]) -> Offset {
-        let ((width, outward), (sine, cosine)) = (radial(point), sizes[1].sin_cos());
-        let (across, normal) = (width - sizes[0], outward * cosine - Vector::z() * sine);
-        let (value, along) = (
-            across * cosine - point.z * sine,
-            across * sine + point.z * cosine,
-        );
+        let (width, outward) = radial(point);
+        let (sine, cosine) = sizes[1].sin_cos();
+        let across = width - sizes[0];
+        let normal = outward * cosine - Vector::z() * sine;
+        let value = across * cosine - point.z * sine;
+        let along = across * sine + point.z * cosine;
         if width >= value * cosine {
             return Offset {
                 by_size: [-cosine, -along, 0.0],
@@ -38,7 +38,8 @@ impl Form for Cone {
         }
         // Beyond the apex, that is the nearest point.
         let beyond = point + Vector::z() * (sizes[0] * cosine / sine);
-        let (value, normal) = (beyond.norm(), beyond.normalize());
+        let value = beyond.norm();
+        let normal = beyond.normalize();
         Offset {
             by_size: [
                 normal.z * cosine / sine,

@@ -9,7 +9,8 @@ use crate::models::shapes::view::{View, circle};
 /// From a sphere. For the others, the point has no z.
 #[inline]
 pub(super) fn offset(point: &Vector, curvature: f64) -> Offset {
-    let (square, outward) = (point.norm_squared(), point * curvature + Vector::x());
+    let square = point.norm_squared();
+    let outward = point * curvature + Vector::x();
     let length = outward.norm().max(f64::MIN_POSITIVE);
     let value = (2.0 * point.x + curvature * square) / (1.0 + length);
     Offset {

@@ -29,7 +29,8 @@ pub(super) fn offset<const N: usize>(point: &Vector, sizes: &[f64; 3]) -> Offset
         .map(|i| sizes[i] * place[i].abs() - gaps[i])
         .fold(0.0, f64::max);
     for _ in 0..STEPS {
-        let (mut square, mut fall) = (0.0, 0.0);
+        let mut square = 0.0;
+        let mut fall = 0.0;
         for i in 0..N {
             let inverse = (shift + gaps[i]).recip();
             let part = (sizes[i] * place[i] * inverse).powi(2);
@@ -48,7 +49,8 @@ pub(super) fn offset<const N: usize>(point: &Vector, sizes: &[f64; 3]) -> Offset
             0.0
         }
     });
-    let (length, normal) = (outward.norm(), outward.normalize());
+    let length = outward.norm();
+    let normal = outward.normalize();
     Offset {
         value: (shift - shortest * shortest) * length,
         by_size: std::array::from_fn(|i| -normal[i] * sizes[i] * outward[i]),

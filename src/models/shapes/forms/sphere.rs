@@ -33,10 +33,8 @@ impl Form for Sphere {
             view.in_pose(&frame)
                 .map(|p| ([2.0 * p.x, 2.0 * p.y, 2.0 * p.z, 1.0], p.norm_squared())),
         ) {
-            let (centre, radius) = (
-                frame.global(found.xyz()),
-                (found.w + found.xyz().norm_squared()).sqrt(),
-            );
+            let centre = frame.global(found.xyz());
+            let radius = (found.w + found.xyz().norm_squared()).sqrt();
             let outward = (view.centroid - centre)
                 .try_normalize(1e-6 * radius)
                 .unwrap_or(frame.axis(2));

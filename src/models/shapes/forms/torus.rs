@@ -86,7 +86,8 @@ fn with_tube(view: &View, frame: Pose) -> Option<Pose> {
 fn of_quartic(view: &View) -> Option<Vec<Pose>> {
     let frame = view.flat();
     let row = |p: Vector| {
-        let (square, [x, y, z]) = (p.norm_squared(), p.into());
+        let square = p.norm_squared();
+        let [x, y, z] = p.into();
         (
             [
                 square * x,

@@ -136,7 +136,8 @@ mod tests {
     #[test]
     fn products_keep_their_low_halves() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (rows, depth) = (WIDTH + 3, DEPTH + 5);
+        let rows = WIDTH + 3;
+        let depth = DEPTH + 5;
         let mut random = |count| -> Vec<_> {
             let pair = |_| DoubleDouble(Quad(1.0 + rng.f64(), 1e-16 * rng.f64()));
             (0..count).map(pair).collect()
@@ -145,7 +146,8 @@ mod tests {
         let by_columns = MatRef::from_column_major_slice(&entries, rows, depth);
         let by_rows = MatRef::from_row_major_slice(&entries, rows, depth);
         for (a, columns) in [(by_columns, 1), (by_rows, 1), (by_columns, 5), (by_rows, 5)] {
-            let (b, start) = (random(depth * columns), random(rows * columns));
+            let b = random(depth * columns);
+            let start = random(rows * columns);
             let b = MatRef::from_column_major_slice(&b, depth, columns);
             let mut sums = start.clone();
             let out = MatMut::from_column_major_slice_mut(&mut sums, rows, columns);

@@ -116,10 +116,8 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
         if divisor.words[N - 1] == 0 || !divisor.is_finite() {
             return Self::NAN;
         }
-        let (one, mut inverse) = (
-            Self::from_f64(1.0, 0),
-            Self::from_f64(divisor.fraction().recip(), 0).shifted(-divisor.exponent),
-        );
+        let one = Self::from_f64(1.0, 0);
+        let mut inverse = Self::from_f64(divisor.fraction().recip(), 0).shifted(-divisor.exponent);
         for _ in 0..Self::DOUBLINGS {
             inverse = inverse.plus_product(&inverse, &one.plus_product(&-inverse, divisor));
         }
@@ -216,10 +214,8 @@ impl<const N: usize, const M: usize> Scalar for Fixed<N, M> {
             return self;
         }
         let guess = self.fraction().shifted(self.exponent & 1).sqrt();
-        let (one, mut inverse) = (
-            Self::from_f64(1.0, 0),
-            Self::from_f64(guess.recip(), 0).shifted(-(self.exponent >> 1)),
-        );
+        let one = Self::from_f64(1.0, 0);
+        let mut inverse = Self::from_f64(guess.recip(), 0).shifted(-(self.exponent >> 1));
         for _ in 0..Self::DOUBLINGS {
             inverse = inverse.plus_product(
                 &inverse.shifted(-1),
@@ -316,7 +312,9 @@ mod tests {
                     rng.bool(),
                 )
             };
-            let (a, b, c) = (number(), number(), number());
+            let a = number();
+            let b = number();
+            let c = number();
             let size = if a.negative { -a } else { a };
             let fused = exact(&a) * &exact(&b);
             for (found, expected, slack) in [

@@ -8,7 +8,8 @@ use super::Fixed;
 #[inline(always)]
 fn product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; M] {
     let wide = |i: usize, j: usize| u128::from(a[i]) * u128::from(b[j]);
-    let (mut column, mut words) = (0, [0; M]);
+    let mut column = 0;
+    let mut words = [0; M];
     for i in 0..N - 1 {
         column += wide(i, N - 2 - i) >> 64;
     }
@@ -114,9 +115,11 @@ impl<const N: usize, const M: usize> Sum<N, M> {
     /// The nearest number.
     #[inline(always)]
     pub fn rounded(self) -> Fixed<N, M> {
-        let (mut words, mut exponent) = (self.words, self.exponent + 64);
+        let mut words = self.words;
+        let mut exponent = self.exponent + 64;
         let negative = words[M - 1] >> 63 == 1;
-        let (mask, mut carry) = (0_u64.wrapping_sub(negative.into()), negative);
+        let mask = 0_u64.wrapping_sub(negative.into());
+        let mut carry = negative;
         for word in &mut words {
             (*word, carry) = (*word ^ mask).overflowing_add(carry.into());
         }
@@ -132,7 +135,8 @@ impl<const N: usize, const M: usize> Sum<N, M> {
         let raised = |i: usize| {
             ((u128::from(words[i]) << 64 | u128::from(words[i - 1])) << shift >> 64) as u64
         };
-        let (mut significand, mut carry) = ([0; N], raised(1) >> 63 == 1);
+        let mut significand = [0; N];
+        let mut carry = raised(1) >> 63 == 1;
         for (i, word) in significand.iter_mut().enumerate() {
             (*word, carry) = raised(i + 2).overflowing_add(carry.into());
         }

@@ -69,7 +69,8 @@ fn rounding_a_polynomial_refuses_what_f64_cannot_hold() {
 
 #[test]
 fn points_change_their_precision_and_tolerance() {
-    let (rows, tolerance) = ([["0.1", "1.00000000000000000001"]], ["0.5", "0"]);
+    let rows = [["0.1", "1.00000000000000000001"]];
+    let tolerance = ["0.5", "0"];
     let doubles = EmpiricalPoints::<f64>::from_decimals(rows, tolerance, 53).unwrap();
     let wide = doubles.with_precision::<WideFloat>(256).unwrap();
     assert_eq!(

@@ -45,7 +45,8 @@ fn no_precision_gives_a_wrong_answer() {
     let mut wrong = Vec::new();
     for (seed, most) in cases {
         let case = case(seed, most);
-        let (doubles, wide) = (case.sample.doubles(), case.sample.wide());
+        let doubles = case.sample.doubles();
+        let wide = case.sample.wide();
         let reference = crate::common::dense::soi(&wide, case.order, case.norm);
         let builder = StableOrderIdeal::builder()
             .term_order(case.order)
@@ -135,7 +136,8 @@ fn tight_clusters_get_the_decisions_of_the_dense_reference() {
 #[test]
 fn larger_sets_get_the_decisions_of_1024_bits() {
     let sets = std::env::var("SETS").map_or(12, |sets| sets.parse::<u64>().unwrap() / 10);
-    let (mut needed, mut refused) = (BTreeMap::<u32, usize>::new(), 0);
+    let mut needed = BTreeMap::<u32, usize>::new();
+    let mut refused = 0;
     for seed in 0..sets {
         let case = case(seed, 64);
         let builder = StableOrderIdeal::builder()
@@ -177,14 +179,10 @@ fn ordinary_sets_get_the_decisions_of_1024_bits() {
     for seed in 0..long.unwrap_or(7) {
         let (kind, _, tolerance) = ORDINARY[seed as usize % ORDINARY.len()];
         let count = 40 + long.map_or(0, |_| fastrand::Rng::with_seed(seed).usize(..=110));
-        let (sample, builder) = (
-            ordinary(kind, count, tolerance, seed),
-            StableOrderIdeal::builder(),
-        );
-        let (automatic, wide) = (
-            builder.compute(&sample.doubles()).unwrap(),
-            builder.compute(&sample.wide()).unwrap(),
-        );
+        let sample = ordinary(kind, count, tolerance, seed);
+        let builder = StableOrderIdeal::builder();
+        let automatic = builder.compute(&sample.doubles()).unwrap();
+        let wide = builder.compute(&sample.wide()).unwrap();
         assert_eq!(
             crate::common::decisions(&automatic),
             crate::common::decisions(&wide),

@@ -54,10 +54,8 @@ fn automatic_precision_gives_every_answer() {
 #[test]
 fn f64_gives_every_answer_but_may_refuse_one() {
     for entry in entries() {
-        let (builder, points) = (
-            entry.builder().precision(Precision::Fixed),
-            entry.sample.doubles(),
-        );
+        let builder = entry.builder().precision(Precision::Fixed);
+        let points = entry.sample.doubles();
         let refused = matches!(
             builder.compute(&points),
             Err(Error::InsufficientPrecision { bits: 53, .. })
@@ -134,7 +132,8 @@ fn nbm_gives_the_order_ideals_of_cocoalib() {
         let builder = entry
             .builder()
             .criterion(stable_border_basis::Criterion::Nbm);
-        let (file, expected) = (&entry.json["file"], entry.terms("order_ideal"));
+        let file = &entry.json["file"];
+        let expected = entry.terms("order_ideal");
         assert_eq!(
             builder
                 .compute(&entry.sample.doubles())

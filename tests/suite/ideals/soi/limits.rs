@@ -59,10 +59,8 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
         (Sample::typed(&rows.join(" "), "1e-9"), TermOrder::DegLex)
     });
     for (sample, order) in named.into_iter().chain(spread) {
-        let (name, builder) = (
-            format!("{:?}", sample.rows),
-            StableOrderIdeal::builder().term_order(order),
-        );
+        let name = format!("{:?}", sample.rows);
+        let builder = StableOrderIdeal::builder().term_order(order);
         let points = sample.doubles();
         let basis = builder.compute(&points).unwrap().border_basis().unwrap();
         let exact = builder
@@ -71,7 +69,8 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
             .border_basis()
             .unwrap();
         for (found, exact) in basis.polynomials().iter().zip(exact.polynomials()) {
-            let (mut error, mut size) = (0.0_f64, 0.0_f64);
+            let mut error = 0.0_f64;
+            let mut size = 0.0_f64;
             for ((term, found), (_, exact)) in found.terms().zip(exact.terms()) {
                 let at = |point: &[f64]| -> f64 {
                     point
@@ -319,7 +318,8 @@ fn after_a_rise_in_precision_the_budget_counts_what_is_held() {
         .rows
         .iter_mut()
         .for_each(|row| row[0] = format!("{:.9}", row[0].parse::<f64>().unwrap().powi(9)));
-    let (points, builder) = (sample.doubles(), StableOrderIdeal::builder());
+    let points = sample.doubles();
+    let builder = StableOrderIdeal::builder();
     let whole = builder.compute(&points).unwrap();
     assert!(whole.precision() > 104);
     let tight = builder.memory_budget(2 << 20);

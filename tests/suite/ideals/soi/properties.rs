@@ -74,7 +74,8 @@ fn is_factor_closed<T: Scalar>(input: &Input) {
 }
 
 fn border_polynomials_vanish<T: Scalar>(input: &Input) {
-    let (ideal, points) = (input.run::<T>(0), input.points::<T>(0));
+    let ideal = input.run::<T>(0);
+    let points = input.points::<T>(0);
     let basis = ideal.border_basis();
     assert_eq!(
         basis.is_ok(),
@@ -120,7 +121,9 @@ fn first_order_parts_are_derivatives<T: Scalar>(input: &Input) {
         .max_degree(2)
         .measure_perturbations(true);
     let ideal = builder.compute(&points).unwrap();
-    let (s, n, bits) = (points.count(), points.variables(), points.precision());
+    let s = points.count();
+    let n = points.variables();
+    let bits = points.precision();
     let mut terms = vec![PowerProduct::one(n)];
     for step in ideal.steps().iter().take(4) {
         let so_far = OrderIdeal::new(terms.clone()).unwrap();

@@ -12,7 +12,8 @@ fn coverage(name: &str, count: usize, seeds: u64) -> f64 {
     let exact: Rows = turned(&named(name).sample(rng, count), rng);
     let builder = Variety::builder().max_degree(2);
     let truth = builder.compute(&with_tolerance(&exact)).unwrap();
-    let (mut covered, mut all) = (0.0, 0.0);
+    let mut covered = 0.0;
+    let mut all = 0.0;
     for _ in 0..seeds {
         let variety = builder
             .compute(&with_tolerance(&noisy(&exact, NOISE, rng)))
@@ -74,7 +75,8 @@ fn the_bias_of_many_noisy_points_is_covered() {
             .map(|x| x / (t.cos().powi(4) + t.sin().powi(4)).powf(0.25))
             .to_vec()
     };
-    let (mut radii, mut constants) = (0, 0);
+    let mut radii = 0;
+    let mut constants = 0;
     for _ in 0..20 {
         let exact: Rows = (0..20_000).map(|_| on_sphere(rng)).collect();
         let fit = |exact: &Rows, noise: f64, degree: u32, rng: &mut Rng| {
@@ -85,7 +87,8 @@ fn the_bias_of_many_noisy_points_is_covered() {
         };
         let variety = fit(&exact, 0.02, 2, rng);
         let sphere = variety.quadric().unwrap();
-        let (miss, error) = (sphere.semi_axes()[0] - 1.0, sphere.semi_axis_errors()[0]);
+        let miss = sphere.semi_axes()[0] - 1.0;
+        let error = sphere.semi_axis_errors()[0];
         radii += usize::from(miss.abs() < 1.96 * error);
         // The bias is σ², and the scatter σ / √s. The centre has no bias.
         assert!((4e-4..5.5e-4).contains(&error), "{error}");
@@ -93,10 +96,8 @@ fn the_bias_of_many_noisy_points_is_covered() {
 
         let exact: Rows = (0..20_000).map(f64::from).map(on_quartic).collect();
         let variety = fit(&exact, 0.02, 4, rng);
-        let (f, errors) = (
-            &variety.equations()[0],
-            variety.error_bars()[0].standard_errors(),
-        );
+        let f = &variety.equations()[0];
+        let errors = variety.error_bars()[0].standard_errors();
         let (place, (_, constant)) = f.terms().enumerate().last().unwrap();
         constants += usize::from((constant + 1.0).abs() < 1.96 * errors[place]);
     }

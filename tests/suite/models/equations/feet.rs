@@ -39,10 +39,8 @@ fn sampled(curve: Curve, count: u32) -> Rows {
 fn every_foot_is_the_nearest() {
     let rng = &mut Rng::with_seed(1);
     for (name, curve) in CURVES {
-        let (variety, dense) = (
-            Variety::fit(sampled(curve, 101)).unwrap(),
-            sampled(curve, 20_000),
-        );
+        let variety = Variety::fit(sampled(curve, 101)).unwrap();
+        let dense = sampled(curve, 20_000);
         let n = dense[0].len();
         let mut batch: Rows = (0..400)
             .map(|_| (0..n).map(|_| 5.0 * rng.f64() - 2.5).collect())

@@ -198,10 +198,8 @@ fn many_linear_equations_are_the_same_by_either_route_and_keep_the_budget() {
     let rng = &mut fastrand::Rng::with_seed(21);
     for n in [8, 9, 40] {
         let rows = noisy(&low_rank(rng, 200, 3, n), 0.001, rng);
-        let (points, builder) = (
-            EmpiricalPoints::new(&rows, vec![0.003; n]).unwrap(),
-            Variety::builder().max_degree(1),
-        );
+        let points = EmpiricalPoints::new(&rows, vec![0.003; n]).unwrap();
+        let builder = Variety::builder().max_degree(1);
         let shared = builder.compute(&points).unwrap();
         let each = builder.clone().point_tolerances(vec![vec![0.003; n]; 200]);
         let own = each.compute(&points).unwrap();

@@ -26,7 +26,8 @@ fn with_tolerance(rows: &Rows) -> EmpiricalPoints {
 /// The first-order distance of `rows` from the worst equation, by way of the printed coefficients.
 fn distance(variety: &Variety, rows: &Rows) -> f64 {
     let from = |equation: &Polynomial| {
-        let (mut values, mut slopes) = (0.0, 0.0);
+        let mut values = 0.0;
+        let mut slopes = 0.0;
         for row in rows {
             let place: Vec<f64> = row
                 .iter()

@@ -17,7 +17,8 @@ fn an_ill_conditioned_regression_matches_exact_arithmetic() {
         .map(|x| vec![x, x.sin() + 0.01 * normal(rng)])
         .collect();
     // The normal equations beside the identity, by Gauss-Jordan in rationals.
-    let (k, rational) = (10, |x: f64| BigRational::from_float(x).unwrap());
+    let k = 10;
+    let rational = |x: f64| BigRational::from_float(x).unwrap();
     let sum = |of: &dyn Fn(&Vec<f64>) -> BigRational| rows.iter().map(of).sum::<BigRational>();
     let entry = |i: i32, j: i32| match j - k {
         ..0 => sum(&|row| rational(row[0]).pow(i + j)),

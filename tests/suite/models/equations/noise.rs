@@ -21,7 +21,8 @@ fn exact_and_precise_points_keep_their_weight_among_any_number() {
     for count in [40, 255, 256, 1200, 1201, 5000] {
         let mut plain = 0.0;
         for own in [0.03, 0.0, 3e-7, 1e-12] {
-            let (exact, mut tolerances) = (circle(count), vec![[0.03; 2]; count]);
+            let exact = circle(count);
+            let mut tolerances = vec![[0.03; 2]; count];
             let mut rows = noisy(&exact, 0.01, rng);
             for p in [0, 11] {
                 rows[p] = noisy(&exact[p..=p].to_vec(), own / 3.0, rng).remove(0);
@@ -30,10 +31,8 @@ fn exact_and_precise_points_keep_their_weight_among_any_number() {
             let builder = Variety::builder().point_tolerances(&tolerances);
             let variety = builder.compute(&with_tolerance(&rows)).unwrap();
             assert_eq!(variety.degrees(), [2], "{count} at {own}");
-            let (f, errors) = (
-                &variety.equations()[0],
-                variety.error_bars()[0].standard_errors(),
-            );
+            let f = &variety.equations()[0];
+            let errors = variety.error_bars()[0].standard_errors();
             for p in [0, 11] {
                 assert!(
                     f.evaluate(&rows[p]).unwrap().abs() < 3.0 * own + 1e-13,
@@ -170,12 +169,12 @@ fn equations_among_exact_columns_are_found_and_take_no_freedom() {
 #[test]
 fn correlated_errors_give_the_line_of_least_chi_square() {
     let rng = &mut Rng::with_seed(5);
-    let (mut rows, mut deviations, mut correlations) = (Rows::new(), Vec::new(), Vec::new());
+    let mut rows = Rows::new();
+    let mut deviations = Vec::new();
+    let mut correlations = Vec::new();
     for x in (0..40).map(f64::from) {
-        let (own, r) = (
-            [0.05 + 0.2 * rng.f64(), 0.05 + 0.2 * rng.f64()],
-            1.99 * rng.f64() - 0.99,
-        );
+        let own = [0.05 + 0.2 * rng.f64(), 0.05 + 0.2 * rng.f64()];
+        let r = 1.99 * rng.f64() - 0.99;
         let [a, b] = [normal(rng), normal(rng)];
         rows.push(vec![
             x + own[0] * a,
@@ -186,8 +185,9 @@ fn correlated_errors_give_the_line_of_least_chi_square() {
     }
     let chi_square = |slope: f64, intercept: f64| -> f64 {
         let each = |p: usize| {
-            let ([sx, sy], [r], normal) =
-                (deviations[p], correlations[p], Vector2::new(-slope, 1.0));
+            let [sx, sy] = deviations[p];
+            let [r] = correlations[p];
+            let normal = Vector2::new(-slope, 1.0);
             let covariance = Matrix2::new(sx * sx, r * sx * sy, r * sx * sy, sy * sy);
             (rows[p][1] - slope * rows[p][0] - intercept).powi(2)
                 / normal.dot(&(covariance * normal))
@@ -199,7 +199,8 @@ fn correlated_errors_give_the_line_of_least_chi_square() {
     for builder in [builder.clone().span(span::<f64>("y,x,1", 53)), builder] {
         let line = builder.compute(&with_tolerance(&rows)).unwrap();
         let of = |term: [u32; 2]| *line.equations()[0].coefficient(&term.into()).unwrap();
-        let (slope, intercept) = (-of([1, 0]) / of([0, 1]), -of([0, 0]) / of([0, 1]));
+        let slope = -of([1, 0]) / of([0, 1]);
+        let intercept = -of([0, 0]) / of([0, 1]);
         let least = chi_square(slope, intercept);
         for step in [1e-6, -1e-6] {
             assert!(

@@ -136,7 +136,8 @@ fn the_units_of_the_columns_change_no_kind() {
             let exact: Rows = (0..300)
                 .map(|_| place(parameter(), parameter(), parameter().signum()))
                 .collect();
-            let (mut rows, mut tolerance) = (noisy(&exact, noise, rng), vec![3e-4; exact[0].len()]);
+            let mut rows = noisy(&exact, noise, rng);
+            let mut tolerance = vec![3e-4; exact[0].len()];
             rows.iter_mut()
                 .chain([&mut tolerance])
                 .for_each(|row| row[1] *= unit);

@@ -29,14 +29,13 @@ fn what_is_printed_is_within_a_tenth_of_the_noise() {
         rows.iter_mut()
             .flatten()
             .for_each(|x| *x = (*x + offset) * scale);
-        let (variety, variables) = (
-            Variety::fit(&rows).unwrap(),
-            Variables::new(&["x", "y", "z"][..rows[0].len()]),
-        );
+        let variety = Variety::fit(&rows).unwrap();
+        let variables = Variables::new(&["x", "y", "z"][..rows[0].len()]);
         assert_eq!(variety.readable().len(), named(name).degrees.len());
         for (text, exact) in variety.readable().iter().zip(variety.expanded()) {
             let typed: Polynomial<WideFloat> = variables.parse(&text.to_string(), 512).unwrap();
-            let (mut shifts, mut slopes) = (Vec::new(), Vec::new());
+            let mut shifts = Vec::new();
+            let mut slopes = Vec::new();
             for foot in variety.projections().feet() {
                 let foot: Vec<_> = foot.iter().map(|&x| WideFloat::from_f64(x, 512)).collect();
                 shifts.push((&typed - &exact).evaluate(&foot).unwrap().to_f64().abs());
@@ -133,10 +132,8 @@ fn large_whole_numbers_are_printed_to_their_noise() {
         let mut row = |t: f64| vec![start + t, t + lag + noise * (2.0 * rng.f64() - 1.0)];
         let rows: Rows = (0..30).map(|i| row(1000.0 * f64::from(i))).collect();
         let variety = Variety::fit(&rows).unwrap();
-        let (f, points) = (
-            &variety.expanded()[0],
-            EmpiricalPoints::new(&rows, [2.0 * noise; 2]).unwrap(),
-        );
+        let f = &variety.expanded()[0];
+        let points = EmpiricalPoints::new(&rows, [2.0 * noise; 2]).unwrap();
         for text in [variety.readable().remove(0), f.readable(&points).unwrap()]
             .map(|text| text.to_string())
         {

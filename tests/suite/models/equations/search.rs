@@ -9,7 +9,8 @@ use crate::common::shapes::{NOISE, Rows, SHAPES, add_strays, named, noisy, norma
 
 #[test]
 fn every_shape_is_found_near_the_statistical_limit() {
-    let (rng, mut errors) = (&mut Rng::with_seed(1), Vec::new());
+    let rng = &mut Rng::with_seed(1);
+    let mut errors = Vec::new();
     for shape in &SHAPES {
         let exact = turned(&shape.sample(rng, 400), rng);
         let rows = noisy(&exact, NOISE, rng);
@@ -42,7 +43,8 @@ fn strays_are_named_and_kept_out() {
         "ellipsoid",
         "disc",
     ] {
-        let (shape, builder) = (named(name), Variety::builder().outliers(0.25));
+        let shape = named(name);
+        let builder = Variety::builder().outliers(0.25);
         let exact = shape.sample(rng, 300);
         let mut rows = noisy(&exact, NOISE, rng);
         add_strays(&mut rows, rng);
@@ -101,7 +103,8 @@ fn points_that_fill_a_region_have_no_equation() {
     let mut false_alarms = 0;
     for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
-        let (count, n) = (rng.usize(8..150), rng.usize(2..4));
+        let count = rng.usize(8..150);
+        let n = rng.usize(2..4);
         let mut rows = scatter(rng, count, n);
         if seed % 2 == 0 {
             rows.iter_mut()
@@ -144,7 +147,8 @@ fn linear_equations_are_eliminated_before_many_quadrics() {
 #[test]
 fn a_dozen_points_on_a_quarter_circle_get_a_conic() {
     let point = |i: u8| {
-        let (t, radius) = (f64::from(i) / 7.0, 7.0 + 0.014 * (2.3 * f64::from(i)).cos());
+        let t = f64::from(i) / 7.0;
+        let radius = 7.0 + 0.014 * (2.3 * f64::from(i)).cos();
         [radius * t.cos(), radius * t.sin()]
     };
     let points = EmpiricalPoints::new((0..12).map(point), [0.02; 2]).unwrap();

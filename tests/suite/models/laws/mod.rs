@@ -82,7 +82,8 @@ fn units_and_the_order_of_rows_and_columns_make_no_difference() {
     let rng = &mut Rng::with_seed(2);
     for formula in &FORMULAS {
         let rows = formula.table(300, 7, 0.003, rng);
-        let (mut order, mut shuffled): (Vec<usize>, _) = ((0..7).collect(), rows.clone());
+        let mut order: Vec<usize> = (0..7).collect();
+        let mut shuffled = rows.clone();
         rng.shuffle(&mut order);
         rng.shuffle(&mut shuffled);
         let units: Vec<f64> = (0..7).map(|_| 10f64.powi(rng.i32(-9..9))).collect();
@@ -91,7 +92,8 @@ fn units_and_the_order_of_rows_and_columns_make_no_difference() {
                 .map(|j| typed(row[order[j]] * units[j], 5))
                 .collect::<Vec<_>>()
         };
-        let (law, other) = (only(&rows), only(&shuffled.iter().map(change).collect()));
+        let law = only(&rows);
+        let other = only(&shuffled.iter().map(change).collect());
         let back = |term: Vec<u32>| {
             (0..7)
                 .map(|j| term[order.iter().position(|&own| own == j).unwrap()])
@@ -126,11 +128,9 @@ fn independent_and_merely_correlated_columns_have_no_law() {
     let mut with_law = Vec::new();
     for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
-        let (rows, width, shared) = (
-            [12, 30, 100, 400][seed as usize % 4],
-            rng.usize(2..9),
-            f64::from(seed % 5 == 0),
-        );
+        let rows = [12, 30, 100, 400][seed as usize % 4];
+        let width = rng.usize(2..9);
+        let shared = f64::from(seed % 5 == 0);
         let kinds: Vec<u8> = (0..width).map(|_| rng.u8(..7)).collect();
         let rows = table(rows, || {
             let common = 2.0 * shared * normal(rng);
@@ -207,10 +207,8 @@ fn a_long_exact_polynomial_a_conic_and_far_columns_are_found() {
     );
     let rng = &mut Rng::with_seed(4);
     let times = table(100, || {
-        let (start, length) = (
-            1.7e9 + f64::from(rng.u32(..100_000)),
-            f64::from(rng.u32(..5000)),
-        );
+        let start = 1.7e9 + f64::from(rng.u32(..100_000));
+        let length = f64::from(rng.u32(..5000));
         vec![start, length, start + length]
     });
     assert_eq!(formulas(&times), ["z = x + y"]);
@@ -218,11 +216,13 @@ fn a_long_exact_polynomial_a_conic_and_far_columns_are_found() {
 
 #[test]
 fn the_noise_is_found_and_the_error_bars_cover_the_truth() {
-    let (rng, mut covered) = (&mut Rng::with_seed(6), 0);
+    let rng = &mut Rng::with_seed(6);
+    let mut covered = 0;
     for trial in 0..60 {
         let (absolute, relative) = [(0.05, 0.0), (0.0, 0.01)][trial % 2];
         let mut rows = table(300, || {
-            let (x, z) = (3.0 * normal(rng), (0.7 * normal(rng)).exp());
+            let x = 3.0 * normal(rng);
+            let z = (0.7 * normal(rng)).exp();
             vec![
                 x,
                 z,
@@ -248,10 +248,8 @@ fn the_noise_is_found_and_the_error_bars_cover_the_truth() {
             "trial {trial}: {:?}",
             law.noise()
         );
-        let (coefficient, error) = (
-            *law.polynomial().terms().last().unwrap().1,
-            law.error_bars().standard_errors()[1],
-        );
+        let coefficient = *law.polynomial().terms().last().unwrap().1;
+        let error = law.error_bars().standard_errors()[1];
         let truth = if law.subject() == 2 {
             -2.6371
         } else {
@@ -273,7 +271,8 @@ fn repeated_rows_neither_hide_a_law_nor_shrink_its_error_bar() {
     let [few, many] = [38, 1900].map(|rows| only(&heights(rows)).error_bars().standard_errors()[1]);
     assert!((many / few - 1.0).abs() < 1e-6, "{few} {many}");
 
-    let (rng, mut rows) = (&mut Rng::with_seed(1), heights(600));
+    let rng = &mut Rng::with_seed(1);
+    let mut rows = heights(600);
     rows.iter_mut().for_each(|row| row.push(rng.f64()));
     assert_eq!(terms(&only(&rows), 3).len(), 2);
 }
@@ -284,7 +283,8 @@ fn a_term_that_is_zero_does_not_turn_codes_into_a_law() {
         let rng = &mut Rng::with_seed(seed);
         // The code takes three values, and the wage is zero where the flag is not.
         let rows = table(400, || {
-            let (flag, wage) = (f64::from(rng.u8(..2)), f64::from(rng.u16(..)) / 1e3);
+            let flag = f64::from(rng.u8(..2));
+            let wage = f64::from(rng.u16(..)) / 1e3;
             vec![
                 f64::from(rng.u8(..3)),
                 f64::from(rng.u8(90..200)),

@@ -121,8 +121,11 @@ struct Reduced<T> {
 
 /// `None` if Q/d has lost rank.
 fn reduce<T: Scalar>(system: &System<'_, T>, normals: &Normals<T>) -> Option<Reduced<T>> {
-    let (basis, rho) = (system.basis, system.residual.values());
-    let (s, k, bits) = (rho.len(), basis.len(), basis.bits());
+    let basis = system.basis;
+    let rho = system.residual.values();
+    let s = rho.len();
+    let k = basis.len();
+    let bits = basis.bits();
     let mut span = Columns::with_capacity(s, k);
     for i in 0..k {
         let mut column = basis.values_of(i).to_vec();
@@ -173,7 +176,8 @@ enum Row {
 
 impl Row {
     fn entries<T: Scalar>(&self, system: &System<'_, T>, count: usize) -> Vec<T> {
-        let (basis, bits) = (system.basis, system.basis.bits());
+        let basis = system.basis;
+        let bits = system.basis.bits();
         let mut entries = zeros::<T>(count, bits);
         match *self {
             Self::Turning(i) => {
@@ -192,7 +196,8 @@ fn around(value: Magnitude, error: Magnitude) -> Bracket {
     if value.to_f64().is_infinite() && error * DWARFS < value {
         return UNREACHABLE;
     }
-    let (value, error) = (value.to_f64(), error.to_f64());
+    let value = value.to_f64();
+    let error = error.to_f64();
     Bracket {
         lower: value - error,
         upper: value + error,

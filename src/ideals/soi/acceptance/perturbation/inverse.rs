@@ -106,8 +106,11 @@ impl<F: Scalar> Narrow<F> {
 
     /// U, and the upper triangle of G Gᵀ. G itself is as large as the basis, so it is formed in pieces.
     fn along_and_gram<T: Scalar>(&self, basis: &Basis<T>) -> (Columns<F>, Columns<F>) {
-        let (s, k, bits) = (self.rho.len(), basis.len(), self.bits());
-        let (mut along, mut gram) = (Columns::<F>::zeros(s, k, bits), Columns::zeros(k, k, bits));
+        let s = self.rho.len();
+        let k = basis.len();
+        let bits = self.bits();
+        let mut along = Columns::<F>::zeros(s, k, bits);
+        let mut gram = Columns::zeros(k, k, bits);
         let mut rows = Columns::<F>::zeros(PIECE.min(s), k, bits);
         for variable in 0..self.normals.len() / s {
             // The rows of G for a variable are zero before the first term that has it.
@@ -119,7 +122,8 @@ impl<F: Scalar> Narrow<F> {
                 continue;
             };
             for start in (0..s).step_by(PIECE) {
-                let (count, offset) = (PIECE.min(s - start), variable * s + start);
+                let count = PIECE.min(s - start);
+                let offset = variable * s + start;
                 for i in first..k {
                     let row = &mut rows.column_mut(i)[..count];
                     write_row(
@@ -194,7 +198,8 @@ impl<F: Scalar> Inverse<F> {
         let bits = narrow.bits();
         let mut gram = Columns::zeros(values.width(), values.width(), bits);
         add_upper(gram.view_mut(), values.view(), values.view());
-        let (value_sizes, row_sizes) = (diagonal(&gram)?, diagonal(&turning)?);
+        let value_sizes = diagonal(&gram)?;
+        let row_sizes = diagonal(&turning)?;
         let projection = Cholesky::new(gram, &value_sizes);
 
         // With AᵀA = RᵀR, Uᵀ Π U is UᵀU less the square of R⁻ᵀ AᵀU.

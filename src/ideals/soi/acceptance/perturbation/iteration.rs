@@ -66,8 +66,10 @@ fn is_positive<T: Scalar>(value: &T) -> bool {
 
 impl<'a, T: Scalar> Iteration<'a, T> {
     fn new(operator: &'a Operator<'a, T>) -> Self {
-        let (basis, residual) = (operator.system.basis, operator.system.residual);
-        let (mut remainder, bits) = (residual.values().to_vec(), basis.bits());
+        let basis = operator.system.basis;
+        let residual = operator.system.residual;
+        let mut remainder = residual.values().to_vec();
+        let bits = basis.bits();
         remainder.resize(remainder.len() + basis.len(), T::from_f64(0.0, bits));
         Self {
             multipliers: zeros(remainder.len(), bits),
@@ -124,17 +126,17 @@ pub(super) fn first<T: Scalar>(operator: &Operator<'_, T>) -> Multipliers {
 /// Iterates for as long as that promises to be cheaper than forming an inverse in a scalar with this
 /// [`COST`](crate::numbers::scalar::Kernels::COST).
 pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) -> Outcome {
-    let (system, mut iteration) = (operator.system, Iteration::new(operator));
-    let (k, is_cached) = (
-        system.basis.len(),
-        system.residual.gradient().len() * system.basis.len() <= CACHED,
-    );
+    let system = operator.system;
+    let mut iteration = Iteration::new(operator);
+    let k = system.basis.len();
+    let is_cached = system.residual.gradient().len() * system.basis.len() <= CACHED;
     let terms = if is_cached || inverse_cost > 1 {
         TERMS_PER_ROUND.0
     } else {
         TERMS_PER_ROUND.1
     };
-    let (rounds, mut last) = (1 + k * inverse_cost / (terms * T::COST), 0.0);
+    let rounds = 1 + k * inverse_cost / (terms * T::COST);
+    let mut last = 0.0;
     for round in 0..rounds {
         let Some(found) = iteration
             .aim(&<[T]>::to_vec)
@@ -186,7 +188,8 @@ fn follow_inverse<T: Scalar>(
     guide: Guide<'_, T>,
     is_faithful: &dyn Fn() -> bool,
 ) -> Outcome {
-    let (mut iteration, mut weakest) = (Iteration::new(operator), None);
+    let mut iteration = Iteration::new(operator);
+    let mut weakest = None;
     iteration.aim(guide);
     for _ in 0..GUIDED_ROUNDS {
         let Some(found) = iteration.step() else { break };
@@ -213,8 +216,11 @@ fn follow_inverse<T: Scalar>(
 
 /// The multipliers whose move is shortest for its rounding error, by inverse iteration.
 fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: Guide<'_, T>) -> Multipliers {
-    let (basis, mut rng) = (operator.system.basis, Random::with_seed(0));
-    let (s, bits, errors) = (basis.values().nrows(), basis.bits(), operator.row_errors());
+    let basis = operator.system.basis;
+    let mut rng = Random::with_seed(0);
+    let s = basis.values().nrows();
+    let bits = basis.bits();
+    let errors = operator.row_errors();
     let weight: T = (errors[1] / errors[0]).to_scalar(bits);
     let mut vector: Vec<T> = (0..s + basis.len())
         .map(|_| T::from_f64(rng.fraction() - 0.5, bits))

@@ -53,7 +53,8 @@ pub(super) fn decide<T: Scalar>(
         return Ok(context.vanishing(&residual.term));
     }
     residual.normalize();
-    let (system, term) = (System::new(basis, residual), &residual.term);
+    let system = System::new(basis, residual);
+    let term = &residual.term;
     if !measure {
         match iterate(context, &Operator::new(&system)) {
             Outcome::Above(bound) => return Ok(Step::new(term, Decision::Accepted, bound)),
@@ -145,7 +146,8 @@ fn in_f64<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
         return Outcome::Open;
     }
     let bits = f64::MANTISSA_DIGITS;
-    let (basis, residual) = (basis.rounded::<f64>(bits), residual.rounded::<f64>(bits));
+    let basis = basis.rounded::<f64>(bits);
+    let residual = residual.rounded::<f64>(bits);
     let system = System::new(&basis, &residual);
     let copy = Operator::new(&system);
     match iteration::plain(&copy, f64::COST).or_else(|| iteration::guided::<f64, f64>(&copy, bits))

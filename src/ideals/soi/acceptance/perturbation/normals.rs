@@ -34,11 +34,9 @@ pub(super) struct Normals<T> {
 impl<T: Scalar> Normals<T> {
     /// `None` if the gradient is lost in its rounding error.
     pub fn new(system: &System<'_, T>) -> Option<Self> {
-        let (gradient, s, bits) = (
-            system.residual.gradient(),
-            system.residual.values().len(),
-            system.basis.bits(),
-        );
+        let gradient = system.residual.gradient();
+        let s = system.residual.values().len();
+        let bits = system.basis.bits();
         let mut squares = zeros::<T>(s, bits);
         gradient
             .chunks(s)
@@ -117,7 +115,8 @@ impl<T: Scalar> Normals<T> {
     /// The other parts, in orthonormal coordinates: those that remain when a reflection takes each
     /// normal to the first axis.
     pub fn across(&self, moves: &[T]) -> Vec<T> {
-        let (s, mut shift) = (self.inverse_slopes.len(), self.along(moves));
+        let s = self.inverse_slopes.len();
+        let mut shift = self.along(moves);
         shift
             .iter_mut()
             .zip(moves)

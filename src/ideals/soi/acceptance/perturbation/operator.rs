@@ -60,7 +60,8 @@ impl<'a, T: Scalar> Operator<'a, T> {
     /// What `multipliers` with these `moves` say about ‖ê‖.
     pub fn judge(&self, multipliers: &[T], moves: &[T]) -> Multipliers {
         let rho = self.system.residual.values();
-        let ((y, z), errors) = (multipliers.split_at(rho.len()), self.row_errors());
+        let (y, z) = multipliers.split_at(rho.len());
+        let errors = self.row_errors();
         Multipliers {
             gain: Magnitude::of(&dot(rho, y)),
             gain_error: self.system.error * length(y),
@@ -104,7 +105,8 @@ impl<'a, T: Scalar> Operator<'a, T> {
         let System {
             basis, residual, ..
         } = self.system;
-        let (s, bits) = (residual.values().len(), basis.bits());
+        let s = residual.values().len();
+        let bits = basis.bits();
         let mut change = zeros::<T>(s, bits);
         for (moves, slopes) in moves.chunks(s).zip(residual.gradient().chunks(s)) {
             add_entrywise(&mut change, slopes, moves);

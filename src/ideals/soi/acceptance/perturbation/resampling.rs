@@ -33,7 +33,8 @@ pub(super) fn bracket<T: Scalar>(
     if context.points.count() > MOST_POINTS {
         return None;
     }
-    let (mut lower, mut upper) = (f64::INFINITY, 0.0_f64);
+    let mut lower = f64::INFINITY;
+    let mut upper = 0.0_f64;
     for copy in 0..COPIES {
         let found = solve(context, &jittered(context.points, copy)?, accepted, term)?;
         (lower, upper) = (lower.min(found.lower), upper.max(found.upper));

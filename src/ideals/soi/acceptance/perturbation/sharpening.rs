@@ -21,16 +21,16 @@ pub(super) fn lower_bound<T: Scalar>(
     context: &Context<'_, T>,
     system: &System<'_, T>,
 ) -> Option<f64> {
-    let (
-        basis,
-        Residual {
-            term,
-            coefficients,
-            leading,
-            ..
-        },
-    ) = (system.basis, system.residual);
-    let (k, bits, wide_bits) = (basis.len(), basis.bits(), DoubleDouble::BITS);
+    let basis = system.basis;
+    let Residual {
+        term,
+        coefficients,
+        leading,
+        ..
+    } = system.residual;
+    let k = basis.len();
+    let bits = basis.bits();
+    let wide_bits = DoubleDouble::BITS;
     if const { *T::PRECISIONS.start() >= DoubleDouble::BITS } {
         return None;
     }
