@@ -9,9 +9,11 @@ use crate::numbers::sorting::rising_places;
 use crate::points::sample;
 use crate::points::tree::square_between;
 
-/// The neighbour whose distance tells how crowded the surroundings of a point are, and the points that it is among.
+/// The distance to this neighbour tells how isolated a point is.
 const NEIGHBOUR: usize = 4;
-const COMPANY: usize = 1000;
+
+/// A sample of so many points stands for a larger cloud where only its density or its levels matter.
+const SAMPLE: usize = 1000;
 
 /// A step of more than this share of the size of the points is a feature, and no rounding.
 const COARSEST_STEP: f64 = 0.02;
@@ -20,30 +22,35 @@ const COARSEST_STEP: f64 = 0.02;
 #[derive(Clone)]
 pub(crate) struct Cloud {
     pub variables: usize,
-    /// Point after point.
-    pub places: Arc<Vec<f64>>,
+    /// Those of the first point, then those of the second, and so on.
+    pub coordinates: Arc<Vec<f64>>,
     pub noise: Noise,
     /// Moves that are shorter than this can be rounding error.
     pub resolution: f64,
 }
 
+/// The positions of the `flags` that are set.
+pub(crate) fn indices(flags: &[bool]) -> Vec<usize> {
+    (0..flags.len()).filter(|&p| flags[p]).collect()
+}
+
 impl Cloud {
     pub fn count(&self) -> usize {
-        self.places.len() / self.variables
+        self.coordinates.len() / self.variables
     }
 
-    pub fn place(&self, p: usize) -> &[f64] {
-        &self.places[p * self.variables..][..self.variables]
+    pub fn point(&self, p: usize) -> &[f64] {
+        &self.coordinates[p * self.variables..][..self.variables]
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> {
-        self.places.chunks_exact(self.variables)
+        self.coordinates.chunks_exact(self.variables)
     }
 
     pub fn centroid(&self) -> Vec<f64> {
         let mut sums = vec![0.0; self.variables];
-        for place in self.iter() {
-            for (sum, x) in sums.iter_mut().zip(place) {
+        for point in self.iter() {
+            for (sum, x) in sums.iter_mut().zip(point) {
                 *sum += x;
             }
         }
@@ -54,8 +61,8 @@ impl Cloud {
     #[inline]
     pub fn moved(&self, p: usize, shift: &[f64]) -> impl Iterator<Item = f64> {
         let root = self.noise.root(p);
-        let place = self.place(p).iter().enumerate();
-        place.map(move |(j, x)| x + root.displacement(j, shift))
+        let coordinates = self.point(p).iter().enumerate();
+        coordinates.map(move |(j, x)| x + root.displacement(j, shift))
     }
 
     /// The squared length of a move of point `p`, in its own noise. Rounding error is not magnified, so
@@ -72,7 +79,7 @@ impl Cloud {
     pub fn with_round_noise(&self) -> Self {
         Self {
             noise: Noise::of_columns(vec![1.0; self.variables]),
-            places: Arc::clone(&self.places),
+            coordinates: Arc::clone(&self.coordinates),
             ..*self
         }
     }
@@ -83,15 +90,15 @@ impl Cloud {
         let units = (0..self.variables).map(|j| f64::from(self.noise.is_exact(j)));
         Self {
             noise: Noise::of_columns(units.collect()),
-            places: Arc::clone(&self.places),
+            coordinates: Arc::clone(&self.coordinates),
             ..*self
         }
     }
 
     pub fn subset(&self, chosen: &[usize]) -> Self {
-        let places = chosen.iter().flat_map(|&p| self.place(p));
+        let coordinates = chosen.iter().flat_map(|&p| self.point(p));
         Self {
-            places: Arc::new(places.copied().collect()),
+            coordinates: Arc::new(coordinates.copied().collect()),
             noise: self.noise.subset(chosen),
             ..*self
         }
@@ -104,22 +111,21 @@ impl Cloud {
 
     /// The points with zeros in all but these `columns`.
     pub fn in_columns(&self, columns: &[usize]) -> Self {
-        let kept = |(place, &x): (usize, &f64)| {
-            if columns.contains(&(place % self.variables)) {
-                x
-            } else {
-                0.0
+        let mut coordinates = self.coordinates.to_vec();
+        for (index, x) in coordinates.iter_mut().enumerate() {
+            if !columns.contains(&(index % self.variables)) {
+                *x = 0.0;
             }
-        };
+        }
         Self {
-            places: Arc::new(self.places.iter().enumerate().map(kept).collect()),
+            coordinates: Arc::new(coordinates),
             ..self.clone()
         }
     }
 
     /// The points whose flag is set.
     pub fn only(&self, kept: &[bool]) -> Self {
-        self.subset(&(0..kept.len()).filter(|&p| kept[p]).collect::<Vec<_>>())
+        self.subset(&indices(kept))
     }
 
     /// At most `most` of the points, always the same ones.
@@ -136,29 +142,25 @@ impl Cloud {
         }
         let mut different = self.different();
         different.sort_unstable();
-        (sample(different.len(), most)
-            .into_iter()
-            .map(|i| different[i]))
-        .collect()
+        let chosen = sample(different.len(), most);
+        chosen.into_iter().map(|i| different[i]).collect()
     }
 
     /// For each point, the squared distance to a near neighbour. Strays fill more dimensions than a zero set,
-    /// and so are lonelier.
-    pub fn loneliness(&self) -> Vec<f64> {
-        let others = self.sample(COMPANY);
+    /// and so are more isolated.
+    pub fn isolation(&self) -> Vec<f64> {
+        let others = self.sample(SAMPLE);
         let share = (NEIGHBOUR as f64 + 0.5) / others.count() as f64;
-        let lonely = |p: usize| {
-            quantile(
-                others
-                    .iter()
-                    .map(|other| square_between(self.place(p), other)),
-                share,
-            )
+        let of_point = |p: usize| {
+            let squares = others
+                .iter()
+                .map(|other| square_between(self.point(p), other));
+            quantile(squares, share)
         };
-        in_pieces(self.count(), 128, |points| {
-            points.map(lonely).collect::<Vec<_>>()
-        })
-        .concat()
+        let stretches = in_pieces(self.count(), 128, |points| {
+            points.map(of_point).collect::<Vec<_>>()
+        });
+        stretches.concat()
     }
 
     /// The number of points that differ from each other.
@@ -171,13 +173,13 @@ impl Cloud {
     /// Where most points share the value of a column, they lie on a plane exactly, and those that were rounded to the
     /// next value would all be outliers. Such a value is a small step away, and is taken by several points.
     pub fn rounding_of_levels(&self) -> f64 {
-        let sample = self.sample(COMPANY);
+        let sample = self.sample(SAMPLE);
         let mut longest = 0.0_f64;
         for (j, &unit) in self.noise.typical().iter().enumerate() {
-            let level = median(sample.iter().map(|place| place[j]));
+            let level = median(sample.iter().map(|point| point[j]));
             let mut gaps: Vec<f64> = sample
                 .iter()
-                .map(|place| (place[j] - level).abs())
+                .map(|point| (point[j] - level).abs())
                 .collect();
             gaps.retain(|gap| *gap > self.resolution);
             let step = gaps.iter().copied().fold(f64::INFINITY, f64::min);
@@ -194,15 +196,15 @@ impl Cloud {
     /// The root mean square distance from the centroid.
     fn radius(&self) -> f64 {
         let centre = self.centroid();
-        mean(self.iter().map(|place| square_between(place, &centre))).sqrt()
+        mean(self.iter().map(|point| square_between(point, &centre))).sqrt()
     }
 
     /// Whether a coordinate has at most so many different `values`.
     pub fn takes_at_most(&self, variable: usize, values: u32) -> bool {
         let mut seen = Vec::new();
-        self.iter().all(|place| {
-            if !seen.contains(&place[variable]) {
-                seen.push(place[variable]);
+        self.iter().all(|point| {
+            if !seen.contains(&point[variable]) {
+                seen.push(point[variable]);
             }
             seen.len() <= values as usize
         })
@@ -210,8 +212,8 @@ impl Cloud {
 
     /// One of each set of equal points, in the order of their coordinates.
     pub fn different(&self) -> Vec<usize> {
-        let mut all: Vec<usize> = rising_places(&self.places, self.variables);
-        all.dedup_by_key(|p| self.place(*p));
+        let mut all: Vec<usize> = rising_places(&self.coordinates, self.variables);
+        all.dedup_by_key(|p| self.point(*p));
         all
     }
 }

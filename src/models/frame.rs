@@ -8,14 +8,15 @@ use crate::numbers::scalar::{Magnitude, Scalar, widened};
 use crate::points::{EmpiricalPoints, Extent};
 
 /// The rounding error, in roundoffs, of a distance that is computed from data of order 1.
-const ARITHMETIC: f64 = 1024.0;
+const DISTANCE_ROUNDOFFS: f64 = 1024.0;
 
-/// The same, of a coordinate that is itself the result of a few operations.
-const COORDINATE: f64 = 4.0;
+/// The rounding error, in roundoffs, of a coordinate that is itself the result of a few operations.
+const COORDINATE_ROUNDOFFS: f64 = 4.0;
 
 /// Squares of units, and of their reciprocals, must stay within the range of f64.
 const SMALLEST_UNIT: f64 = 1e-100;
 
+/// A change of coordinates with a scale for each column, so that columns may be in different units.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frame<T> {
     /// Short decimals near the middle of the points.
@@ -23,6 +24,7 @@ pub(crate) struct Frame<T> {
     pub exponents: Vec<i32>,
     /// The typical noise of each column in the [`Cloud`]. The largest is about 1, and an exact column has 0.
     pub units: Vec<f64>,
+    /// Moves in the cloud that are shorter than this can be rounding error.
     pub resolution: f64,
     /// A move of length 1 in the cloud, as a distance for the user.
     pub unit: Magnitude,
@@ -43,7 +45,7 @@ pub(crate) struct Framed<T> {
 struct Column {
     exponent: i32,
     tolerance: Magnitude,
-    /// That of a coordinate, for being far from zero.
+    /// The rounding error of a coordinate, which grows with its distance from zero.
     rounding: Magnitude,
 }
 
@@ -61,7 +63,7 @@ impl Column {
         Self {
             exponent,
             tolerance: tolerance.shifted(-exponent),
-            rounding: extent.rounding.shifted(-exponent) * COORDINATE,
+            rounding: extent.rounding.shifted(-exponent) * COORDINATE_ROUNDOFFS,
         }
     }
 
@@ -71,7 +73,9 @@ impl Column {
         for (extent, tolerance) in pairs().filter(|(extent, _)| extent.spread > Magnitude::ZERO) {
             widest = widest.max(tolerance / extent.spread);
         }
-        (pairs().map(|(extent, tolerance)| Self::new(extent, tolerance, widest))).collect()
+        pairs()
+            .map(|(extent, tolerance)| Self::new(extent, tolerance, widest))
+            .collect()
     }
 }
 
@@ -79,7 +83,7 @@ impl Column {
 /// for one that does not move. If no column has a tolerance, rounding is the noise of them all.
 fn least_moves(columns: &[Column], bits: u32) -> Vec<Option<Magnitude>> {
     let is_exact = |column: &Column| column.tolerance == Magnitude::ZERO;
-    let arithmetic = Magnitude::roundoff(bits) * ARITHMETIC;
+    let arithmetic = Magnitude::roundoff(bits) * DISTANCE_ROUNDOFFS;
     if columns.iter().all(is_exact) {
         return columns
             .iter()
@@ -90,10 +94,10 @@ fn least_moves(columns: &[Column], bits: u32) -> Vec<Option<Magnitude>> {
     let exact = columns.iter().filter(|column| is_exact(column));
     let inherited = largest(exact.map(|column| column.rounding));
     let least = |column: &Column| arithmetic + column.rounding.max(inherited);
-    (columns
+    columns
         .iter()
-        .map(|column| (!is_exact(column)).then(|| least(column))))
-    .collect()
+        .map(|column| (!is_exact(column)).then(|| least(column)))
+        .collect()
 }
 
 fn largest(sizes: impl IntoIterator<Item = Magnitude>) -> Magnitude {
@@ -122,7 +126,7 @@ impl<T: Scalar> Framed<T> {
         let longest = largest(reaches.iter().copied());
 
         // The search runs in f64, so a finer tolerance is widened for it, in all columns alike.
-        let searched = longest.max(Magnitude::roundoff(53) * ARITHMETIC);
+        let searched = longest.max(Magnitude::roundoff(53) * DISTANCE_ROUNDOFFS);
         let mut units = vec![0.0; n];
         let mut resolution = 0.0_f64;
         for (j, least) in least_moves(&columns, 53).into_iter().enumerate() {
@@ -181,12 +185,8 @@ impl<T: Scalar> Frame<T> {
 
     /// The largest distance of the centre from zero, in spreads.
     fn remoteness(&self) -> Magnitude {
-        let each = self
-            .centre
-            .iter()
-            .zip(&self.exponents)
-            .map(|(centre, &e)| Magnitude::of(centre).shifted(-e));
-        each.fold(Magnitude::ZERO, Magnitude::max)
+        let offsets = self.centre.iter().zip(&self.exponents);
+        largest(offsets.map(|(centre, &exponent)| Magnitude::of(centre).shifted(-exponent)))
     }
 
     /// Whether plain powers of the coordinates cancel.
@@ -212,13 +212,14 @@ impl<T: Scalar> Frame<T> {
         }
     }
 
+    /// The precision that outlasts the cancellation when a polynomial of this `degree` is moved to the centre.
     pub fn shifting_bits(&self, degree: u32) -> u32 {
         shifting_bits(self.bits(), self.remoteness(), degree.into())
     }
 
-    /// u at `point`.
-    pub fn place<'a>(&'a self, point: &'a [T]) -> impl Iterator<Item = T> {
-        place(point, &self.centre, &self.exponents)
+    /// The coordinates u of a `point`.
+    pub fn scaled_point<'a>(&'a self, point: &'a [T]) -> impl Iterator<Item = T> {
+        scaled_point(point, &self.centre, &self.exponents)
     }
 
     pub fn cloud<W: Scalar>(&self, points: &EmpiricalPoints<W>) -> Cloud {
@@ -227,10 +228,10 @@ impl<T: Scalar> Frame<T> {
             .iter()
             .map(|c| widened(c, points.precision()))
             .collect();
-        let places = places(points, &centre, &self.exponents);
+        let coordinates = coordinates(points, &centre, &self.exponents);
         Cloud {
             variables: self.units.len(),
-            places: places.into(),
+            coordinates: coordinates.into(),
             noise: Noise::of_columns(self.units.clone()),
             resolution: self.resolution,
         }
@@ -242,7 +243,7 @@ impl<T: Scalar> Frame<T> {
     }
 }
 
-fn place<'a, W: Scalar>(
+fn scaled_point<'a, W: Scalar>(
     point: &'a [W],
     centre: &'a [W],
     exponents: &'a [i32],
@@ -254,9 +255,13 @@ fn place<'a, W: Scalar>(
     })
 }
 
-fn places<W: Scalar>(points: &EmpiricalPoints<W>, centre: &[W], exponents: &[i32]) -> Vec<f64> {
+fn coordinates<W: Scalar>(
+    points: &EmpiricalPoints<W>,
+    centre: &[W],
+    exponents: &[i32],
+) -> Vec<f64> {
     let pieces = in_pieces(points.count(), 1 << 14, |stretch| {
-        let all = stretch.flat_map(|p| place(points.point(p), centre, exponents));
+        let all = stretch.flat_map(|p| scaled_point(points.point(p), centre, exponents));
         all.map(|u| u.to_f64()).collect::<Vec<_>>()
     });
     pieces.concat()

@@ -13,6 +13,24 @@ pub(crate) const STIFF: f64 = 1e6;
 /// Added to the diagonal in proportion, so that a direction which the data leave open stays put.
 const DAMPING: f64 = 1e-13;
 
+/// When an iterative fit ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    pub most_steps: usize,
+    /// The promised decrease, in noise variances, below which a step is the last. A decrease of 1 is a step as long as
+    /// an error bar.
+    pub negligible: f64,
+}
+
+impl Effort {
+    pub const fn new(most_steps: usize, negligible: f64) -> Self {
+        Self {
+            most_steps,
+            negligible,
+        }
+    }
+}
+
 /// The problem in the form Lᵀ x = `reduced`, where L Lᵀ is the normal matrix.
 pub(crate) struct LeastSquares {
     pub lower: Mat<f64>,
@@ -47,7 +65,9 @@ impl LeastSquares {
             let rotate = |kept: &mut f64, new: &mut f64| {
                 (*kept, *new) = (cosine * *kept + sine * *new, cosine * *new - sine * *kept);
             };
-            (column[j..].iter_mut().zip(&mut row[j..])).for_each(|(kept, new)| rotate(kept, new));
+            for (kept, new) in column[j..].iter_mut().zip(&mut row[j..]) {
+                rotate(kept, new);
+            }
             rotate(&mut self.reduced[j], &mut value);
         }
     }

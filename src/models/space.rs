@@ -10,7 +10,7 @@ use crate::numbers::scalar::{Magnitude, Scalar, widened};
 use crate::points::EmpiricalPoints;
 
 /// The rounding error of a distance that is computed from data of order 1.
-const ARITHMETIC: f64 = 1e-13;
+const DISTANCE_ROUNDING: f64 = 1e-13;
 
 /// From the user's coordinates x to u = (x − centre) / scale.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +21,7 @@ pub(crate) struct Space {
     pub origin: Vec<f64>,
 }
 
+/// Points in their [`Space`].
 pub(crate) struct Placed {
     pub space: Space,
     pub cloud: Cloud,
@@ -41,13 +42,13 @@ impl Space {
             centre: self.centre.clone(),
             exponents: vec![self.scale.log2().round() as i32; ones.len()],
             units: ones.clone(),
-            resolution: ARITHMETIC,
+            resolution: DISTANCE_ROUNDING,
             unit: Magnitude::of(&self.scale),
             tolerance: ones,
         }
     }
 
-    fn places<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Vec<f64> {
+    fn coordinates<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Vec<f64> {
         let centre: Vec<T> = self
             .centre
             .iter()
@@ -72,19 +73,21 @@ impl Space {
     pub fn cloud(&self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Cloud> {
         let ones = vec![1.0; self.variables()];
         Ok(Cloud {
-            places: self.places(&EmpiricalPoints::batch(rows, &ones)?).into(),
+            coordinates: self
+                .coordinates(&EmpiricalPoints::batch(rows, &ones)?)
+                .into(),
             variables: ones.len(),
             noise: Noise::of_columns(ones),
-            resolution: ARITHMETIC,
+            resolution: DISTANCE_ROUNDING,
         })
     }
 }
 
 impl Placed {
-    /// `own` takes the place of the points' tolerance. If its size `is_unknown`, either gives only ratios.
+    /// The `point_noise` replaces the tolerance of the points. If the size of the noise `is_unknown`, either gives only ratios.
     pub fn new<T: Scalar>(
         points: &EmpiricalPoints<T>,
-        own: Option<&PointNoise>,
+        point_noise: Option<&PointNoise>,
         is_unknown: bool,
     ) -> Result<Self> {
         let n = points.variables();
@@ -110,33 +113,41 @@ impl Placed {
         {
             return Err(Error::ScaleRange);
         }
-        let stated = own
+        let stated = point_noise
             .map(|noise| noise.checked(points.count(), n))
             .transpose()?;
-        let typical = stated.as_ref().map_or_else(
-            || points.tolerance().iter().map(T::to_f64).collect(),
-            |own| own.typical.clone(),
-        );
+        let typical: Vec<f64> = match &stated {
+            Some(stated) => stated.typical.clone(),
+            None => points.tolerance().iter().map(T::to_f64).collect(),
+        };
         let longest = typical.iter().copied().fold(0.0, f64::max);
         let units: Vec<f64> = typical
             .iter()
-            .map(|own| if longest > 0.0 { own / longest } else { 1.0 })
+            .map(|deviation| {
+                if longest > 0.0 {
+                    deviation / longest
+                } else {
+                    1.0
+                }
+            })
             .collect();
         let rounding = largest(&mut extents.iter().map(|extent| extent.rounding)).to_f64();
+        let coordinates = match points.with_dropped_digits() {
+            Some(long) => space.coordinates(&long),
+            None => space.coordinates(points),
+        };
+        let noise = match stated {
+            Some(stated) => stated.noise(&units),
+            None => Noise::of_columns(units),
+        };
         let cloud = Cloud {
-            places: points
-                .with_dropped_digits()
-                .map_or_else(|| space.places(points), |long| space.places(&long))
-                .into(),
-            noise: stated.map_or_else(
-                || Noise::of_columns(units.clone()),
-                |stated| stated.noise(&units),
-            ),
-            resolution: ARITHMETIC + 4.0 * rounding / space.scale,
+            coordinates: coordinates.into(),
+            noise,
+            resolution: DISTANCE_ROUNDING + 4.0 * rounding / space.scale,
             variables: n,
         };
         Ok(Self {
-            known: Known::of(own, is_unknown),
+            known: Known::of(point_noise, is_unknown),
             unit: (longest / space.scale).max(cloud.resolution),
             space,
             cloud,

@@ -14,8 +14,8 @@ fn quantile_of(mut values: Vec<f64>, share: f64) -> f64 {
     if values.is_empty() {
         return f64::INFINITY;
     }
-    let place = ((values.len() as f64 * share) as usize).min(values.len() - 1);
-    *values.select_nth_unstable_by(place, f64::total_cmp).1
+    let rank = ((values.len() as f64 * share) as usize).min(values.len() - 1);
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }
 
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -23,9 +23,19 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) =
-        (values.into_iter()).fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    let mut sum = 0.0;
+    let mut count = 0.0;
+    for value in values {
+        sum += value;
+        count += 1.0;
+    }
     sum / count
+}
+
+/// The mean of the `share` of the `values` that are lowest.
+pub(crate) fn mean_of_lowest(values: &[f64], share: f64) -> f64 {
+    let edge = quantile(values.iter().copied(), share);
+    mean(values.iter().copied().filter(|&value| value <= edge))
 }
 
 /// The mean of `freedom` squared standard normals is below this with at most the given `chance`.
@@ -36,7 +46,7 @@ pub(crate) fn unusually_low(freedom: f64, chance: f64) -> f64 {
     (0..200).fold(0.0, |x: f64, _| level * (x - 1.0).exp())
 }
 
-/// It is above this with at most that chance.
+/// The mean of `freedom` squared standard normals is above this with at most the given `chance`.
 pub(crate) fn unusually_high(freedom: f64, chance: f64) -> f64 {
     let level = 1.0 - 2.0 * chance.ln() / freedom;
     (0..200).fold(level, |x: f64, _| level + x.ln())
@@ -62,7 +72,7 @@ pub(crate) fn log_gamma(halves: usize) -> f64 {
 }
 
 /// The median of χ², after Wilson and Hilferty.
-pub(crate) fn typical(freedom: f64) -> f64 {
+pub(crate) fn chi_square_median(freedom: f64) -> f64 {
     freedom * (1.0 - 2.0 / (9.0 * freedom)).powi(3)
 }
 
@@ -83,6 +93,6 @@ mod tests {
         assert!(
             (student(2.576, 5.0) - 4.03).abs() < 0.05 && (student(2.576, 30.0) - 2.75).abs() < 0.01
         );
-        assert!((typical(2.0) - 2.0 * 2f64.ln()).abs() < 0.02);
+        assert!((chi_square_median(2.0) - 2.0 * 2f64.ln()).abs() < 0.02);
     }
 }

@@ -20,7 +20,9 @@ fn within(mut block: MatMut<'_, f64>) -> Mat<f64> {
         let mut column = rest.subcols_mut(0, 1);
         if j > 0 {
             let added = project(done.rb(), column.rb_mut(), ORTHOGONAL).into_entries();
-            (added.iter().enumerate()).for_each(|(i, share)| triangle[(i, j)] = -share);
+            for (i, share) in added.iter().enumerate() {
+                triangle[(i, j)] = -share;
+            }
         }
         triangle[(j, j)] = column.norm_l2();
         column *= triangle[(j, j)].recip();
@@ -36,17 +38,18 @@ pub(crate) fn factors(mut matrix: Mat<f64>) -> (Mat<f64>, Mat<f64>) {
         let width = BLOCK.min(k - start);
         let (done, rest) = matrix.as_mut().split_at_col_mut(start);
         let mut block = rest.subcols_mut(0, width);
-        let mut own = Mat::<f64>::identity(width, width);
-        for _ in 0..if start == 0 { 1 } else { 2 } {
+        let mut diagonal_block = Mat::<f64>::identity(width, width);
+        let passes = if start == 0 { 1 } else { 2 };
+        for _ in 0..passes {
             let shares = done.rb().transpose().times(block.rb());
             block -= done.rb().times(&shares);
             let mut above = triangle.submatrix_mut(0, start, start, width);
-            above += shares.times(&own);
-            own = within(block.rb_mut()).times(own);
+            above += shares.times(&diagonal_block);
+            diagonal_block = within(block.rb_mut()).times(diagonal_block);
         }
         triangle
             .submatrix_mut(start, start, width, width)
-            .copy_from(own);
+            .copy_from(diagonal_block);
     }
     (matrix, triangle)
 }

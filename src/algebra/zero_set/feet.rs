@@ -1,6 +1,7 @@
 //! From steps towards a zero set to a foot on it, and from any foot to the nearest.
 
-use super::projection::{Local, Projector, SETTLED, dot};
+use super::projection::{Local, Projector, SETTLED};
+use crate::numbers::linalg::short::{add_scaled, dot, length};
 use crate::numbers::random::Random;
 
 /// Dependent equations leave a remainder of about the floor times the move. So many times that
@@ -18,10 +19,6 @@ const OBLIQUE_STARTS: usize = 24;
 
 /// A landing is worth a slide up to this many times as far as the best foot.
 const PROMISING: f64 = 1.5;
-
-fn length(parts: &[f64]) -> f64 {
-    dot(parts, parts).sqrt()
-}
 
 /// The end of a move.
 #[derive(Clone, Copy)]
@@ -71,11 +68,15 @@ impl Projector {
         let mut random = Random::with_seed(0);
         for start in 0..2 * n + OBLIQUE_STARTS {
             write_direction(&mut trial, start, &mut random);
+            let distance = |j: usize| {
+                if best.is_finite() {
+                    best * [1.0, 0.6, 0.9][start % 3]
+                } else {
+                    reach(j) * [0.25, 1.0, 4.0][start % 3]
+                }
+            };
             for (j, part) in trial.iter_mut().enumerate() {
-                *part *= match best.is_finite() {
-                    true => best * [1.0, 0.6, 0.9][start % 3],
-                    false => reach(j) * [0.25, 1.0, 4.0][start % 3],
-                };
+                *part *= distance(j);
             }
             let landing = self.landing(local, &mut trial);
             if !(self.has_arrived(landing) && landing.length < PROMISING * best) {
@@ -123,9 +124,10 @@ impl Projector {
             length: length(shift),
             left: length(self.values()),
         };
-        let after = match before.left <= self.floor * before.length + self.resolution {
-            true => self.landing(local, shift),
-            false => self.descend(local, shift),
+        let after = if before.left <= self.floor * before.length + self.resolution {
+            self.landing(local, shift)
+        } else {
+            self.descend(local, shift)
         };
         let is_nearby = after.distance() <= before.length + STUCK * before.left + self.resolution;
         if self.equations == 1 || is_nearby {
@@ -164,7 +166,8 @@ impl Projector {
             if step.is_nan() || step <= least || share < NORMAL * NORMAL {
                 break;
             }
-            (0..shift.len()).for_each(|j| trial[j] = shift[j] + share * pull[j]);
+            trial.copy_from_slice(shift);
+            add_scaled(&mut trial, share, &pull);
             let next = self.landing(local, &mut trial);
             let most_left = 2.0 * best.left + self.floor * next.length + self.resolution;
             if !(next.distance() < best.distance() && next.left <= most_left) {
@@ -183,7 +186,8 @@ impl Projector {
             } else {
                 4.0 * share
             };
-            (best, pull) = (next, next_pull);
+            best = next;
+            pull = next_pull;
             shift.copy_from_slice(&trial);
         }
         self.linearize(local, shift);
@@ -194,9 +198,7 @@ impl Projector {
     fn pull(&mut self, local: &mut impl Local, shift: &[f64]) -> Vec<f64> {
         let mut pull = shift.to_vec();
         self.advance(local, &mut pull);
-        pull.iter_mut()
-            .zip(shift)
-            .for_each(|(to, from)| *to -= from);
+        add_scaled(&mut pull, -1.0, shift);
         pull
     }
 }

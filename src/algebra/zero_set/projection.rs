@@ -6,6 +6,8 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
+use crate::numbers::linalg::short::{add_scaled, dot};
+
 /// Writes F and then J, by columns, at the point after a move.
 pub(crate) trait Local: FnMut(&[f64], &mut [f64]) {}
 
@@ -24,7 +26,7 @@ const LANDING_STEPS: usize = 60;
 const SMOOTH: f64 = 8.0;
 
 /// The step of the differences that give second derivatives, on data of order 1.
-const DIFFERENCE: f64 = 1e-5;
+pub(crate) const DIFFERENCE_STEP: f64 = 1e-5;
 
 /// The halvings of a step before it is given up.
 const HALVINGS: usize = 32;
@@ -43,16 +45,6 @@ pub(crate) struct Projector {
     factor: Vec<f64>,
     scratch: Vec<f64>,
     step: Vec<f64>,
-}
-
-#[inline(always)]
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-#[inline(always)]
-fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }
 
 /// Writes A Aᵀ.
@@ -120,6 +112,7 @@ impl Projector {
         }
     }
 
+    /// Replaces `vector` by its solution for the matrix whose Cholesky `factor` this is.
     fn divide(factor: &[f64], vector: &mut [f64]) {
         let m = vector.len();
         for (i, row) in factor.chunks_exact(m).enumerate() {
@@ -160,13 +153,14 @@ impl Projector {
         self.linearize(local, &shift);
         for axis in 0..n {
             // The part of a short step along the axis that lies along the zero set.
-            (0..n).for_each(|j| shift[j] = DIFFERENCE * f64::from(j == axis));
+            shift.fill(0.0);
+            shift[axis] = DIFFERENCE_STEP;
             self.multipliers(&shift);
             add_scaled(&mut shift, -1.0, &self.step);
             local(&shift, &mut there);
-            for (place, (after, before)) in there[r..].iter().zip(self.jacobian()).enumerate() {
-                values[place % r] +=
-                    0.5 * variance * (after - before) * shift[place / r] / DIFFERENCE.powi(2);
+            for (entry, (after, before)) in there[r..].iter().zip(self.jacobian()).enumerate() {
+                values[entry % r] +=
+                    0.5 * variance * (after - before) * shift[entry / r] / DIFFERENCE_STEP.powi(2);
             }
         }
     }
@@ -206,11 +200,11 @@ impl Projector {
             // Row i of U⁻ᵀ, for W = U⁻¹ U⁻ᵀ, follows from the rows before it.
             let mut inverse = vec![0.0; r * r];
             for (i, row) in self.factor.chunks_exact(r).enumerate() {
-                let (own, later) = inverse[i * r..].split_at_mut(r);
-                own[i] = 1.0;
-                own[..=i].iter_mut().for_each(|entry| *entry *= row[i]);
+                let (current, later) = inverse[i * r..].split_at_mut(r);
+                current[i] = 1.0;
+                current[..=i].iter_mut().for_each(|entry| *entry *= row[i]);
                 for (entry, other) in row[i + 1..].iter().zip(later.chunks_exact_mut(r)) {
-                    add_scaled(other, -entry, &own[..=i]);
+                    add_scaled(other, -entry, &current[..=i]);
                 }
             }
             write_gram(weights, MatRef::from_column_major_slice(&inverse, r, r));
@@ -261,7 +255,10 @@ impl Projector {
             if change <= SETTLED * cost.sqrt() + self.resolution {
                 return Some(cost);
             }
-            last = (change < last).then_some(change)?;
+            if change.is_nan() || change >= last {
+                return None;
+            }
+            last = change;
         }
         None
     }

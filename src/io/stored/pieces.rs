@@ -448,7 +448,7 @@ impl StoredLandmark {
 impl StoredPieces {
     fn new(scene: &Pieces) -> Self {
         let classifier = &scene.classifier;
-        let places = classifier.places.chunks_exact(scene.space.variables());
+        let places = classifier.coordinates.chunks_exact(scene.space.variables());
         Self(SceneFields {
             format: Format::new(),
             points: scene.count,

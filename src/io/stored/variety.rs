@@ -69,7 +69,9 @@ impl StoredPolynomial {
         bits: u32,
     ) -> Checked<Polynomial<T>> {
         let terms = self.terms.iter().cloned().map(PowerProduct::from);
-        let are_known = terms.clone().all(|term| monomials.place(&term).is_some());
+        let are_known = terms
+            .clone()
+            .all(|term| monomials.index_of(&term).is_some());
         require(
             are_known && self.terms.len() == coefficients.len(),
             "coefficients",
@@ -173,7 +175,7 @@ impl StoredQuadric {
             let end: Vec<T> = parts
                 .map(|(&x, &d)| number(length) * &number(d) + &number(x))
                 .collect();
-            Magnitude::of(&surface.values(&frame.place(&end).collect::<Vec<_>>())[0])
+            Magnitude::of(&surface.values(&frame.scaled_point(&end).collect::<Vec<_>>())[0])
         };
         let axes = quadric.semi_axes.iter().zip(&quadric.directions);
         quadric.real_axes = axes

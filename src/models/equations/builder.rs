@@ -189,7 +189,7 @@ impl VarietyBuilder {
             None => self.search(&framed, observer)?,
         };
         if found.stop != Stop::Cancelled {
-            found.widen(self.limits);
+            found.refit_on_all_points(self.limits);
         }
         let zero = vec![T::from_f64(0.0, points.precision()); points.variables()];
         let is_plain =
@@ -209,17 +209,18 @@ impl VarietyBuilder {
         &self,
         points: &EmpiricalPoints<T>,
     ) -> Result<(EmpiricalPoints<T>, Framed<T>)> {
-        let own = (self.point_noise.as_ref())
-            .map(|noise| noise.checked(points.count(), points.variables()))
-            .transpose()?;
-        let typical = own
+        let stated = match &self.point_noise {
+            Some(noise) => Some(noise.checked(points.count(), points.variables())?),
+            None => None,
+        };
+        let typical = stated
             .as_ref()
-            .map(|own| points.with_tolerance_of(&own.typical))
+            .map(|stated| points.with_tolerance_of(&stated.typical))
             .transpose()?;
         let points = typical.as_ref().unwrap_or(points);
         let mut framed = Framed::new(points, self.known() != Known::Ratios);
-        if let Some(own) = own {
-            framed.cloud.noise = own.noise(&framed.frame.units);
+        if let Some(stated) = stated {
+            framed.cloud.noise = stated.noise(&framed.frame.units);
         }
         Ok((points.clone(), framed))
     }
@@ -233,7 +234,7 @@ impl VarietyBuilder {
             .ok_or(Error::EmptySpan)?
             .read(&framed.frame)?;
         let mut found = self.spanned(&framed, span)?;
-        found.widen(self.limits);
+        found.refit_on_all_points(self.limits);
         found.sole_equation(&framed.frame)
     }
 

@@ -1,4 +1,8 @@
-//! The equations that the points satisfy. `taubin::degrees` has the loop, and `docs/equations.md` the method.
+//! The equations that noisy points satisfy: the polynomials F of lowest degree with F(xₚ + Lₚ eₚ) = 0 for short moves eₚ.
+//!
+//! Read `taubin/degrees.rs` first, which has the loop over the degrees. At each one `taubin` proposes equations and
+//! `gauss_newton` fits them. `polynomials` holds them meanwhile, `variety` is the result, and `quadrics` names it.
+//! `docs/equations.md` has the method.
 
 mod builder;
 pub(crate) mod gauss_newton;

@@ -3,7 +3,7 @@
 use super::builder::VarietyBuilder;
 use super::gauss_newton::part::Part;
 use super::gauss_newton::shortening::Shortening;
-use super::gauss_newton::span::Task;
+use super::gauss_newton::span::SpanProblem;
 use super::polynomials::Model;
 use super::taubin::degrees::{Observer, Search, most_terms};
 use super::taubin::ties::Ties;
@@ -16,11 +16,14 @@ use crate::models::frame::{Frame, Framed};
 use crate::models::trimming::Trimming;
 use crate::numbers::scalar::{Scalar, WideFloat};
 
-/// The search looks at this many points, or at so many for each term if that is more.
-const SEARCHED: (f64, f64) = (1200.0, 4.0);
+/// The search looks at so many points, which settles the degree of a smooth shape at little cost.
+const SEARCHED_POINTS: f64 = 1200.0;
+
+/// With many terms it needs so many points for each, or chance would give it equations.
+const POINTS_PER_TERM: f64 = 4.0;
 
 fn searched_points(terms: f64, cloud: &Cloud) -> usize {
-    (SEARCHED.0.max(SEARCHED.1 * terms) as usize).min(cloud.count())
+    (SEARCHED_POINTS.max(POINTS_PER_TERM * terms) as usize).min(cloud.count())
 }
 
 impl VarietyBuilder {
@@ -31,16 +34,8 @@ impl VarietyBuilder {
             .map(|tolerances| tolerances * framed.tolerance)
     }
 
-    fn trimming<T>(&self, framed: &Framed<T>) -> Trimming {
-        Trimming {
-            fraction: self.outliers,
-            safe: (self.tolerance(framed)).unwrap_or_else(|| {
-                framed
-                    .cloud
-                    .resolution
-                    .max(framed.cloud.rounding_of_levels())
-            }),
-        }
+    fn trimming<T>(&self, framed: &Framed<T>) -> Result<Trimming> {
+        Trimming::of_cloud(self.outliers, self.tolerance(framed), &framed.cloud)
     }
 
     /// The equations of lowest degree, on a sample of the points.
@@ -63,12 +58,13 @@ impl VarietyBuilder {
         observer: Observer<'_>,
     ) -> Result<Found> {
         let cloud = &framed.cloud;
-        let trimming = self.trimming(framed);
+        let trimming = self.trimming(framed)?;
         let n = cloud.variables - framed.constant.len();
         let terms = most_terms(n, self.max_degree);
         let size = searched_points(terms, cloud);
         // The values, their two factorisations, and a dozen square matrices.
-        (self.limits).check_memory::<f64>(terms * (4.0 * size as f64 + 12.0 * terms), 53)?;
+        self.limits
+            .check_memory::<f64>(terms * (4.0 * size as f64 + 12.0 * terms), 53)?;
         let rows = cloud.varied_sample(size);
         let searched = cloud.subset(&rows);
         let different = searched.count_different();
@@ -106,7 +102,7 @@ impl VarietyBuilder {
         };
         let Search { ties, trials, .. } = search;
         let noisy = part(fit, cloud.clone(), trimming);
-        let ties = part(ties.told, cloud.exact_columns(), ties.trimming);
+        let ties = part(ties.reported, cloud.exact_columns(), ties.trimming);
         Ok(Found::new(ties, noisy, trials, stop))
     }
 
@@ -117,7 +113,8 @@ impl VarietyBuilder {
         polynomials: Vec<Polynomial<WideFloat>>,
     ) -> Result<Found> {
         let terms = polynomials.iter().flat_map(Polynomial::terms);
-        let is_tie = (terms.flat_map(|(term, _)| term.factors()))
+        let is_tie = terms
+            .flat_map(|(term, _)| term.factors())
             .all(|(j, _)| framed.cloud.noise.is_exact(j));
         let cloud = if is_tie {
             framed.cloud.exact_columns()
@@ -125,15 +122,15 @@ impl VarietyBuilder {
             framed.cloud.clone()
         };
         let rows = cloud.varied_sample(searched_points(polynomials.len() as f64, &cloud));
-        let trimming = self.trimming(framed);
-        let task = Task {
+        let trimming = self.trimming(framed)?;
+        let problem = SpanProblem {
             frame: &framed.frame,
             limits: self.limits,
             earlier: None,
             cloud: &cloud.subset(&rows),
             trimming,
         };
-        let (fit, spans) = task.fit(&[polynomials])?;
+        let (fit, spans) = problem.fit(&[polynomials])?;
         Ok(Found::of(
             Part {
                 fit,
@@ -158,8 +155,11 @@ impl VarietyBuilder {
         for part in found.parts().filter(|part| part.fit.normal.is_some()) {
             shortenings.push(Shortening::new(part, frame, span.clone(), self.limits)?);
         }
-        found.was_open = shortenings.iter().any(|own| own.was_open);
-        let all: Option<Vec<_>> = shortenings.into_iter().map(|own| own.short).collect();
+        found.was_open = shortenings.iter().any(|shortening| shortening.was_open);
+        let all: Option<Vec<_>> = shortenings
+            .into_iter()
+            .map(|shortening| shortening.short)
+            .collect();
         found.shortening_given_up = all.is_none() && span.is_none();
         let fitted = found.parts_mut().filter(|part| part.fit.normal.is_some());
         for (part, short) in fitted.zip(all.unwrap_or_default()) {

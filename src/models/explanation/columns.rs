@@ -11,7 +11,7 @@ pub(super) const SPACE: usize = 3;
 const FINE: f64 = 1e-3;
 
 /// Noise below this share of the spread is none.
-const EXACT: f64 = 1e-6;
+const NO_NOISE: f64 = 1e-6;
 
 /// Columns are alike if their spreads are within this factor of each other.
 const ALIKE: f64 = 10.0;
@@ -44,7 +44,7 @@ const AXES: [&[&str]; 3] = [
 /// What the user or the names say of the columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Nature {
-    /// The user has said that they are.
+    /// The user has said that they are coordinates.
     Coordinates,
     /// They have the names of axes.
     Axes,
@@ -161,7 +161,7 @@ impl Columns {
     }
 
     pub fn is_exact(&self, noise: &[f64]) -> bool {
-        noise[0] < EXACT * self.least_spread()
+        noise[0] < NO_NOISE * self.least_spread()
     }
 
     pub fn have_fine_digits(&self) -> bool {

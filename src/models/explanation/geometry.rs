@@ -64,7 +64,7 @@ pub(super) enum Form {
     Several(usize),
 }
 
-/// `None` where the data are too few or too many for a search.
+/// The result of a search, or `None` where the data are too few or too many for a search.
 pub(super) fn applying<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(
@@ -123,7 +123,7 @@ impl Equations {
         })
     }
 
-    /// The same without the terms that the data cannot tell from zero.
+    /// The equations without the terms that the data cannot tell from zero.
     pub fn shortened(&self, watch: &mut Watch<'_>) -> Result<Option<Variety>> {
         let builder = self.builder.clone().simplify(true);
         match builder.compute_with_progress(&self.points, |_| watch.report(Best::Equations)) {
@@ -136,14 +136,16 @@ impl Equations {
     fn repeat(&self, piece: &Piece) -> bool {
         let degrees = piece.equations().iter().map(Polynomial::degree);
         let holds_all = piece.members().len() == self.points.count();
-        let is_as_close =
-            (self.variety.noise()).is_some_and(|noise| noise[0] <= AS_CLOSE * piece.noise()[0]);
+        let is_as_close = self
+            .variety
+            .noise()
+            .is_some_and(|noise| noise[0] <= AS_CLOSE * piece.noise()[0]);
         degrees.eq(self.variety.degrees()) && (holds_all || is_as_close || self.is_exact)
     }
 }
 
 impl Geometry {
-    /// Pieces are sought only `with_pieces`.
+    /// Runs the searches, that for pieces only `with_pieces`.
     pub fn find(
         points: &EmpiricalPoints,
         columns: &Columns,
@@ -252,7 +254,7 @@ impl Geometry {
             .map(|equations| equations.variety.dimension());
         let are_rows =
             judge.variables() == SPACE && dimension < Some(scene.pieces()[0].dimension());
-        // Nor do equations that the points leave open say anything against pieces.
+        // Equations that the points leave open say nothing against pieces.
         let is_open = |equations: &Equations| {
             equations
                 .variety

@@ -16,14 +16,17 @@ use crate::models::statistics::{mean, median};
 use crate::numbers::random::Random;
 use crate::points::sample;
 
-/// The real rows and the shuffled ones that an explanation is tried on.
-const ROWS: (usize, usize) = (1000, 128);
+/// The real rows that an explanation is tried on.
+const REAL_ROWS: usize = 1000;
+
+/// The shuffled rows are fewer, since only their median miss counts and their feet are dear.
+const SHUFFLED_ROWS: usize = 128;
 
 /// The standard deviation of a normal distribution, over the median of its size.
 const DEVIATION: f64 = 1.48;
 
 /// A fit that is this much closer than chance is exact. The search for pieces tells no closer ones apart.
-const EXACT: f64 = 1e5;
+const MOST_CLOSENESS: f64 = 1e5;
 
 /// A coefficient differs from zero at so many standard errors.
 const SIGNIFICANT: f64 = 3.0;
@@ -34,8 +37,9 @@ const FAR_BETTER: f64 = 1.0;
 /// The worth of an explanation.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Worth {
-    /// The nats that it saves on all rows, and the same with its costs counted.
+    /// The nats that it saves on all rows.
     saved: f64,
+    /// That saving less its costs.
     net: f64,
     /// The rows times the directions that it fixes in each.
     fixed: usize,
@@ -52,8 +56,8 @@ pub(super) struct Judge<'a> {
 /// ln of the size of the `shuffled` misses over that of the `real` ones, unless there are none.
 fn closer(real: impl Iterator<Item = f64>, shuffled: impl Iterator<Item = f64>) -> Option<f64> {
     let by_chance = DEVIATION * median(shuffled.filter(|miss| !miss.is_nan()).map(f64::abs));
-    let own = mean(real.filter(|miss| miss.is_finite()).map(|miss| miss * miss)).sqrt();
-    Some((by_chance / own).clamp(1.0, EXACT).ln()).filter(|nats| !nats.is_nan())
+    let real_miss = mean(real.filter(|miss| miss.is_finite()).map(|miss| miss * miss)).sqrt();
+    Some((by_chance / real_miss).clamp(1.0, MOST_CLOSENESS).ln()).filter(|nats| !nats.is_nan())
 }
 
 /// The terms of an `equation`, less those that the rows show to be zero. Where the shape is open, they show nothing.
@@ -134,12 +138,13 @@ impl Worth {
         (self.saved / self.fixed.max(1) as f64).exp()
     }
 
-    /// For so many `rows` that save so many nats `each` in so many `directions`. A parameter costs what a row
+    /// Adds so many `rows` that save so many `nats` in each of so many `directions`. A parameter costs what a row
     /// saves in one, and the digits that more rows give it.
-    fn add(&mut self, rows: usize, each: f64, directions: usize, parameters: usize) {
-        let saved = (rows * directions) as f64 * each;
-        (self.saved, self.fixed) = (self.saved + saved, self.fixed + rows * directions);
-        self.net += saved - parameters as f64 * (each + (rows.max(1) as f64).ln() / 2.0);
+    fn add(&mut self, rows: usize, nats: f64, directions: usize, parameters: usize) {
+        let saved = (rows * directions) as f64 * nats;
+        self.saved += saved;
+        self.fixed += rows * directions;
+        self.net += saved - parameters as f64 * (nats + (rows.max(1) as f64).ln() / 2.0);
     }
 
     /// Pays for saying which `part` of the `whole` each row belongs to.
@@ -152,7 +157,7 @@ impl<'a> Judge<'a> {
     pub fn new(rows: Vec<&'a [f64]>) -> Self {
         let random = &mut Random::with_seed(0);
         let width = rows[0].len();
-        let shuffled = (0..ROWS.1)
+        let shuffled = (0..SHUFFLED_ROWS)
             .map(|_| {
                 (0..width)
                     .map(|j| rows[random.below(rows.len())][j])
@@ -169,7 +174,7 @@ impl<'a> Judge<'a> {
     }
 
     fn some_of(&self, members: &[usize]) -> Vec<&'a [f64]> {
-        sample(members.len(), ROWS.0)
+        sample(members.len(), REAL_ROWS)
             .into_iter()
             .map(|i| self.rows[members[i]])
             .collect()
@@ -192,11 +197,11 @@ impl<'a> Judge<'a> {
                 shuffled.iter().map(|miss| miss[j]),
             )
         };
-        let each: Vec<f64> = (0..self.rows[0].len()).filter_map(along).collect();
+        let nats: Vec<f64> = (0..self.rows[0].len()).filter_map(along).collect();
         let directions = set.codimension().saturating_sub(self.constant);
         worth.add(
             members.len(),
-            if each.is_empty() { 0.0 } else { mean(each) },
+            if nats.is_empty() { 0.0 } else { mean(nats) },
             directions,
             set.parameters(),
         );
@@ -216,7 +221,7 @@ impl<'a> Judge<'a> {
         worth.net > other.net + FAR_BETTER * self.rows.len() as f64
     }
 
-    /// That of the `shape`, if the `variety` has one.
+    /// The worth of the `shape`, if the `variety` has one.
     pub fn of_equations(&self, variety: &Variety, shape: Option<&Shape>) -> Result<Worth> {
         let mut worth = Worth::default();
         let members = self.all_but(variety.outliers());
@@ -244,8 +249,8 @@ impl<'a> Judge<'a> {
     fn add_law(&self, worth: &mut Worth, law: &Law) -> Result<()> {
         let real = self.some_of(&self.all_but(law.outliers()));
         let kept = law.rows() - law.outliers().len();
-        let each = match law.closeness() {
-            Closeness::Exact => Some(EXACT.ln()),
+        let nats = match law.closeness() {
+            Closeness::Exact => Some(MOST_CLOSENESS.ln()),
             _ => closer(
                 law.distances(real)?.into_iter(),
                 law.distances(&self.shuffled)?.into_iter(),
@@ -253,7 +258,7 @@ impl<'a> Judge<'a> {
         };
         worth.add(
             kept,
-            each.unwrap_or(0.0),
+            nats.unwrap_or(0.0),
             1,
             law.polynomial().terms().len() - 1,
         );
@@ -264,8 +269,9 @@ impl<'a> Judge<'a> {
 
     pub fn of_laws(&self, laws: &Laws) -> Result<Worth> {
         let mut worth = Worth::default();
-        laws.iter()
-            .try_for_each(|law| self.add_law(&mut worth, law))?;
+        for law in laws.iter() {
+            self.add_law(&mut worth, law)?;
+        }
         Ok(worth)
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use super::geometry::Geometry;
 use crate::models::equations::Variety;
 use crate::models::laws::Laws;
+use crate::models::pieces::result::Fit;
 use crate::models::pieces::{Piece, Pieces};
 use crate::models::shapes::Shape;
 
@@ -69,6 +70,14 @@ fn equations(variety: &Variety, names: &[impl AsRef<str>]) -> Vec<String> {
         .collect()
 }
 
+fn piece_line(piece: &Piece, names: &[impl AsRef<str>]) -> String {
+    let description = match &piece.fit {
+        Fit::Shape(shape) => sizes(shape),
+        Fit::Variety(variety) => equations(variety, names).join(", "),
+    };
+    format!("{} points: {description}", piece.members().len())
+}
+
 impl Explanation {
     pub(super) fn of_laws(laws: Option<Laws>, is_complete: bool) -> Self {
         Self {
@@ -105,7 +114,7 @@ impl Explanation {
         Some(&self.geometry.equations.as_ref()?.variety)
     }
 
-    /// The same without the terms that the data cannot tell from zero, if those equations are the best.
+    /// The equations without the terms that the data cannot tell from zero, if those equations are the best.
     #[must_use]
     pub fn short_variety(&self) -> Option<&Variety> {
         self.short_variety.as_ref()
@@ -139,42 +148,25 @@ impl Explanation {
     /// The best in a line for each equation, law or piece, with these names for the columns.
     #[must_use]
     pub fn display(&self, names: &[impl AsRef<str>]) -> String {
-        let piece = |piece: &Piece| {
-            let what = piece
-                .shape()
-                .map(sizes)
-                .or(piece.variety().map(|own| equations(own, names).join(", ")));
-            format!(
-                "{} points: {}",
-                piece.members().len(),
-                what.unwrap_or_default()
-            )
-        };
-        let lines: Vec<String> = match self.best {
-            Best::Laws => self
-                .laws
-                .iter()
-                .flat_map(Laws::iter)
-                .map(|law| law.formula(names))
-                .collect(),
-            Best::Pieces => self
-                .pieces()
-                .into_iter()
-                .flat_map(Pieces::pieces)
-                .map(piece)
-                .collect(),
-            Best::Equations => self
-                .shape()
-                .map(sizes)
-                .into_iter()
-                .chain(
-                    self.short_variety()
-                        .or(self.variety())
-                        .into_iter()
-                        .flat_map(|own| equations(own, names)),
-                )
-                .collect(),
-        };
+        let mut lines = Vec::new();
+        match self.best {
+            Best::Laws => lines.extend(
+                self.laws
+                    .iter()
+                    .flat_map(Laws::iter)
+                    .map(|law| law.formula(names)),
+            ),
+            Best::Pieces => {
+                let pieces = self.pieces().map(Pieces::pieces).unwrap_or_default();
+                lines.extend(pieces.iter().map(|piece| piece_line(piece, names)));
+            }
+            Best::Equations => {
+                lines.extend(self.shape().map(sizes));
+                if let Some(variety) = self.short_variety().or(self.variety()) {
+                    lines.extend(equations(variety, names));
+                }
+            }
+        }
         if lines.is_empty() {
             "nothing stands out".to_owned()
         } else {
@@ -193,7 +185,7 @@ impl fmt::Display for Best {
     }
 }
 
-/// [As above](Explanation::display), with the names x, y, z or x1, x2, ….
+/// Its [lines](Explanation::display), with the names x, y, z or x1, x2, ….
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.display(&[""; 0]))

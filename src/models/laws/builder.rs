@@ -146,7 +146,7 @@ impl LawsBuilder {
         }
         match tolerances
             .iter()
-            .position(|own| !(0.0..f64::INFINITY).contains(own))
+            .position(|tolerance| !(0.0..f64::INFINITY).contains(tolerance))
         {
             Some(column) => Err(Error::InvalidTolerance {
                 column,

@@ -3,7 +3,7 @@
 //! The check is modulo a prime, after f64 has found no miss. A row that breaks the law passes both with a chance
 //! of one in eight million.
 
-use super::residual::{ARITHMETIC, Evaluator};
+use super::residual::{Evaluator, F64_SLACK};
 use super::sheet::Sheet;
 use super::simple::Simple;
 use crate::algebra::polynomial::Polynomial;
@@ -11,7 +11,7 @@ use crate::numbers::linalg::in_pieces;
 use crate::numbers::modular::Prime;
 
 /// The relative errors that the search may have left in the coefficients of an exact law.
-const ERRORS: [f64; 3] = [1e-12, 1e-8, 1e-5];
+const SEARCH_ERRORS: [f64; 3] = [1e-12, 1e-8, 1e-5];
 
 /// Decimals modulo a prime.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ impl Decimals {
         Self { prime, tenth }
     }
 
-    /// That of the shortest decimal that gives this finite `value`.
+    /// The residue of the shortest decimal that gives this finite `value`.
     pub fn residue(self, value: f64) -> f64 {
         let text = format!("{:e}", value.abs());
         let (digits, exponent) = text.split_once('e').unwrap_or_default();
@@ -51,7 +51,7 @@ pub(super) fn with_simple_numbers(
     sheet: &Sheet,
     rows: &[usize],
 ) -> Option<Polynomial> {
-    ERRORS.iter().find_map(|error| {
+    SEARCH_ERRORS.iter().find_map(|error| {
         let mut terms = Vec::new();
         for (term, &coefficient) in polynomial.terms() {
             let (simple, _) = Simple::near(coefficient, error * coefficient.abs())?;
@@ -69,7 +69,7 @@ pub(super) fn with_simple_numbers(
 
 fn holds_in_f64(evaluator: &Evaluator, row: &[f64]) -> bool {
     let residual = evaluator.at(row);
-    residual.value.abs() <= ARITHMETIC * residual.size
+    residual.value.abs() <= F64_SLACK * residual.size
 }
 
 /// Whether a `polynomial` with simple coefficients is exactly zero at each row where f64 finds no miss.

@@ -27,7 +27,7 @@ const REPEATING_ERRORS: f64 = 2.0;
 const NEGLIGIBLE: f64 = 1e-6;
 
 /// The rows that a law is fitted to.
-pub(super) struct Fit<'a> {
+pub(super) struct FittedRows<'a> {
     pub sheet: &'a Sheet,
     pub rows: &'a [usize],
     pub noise: &'a [ColumnNoise],
@@ -36,7 +36,7 @@ pub(super) struct Fit<'a> {
     pub is_rounding: bool,
 }
 
-impl Fit<'_> {
+impl FittedRows<'_> {
     /// Fits the terms of the `draft`, of which the first keeps its 1. Then, one at a time, a coefficient is fixed at the
     /// simple number that saves most, and the others are fitted again.
     pub fn with_simple_numbers(&self, draft: &Polynomial) -> Result<Written> {
@@ -55,12 +55,12 @@ impl Fit<'_> {
                 &Polynomial::new(draft.variables(), terms.clone())?,
                 &mut covariance,
             );
-            let Some((place, simple)) = self.simplest(&terms, &is_fixed, &covariance) else {
+            let Some((index, simple)) = self.simplest(&terms, &is_fixed, &covariance) else {
                 break;
             };
-            terms[place].1 = simple.value();
-            is_fixed[place] = true;
-            fixed_variances[place] = covariance[(place, place)];
+            terms[index].1 = simple.value();
+            is_fixed[index] = true;
+            fixed_variances[index] = covariance[(index, index)];
             covariance.fill(0.0);
         }
         covariance += DMatrix::from_diagonal(&fixed_variances);
@@ -71,6 +71,7 @@ impl Fit<'_> {
         })
     }
 
+    /// The coefficient, by its index, whose simple number saves most, if any saves at all.
     fn simplest(
         &self,
         terms: &[(PowerProduct, f64)],
@@ -84,15 +85,15 @@ impl Fit<'_> {
         };
         let mut best = None;
         let mut most = 0.0;
-        for place in (0..terms.len()).filter(|&place| !is_fixed[place]) {
-            let value = terms[place].1;
+        for index in (0..terms.len()).filter(|&index| !is_fixed[index]) {
+            let value = terms[index].1;
             let error =
-                (factor * covariance[(place, place)].sqrt()).max(4.0 * f64::EPSILON * value.abs());
+                (factor * covariance[(index, index)].sqrt()).max(4.0 * f64::EPSILON * value.abs());
             if let Some((simple, saving)) = Simple::near(value, error)
                 && saving > most
             {
                 most = saving;
-                best = Some((place, simple));
+                best = Some((index, simple));
             }
         }
         best
@@ -145,24 +146,24 @@ impl Fit<'_> {
                 vec![1.0; count],
             )?)?;
 
-        let mut places = Vec::new();
-        for (place, compact) in compact_terms.iter().enumerate() {
+        let mut listed_at = Vec::new();
+        for (index, compact) in compact_terms.iter().enumerate() {
             let found = fitted
                 .terms()
                 .enumerate()
                 .find(|(_, (term, _))| *term == compact);
             let (listed, (_, &value)) = found.ok_or(Error::UndeterminedSpan)?;
-            if !is_fixed[place] {
-                terms[place].1 = value;
+            if !is_fixed[index] {
+                terms[index].1 = value;
             }
-            places.push(listed);
+            listed_at.push(listed);
         }
         let listed = error_bars.covariance();
         let entry = |i: usize, j: usize| {
             if is_fixed[i] || is_fixed[j] {
                 0.0
             } else {
-                listed[(places[i], places[j])]
+                listed[(listed_at[i], listed_at[j])]
             }
         };
         Ok((
@@ -177,10 +178,10 @@ impl Fit<'_> {
         let nearest = evaluator.nearest(&residual, row, self.noise);
         let mut deviations = Vec::new();
         let mut effects = Vec::new();
-        for (place, variable) in evaluator.variables.iter().enumerate() {
-            let deviation = self.noise[variable.column].deviation(nearest[place]);
-            deviations.push(deviation * variable.slope(nearest[place]));
-            effects.push((deviation * residual.slopes[place]).abs());
+        for (index, variable) in evaluator.variables.iter().enumerate() {
+            let deviation = self.noise[variable.column].deviation(nearest[index]);
+            deviations.push(deviation * variable.slope(nearest[index]));
+            effects.push((deviation * residual.slopes[index]).abs());
         }
         let largest = effects.iter().copied().fold(0.0, f64::max);
         for (deviation, effect) in deviations.iter_mut().zip(effects) {
@@ -216,16 +217,16 @@ impl Fit<'_> {
             let row = self.sheet.row(row);
             let residual = evaluator.at(row);
             let variance = evaluator.variance(&residual, row, self.noise);
-            for (place, variable) in variables.iter().enumerate() {
-                let slope = residual.slopes[place];
+            for (index, variable) in variables.iter().enumerate() {
+                let slope = residual.slopes[index];
                 let fitted = self.noise[variable.column]
                     .deviation(row[variable.column])
                     .powi(2);
-                let whole = (variance / (slope * slope)).min(most_deviations[place].powi(2));
+                let whole = (variance / (slope * slope)).min(most_deviations[index].powi(2));
                 for term in 0..covariance.nrows() {
-                    let pull = slope * evaluator.term(term, row, Some(place)) / variance;
+                    let pull = slope * evaluator.term(term, row, Some(index)) / variance;
                     as_fitted[term] += fitted * pull;
-                    if_all_in[(term, place)] += whole * pull;
+                    if_all_in[(term, index)] += whole * pull;
                 }
             }
         }

@@ -16,7 +16,7 @@ struct Summand {
     step: f64,
 }
 
-/// With an exponent only where that saves many zeros.
+/// A positive number in full, with an exponent only where that saves many zeros.
 fn decimal(value: f64) -> String {
     if (1e-5..1e9).contains(&value) {
         value.to_string()
@@ -80,7 +80,7 @@ fn times(factors: &[String]) -> String {
     }
 }
 
-/// Positive summands come first.
+/// The `summands` with their signs, the positive ones first.
 fn sum(summands: &[Summand], names: &Names) -> String {
     let mut text = String::new();
     let positive = summands.iter().filter(|summand| summand.value >= 0.0);
@@ -116,11 +116,9 @@ fn factored(mut summands: Vec<Summand>, names: &Names) -> [Vec<String>; 2] {
     };
     let shared: Vec<u32> = (0..summands[0].exponents.len()).map(lowest).collect();
     for summand in &mut summands {
-        summand
-            .exponents
-            .iter_mut()
-            .zip(&shared)
-            .for_each(|(own, shared)| *own -= shared);
+        for (exponent, shared) in summand.exponents.iter_mut().zip(&shared) {
+            *exponent -= shared;
+        }
     }
     let mut above: Vec<String> = product(&shared, names).into_iter().collect();
     above.push(format!("({})", sum(&summands, names)));
@@ -220,17 +218,17 @@ impl Law {
 
     fn solved(&self, names: &Names) -> String {
         let evaluator = self.written.evaluator();
-        let subject = evaluator.variables[evaluator.place_of(self.subject)];
+        let subject = evaluator.variables[evaluator.index_of(self.subject)];
         let errors = self.written.error_bars.standard_errors();
         let steps = self.written.steps();
         let mut left = Vec::new();
         let mut right = Vec::new();
-        for (place, (term, &value)) in self.written.polynomial.terms().enumerate() {
+        for (index, (term, &value)) in self.written.polynomial.terms().enumerate() {
             let summand = Summand {
                 exponents: term.exponents().to_vec(),
                 value,
-                error: errors[place],
-                step: steps[place],
+                error: errors[index],
+                step: steps[index],
             };
             if term.exponents()[subject.index] > 0 {
                 left.push(summand);
@@ -251,7 +249,10 @@ impl Law {
         for summand in &mut left {
             summand.exponents[subject.index] = 0;
         }
-        if let (true, 1, [denominator]) = (subject.is_logarithm, exponent, &left[..]) {
+        if subject.is_logarithm
+            && exponent == 1
+            && let [denominator] = &left[..]
+        {
             return format!(
                 "{} = {}",
                 names.written[self.subject],

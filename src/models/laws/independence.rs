@@ -2,7 +2,7 @@
 
 use super::law::Law;
 use super::residual::Evaluator;
-use super::settling::Table;
+use super::settling::Context;
 use crate::models::statistics::{median, quantile};
 use crate::numbers::linalg::dot;
 
@@ -12,7 +12,7 @@ const ROWS: usize = 64;
 /// A gradient is independent if this share of it is left. The errors of laws that hold to rounding leave less.
 pub(super) const INDEPENDENT: f64 = 0.05;
 
-/// The same for an exact law, where only f64 leaves an error.
+/// For an exact law this share is enough, as only f64 leaves an error.
 pub(super) const EXACTLY_INDEPENDENT: f64 = 1e-5;
 
 /// The cosine from which two gradients point the same way.
@@ -26,7 +26,7 @@ pub(super) struct Taken {
 }
 
 impl Taken {
-    /// Whether a new law has all columns of one of these, so that it can be written with fewer.
+    /// Whether a new law has all columns of one of those taken, so that it can be written with fewer.
     pub fn has_law_within(&self, new: &Evaluator) -> bool {
         let is_used = |column: &usize| {
             new.variables
@@ -38,19 +38,19 @@ impl Taken {
             .any(|law| law.columns().iter().all(is_used))
     }
 
-    /// Whether a new law is one of these without its small terms, so that their gradients point the same way.
-    pub fn casts_shadow(&self, table: &Table<'_>, new: &Evaluator) -> bool {
-        let spreads = table.pool.spreads(table.sheet.width);
+    /// Whether a new law is one of those taken without its small terms, so that their gradients point the same way.
+    pub fn has_parallel_law(&self, context: &Context<'_>, new: &Evaluator) -> bool {
+        let spreads = &context.spreads;
         self.laws.iter().any(|law| {
             let known = law.written.evaluator();
-            let rows = table.pool.rows.iter().map(|&row| table.sheet.row(row));
+            let rows = context.pool.rows.iter().map(|&row| context.sheet.row(row));
             let mut cosines = Vec::new();
             for cells in rows
                 .filter(|cells| new.applies(cells) && known.applies(cells))
                 .take(ROWS)
             {
-                let first = reduced_gradient(new, cells, &spreads, &[]);
-                let second = reduced_gradient(&known, cells, &spreads, &[]);
+                let first = reduced_gradient(new, cells, spreads, &[]);
+                let second = reduced_gradient(&known, cells, spreads, &[]);
                 cosines.push(
                     dot(&first, &second).abs()
                         / (dot(&first, &first) * dot(&second, &second)).sqrt(),
@@ -62,34 +62,34 @@ impl Taken {
 
     /// For each column, the share of a new law's gradient that is left there once the determined columns are
     /// eliminated. Columns are measured in their spreads.
-    pub fn remainders(&self, table: &Table<'_>, new: &Evaluator) -> Vec<f64> {
-        let width = table.sheet.width;
-        let spreads = table.pool.spreads(width);
+    pub fn remainders(&self, context: &Context<'_>, new: &Evaluator) -> Vec<f64> {
+        let width = context.sheet.width;
+        let spreads = &context.spreads;
         let evaluators: Vec<_> = self
             .laws
             .iter()
             .map(|law| law.written.evaluator())
             .collect();
         let mut remainders = vec![Vec::new(); width];
-        let rows = table
+        let rows = context
             .pool
             .rows
             .iter()
-            .filter(|&&row| new.applies(table.sheet.row(row)));
+            .filter(|&&row| new.applies(context.sheet.row(row)));
         for &row in rows.take(ROWS) {
-            let cells = table.sheet.row(row);
+            let cells = context.sheet.row(row);
             let mut pivots: Vec<(usize, Vec<f64>)> = Vec::new();
-            for (place, evaluator) in evaluators.iter().enumerate() {
+            for (index, evaluator) in evaluators.iter().enumerate() {
                 if evaluator.applies(cells)
-                    && self.laws[place].outliers.binary_search(&row).is_err()
+                    && self.laws[index].outliers.binary_search(&row).is_err()
                 {
                     pivots.push((
-                        self.determined[place],
-                        reduced_gradient(evaluator, cells, &spreads, &pivots),
+                        self.determined[index],
+                        reduced_gradient(evaluator, cells, spreads, &pivots),
                     ));
                 }
             }
-            for (column, part) in reduced_gradient(new, cells, &spreads, &pivots)
+            for (column, part) in reduced_gradient(new, cells, spreads, &pivots)
                 .into_iter()
                 .enumerate()
             {

@@ -63,7 +63,7 @@ impl fmt::Display for Closeness {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Law {
     pub(crate) written: Written,
-    /// The same in the plain columns.
+    /// The law in the plain columns.
     pub(crate) polynomial: Polynomial,
     pub(crate) error_bars: ErrorBars,
     pub(crate) subject: usize,
@@ -112,7 +112,7 @@ impl Law {
         )
     }
 
-    /// Those of the coefficients. One that was fixed at a simple number keeps the error that it had before, which
+    /// The error bars of the coefficients. One that was fixed at a simple number keeps the error that it had before, which
     /// tells how closely the rows bear that number out.
     #[must_use]
     pub fn error_bars(&self) -> &ErrorBars {
@@ -185,7 +185,7 @@ impl Law {
         Ok(self.evaluator().distances(&self.sheet(rows)?, &self.noise))
     }
 
-    /// The rows that break it, by the same measure as its own [outliers](Self::outliers).
+    /// The rows that break it, by the same measure as its [outliers](Self::outliers).
     ///
     /// # Errors
     ///

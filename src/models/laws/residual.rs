@@ -6,7 +6,7 @@ use crate::models::noise::ColumnNoise;
 use crate::numbers::linalg::in_pieces;
 
 /// What rounding in f64 leaves of the sum of the sizes of the terms, in the cells and in our own arithmetic.
-pub(super) const ARITHMETIC: f64 = 1e-14;
+pub(super) const F64_SLACK: f64 = 1e-14;
 
 /// The most steps of Newton's method towards a prediction.
 const NEWTON_STEPS: usize = 100;
@@ -14,7 +14,7 @@ const NEWTON_STEPS: usize = 100;
 /// A column less its origin, or its logarithm.
 #[derive(Clone, Copy)]
 pub(super) struct Variable {
-    /// Its place among the variables of the polynomial.
+    /// Its index among the variables of the polynomial.
     pub index: usize,
     pub column: usize,
     pub is_logarithm: bool,
@@ -52,7 +52,7 @@ pub(super) struct Residual {
 pub(super) struct Evaluator {
     /// By rising column.
     pub variables: Vec<Variable>,
-    /// Each coefficient, with the places among those variables and the exponents of its factors.
+    /// Each coefficient, with the indices among those variables and the exponents of its factors.
     terms: Vec<(f64, Vec<(usize, i32)>)>,
     /// The share of the size of the terms that is no miss.
     pub slack: f64,
@@ -82,10 +82,10 @@ impl Evaluator {
         let mut terms = Vec::new();
         for (term, &coefficient) in polynomial.terms() {
             let mut factors = Vec::new();
-            for (place, variable) in variables.iter().enumerate() {
+            for (i, variable) in variables.iter().enumerate() {
                 match term.exponents()[variable.index] {
                     0 => {}
-                    exponent => factors.push((place, exponent as i32)),
+                    exponent => factors.push((i, exponent as i32)),
                 }
             }
             terms.push((coefficient, factors));
@@ -93,12 +93,12 @@ impl Evaluator {
         Self {
             variables,
             terms,
-            slack: ARITHMETIC,
+            slack: F64_SLACK,
         }
     }
 
-    /// The place among the variables of the one that is, or is the logarithm of, this `column`.
-    pub fn place_of(&self, column: usize) -> usize {
+    /// The index among the variables of the one that is, or is the logarithm of, this `column`.
+    pub fn index_of(&self, column: usize) -> usize {
         self.variables
             .partition_point(|variable| variable.column < column)
     }
@@ -110,17 +110,17 @@ impl Evaluator {
             .all(|variable| !variable.value(row[variable.column]).is_nan())
     }
 
-    /// A term without its coefficient, or its derivative by the cell of the variable at the place `by`.
+    /// A term without its coefficient, or its derivative by the cell of the variable with the index `by`.
     pub fn term(&self, term: usize, row: &[f64], by: Option<usize>) -> f64 {
         let factors = &self.terms[term].1;
-        if by.is_some_and(|by| factors.iter().all(|&(place, _)| place != by)) {
+        if by.is_some_and(|by| factors.iter().all(|&(i, _)| i != by)) {
             return 0.0;
         }
         let mut product = 1.0;
-        for &(place, exponent) in factors {
-            let variable = self.variables[place];
+        for &(i, exponent) in factors {
+            let variable = self.variables[i];
             let cell = row[variable.column];
-            product *= if by == Some(place) {
+            product *= if by == Some(i) {
                 f64::from(exponent) * variable.value(cell).powi(exponent - 1) * variable.slope(cell)
             } else {
                 variable.value(cell).powi(exponent)
@@ -139,8 +139,8 @@ impl Evaluator {
             let value = coefficient * self.term(term, row, None);
             residual.value += value;
             residual.size += value.abs();
-            for &(place, _) in factors {
-                residual.slopes[place] += coefficient * self.term(term, row, Some(place));
+            for &(i, _) in factors {
+                residual.slopes[i] += coefficient * self.term(term, row, Some(i));
             }
         }
         residual
@@ -155,10 +155,10 @@ impl Evaluator {
             .map(|variable| row[variable.column])
             .collect();
         let step = residual.value / self.variance_at(residual, &cells, noise);
-        for (place, cell) in cells.iter_mut().enumerate() {
-            let noise = noise[self.variables[place].column];
+        for (i, cell) in cells.iter_mut().enumerate() {
+            let noise = noise[self.variables[i].column];
             if noise.relative > 0.0 {
-                let moved = *cell - step * residual.slopes[place] * noise.deviation(*cell).powi(2);
+                let moved = *cell - step * residual.slopes[i] * noise.deviation(*cell).powi(2);
                 *cell = if moved * *cell > 0.0 { moved } else { *cell };
             }
         }
@@ -167,19 +167,18 @@ impl Evaluator {
 
     fn variance_at(&self, residual: &Residual, cells: &[f64], noise: &[ColumnNoise]) -> f64 {
         let mut variance = (self.slack * residual.size).powi(2) + f64::MIN_POSITIVE;
-        for (place, variable) in self.variables.iter().enumerate() {
-            variance +=
-                (residual.slopes[place] * noise[variable.column].deviation(cells[place])).powi(2);
+        for (i, variable) in self.variables.iter().enumerate() {
+            variance += (residual.slopes[i] * noise[variable.column].deviation(cells[i])).powi(2);
         }
         variance
     }
 
-    /// That of the `residual` at this `row`, from the `noise` of each column of the table.
+    /// The variance of the `residual` at this `row`, from the `noise` of each column of the table.
     pub fn variance(&self, residual: &Residual, row: &[f64], noise: &[ColumnNoise]) -> f64 {
         self.variance_at(residual, &self.nearest(residual, row, noise), noise)
     }
 
-    /// In standard deviations. It is NaN where the law does not apply.
+    /// The distance of a `row` in standard deviations. It is NaN where the law does not apply.
     pub fn distance(&self, row: &[f64], noise: &[ColumnNoise]) -> f64 {
         let residual = self.at(row);
         let distance = residual.value.abs() / self.variance(&residual, row, noise).sqrt();
@@ -190,7 +189,7 @@ impl Evaluator {
         }
     }
 
-    /// That of each row.
+    /// The distance of each row.
     pub fn distances(&self, sheet: &Sheet, noise: &[ColumnNoise]) -> Vec<f64> {
         let pieces = in_pieces(sheet.count(), 1 << 13, |rows| {
             rows.map(|row| self.distance(sheet.row(row), noise))
@@ -202,21 +201,21 @@ impl Evaluator {
     /// The value of a `column` that makes it zero, or NaN. Newton's method starts from the value in the `row`, or from
     /// 1 if that is of no use.
     pub fn solve(&self, row: &[f64], column: usize) -> f64 {
-        let place = self.place_of(column);
-        let variable = self.variables[place];
+        let i = self.index_of(column);
+        let variable = self.variables[i];
         let mut row = row.to_vec();
         if variable.value(row[column]).is_nan() || row[column] == 0.0 {
             row[column] = 1.0;
         }
         for _ in 0..NEWTON_STEPS {
             let residual = self.at(&row);
-            let step = residual.value / residual.slopes[place];
+            let step = residual.value / residual.slopes[i];
             if variable.is_logarithm {
                 row[column] *= (-step / row[column]).exp();
             } else {
                 row[column] -= step;
             }
-            if !step.is_finite() || residual.value.abs() <= 10.0 * ARITHMETIC * residual.size {
+            if !step.is_finite() || residual.value.abs() <= 10.0 * F64_SLACK * residual.size {
                 return row[column];
             }
         }

@@ -16,7 +16,7 @@ use super::search::columns::Pool;
 use super::search::exact::{Proposal, proposals};
 use super::search::finding::Finding;
 use super::search::verdict::judge;
-use super::settling::{Table, settle};
+use super::settling::{Context, settle};
 use super::sheet::Sheet;
 use crate::error::Result;
 use crate::numbers::linalg::in_pieces;
@@ -56,11 +56,12 @@ pub(super) fn find_laws(
     let shuffled = sheet.shuffled_rows();
     let pool = Pool::new(sheet, &shuffled, settings.tolerances.as_deref());
     let mut rounds = Rounds {
-        table: Table {
+        context: Context {
             sheet,
             shuffled: &shuffled,
             pool: &pool,
             subject: settings.subject,
+            spreads: pool.spreads(sheet.width),
         },
         proposals: proposals(sheet, &pool),
         free: (0..pool.width).collect(),
@@ -91,9 +92,9 @@ pub(super) fn find_laws(
     Ok(Laws::new(laws, rounds.ties, is_complete))
 }
 
-/// Columns are counted as in the pool.
+/// The state between two rounds. Columns are counted as in the pool.
 struct Rounds<'a> {
-    table: Table<'a>,
+    context: Context<'a>,
     proposals: Vec<Proposal>,
     free: Vec<usize>,
     /// The free columns that have yet to be searched, or searched again.
@@ -106,7 +107,7 @@ struct Rounds<'a> {
 
 impl Rounds<'_> {
     fn search(&mut self, observer: Observer<'_>) -> ControlFlow<()> {
-        let pool = self.table.pool;
+        let pool = self.context.pool;
         let mut shortlists = Vec::new();
         for targets in self.open.chunks(COLUMNS_AT_A_TIME) {
             observer(LawsProgress {
@@ -125,11 +126,11 @@ impl Rounds<'_> {
                 .iter()
                 .all(|column| self.free.contains(column))
         });
-        let subject = self.table.subject;
+        let subject = self.context.subject;
         let findings = in_pieces(shortlists.len(), 1, |i| {
             let shortlist = &shortlists[i.start];
             let is_wanted =
-                subject.is_none_or(|subject| subject == pool.columns[shortlist.column].place);
+                subject.is_none_or(|subject| subject == pool.columns[shortlist.column].in_table);
             if is_wanted {
                 judge(
                     pool,
@@ -144,8 +145,8 @@ impl Rounds<'_> {
         });
         self.waiting.extend(findings.into_iter().flatten());
         // The best account of some columns decides, whichever of them it predicts.
-        for place in 0..self.waiting.len() {
-            let finding = &self.waiting[place];
+        for index in 0..self.waiting.len() {
+            let finding = &self.waiting[index];
             let is_better_approximation = |other: &Finding| {
                 !other.is_law
                     && other.score > finding.score
@@ -155,15 +156,15 @@ impl Rounds<'_> {
                 && !finding.is_exact
                 && self.waiting.iter().any(is_better_approximation)
             {
-                self.waiting[place].is_law = false;
+                self.waiting[index].is_law = false;
             }
         }
         ControlFlow::Continue(())
     }
 
-    /// Takes the laws, or if there are none the ties, since a tie may be the shadow of a law.
+    /// Takes the laws, or if there are none the ties, since a tie may only follow from a law.
     fn take(&mut self) -> Result<()> {
-        let pool = self.table.pool;
+        let pool = self.context.pool;
         let has_laws = self.waiting.iter().any(|finding| finding.is_law);
         let (mut findings, mut rest): (Vec<_>, Vec<_>) = std::mem::take(&mut self.waiting)
             .into_iter()
@@ -173,14 +174,14 @@ impl Rounds<'_> {
             if finding.is_law {
                 self.take_law(&finding)?;
             } else if self.is_free(&finding) {
-                let mut places: Vec<_> = finding
+                let mut tied: Vec<_> = finding
                     .support
                     .columns()
                     .iter()
-                    .map(|&j| pool.columns[j].place)
+                    .map(|&j| pool.columns[j].in_table)
                     .collect();
-                sort_by(&mut places, Ord::cmp);
-                self.ties.push(places);
+                sort_by(&mut tied, Ord::cmp);
+                self.ties.push(tied);
                 self.free
                     .retain(|&column| column != pool.plain(finding.target));
             }
@@ -204,25 +205,30 @@ impl Rounds<'_> {
 
     fn is_free(&self, finding: &Finding) -> bool {
         let mut columns = finding.support.columns().iter();
-        columns.all(|&column| self.free.contains(&self.table.pool.plain(column)))
+        columns.all(|&column| self.free.contains(&self.context.pool.plain(column)))
     }
 
-    /// A law in free columns alone is independent. For another, only a tight one has a gradient that can tell.
+    /// Takes a law unless it follows from those already taken. One in free columns alone is independent. Of the others,
+    /// only one that holds to rounding has a gradient that can tell.
     fn take_law(&mut self, finding: &Finding) -> Result<()> {
-        let Table { sheet, pool, .. } = self.table;
+        let Context { sheet, pool, .. } = self.context;
         let is_free = self.is_free(finding);
         if !is_free && !finding.is_tight {
             return Ok(());
         }
         let evaluator = Evaluator::new(&finding.polynomial(pool, sheet.width)?, &[], sheet.width);
         let is_reducible = || self.taken.has_law_within(&evaluator);
-        if !finding.is_exact && (is_reducible() || self.taken.casts_shadow(&self.table, &evaluator))
+        if !finding.is_exact
+            && (is_reducible() || self.taken.has_parallel_law(&self.context, &evaluator))
         {
             return Ok(());
         }
-        let remainders = self.taken.remainders(&self.table, &evaluator);
-        let free_places = self.free.iter().map(|&column| pool.columns[column].place);
-        let Some(strongest) = free_places
+        let remainders = self.taken.remainders(&self.context, &evaluator);
+        let free_in_table = self
+            .free
+            .iter()
+            .map(|&column| pool.columns[column].in_table);
+        let Some(strongest) = free_in_table
             .clone()
             .max_by(|&a, &b| remainders[a].total_cmp(&remainders[b]))
         else {
@@ -236,7 +242,7 @@ impl Rounds<'_> {
         if !is_free && remainders[strongest] < least {
             return Ok(());
         }
-        let Some(law) = settle(&self.table, finding)? else {
+        let Some(law) = settle(&self.context, finding)? else {
             return Ok(());
         };
         if pool.has_tolerances && matches!(law.closeness, Closeness::Noisy { .. }) {
@@ -244,14 +250,14 @@ impl Rounds<'_> {
         }
         let determines_subject = is_free
             || (remainders[law.subject] >= INDEPENDENT
-                && free_places.clone().any(|place| place == law.subject));
+                && free_in_table.clone().any(|column| column == law.subject));
         let determined = if determines_subject {
             law.subject
         } else {
             strongest
         };
         self.free
-            .retain(|&column| pool.columns[column].place != determined);
+            .retain(|&column| pool.columns[column].in_table != determined);
         self.taken.determined.push(determined);
         self.taken.laws.push(law);
         Ok(())

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use nalgebra::DMatrix;
 
 use super::exactness::{holds_exactly, with_simple_numbers};
-use super::fitting::Fit;
+use super::fitting::FittedRows;
 use super::law::{Closeness, Law};
 use super::residual::{Evaluator, Variable};
 use super::search::columns::Pool;
@@ -22,12 +22,15 @@ use crate::error::{Error, Result};
 use crate::models::equations::ErrorBars;
 use crate::models::noise::{ColumnNoise, Rounding};
 use crate::models::statistics::{mean, median, quantile, student};
+use crate::models::trimming::largest_by_chance;
 use crate::numbers::scalar::{Magnitude, rounded_to};
 use crate::numbers::sorting::sort_by;
 use crate::points::NEAR;
 
-/// The rows that the noise is sized on, and the most that the coefficients are fitted to.
+/// So many rows tell the size of the noise to about a percent.
 const TYPICAL_ROWS: usize = 4096;
+
+/// The most rows that the coefficients are fitted to, which bounds the time. All rows are checked.
 const FITTED_ROWS: usize = 100_000;
 
 /// The share of the rows that [`Closeness::Noisy`] speaks of.
@@ -49,18 +52,21 @@ const ROUNDED_TWICE: f64 = 1.15;
 const FALSE_ALARM: f64 = 0.002;
 
 /// What all laws of a table are settled on.
-pub(super) struct Table<'a> {
+pub(super) struct Context<'a> {
     pub sheet: &'a Sheet,
     /// Its rows, in an order that does not depend on the one that they came in.
     pub shuffled: &'a [usize],
     pub pool: &'a Pool,
+    /// For each column of the sheet, the [width of its bulk](Pool::spreads).
+    pub spreads: Vec<f64>,
+    /// The column that the user wants a law of.
     pub subject: Option<usize>,
 }
 
-/// A law on its way.
+/// A law whose terms are known, while its coefficients and its noise are fitted.
 struct Draft<'a> {
     sheet: &'a Sheet,
-    /// Those in which it applies, shuffled.
+    /// The rows in which it applies, shuffled.
     rows: Vec<usize>,
     subject: Variable,
     written: Written,
@@ -69,19 +75,19 @@ struct Draft<'a> {
     is_rounding: bool,
 }
 
-/// `None` if the whole table does not bear the `finding` out.
-pub(super) fn settle(table: &Table<'_>, finding: &Finding) -> Result<Option<Law>> {
-    let Table { sheet, pool, .. } = *table;
+/// The law that a `finding` stands for, or `None` if the whole table does not bear it out.
+pub(super) fn settle(context: &Context<'_>, finding: &Finding) -> Result<Option<Law>> {
+    let Context { sheet, pool, .. } = *context;
     let found = finding.polynomial(pool, sheet.width)?;
     let evaluator = Evaluator::new(&found, &[], sheet.width);
-    let mut rows = table.shuffled.to_vec();
+    let mut rows = context.shuffled.to_vec();
     rows.retain(|&row| evaluator.applies(sheet.row(row)));
     let typical = &rows[..rows.len().min(TYPICAL_ROWS)];
 
     let directions = Directions::new(pool, finding);
     let roundings = pool.roundings(sheet.width);
-    let subject = match table.subject {
-        Some(column) => evaluator.variables[evaluator.place_of(column)],
+    let subject = match context.subject {
+        Some(column) => evaluator.variables[evaluator.index_of(column)],
         None => subject(
             &found,
             sheet,
@@ -134,7 +140,7 @@ pub(super) fn settle(table: &Table<'_>, finding: &Finding) -> Result<Option<Law>
         return Ok(None);
     }
     // Rows near a law can pass for strays in the search, and then turn out to be its noise.
-    let spread = pool.spreads(sheet.width)[subject.column];
+    let spread = context.spreads[subject.column];
     let is_close = |law: &Law| match law.closeness {
         Closeness::Noisy { amount, share } => share.min(amount / spread) <= LOOSEST,
         _ => true,
@@ -144,7 +150,7 @@ pub(super) fn settle(table: &Table<'_>, finding: &Finding) -> Result<Option<Law>
         .filter(is_close))
 }
 
-/// With the highest power of the `subject` first, at a coefficient of 1.
+/// The `polynomial` with the highest power of the `subject` first, at a coefficient of 1.
 fn solved_for(polynomial: &Polynomial, subject: Variable) -> Result<Polynomial> {
     let mut terms: Vec<_> = polynomial.terms().collect();
     sort_by(&mut terms, |a, b| {
@@ -169,7 +175,7 @@ fn has_rounded_misses(
     rounding: Rounding,
 ) -> bool {
     let evaluator = Evaluator::new(polynomial, &[], sheet.width);
-    let place = evaluator.place_of(subject.column);
+    let index = evaluator.index_of(subject.column);
     let mut broken = 0;
     let mut rounded = 0;
     for &row in rows {
@@ -177,7 +183,7 @@ fn has_rounded_misses(
         if residual.value.abs() > evaluator.slack * residual.size {
             let unit = rounding.unit(sheet.row(row)[subject.column]);
             broken += 1;
-            rounded += usize::from((residual.value / residual.slopes[place]).abs() < 0.51 * unit);
+            rounded += usize::from((residual.value / residual.slopes[index]).abs() < 0.51 * unit);
         }
     }
     2 * rounded > broken
@@ -193,7 +199,7 @@ impl Draft<'_> {
 
     /// The most standard deviations that noise explains among these rows, if it is estimated from them.
     fn noise_limit(&self) -> f64 {
-        let normal = (2.0 * (self.rows.len() as f64 / FALSE_ALARM).ln()).sqrt() - 0.3;
+        let normal = largest_by_chance(self.rows.len(), FALSE_ALARM) - 0.3;
         let freedom = self
             .rows
             .len()
@@ -270,7 +276,7 @@ impl Draft<'_> {
                 rows.push(row);
             }
         }
-        let fit = Fit {
+        let fit = FittedRows {
             sheet: self.sheet,
             rows: &rows,
             noise: &self.noise,
@@ -281,7 +287,8 @@ impl Draft<'_> {
         Ok(())
     }
 
-    /// Rounding has no tails. So if all but a few rows keep to its bound, those few break the law.
+    /// The distance beyond which a row breaks the law. Rounding has no tails, so if all but a few rows keep to its bound,
+    /// those few break it.
     fn limit(&self, distances: &[f64]) -> f64 {
         let limit = self.noise_limit();
         let rounded = self
@@ -307,13 +314,13 @@ impl Draft<'_> {
             return Closeness::Rounding;
         }
         let evaluator = self.written.evaluator();
-        let place = evaluator.place_of(self.subject.column);
+        let index = evaluator.index_of(self.subject.column);
         let mut amounts = Vec::new();
         let mut shares = Vec::new();
         for row in self.typical_rows() {
             let residual = evaluator.at(row);
             if residual.size > 0.0 && evaluator.distance(row, &self.noise) <= limit {
-                let miss = (residual.value / residual.slopes[place]).abs();
+                let miss = (residual.value / residual.slopes[index]).abs();
                 amounts.push(miss);
                 shares.push(miss / row[self.subject.column].abs());
             }

@@ -74,7 +74,7 @@ impl Sheet {
     }
 }
 
-/// The same for all gaps, and for both signs of zero.
+/// The bits of a cell, which are the same for all gaps, and for both signs of zero.
 pub(super) fn cell_bits(cell: f64) -> u64 {
     if cell.is_nan() {
         u64::MAX

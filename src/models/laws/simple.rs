@@ -8,8 +8,10 @@ use std::f64::consts::TAU;
 /// A fitted number is taken for this many times likelier than a simple one, so a coincidence is about as rare.
 const ODDS: f64 = 40.0;
 
-/// The most digits of a simple decimal, and the largest denominator of a simple fraction.
+/// The most digits of a simple decimal. Conversion factors such as 0.45359237 have up to so many.
 const DIGITS: i32 = 9;
+
+/// The largest denominator of a simple fraction, which takes in the hours of a day.
 const DENOMINATOR: u32 = 24;
 
 /// A short decimal over another, which is mostly 1.
@@ -21,7 +23,7 @@ pub(super) struct Simple {
     gap: f64,
 }
 
-/// To so many significant `digits`.
+/// The `value` to so many significant `digits`.
 pub(super) fn rounded(value: f64, digits: i32) -> f64 {
     format!("{value:.*e}", digits as usize - 1)
         .parse()
@@ -29,7 +31,7 @@ pub(super) fn rounded(value: f64, digits: i32) -> f64 {
 }
 
 impl Simple {
-    /// The nearest of each kind.
+    /// The simple number of each kind that is nearest to the `value`.
     fn around(value: f64) -> Vec<Self> {
         let gap = |size: f64, digits: i32| {
             10f64.powi(size.abs().log10().floor() as i32 + 1 - digits) / size.abs()
@@ -61,7 +63,7 @@ impl Simple {
         candidates
     }
 
-    /// The one that saves most beside a fitted `value` with this standard `error`, if any does, and its saving.
+    /// The simple number that saves most beside a fitted `value` with this standard `error`, if any does, and its saving.
     pub fn near(value: f64, error: f64) -> Option<(Self, f64)> {
         let mut best = None;
         let mut most = 0.0;
@@ -76,7 +78,7 @@ impl Simple {
         best
     }
 
-    /// The one that is this very `value`.
+    /// The simple number that is this very `value`, if there is one.
     pub fn of(value: f64) -> Option<Self> {
         let (simple, _) = Self::near(value, f64::EPSILON * value.abs())?;
         // 2.375 reads better than 19/8.

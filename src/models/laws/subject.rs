@@ -28,11 +28,11 @@ struct Awkwardness {
     /// A column that is a logarithm reads better as one than the other does as its exponential.
     is_exponential: bool,
     /// Any other law with a logarithm reads well either way, and results tend to stand on the right.
-    place: Reverse<usize>,
+    position: Reverse<usize>,
     minus_signs: usize,
     last_digit: i32,
     denominator_degree: u64,
-    /// Influence tells nothing in an exact law, or between two columns, so there the place decides again.
+    /// Influence tells nothing in an exact law, or between two columns, so there the position decides again.
     influence: Reverse<u64>,
 }
 
@@ -53,20 +53,20 @@ pub(super) fn subject(
         .collect();
     let cells = |variable: Variable| rows.iter().map(move |&row| sheet.row(row)[variable.column]);
     let mut influences = Vec::new();
-    for (place, &variable) in evaluator.variables.iter().enumerate() {
+    for (index, &variable) in evaluator.variables.iter().enumerate() {
         let spread = quantile(cells(variable), 0.8) - quantile(cells(variable), 0.2);
         influences.push(
             spread
                 * median(
                     residuals
                         .iter()
-                        .map(|residual| residual.slopes[place].abs()),
+                        .map(|residual| residual.slopes[index].abs()),
                 ),
         );
     }
     let strongest = influences.iter().copied().fold(0.0, f64::max);
-    let awkwardness = |&place: &usize| {
-        let variable = evaluator.variables[place];
+    let awkwardness = |&index: &usize| {
+        let variable = evaluator.variables[index];
         let (below, above): (Vec<_>, Vec<_>) = polynomial
             .terms()
             .partition(|(term, _)| term.exponents()[variable.index] > 0);
@@ -78,14 +78,14 @@ pub(super) fn subject(
         let relative_unit =
             median(cells(variable).map(|cell| roundings[variable.column].unit(cell) / cell.abs()));
         Awkwardness {
-            is_weak: !is_exact && influences[place] < WEAK * strongest,
+            is_weak: !is_exact && influences[index] < WEAK * strongest,
             is_implicit: powers.min() != Some(power),
             is_input: is_input[variable.column],
             power,
             denominator_terms: below.len(),
             divides_a_sum: above.len() > 1 && denominator_degree > u64::from(power),
             is_exponential: variable.is_logarithm && polynomial.terms().len() == 2,
-            place: Reverse(if polynomial.variables() > sheet.width {
+            position: Reverse(if polynomial.variables() > sheet.width {
                 variable.column
             } else {
                 0
@@ -103,7 +103,7 @@ pub(super) fn subject(
             influence: Reverse(if is_exact || influences.len() == 2 {
                 variable.column as u64
             } else {
-                influences[place].to_bits()
+                influences[index].to_bits()
             }),
         }
     };

@@ -4,13 +4,13 @@ use crate::models::statistics::quantile;
 use crate::points::TOLERANCE;
 
 /// The digits that any f64 keeps. Those after them are left over from arithmetic.
-const DIGITS: usize = 15;
+const F64_DIGITS: usize = 15;
 
-/// A few cells may have more digits than their column, by a slip.
-const USUAL: f64 = 0.98;
+/// A column has as many digits as this share of its cells. The few others have more by a slip.
+const USUAL_SHARE: f64 = 0.98;
 
 /// The digits that are left of an f32 after a few operations.
-const SINGLE: i32 = 6;
+const F32_DIGITS: i32 = 6;
 
 /// The unit of the last digit in a column: so many decimals or so many significant digits, whichever is coarser.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,13 +21,13 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
-    /// As the `values` are typed. They are finite.
+    /// The rounding of finite `values`, from the digits that they are typed with.
     pub fn of(values: &[f64]) -> Self {
         let mut digits = Vec::new();
         let mut decimals = Vec::new();
         let mut are_single = true;
         for value in values.iter().filter(|value| **value != 0.0) {
-            let text = format!("{:.*e}", DIGITS - 1, value.abs());
+            let text = format!("{:.*e}", F64_DIGITS - 1, value.abs());
             let (significand, exponent) = text.split_once('e').unwrap_or_default();
             let after_point = significand.trim_end_matches('0').len() as f64 - 2.0;
             digits.push(after_point + 1.0);
@@ -37,20 +37,17 @@ impl Rounding {
         if digits.is_empty() {
             return Self::default();
         }
-        let [digits, decimals] = [digits, decimals].map(|counts| quantile(counts, USUAL) as i32);
+        let digits = quantile(digits, USUAL_SHARE) as i32;
+        let decimals = quantile(decimals, USUAL_SHARE) as i32;
+        let was_f32 = are_single && digits > 10;
+        let digits = if was_f32 { F32_DIGITS } else { digits };
         Self {
             step: 10f64.powi(-decimals),
-            share: 10f64.powi(
-                1 - if are_single && digits > 10 {
-                    SINGLE
-                } else {
-                    digits
-                },
-            ),
+            share: 10f64.powi(1 - digits),
         }
     }
 
-    /// The one with the variance that a `tolerance` stands for.
+    /// The rounding that has the variance which a `tolerance` stands for.
     pub fn of_tolerance(tolerance: f64) -> Self {
         Self {
             step: tolerance / TOLERANCE * 12f64.sqrt(),
@@ -58,13 +55,13 @@ impl Rounding {
         }
     }
 
+    /// The unit of the last digit of this `value`.
     pub fn unit(self, value: f64) -> f64 {
-        match self.share * value.abs() {
-            most if most <= self.step => self.step,
-            _ => self
-                .step
-                .max(self.share * 10f64.powi(value.abs().log10().floor() as i32)),
+        if self.share * value.abs() <= self.step {
+            return self.step;
         }
+        let decade = 10f64.powi(value.abs().log10().floor() as i32);
+        self.step.max(self.share * decade)
     }
 }
 

@@ -1,4 +1,7 @@
-//! How each point may move.
+//! The one model of noise: point p may move to xₚ + Lₚ e, where e is standard normal.
+//!
+//! [`Noise`] below holds the Lₚ, and is what every fit reads. `stated` checks what a user says of each point, and `column`
+//! describes noise that depends on the value in a cell.
 
 mod column;
 mod stated;
@@ -16,15 +19,15 @@ pub use stated::PointNoise;
 pub(crate) struct Noise {
     /// The deviation of each column, at a typical point.
     typical: Vec<f64>,
-    own: Own,
+    roots: Roots,
     /// Empty if all are 1.
     sizes: Vec<f64>,
 }
 
 /// The roots, point after point.
 #[derive(Clone, Debug)]
-enum Own {
-    None,
+enum Roots {
+    Shared,
     Deviations(Vec<f64>),
     /// Lower triangular factors of the covariances, by rows.
     Factors(Vec<f64>),
@@ -86,6 +89,7 @@ impl Root<'_> {
     }
 }
 
+/// The Euclidean norm, safe from underflow, as deviations can be tiny.
 fn norm(parts: &[f64]) -> f64 {
     parts.iter().fold(0.0, |all, part| part.hypot(all))
 }
@@ -95,7 +99,7 @@ impl Noise {
     pub fn of_columns(deviations: Vec<f64>) -> Self {
         Self {
             typical: deviations,
-            own: Own::None,
+            roots: Roots::Shared,
             sizes: Vec::new(),
         }
     }
@@ -103,8 +107,8 @@ impl Noise {
     /// `deviations` has a row for each point. The `typical` row is not all zeros.
     pub fn of_points(typical: Vec<f64>, mut deviations: Vec<f64>) -> Self {
         Self {
-            sizes: level(&mut deviations, &typical),
-            own: Own::Deviations(deviations),
+            sizes: equalize(&mut deviations, &typical),
+            roots: Roots::Deviations(deviations),
             typical,
         }
     }
@@ -113,10 +117,12 @@ impl Noise {
     pub fn of_covariances(typical: Vec<f64>, mut factors: Vec<f64>) -> Self {
         let n = typical.len();
         let mut diagonal = vec![0.0; n * n];
-        (0..n).for_each(|j| diagonal[j * n + j] = typical[j]);
+        for j in 0..n {
+            diagonal[j * n + j] = typical[j];
+        }
         Self {
-            sizes: level(&mut factors, &diagonal),
-            own: Own::Factors(factors),
+            sizes: equalize(&mut factors, &diagonal),
+            roots: Roots::Factors(factors),
             typical,
         }
     }
@@ -127,11 +133,11 @@ impl Noise {
 
     /// Whether all points have the typical noise.
     pub fn is_shared(&self) -> bool {
-        matches!(self.own, Own::None)
+        matches!(self.roots, Roots::Shared)
     }
 
     pub fn is_correlated(&self) -> bool {
-        matches!(self.own, Own::Factors(_))
+        matches!(self.roots, Roots::Factors(_))
     }
 
     /// Whether no point may move along this axis.
@@ -142,10 +148,10 @@ impl Noise {
     #[inline]
     pub fn root(&self, p: usize) -> Root<'_> {
         let n = self.typical.len();
-        match &self.own {
-            Own::None => Root::Diagonal(&self.typical),
-            Own::Deviations(all) => Root::Diagonal(&all[p * n..][..n]),
-            Own::Factors(all) => Root::Triangle(&all[p * n * n..][..n * n], n),
+        match &self.roots {
+            Roots::Shared => Root::Diagonal(&self.typical),
+            Roots::Deviations(all) => Root::Diagonal(&all[p * n..][..n]),
+            Roots::Factors(all) => Root::Triangle(&all[p * n * n..][..n * n], n),
         }
     }
 
@@ -164,24 +170,24 @@ impl Noise {
     pub fn subset(&self, chosen: &[usize]) -> Self {
         let n = self.typical.len();
         let rows = |all: &[f64], width: usize| -> Vec<f64> {
-            let own = chosen.iter().flat_map(|&p| &all[p * width..][..width]);
-            own.copied().collect()
+            let entries = chosen.iter().flat_map(|&p| &all[p * width..][..width]);
+            entries.copied().collect()
         };
-        let own = match &self.own {
-            Own::None => return self.clone(),
-            Own::Deviations(all) => Own::Deviations(rows(all, n)),
-            Own::Factors(all) => Own::Factors(rows(all, n * n)),
+        let roots = match &self.roots {
+            Roots::Shared => return self.clone(),
+            Roots::Deviations(all) => Roots::Deviations(rows(all, n)),
+            Roots::Factors(all) => Roots::Factors(rows(all, n * n)),
         };
         Self {
             typical: self.typical.clone(),
             sizes: rows(&self.sizes, 1),
-            own,
+            roots,
         }
     }
 }
 
 /// Makes each of the `roots` as long as the `typical` one, and returns the factors that it took out.
-fn level(roots: &mut [f64], typical: &[f64]) -> Vec<f64> {
+fn equalize(roots: &mut [f64], typical: &[f64]) -> Vec<f64> {
     let length = norm(typical);
     let mut sizes = Vec::with_capacity(roots.len() / typical.len());
     for root in roots.chunks_exact_mut(typical.len()) {

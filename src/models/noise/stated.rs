@@ -68,26 +68,35 @@ impl PointNoise {
     /// Checks it for so many points and variables.
     pub(crate) fn checked(&self, count: usize, variables: usize) -> Result<Stated<'_>> {
         check_count(&self.rows, count)?;
-        for (row, own) in self.rows.iter().enumerate() {
-            let is_valid = |j: usize| own.get(j).is_some_and(|x| (0.0..f64::INFINITY).contains(x));
-            let invalid = (0..variables.max(own.len())).find(|&j| j >= variables || !is_valid(j));
+        for (row, cells) in self.rows.iter().enumerate() {
+            let is_valid = |j: usize| {
+                cells
+                    .get(j)
+                    .is_some_and(|x| (0.0..f64::INFINITY).contains(x))
+            };
+            let invalid = (0..variables.max(cells.len())).find(|&j| j >= variables || !is_valid(j));
             if let Some(column) = invalid {
-                let value = own.get(column).map_or(String::new(), f64::to_decimal);
+                let value = cells.get(column).map_or(String::new(), f64::to_decimal);
                 return Err(Error::InvalidPointTolerance { row, column, value });
             }
         }
         let mut factors = Vec::new();
         if let Some(correlations) = &self.correlations {
             check_count(correlations, count)?;
-            for (row, own) in correlations.iter().enumerate() {
-                let factor = factor(own, variables);
+            for (row, pairs) in correlations.iter().enumerate() {
+                let factor = factor(pairs, variables);
                 factors
                     .extend(factor.map_err(|problem| Error::InvalidCorrelations { row, problem })?);
             }
         }
         let mut typical = Vec::with_capacity(variables);
         for j in 0..variables {
-            let middle = median(self.rows.iter().map(|row| row[j]).filter(|&own| own > 0.0));
+            let middle = median(
+                self.rows
+                    .iter()
+                    .map(|row| row[j])
+                    .filter(|&stated| stated > 0.0),
+            );
             typical.push(if middle.is_finite() { middle } else { 0.0 });
         }
         Ok(Stated {
@@ -145,7 +154,7 @@ fn factor(correlations: &[f64], n: usize) -> std::result::Result<Vec<f64>, Strin
 /// A [`PointNoise`] that suits its points.
 pub(crate) struct Stated<'a> {
     rows: &'a [Vec<f64>],
-    /// Those of the correlations, point after point, if there are any.
+    /// Cholesky's factor of each point's correlations, point after point, if there are any.
     factors: Vec<f64>,
     /// The median of each column, without its zeros.
     pub typical: Vec<f64>,
@@ -160,9 +169,9 @@ impl Stated<'_> {
         }
         let mut deviations = Vec::with_capacity(self.rows.len() * n);
         for row in self.rows {
-            for (j, &own) in row.iter().enumerate() {
-                deviations.push(if own > 0.0 {
-                    own / self.typical[j] * units[j]
+            for (j, &stated) in row.iter().enumerate() {
+                deviations.push(if stated > 0.0 {
+                    stated / self.typical[j] * units[j]
                 } else {
                     0.0
                 });

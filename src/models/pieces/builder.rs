@@ -40,7 +40,7 @@ pub struct PiecesBuilder {
     radius: Option<f64>,
     direction: Option<Vec<f64>>,
     least_size: usize,
-    /// It holds the span and the memory budget.
+    /// The settings for pieces without a name, which hold the span and the memory budget.
     variety: VarietyBuilder,
 }
 
@@ -216,9 +216,9 @@ impl PiecesBuilder {
     }
 
     fn catalogue(&self, placed: &Placed, held: &[(ShapeKind, ShapeBuilder)]) -> Result<Catalogue> {
-        let mut quests = Vec::new();
+        let mut problems = Vec::new();
         for (kind, builder) in held {
-            quests.push((*kind, builder.quest(&placed.space)?));
+            problems.push((*kind, builder.problem(&placed.space)?));
         }
         let frame = placed.space.frame();
         let span = match &self.variety.span {
@@ -232,7 +232,7 @@ impl PiecesBuilder {
         Ok(Catalogue::new(
             placed.space.variables(),
             self.kinds.clone(),
-            quests,
+            problems,
             span,
         ))
     }
@@ -246,7 +246,8 @@ impl PiecesBuilder {
         let placed = Placed::new(points, None, true)?;
         let held = self.held_shapes(points.variables())?;
         let catalogue = self.catalogue(&placed, &held)?;
-        let tolerance = (self.tolerance)
+        let tolerance = self
+            .tolerance
             .map(|distance| (distance / placed.space.scale).max(placed.cloud.resolution));
         let mut found = search(&placed.cloud, &catalogue, tolerance, observer);
         let fitter = Fitter {

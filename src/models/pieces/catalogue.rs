@@ -1,24 +1,29 @@
 //! The kinds of piece that a search may try, and their quick fits.
 
-use super::locus::{Axes, FAR, Implicit, Locus};
+use super::locus::{Implicit, Locus};
 use crate::algebra::power_product::term_count;
 use crate::models::cloud::Cloud;
 use crate::models::equations::Variety;
 use crate::models::equations::polynomials::Model as Equations;
 use crate::models::equations::polynomials::support::Support;
+use crate::models::least_squares::Effort;
+use crate::models::pieces::locus::Flat;
+use crate::models::principal::Axes;
 use crate::models::shapes::ShapeKind;
-use crate::models::shapes::adjustment::{Adjustment, Effort};
-use crate::models::shapes::guessing::{Breadth, Quest};
+use crate::models::shapes::adjustment::Adjustment;
+use crate::models::shapes::guessing::{Breadth, ShapeProblem};
 use crate::models::shapes::pose::Pose;
-use crate::models::statistics::median;
+use crate::models::trimming::far_limit;
 use crate::points::EmpiricalPoints;
 
-/// A single equation is tried up to this degree, and with at most so many terms.
+/// A single equation is tried up to this degree. Higher ones are reached by the search for equations.
 const HIGHEST_DEGREE: u32 = 6;
+
+/// A single equation is tried with at most so many terms, which allows a quartic in space.
 const MOST_TERMS: f64 = 36.0;
 
 /// A fit that follows a growing piece needs few steps.
-const FOLLOWING: Effort = Effort(3, 0.5);
+const FOLLOWING: Effort = Effort::new(3, 0.5);
 
 /// A torus that is so many times larger than the scene loses the digits of its distances, and then seems to fit anything.
 const FURTHEST: f64 = 1e6;
@@ -34,7 +39,7 @@ pub(super) const FITTED_POINTS: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// Of this dimension.
+    /// A line, a plane or their like, of this dimension.
     Flat(usize),
     Curved(ShapeKind),
     /// With the radius or the direction that the user has given.
@@ -60,7 +65,7 @@ pub(super) struct Catalogue {
     /// The only shapes that may be pieces, if the user has named any.
     wanted: Option<Vec<ShapeKind>>,
     /// The shapes whose radius or direction is known.
-    held: Vec<(ShapeKind, Quest)>,
+    held: Vec<(ShapeKind, ShapeProblem)>,
     span: Option<Support>,
     /// All terms up to degree 2, 3 and so on.
     degrees: Vec<Support>,
@@ -83,19 +88,19 @@ impl Model {
     pub fn flat(axes: &Axes, dimension: usize) -> Self {
         Self {
             kind: Kind::Flat(dimension),
-            locus: Locus::Flat(axes.flat(dimension)),
-            parameters: (dimension + 1) * (axes.spreads.len() - dimension),
+            locus: Locus::Flat(Flat::nearest(axes, dimension)),
+            parameters: (dimension + 1) * (axes.variables() - dimension),
         }
     }
 
     /// The linear fit of a circle or a sphere.
     pub fn round(shape: ShapeKind, cloud: &Cloud) -> Option<Self> {
-        let quest = Quest::new(shape.form(), cloud.variables, None, None);
-        let pose = *quest.form.starts(&quest.view(cloud, 0)).first()?;
+        let problem = ShapeProblem::new(shape.form(), cloud.variables, None, None);
+        let pose = *problem.form.starts(&problem.view(cloud, 0)).first()?;
         Some(Self {
             kind: Kind::Curved(shape),
             locus: Locus::of_shape(shape, pose, cloud.variables),
-            parameters: quest.free.len(),
+            parameters: problem.free.len(),
         })
     }
 
@@ -137,7 +142,7 @@ impl Catalogue {
     pub fn new(
         variables: usize,
         wanted: Option<Vec<ShapeKind>>,
-        held: Vec<(ShapeKind, Quest)>,
+        held: Vec<(ShapeKind, ShapeProblem)>,
         span: Option<Support>,
     ) -> Self {
         let no_equations = Equations::empty(variables, (0..variables).collect());
@@ -158,16 +163,16 @@ impl Catalogue {
         self.span.is_some()
     }
 
-    fn held_quest(&self, shape: ShapeKind) -> Option<&Quest> {
-        let (_, quest) = self.held.iter().find(|(held, _)| *held == shape)?;
-        Some(quest)
+    fn held_problem(&self, shape: ShapeKind) -> Option<&ShapeProblem> {
+        let (_, problem) = self.held.iter().find(|(held, _)| *held == shape)?;
+        Some(problem)
     }
 
     /// Whether this is the free form of a shape whose radius or direction is known.
     pub fn ignores_what_is_known(&self, kind: Kind) -> bool {
         let shape = kind.shape(self.variables);
         !matches!(kind, Kind::Held(_))
-            && shape.is_some_and(|shape| self.held_quest(shape).is_some())
+            && shape.is_some_and(|shape| self.held_problem(shape).is_some())
     }
 
     /// Whether the user is told of a piece of this `kind`. Flats and free forms take part in every search, so
@@ -193,20 +198,26 @@ impl Catalogue {
     }
 
     /// What `work` makes of the constraints of a named `kind`.
-    fn with_quest<R>(&self, kind: Kind, work: impl FnOnce(&Quest) -> Option<R>) -> Option<R> {
+    fn with_problem<R>(
+        &self,
+        kind: Kind,
+        work: impl FnOnce(&ShapeProblem) -> Option<R>,
+    ) -> Option<R> {
         match kind {
-            Kind::Curved(shape) => work(&Quest::new(shape.form(), self.variables, None, None)),
-            Kind::Held(shape) => work(self.held_quest(shape)?),
+            Kind::Curved(shape) => {
+                work(&ShapeProblem::new(shape.form(), self.variables, None, None))
+            }
+            Kind::Held(shape) => work(self.held_problem(shape)?),
             _ => None,
         }
     }
 
-    /// Those of a variety are not known before it is fitted, and count as more than any other kind has.
+    /// The parameters of a `kind`. Those of a variety are not known before it is fitted, and count as more than any other kind has.
     pub fn parameters(&self, kind: Kind) -> usize {
         let known = match kind {
             Kind::Flat(dimension) => Some((dimension + 1) * (self.variables - dimension)),
             Kind::Curved(_) | Kind::Held(_) => {
-                self.with_quest(kind, |quest| Some(quest.free.len()))
+                self.with_problem(kind, |problem| Some(problem.free.len()))
             }
             _ => self.support(kind).map(|support| support.len() - 1),
         };
@@ -230,7 +241,7 @@ impl Catalogue {
             if shape.form().traits().sizes > 0 {
                 kinds.push(Kind::Curved(shape));
             }
-            if self.held_quest(shape).is_some() {
+            if self.held_problem(shape).is_some() {
                 kinds.push(Kind::Held(shape));
             }
         }
@@ -242,7 +253,7 @@ impl Catalogue {
         kinds
     }
 
-    /// `None` if the fit has run off.
+    /// The locus of a shape, or `None` if the fit has run off.
     fn locus(&self, kind: ShapeKind, pose: Pose) -> Option<Locus> {
         let is_in_range =
             pose.origin.amax() < FURTHEST && pose.sizes.iter().all(|size| size.abs() < FURTHEST);
@@ -263,7 +274,8 @@ impl Catalogue {
                 if cloud.count() * (self.variables - shape.dimension()) <= parameters {
                     return None;
                 }
-                let guess = self.with_quest(kind, |quest| quest.guess(cloud, Breadth::NARROW))?;
+                let guess =
+                    self.with_problem(kind, |problem| problem.guess(cloud, Breadth::NARROW))?;
                 self.locus(shape, guess.pose)?
             }
             Kind::Degree(_) | Kind::Span => {
@@ -292,8 +304,8 @@ impl Catalogue {
                 Locus::Implicit(Implicit::fit(support, cloud, Some(earlier))?)
             }
             Locus::Named { kind, pose, .. } => {
-                let adjusted = self.with_quest(model.kind, |quest| {
-                    Adjustment::new(quest.form, cloud, &quest.free).improve(*pose, FOLLOWING)
+                let adjusted = self.with_problem(model.kind, |problem| {
+                    Adjustment::new(problem.form, cloud, &problem.free).improve(*pose, FOLLOWING)
                 })?;
                 self.locus(*kind, adjusted.pose)?
             }
@@ -306,7 +318,7 @@ impl Catalogue {
         let mut fitted = usize::MAX;
         loop {
             let squares = model.locus.square_distances(cloud);
-            let limit = FAR * median(squares.iter().copied());
+            let limit = far_limit(&squares);
             let is_near: Vec<bool> = squares.iter().map(|square| *square <= limit).collect();
             let near = cloud.only(&is_near);
             if near.count() >= fitted || 2 * near.count() < cloud.count() {

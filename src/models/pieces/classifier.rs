@@ -11,7 +11,7 @@ use crate::points::tree::Tree;
 pub(crate) struct Landmark {
     /// It says nothing of points that are further away than this.
     pub reach: f64,
-    /// That of the ball of its neighbours.
+    /// The width of the ball of its neighbours.
     pub width: f64,
     /// The share of strays among them.
     pub strays: f64,
@@ -24,7 +24,7 @@ pub(crate) struct Presence {
     pub piece: usize,
     /// What its sharpness is multiplied by.
     pub share: f64,
-    /// That of its noise here.
+    /// The scale of its noise here.
     pub scale: f64,
 }
 
@@ -39,8 +39,8 @@ pub(crate) struct Class {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Classifier {
-    /// Those of the landmarks, point after point.
-    pub places: Vec<f64>,
+    /// The coordinates of the landmarks, point after point.
+    pub coordinates: Vec<f64>,
     pub landmarks: Vec<Landmark>,
     pub classes: Vec<Class>,
     /// No member is further from its piece.
@@ -50,22 +50,22 @@ pub(crate) struct Classifier {
 
 impl Classifier {
     pub fn new(
-        places: Vec<f64>,
+        coordinates: Vec<f64>,
         variables: usize,
         landmarks: Vec<Landmark>,
         classes: Vec<Class>,
         tolerance: f64,
     ) -> Self {
         Self {
-            tree: Tree::new(&places, variables),
-            places,
+            tree: Tree::new(&coordinates, variables),
+            coordinates,
             landmarks,
             classes,
             tolerance,
         }
     }
 
-    /// One that calls every point a stray.
+    /// A classifier that calls every point a stray.
     pub fn empty(variables: usize) -> Self {
         Self::new(Vec::new(), variables, Vec::new(), Vec::new(), f64::INFINITY)
     }
@@ -75,7 +75,7 @@ impl Classifier {
         let stretches = in_pieces(cloud.count(), 4096, |points| {
             let mut found = Vec::new();
             for point in points {
-                let (square, nearest) = self.tree.nearest(cloud.place(point));
+                let (square, nearest) = self.tree.nearest(cloud.point(point));
                 let landmark = self.landmarks.get(nearest);
                 let is_near = landmark.is_some_and(|landmark| square <= landmark.reach.powi(2));
                 found.push(is_near.then_some(nearest));
@@ -92,17 +92,17 @@ impl Classifier {
             let mut labels = Vec::new();
             for point in points {
                 let landmark = located[point].map(|landmark| &self.landmarks[landmark]);
-                labels.push(landmark.and_then(|near| self.label(cloud.place(point), near, probe)));
+                labels.push(landmark.and_then(|near| self.label(cloud.point(point), near, probe)));
             }
             labels
         });
         stretches.concat()
     }
 
-    fn label(&self, place: &[f64], landmark: &Landmark, probe: &mut Probe) -> Option<usize> {
+    fn label(&self, point: &[f64], landmark: &Landmark, probe: &mut Probe) -> Option<usize> {
         let terms = landmark.pieces.iter().filter_map(|presence| {
             let class = &self.classes[presence.piece];
-            let square = class.locus.square_distance(place, probe);
+            let square = class.locus.square_distance(point, probe);
             let sharpness = class
                 .profile
                 .sharpness(square, presence.scale, landmark.width);
@@ -114,13 +114,13 @@ impl Classifier {
 
     /// Keeps only these `pieces`, in this order. The points of the others count as strays.
     pub fn keep(&mut self, pieces: &[usize]) {
-        let mut new_places = vec![None; self.classes.len()];
-        for (place, &piece) in pieces.iter().enumerate() {
-            new_places[piece] = Some(place);
+        let mut new_indices = vec![None; self.classes.len()];
+        for (index, &piece) in pieces.iter().enumerate() {
+            new_indices[piece] = Some(index);
         }
         for landmark in &mut self.landmarks {
             for presence in std::mem::take(&mut landmark.pieces) {
-                match new_places[presence.piece] {
+                match new_indices[presence.piece] {
                     Some(piece) => landmark.pieces.push(Presence { piece, ..presence }),
                     None => landmark.strays += presence.share,
                 }

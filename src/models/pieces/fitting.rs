@@ -40,7 +40,7 @@ pub(super) struct Fitter<'a> {
 struct Draft {
     model: Model,
     members: Vec<usize>,
-    /// That to those members, if it has been made.
+    /// The fit to those members, if it has been made.
     fit: Option<Fit>,
 }
 
@@ -86,9 +86,9 @@ impl Fitter<'_> {
             let mut kept: Vec<(usize, Draft)> = drafts.into_iter().enumerate().collect();
             kept.retain(|(_, draft)| draft.fit.is_some());
             kept.sort_by_key(|(_, draft)| Reverse(draft.members.len()));
-            let places: Vec<usize>;
-            (places, drafts) = kept.into_iter().unzip();
-            classifier.keep(&places);
+            let order: Vec<usize>;
+            (order, drafts) = kept.into_iter().unzip();
+            classifier.keep(&order);
         }
         let pieces = in_pieces(drafts.len(), 1, |i| self.piece(&drafts[i.start]));
         pieces.into_iter().flatten().collect()
@@ -227,7 +227,9 @@ impl Fitter<'_> {
         // A few strays that lie on some of the equations would hide the others.
         let may_have_strays =
             locus.degree() > 1 && locus.codimension() > 1 && members.len() < self.points.count();
-        let builder = (self.variety.clone())
+        let builder = self
+            .variety
+            .clone()
             .max_degree(locus.degree())
             .outliers(if may_have_strays { STRAYS } else { 0.0 });
         let has_its_dimension = |variety: &Variety| variety.dimension() == locus.dimension();
@@ -262,7 +264,7 @@ impl Fitter<'_> {
     }
 }
 
-/// Gives the `drafts` the members that the `labels` name, or keeps only those among their own unless they `may_grow`.
+/// Gives the `drafts` the members that the `labels` name. Unless they `may_grow`, they get only those that they had.
 /// One whose members change loses its fit. Says whether any is left without.
 fn assign(drafts: &mut [Draft], labels: &[Option<usize>], may_grow: bool) -> bool {
     let mut labelled = vec![Vec::new(); drafts.len()];

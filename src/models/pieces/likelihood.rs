@@ -7,7 +7,7 @@
 
 use crate::models::statistics::log_gamma;
 
-/// A sharpness above this would overflow in a sum.
+/// A sharpness is cut off here, since a higher one would overflow in a sum.
 const SHARPEST: f64 = 1e250;
 
 /// Student's t in the normal directions of a piece.

@@ -7,10 +7,11 @@ use crate::models::shapes::Extent;
 use crate::numbers::linalg::in_pieces;
 use crate::points::tree::Tree;
 
-/// Each member is linked to so many of the nearest others. Points at random leave wider gaps along a curve than they
-/// do across a surface.
-const LINKS_ON_A_CURVE: usize = 16;
+/// Each member of a surface is linked to so many of the nearest others.
 const LINKS: usize = 6;
+
+/// Points at random leave wider gaps along a curve, so its members need more links.
+const LINKS_ON_A_CURVE: usize = 16;
 
 /// A link may be so many times as long as the longest of the member that it leads to. Without a limit, a part with
 /// few points would be tied to whatever is nearest.
@@ -57,7 +58,7 @@ pub(super) fn connected_parts(all: &Cloud, members: &[usize], dimension: usize) 
     let cloud = all.subset(members);
     let sample = cloud.subset(&cloud.varied_sample(MOST_LINKED));
     let linked = sample.subset(&sample.different());
-    let tree = Tree::new(&linked.places, linked.variables);
+    let tree = Tree::new(&linked.coordinates, linked.variables);
     let roots = link(
         &linked,
         &tree,
@@ -71,7 +72,7 @@ pub(super) fn connected_parts(all: &Cloud, members: &[usize], dimension: usize) 
         return vec![members.to_vec()];
     }
     let nearest = in_pieces(cloud.count(), 4096, |points| {
-        let nearest = points.map(|point| tree.nearest(cloud.place(point)).1);
+        let nearest = points.map(|point| tree.nearest(cloud.point(point)).1);
         nearest.collect::<Vec<_>>()
     });
     let mut parts = vec![Vec::new(); linked.count()];
@@ -88,7 +89,7 @@ fn link(cloud: &Cloud, tree: &Tree, links: usize) -> Vec<usize> {
     let count = (links + 1).min(cloud.count());
     let nearest: Vec<_> = cloud
         .iter()
-        .map(|place| tree.several(place, count))
+        .map(|point| tree.several(point, count))
         .collect();
     let mut partition = Partition::new(cloud.count());
     for (point, others) in nearest.iter().enumerate() {

@@ -72,12 +72,14 @@ impl Pieces {
         &self.pieces
     }
 
-    /// For each point, the place of its piece in that list, or `None` for a stray.
+    /// For each point, the index of its piece in that list, or `None` for a stray.
     #[must_use]
     pub fn labels(&self) -> Vec<Option<usize>> {
         let mut labels = vec![None; self.count];
         for (i, piece) in self.pieces.iter().enumerate() {
-            piece.members.iter().for_each(|&p| labels[p] = Some(i));
+            for &member in &piece.members {
+                labels[member] = Some(i);
+            }
         }
         labels
     }
@@ -133,7 +135,9 @@ impl Piece {
     ) -> Result<Self> {
         let equations = match &fit {
             Fit::Shape(shape) => shape.equations(),
-            Fit::Variety(variety) => (variety.expanded().iter())
+            Fit::Variety(variety) => variety
+                .expanded()
+                .iter()
                 .map(|equation| measured_from(origin, equation))
                 .collect::<Result<_>>()?,
         };
@@ -176,7 +180,7 @@ impl Piece {
         }
     }
 
-    /// By rising degree, in the variables less [`Self::origin`].
+    /// Its equations by rising degree, in the variables less [`Self::origin`].
     #[must_use]
     pub fn equations(&self) -> &[Polynomial] {
         &self.equations

@@ -6,21 +6,28 @@ use super::forms::{Form, Offset};
 use super::pose::{CHANGES, FIRST_SIZE, FIRST_TURN, Pose, Vector, vector};
 use crate::algebra::zero_set::{Local, Projector};
 use crate::models::cloud::Cloud;
-use crate::models::least_squares::{LeastSquares, STIFF, damped_factor};
-use crate::numbers::linalg::in_pieces;
+use crate::models::least_squares::{Effort, LeastSquares, STIFF, damped_factor};
+use crate::numbers::linalg::{in_pieces, short};
 
 /// The points that one thread takes at a time.
 const PIECE: usize = 4096;
 
-/// The damping of the first step, and the one at which no step is left to try.
-const DAMPING: (f64, f64) = (1e-6, 1e8);
+/// The damping of the first step, which is nearly that of Gauss and Newton.
+const FIRST_DAMPING: f64 = 1e-6;
+
+/// At this damping a step is too short to matter, so none is left to try.
+const MOST_DAMPING: f64 = 1e8;
 
 /// The slope across a shape that is too small to tell from none.
 const FLAT: f64 = 1e-7;
 
-/// When the steps end: after so many, or at a promised decrease of this many noise variances.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort(pub usize, pub f64);
+/// What the rows of a point hold as their values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Values {
+    Residuals,
+    /// What noise of variance 1 adds to the residuals on average, which gives the bias.
+    MeanOfNoise,
+}
 
 /// A linearised residual over its standard deviation.
 #[derive(Clone, Copy, Default)]
@@ -38,6 +45,7 @@ pub(crate) struct Sums {
     pub squares: f64,
 }
 
+/// The fit of one kind of shape to some points.
 pub(crate) struct Adjustment<'a> {
     pub form: &'static dyn Form,
     pub cloud: &'a Cloud,
@@ -45,9 +53,11 @@ pub(crate) struct Adjustment<'a> {
     pub free: &'a [usize],
     /// The number of residuals of a point.
     pub codimension: usize,
-    /// The slope below which second-order noise prevails, and the most weight that a point may have.
+    /// The slope below which second-order noise prevails.
     floor: f64,
+    /// The most weight that a point may have.
     most_weight: f64,
+    /// Whether the noise is alike at all points and in all directions, so that the forms give the distances at once.
     is_round: bool,
 }
 
@@ -59,16 +69,12 @@ pub(crate) struct Adjusted {
 
 impl Sums {
     fn add(&mut self, other: Self) {
-        (self
-            .normal
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(other.normal.as_flattened()))
-        .for_each(|(sum, part)| *sum += part);
-        self.right
-            .iter_mut()
-            .zip(other.right)
-            .for_each(|(sum, part)| *sum += part);
+        short::add_scaled(
+            self.normal.as_flattened_mut(),
+            1.0,
+            other.normal.as_flattened(),
+        );
+        short::add_scaled(&mut self.right, 1.0, &other.right);
         self.stiff.extend(other.stiff);
         self.squares += other.squares;
     }
@@ -132,12 +138,12 @@ impl<'a> Adjustment<'a> {
         }
     }
 
-    /// The same with other changes that may be made.
+    /// The same fit, with other changes that may be made.
     pub fn with_free(&self, free: &'a [usize]) -> Self {
         Self { free, ..*self }
     }
 
-    /// For points that are about this `distance` from a curved shape.
+    /// The same fit, for points that are about this `distance` from a curved shape.
     pub fn at_distance(self, distance: f64) -> Self {
         let is_curved = self.form.traits().sizes > 0;
         Self {
@@ -164,25 +170,25 @@ impl<'a> Adjustment<'a> {
         let r = self.codimension;
         let n = self.cloud.variables;
         move |shift: &[f64], out: &mut [f64]| {
-            for (i, offset) in self.offsets(pose, &self.moved(pose, p, shift))[..r]
-                .iter()
-                .enumerate()
-            {
+            let offsets = self.offsets(pose, &self.moved(pose, p, shift));
+            for (i, offset) in offsets[..r].iter().enumerate() {
                 let normal = pose.axes * offset.normal;
                 out[i] = offset.value;
-                (0..n).for_each(|j| out[(j + 1) * r + i] = normal[j]);
+                for j in 0..n {
+                    out[(j + 1) * r + i] = normal[j];
+                }
             }
             self.cloud.noise.root(p).pull_back(&mut out[r..], r);
         }
     }
 
+    /// Point `p` after the move `shift`, in the axes of the shape.
     fn moved(&self, pose: &Pose, p: usize, shift: &[f64]) -> Vector {
-        let mut place = Vector::zeros();
-        place
-            .iter_mut()
-            .zip(self.cloud.moved(p, shift))
-            .for_each(|(x, moved)| *x = moved);
-        pose.local(&place)
+        let mut point = Vector::zeros();
+        for (x, moved) in point.iter_mut().zip(self.cloud.moved(p, shift)) {
+            *x = moved;
+        }
+        pose.local(&point)
     }
 
     fn projector(&self) -> Projector {
@@ -194,13 +200,13 @@ impl<'a> Adjustment<'a> {
         )
     }
 
-    /// The rows of point `p` and their weight. With `is_bias`, their values are those that noise gives them on average.
+    /// The rows of point `p`, and their weight.
     fn rows(
         &self,
         pose: &Pose,
         p: usize,
         projector: &mut Projector,
-        is_bias: bool,
+        wanted: Values,
     ) -> ([Row; 2], f64) {
         let r = self.codimension;
         let shift = &mut [0.0; 3][..self.cloud.variables];
@@ -208,7 +214,7 @@ impl<'a> Adjustment<'a> {
         let size = self.cloud.noise.size(p);
         projector.floor = FLAT.max(self.floor * size.min(1.0));
         let mut values = [0.0; 2];
-        if is_bias {
+        if wanted == Values::MeanOfNoise {
             projector.add_mean_values(local, size * size, &mut values[..r]);
         } else {
             projector
@@ -226,44 +232,44 @@ impl<'a> Adjustment<'a> {
         projector.write_weights(&mut weights[..r * r]);
         // Cholesky's factor of the weights takes the correlation out of two residuals.
         let top = weights[0].sqrt();
-        let own = self.cloud.noise.weight(p).min(self.most_weight);
+        let point_weight = self.cloud.noise.weight(p).min(self.most_weight);
         let mixed = weights[1] / top;
         let bottom = (weights[3] - weights[1].powi(2) / weights[0])
             .max(0.0)
             .sqrt();
         let rows = [
-            first.mixed(top * own.sqrt(), &second, mixed * own.sqrt()),
-            second.mixed(bottom * own.sqrt(), &first, 0.0),
+            first.mixed(
+                top * point_weight.sqrt(),
+                &second,
+                mixed * point_weight.sqrt(),
+            ),
+            second.mixed(bottom * point_weight.sqrt(), &first, 0.0),
         ];
-        (rows, own * weights[0].max(weights[3]))
+        (rows, point_weight * weights[0].max(weights[3]))
     }
 
     /// What `work` makes of the rows of each point and their weight, starting from a default for each piece.
-    fn each<R: Default + Send>(
+    fn for_points<R: Default + Send>(
         &self,
         pose: &Pose,
-        is_bias: bool,
+        wanted: Values,
         work: impl Fn(&mut R, usize, &[Row], f64) + Sync,
     ) -> Vec<R> {
         in_pieces(self.cloud.count(), PIECE, |points| {
             let mut result = R::default();
             let r = self.codimension;
-            if self.is_round && !is_bias {
+            if self.is_round && wanted == Values::Residuals {
                 for p in points {
-                    let point = pose.local(&vector(self.cloud.place(p)));
-                    work(
-                        &mut result,
-                        p,
-                        &self
-                            .offsets(pose, &point)
-                            .map(|offset| Row::new(&offset, &point))[..r],
-                        1.0,
-                    );
+                    let point = pose.local(&vector(self.cloud.point(p)));
+                    let rows = self
+                        .offsets(pose, &point)
+                        .map(|offset| Row::new(&offset, &point));
+                    work(&mut result, p, &rows[..r], 1.0);
                 }
             } else {
                 let projector = &mut self.projector();
                 for p in points {
-                    let (rows, weight) = self.rows(pose, p, projector, is_bias);
+                    let (rows, weight) = self.rows(pose, p, projector, wanted);
                     work(&mut result, p, &rows[..r], weight);
                 }
             }
@@ -284,54 +290,64 @@ impl<'a> Adjustment<'a> {
 
     /// Each point's squared distance, in its own noise.
     pub fn squares(&self, pose: &Pose) -> Vec<f64> {
-        self.each(pose, false, |all: &mut Vec<f64>, _, rows, weight| {
-            all.push(self.square(rows, weight))
-        })
+        self.for_points(
+            pose,
+            Values::Residuals,
+            |all: &mut Vec<f64>, _, rows, weight| all.push(self.square(rows, weight)),
+        )
         .concat()
     }
 
-    fn summed(&self, pose: &Pose, is_bias: bool) -> Sums {
-        let pieces = self.each(pose, is_bias, |sums: &mut Sums, _, rows, weight| {
+    fn summed(&self, pose: &Pose, wanted: Values) -> Sums {
+        let pieces = self.for_points(pose, wanted, |sums: &mut Sums, _, rows, weight| {
             sums.squares += self.square(rows, weight);
             if weight > STIFF {
                 return sums.stiff.extend_from_slice(rows);
             }
             for row in rows {
                 for &i in self.free {
-                    sums.normal[i]
-                        .iter_mut()
-                        .zip(row.slopes)
-                        .for_each(|(sum, slope)| *sum += row.slopes[i] * slope);
+                    short::add_scaled(&mut sums.normal[i], row.slopes[i], &row.slopes);
                     sums.right[i] -= row.slopes[i] * row.value;
                 }
             }
         });
         let mut all = Sums::default();
-        pieces.into_iter().for_each(|piece| all.add(piece));
+        for piece in pieces {
+            all.add(piece);
+        }
         all
     }
 
     /// The expected error of each free change, over the variance of the noise.
     pub fn bias(&self, pose: &Pose) -> Option<Vec<f64>> {
-        Some(self.summed(pose, true).problem(self.free, 0.0)?.solve().0)
+        Some(
+            self.summed(pose, Values::MeanOfNoise)
+                .problem(self.free, 0.0)?
+                .solve()
+                .0,
+        )
     }
 
-    /// `None` if the shape has no distance at the `pose`.
-    pub fn improve(&self, pose: Pose, Effort(steps, negligible): Effort) -> Option<Adjusted> {
+    /// The nearest pose that steps from this one lead to, or `None` if the shape has no distance there.
+    pub fn improve(&self, pose: Pose, effort: Effort) -> Option<Adjusted> {
         let mut best = Adjusted {
-            sums: self.summed(&pose, false),
+            sums: self.summed(&pose, Values::Residuals),
             converged: false,
             pose,
         };
-        let mut damping = DAMPING.0;
+        let mut damping = FIRST_DAMPING;
         let count = (self.cloud.count() * self.codimension) as f64;
-        best.sums.squares.is_finite().then_some(())?;
-        for _ in 0..steps {
+        if !best.sums.squares.is_finite() {
+            return None;
+        }
+        for _ in 0..effort.most_steps {
             let variance = best.sums.squares / count;
             let (whole, promise) = best.sums.problem(self.free, 0.0)?.solve();
             best.converged = promise <= variance || variance.sqrt() <= self.cloud.resolution;
             // The sum of squares cannot confirm so small a step, but the step is all the surer.
-            if promise <= negligible * variance || variance.sqrt() <= 1e-3 * self.cloud.resolution {
+            if promise <= effort.negligible * variance
+                || variance.sqrt() <= 1e-3 * self.cloud.resolution
+            {
                 let last = best.pose.changed(self.free, &whole);
                 let is_short = whole.iter().all(|change| change.abs() < 1e-3);
                 return Some(Adjusted {
@@ -342,10 +358,12 @@ impl<'a> Adjustment<'a> {
             let pose = best
                 .pose
                 .changed(self.free, &best.sums.problem(self.free, damping)?.solve().0);
-            let sums = self.summed(&pose, false);
+            let sums = self.summed(&pose, Values::Residuals);
             if sums.squares < best.sums.squares {
-                (best.pose, best.sums, damping) = (pose, sums, damping / 10.0);
-            } else if damping < DAMPING.1 {
+                best.pose = pose;
+                best.sums = sums;
+                damping /= 10.0;
+            } else if damping < MOST_DAMPING {
                 damping = (damping * 7.0).max(1e-13);
             } else {
                 break;
@@ -354,7 +372,7 @@ impl<'a> Adjustment<'a> {
         Some(best)
     }
 
-    /// The same, where some points may weigh far more than others. Their weight rises in stages, since at
+    /// [Improves](Self::improve) a pose where some points may weigh far more than others. Their weight rises in stages, since at
     /// its full size no step along the shape would be accepted.
     pub fn improve_in_stages(&mut self, mut pose: Pose, effort: Effort) -> Option<Adjusted> {
         let heaviest = (0..self.cloud.count())

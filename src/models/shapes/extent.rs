@@ -47,13 +47,13 @@ impl Extent {
         self.angle
     }
 
-    /// In the order of the shape's direction, or counterclockwise around it.
+    /// Its two ends, in the order of the shape's direction, or counterclockwise around it.
     #[must_use]
     pub fn ends(&self) -> Option<[&[f64]; 2]> {
         self.outline()
     }
 
-    /// Those of the rectangle, one after the other.
+    /// The corners of the rectangle, one after the other.
     #[must_use]
     pub fn corners(&self) -> Option<[&[f64]; 4]> {
         self.outline()
@@ -84,7 +84,7 @@ impl Shape {
         Ok(self.extent_of(&self.space.cloud(points)?))
     }
 
-    /// The same for some points in the coordinates of the fit.
+    /// The [extent](Self::extent) of points in the coordinates of the fit.
     pub(crate) fn extent_of(&self, cloud: &Cloud) -> Extent {
         let (centre, sizes) = self.kind().form().measures(&self.pose, &self.pose.origin);
         let frame = Pose {
@@ -93,7 +93,7 @@ impl Shape {
         };
         let points: Vec<Vector> = cloud
             .iter()
-            .map(|place| frame.local(&vector(place)))
+            .map(|point| frame.local(&vector(point)))
             .collect();
         let mut extent = Extent::default();
         let outline = match self.kind() {
@@ -132,8 +132,8 @@ impl Shape {
             extent.width = Some(side(1));
         }
         for &local in &outline {
-            let place = frame.global(local);
-            let parts = self.space.centre.iter().zip(&place);
+            let global = frame.global(local);
+            let parts = self.space.centre.iter().zip(&global);
             extent.outline.push(
                 parts
                     .map(|(centre, part)| centre + part * self.space.scale)
@@ -167,7 +167,7 @@ struct Arc {
     angle: f64,
 }
 
-/// The shortest one around the z axis that holds all the `points`.
+/// The shortest arc around the z axis that holds all the `points`.
 fn arc(points: &[Vector]) -> Arc {
     let mut angles: Vec<f64> = points.iter().map(|point| point.y.atan2(point.x)).collect();
     angles.sort_unstable_by(f64::total_cmp);

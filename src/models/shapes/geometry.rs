@@ -2,7 +2,7 @@
 
 use super::kind::ShapeKind;
 
-/// The place and the sizes of a [`Shape`](crate::Shape), or their standard errors.
+/// The position and the sizes of a [`Shape`](crate::Shape), or their standard errors.
 ///
 /// | kind | point | direction | sizes |
 /// |---|---|---|---|
@@ -21,8 +21,8 @@ pub struct Geometry {
     pub(crate) numbers: Vec<f64>,
 }
 
-/// The axes of a pose that are told as its directions.
-pub(crate) fn told_axes(kind: ShapeKind, variables: usize) -> Vec<usize> {
+/// The axes of a pose that are reported as its directions.
+pub(crate) fn reported_axes(kind: ShapeKind, variables: usize) -> Vec<usize> {
     let traits = kind.form().traits();
     match kind {
         ShapeKind::Ellipse | ShapeKind::Ellipsoid => (0..traits.sizes).collect(),
@@ -54,14 +54,14 @@ impl Geometry {
         self.numbers[self.variables..self.first_size()].chunks_exact(self.variables)
     }
 
-    /// The first of those.
+    /// The first of the directions.
     #[must_use]
     pub fn direction(&self) -> Option<&[f64]> {
         self.directions().next()
     }
 
     pub(crate) fn first_size(&self) -> usize {
-        self.variables * (1 + told_axes(self.kind, self.variables).len())
+        self.variables * (1 + reported_axes(self.kind, self.variables).len())
     }
 
     /// What each number is multiplied by if lengths are multiplied by `scale`.
@@ -82,7 +82,7 @@ impl Geometry {
         }
     }
 
-    /// That of a circle, a sphere, a cylinder or the ring of a torus.
+    /// The radius of a circle, a sphere, a cylinder or the ring of a torus.
     #[must_use]
     pub fn radius(&self) -> Option<f64> {
         self.sizes_of(&[
@@ -95,19 +95,19 @@ impl Geometry {
         .copied()
     }
 
-    /// That of a torus.
+    /// The radius of the tube of a torus.
     #[must_use]
     pub fn tube_radius(&self) -> Option<f64> {
         self.sizes_of(&[ShapeKind::Torus]).last().copied()
     }
 
-    /// That of a cone, in radians.
+    /// The half-angle of a cone, in radians.
     #[must_use]
     pub fn half_angle(&self) -> Option<f64> {
         self.sizes_of(&[ShapeKind::Cone]).first().copied()
     }
 
-    /// Those of an ellipse or an ellipsoid, the longest first. Other kinds have none.
+    /// The semi-axes of an ellipse or an ellipsoid, the longest first. Other kinds have none.
     #[must_use]
     pub fn semi_axes(&self) -> &[f64] {
         self.sizes_of(&[ShapeKind::Ellipse, ShapeKind::Ellipsoid])

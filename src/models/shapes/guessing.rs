@@ -1,26 +1,31 @@
 //! The pose to start the final fit from, found without any starting values.
 
-use super::adjustment::{Adjusted, Adjustment, Effort};
+use super::adjustment::{Adjusted, Adjustment};
 use super::forms::Form;
 use super::pose::{FIRST_SIZE, FIRST_TURN, Pose, Vector, vector};
 use super::view::View;
+use crate::models::cloud::Cloud;
+use crate::models::least_squares::Effort;
+use crate::models::statistics::mean_of_lowest;
+use crate::models::trimming::{Trimming, lowest};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::numbers::sorting::sort_by;
 
-use crate::models::cloud::Cloud;
-use crate::models::statistics::{mean, quantile};
-use crate::models::trimming::Trimming;
+/// The points that starts are tried on.
+const TRIAL_POINTS: usize = 96;
 
-/// The points that starts are tried on, and those among which strays are sought.
-const POINTS: (usize, usize) = (96, 400);
+/// The points among which strays are sought.
+const POINTS_WITH_STRAYS: usize = 400;
 
 /// The first starts of a form are followed however they score.
 const LIKELY: usize = 9;
 
-/// The steps that each start gets, and then the best few.
-const TRIAL: Effort = Effort(15, 0.01);
-const FINAL: Effort = Effort(150, 1e-3);
+/// Each start gets a few steps, which show where it is heading.
+const TRIAL: Effort = Effort::new(15, 0.01);
+
+/// The best few starts are followed to their minimum.
+const FINAL: Effort = Effort::new(150, 1e-3);
 
 /// The subsets at random that a shape is sought on among strays.
 const SUBSETS: usize = 48;
@@ -42,20 +47,20 @@ impl Breadth {
     pub fn for_points(count: usize) -> Self {
         Self {
             directions: 200,
-            starts: (1200 / count.min(POINTS.0)).min(80),
+            starts: (1200 / count.min(TRIAL_POINTS)).min(80),
         }
     }
 }
 
 /// A kind of shape, with what is known of it.
-pub(crate) struct Quest {
+pub(crate) struct ShapeProblem {
     pub form: &'static dyn Form,
     pub free: Vec<usize>,
     direction: Option<Vector>,
     size: Option<f64>,
 }
 
-impl Quest {
+impl ShapeProblem {
     /// The `direction` and the first `size` are held, if they are given.
     pub fn new(
         form: &'static dyn Form,
@@ -66,12 +71,15 @@ impl Quest {
         let traits = form.traits();
         let turns = FIRST_TURN..FIRST_SIZE;
         let mut free = traits.free(variables);
-        free.retain(|change| {
-            direction.is_none()
-                || !turns.contains(change)
-                || Some(change - FIRST_TURN) == traits.axis
-        });
-        free.retain(|&change| size.is_none() || change != FIRST_SIZE);
+        if direction.is_some() {
+            // Only a turn about the direction leaves it as it is.
+            free.retain(|change| {
+                !turns.contains(change) || Some(change - FIRST_TURN) == traits.axis
+            });
+        }
+        if size.is_some() {
+            free.retain(|&change| change != FIRST_SIZE);
+        }
         Self {
             form,
             free,
@@ -91,27 +99,29 @@ impl Quest {
 
     /// The best pose on a sample of a `cloud` with round noise.
     pub fn guess(&self, cloud: &Cloud, breadth: Breadth) -> Option<Adjusted> {
-        let cloud = &cloud.subset(&cloud.varied_sample(POINTS.0));
+        let cloud = &cloud.subset(&cloud.varied_sample(TRIAL_POINTS));
         let adjustment = Adjustment::new(self.form, cloud, &self.free);
         let mut starts = self.form.starts(&self.view(cloud, breadth.directions));
         starts.retain(Pose::is_finite);
-        starts
-            .iter_mut()
-            .for_each(|pose| pose.sizes[0] = self.size.unwrap_or(pose.sizes[0]));
+        if let Some(size) = self.size {
+            for pose in &mut starts {
+                pose.sizes[0] = size;
+            }
+        }
         let likely = if breadth.starts > LIKELY {
             LIKELY.min(starts.len())
         } else {
             0
         };
         let score = |pose: &Pose| {
+            let distance = |point: &[f64]| {
+                self.form
+                    .offset(&pose.local(&vector(point)), &pose.sizes)
+                    .value
+            };
             cloud
                 .iter()
-                .map(|place| {
-                    self.form
-                        .offset(&pose.local(&vector(place)), &pose.sizes)
-                        .value
-                        .powi(2)
-                })
+                .map(|point| distance(point).powi(2))
                 .sum::<f64>()
         };
         let mut scored: Vec<(f64, Pose)> = starts
@@ -139,27 +149,18 @@ impl Quest {
         let finished = tried
             .into_iter()
             .take(breadth.starts / 4)
-            .filter_map(|own| adjustment.improve(own.pose, FINAL));
+            .filter_map(|attempt| adjustment.improve(attempt.pose, FINAL));
         finished.min_by(|a, b| a.sums.squares.total_cmp(&b.sums.squares))
     }
 
     /// The pose that is nearest to the share of the points that `trimming` must keep.
     pub fn guess_among_strays(&self, cloud: &Cloud, trimming: Trimming) -> Option<Pose> {
-        let cloud = &cloud.subset(&cloud.varied_sample(POINTS.1));
+        let cloud = &cloud.subset(&cloud.varied_sample(POINTS_WITH_STRAYS));
         let count = cloud.count();
-        let lonely = cloud.loneliness();
-        let share = (count - trimming.allowed(count)) as f64 / count as f64 - 1e-9;
-        let lowest = |values: &[f64], share: f64| {
-            let edge = quantile(values.iter().copied(), share);
-            cloud.only(
-                &values
-                    .iter()
-                    .map(|value| *value <= edge)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        // Strays are lonelier than the points of a shape, so most subsets are drawn from the others.
-        let crowded = lowest(&lonely, share);
+        let isolation = cloud.isolation();
+        let share = trimming.least_share(count);
+        // Strays are more isolated than the points of a shape, so most subsets are drawn from the others.
+        let crowded = cloud.only(&lowest(&isolation, share));
         let attempt = |i: usize| {
             let mut random = Random::with_seed(i as u64);
             let from = if i % 3 == 1 { cloud } else { &crowded };
@@ -174,16 +175,12 @@ impl Quest {
             };
             let all = Adjustment::new(self.form, cloud, &self.free);
             for _ in 0..5 {
-                pose = Adjustment::new(self.form, &lowest(&all.squares(&pose), share), &self.free)
-                    .improve(pose, Effort(3, 0.1))?
+                let nearest = cloud.only(&lowest(&all.squares(&pose), share));
+                pose = Adjustment::new(self.form, &nearest, &self.free)
+                    .improve(pose, Effort::new(3, 0.1))?
                     .pose;
             }
-            let squares = all.squares(&pose);
-            let edge = quantile(squares.iter().copied(), share);
-            Some((
-                mean(squares.into_iter().filter(|square| *square <= edge)).abs(),
-                pose,
-            ))
+            Some((mean_of_lowest(&all.squares(&pose), share).abs(), pose))
         };
         let attempts = in_pieces(SUBSETS, 1, |i| attempt(i.start));
         attempts

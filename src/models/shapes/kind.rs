@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::forms::{self, Form};
-use super::geometry::told_axes;
+use super::geometry::reported_axes;
 use crate::error::{Error, Result};
 
 /// A shape that has a name. Its text is that name in lower case.
@@ -70,7 +70,7 @@ impl ShapeKind {
     }
 
     pub(crate) fn has_direction(self, variables: usize) -> bool {
-        !told_axes(self, variables).is_empty()
+        !reported_axes(self, variables).is_empty()
     }
 
     /// Whether there is such a shape in so many `variables`.
@@ -80,13 +80,14 @@ impl ShapeKind {
 
     pub(crate) fn check_variables(self, found: usize) -> Result<()> {
         let needed = if self.dimension() == 1 { "2 or 3" } else { "3" };
-        self.exists_in(found)
-            .then_some(())
-            .ok_or(Error::ShapeVariables {
+        if !self.exists_in(found) {
+            return Err(Error::ShapeVariables {
                 kind: self,
                 needed,
                 found,
-            })
+            });
+        }
+        Ok(())
     }
 }
 
@@ -101,14 +102,15 @@ impl FromStr for ShapeKind {
 
     fn from_str(name: &str) -> Result<Self> {
         let known: Vec<String> = Self::ALL.iter().map(Self::to_string).collect();
-        let place = known
+        match known
             .iter()
-            .position(|own| own.eq_ignore_ascii_case(name.trim()));
-        place
-            .map(|place| Self::ALL[place])
-            .ok_or_else(|| Error::UnknownShape {
+            .position(|known| known.eq_ignore_ascii_case(name.trim()))
+        {
+            Some(index) => Ok(Self::ALL[index]),
+            None => Err(Error::UnknownShape {
                 name: name.to_owned(),
                 known: known.join(", "),
-            })
+            }),
+        }
     }
 }

@@ -1,11 +1,13 @@
-//! Shapes by name, fitted by orthogonal distance. `docs/shapes.md` has the method.
+//! Shapes by name: the pose and sizes θ that minimise Σ d(xₚ; θ)², where d is the orthogonal distance.
 //!
-//! Each kind is one file in `forms`, with its distance, its derivatives and its starts. The iteration in
-//! `adjustment`, the strays in `guessing` and the error bars in `uncertainty` serve them all.
+//! Read `fitting.rs` first, which has the steps of a fit. Each kind is one file in `forms`, with its distance, its
+//! derivatives and its starts. The iteration in `adjustment`, the choice of a start in `guessing` and the error bars in
+//! `uncertainty` serve them all. `docs/shapes.md` has the method.
 
 pub(crate) mod adjustment;
 mod builder;
 mod extent;
+mod fitting;
 pub(crate) mod forms;
 mod geometry;
 pub(crate) mod guessing;

@@ -13,7 +13,7 @@ use crate::points::EmpiricalPoints;
 const WORSE_BY_CHANCE: f64 = 0.003;
 
 /// No real part is quite its shape, so this share of the variance of the noise is always granted.
-const GRANTED: f64 = 0.03;
+const FORM_ERROR: f64 = 0.03;
 
 /// On a sample, a variance of so many times that of the free equations rules a kind out.
 const HOPELESS: f64 = 1.3;
@@ -62,9 +62,12 @@ impl VarietyBuilder {
         let kinds = ShapeKind::ALL
             .iter()
             .filter(|kind| kind.exists_in(n) && kind.dimension() == variety.dimension());
-        let (Some(noise), Some(_)) = (variety.noise(), kinds.clone().next()) else {
+        let Some(noise) = variety.noise() else {
             return Ok(None);
         };
+        if kinds.clone().next().is_none() {
+            return Ok(None);
+        }
         let mut placed = match Placed::new(points, self.point_noise.as_ref(), self.estimate_noise) {
             Err(Error::ScaleRange) => return Ok(None),
             placed => placed?,
@@ -87,12 +90,12 @@ impl VarietyBuilder {
         let is_in_reach =
             |kind: &&ShapeKind| (degree.min(2)..=degree).contains(&kind.form().traits().degree);
         let fits_as_well = |shape: &Shape| {
-            let own = shape.freedom as f64;
+            let shape_freedom = shape.freedom as f64;
             let spared = (shape.freedom as f64 - freedom).max(1.0);
             // The noise of the free equations is itself uncertain, if they have few degrees of freedom.
             let by_chance =
                 spared * unusually_high(spared, WORSE_BY_CHANCE) * (1.0 + 8.0 / freedom);
-            excess(shape) * own <= freedom + by_chance + GRANTED * own
+            excess(shape) * shape_freedom <= freedom + by_chance + FORM_ERROR * shape_freedom
         };
         for &kind in kinds.filter(is_in_reach) {
             placed.cloud = inliers.sample(TRIED);

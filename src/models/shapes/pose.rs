@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Rotation3, Vector3};
 
 pub(crate) type Vector = Vector3<f64>;
 
-/// The ways to change a pose: three shifts along its own axes, three turns about them, and its sizes.
+/// The ways to change a pose: three shifts along its axes, three turns about them, and its sizes.
 pub(crate) const CHANGES: usize = 9;
 pub(crate) const FIRST_TURN: usize = 3;
 pub(crate) const FIRST_SIZE: usize = 6;
@@ -17,8 +17,8 @@ pub(crate) struct Pose {
     pub sizes: [f64; 3],
 }
 
-pub(crate) fn vector(place: &[f64]) -> Vector {
-    Vector::new(place[0], place[1], place.get(2).copied().unwrap_or(0.0))
+pub(crate) fn vector(point: &[f64]) -> Vector {
+    Vector::new(point[0], point[1], point.get(2).copied().unwrap_or(0.0))
 }
 
 /// Axes whose last is along `z`, and whose first is as near to `x` as can be.
@@ -64,12 +64,12 @@ impl Pose {
         }
     }
 
-    /// After so much of each of the `free` changes.
+    /// The pose after so much of each of the `free` changes.
     pub fn changed(&self, free: &[usize], amounts: &[f64]) -> Self {
         let mut all = [0.0; CHANGES];
-        free.iter()
-            .zip(amounts)
-            .for_each(|(&change, &amount)| all[change] = amount);
+        for (&change, &amount) in free.iter().zip(amounts) {
+            all[change] = amount;
+        }
         let turn = Rotation3::new(Vector::from_column_slice(&all[FIRST_TURN..FIRST_SIZE]));
         Self {
             origin: self.global(Vector::from_column_slice(&all[..FIRST_TURN])),

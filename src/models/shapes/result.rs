@@ -58,13 +58,13 @@ impl Shape {
         self.geometry.kind
     }
 
-    /// Its place and its sizes.
+    /// Its position and its sizes.
     #[must_use]
     pub fn geometry(&self) -> &Geometry {
         &self.geometry
     }
 
-    /// The standard error of each of those, with the bias that curvature gives the fit. They are infinite
+    /// The standard error of each number of its geometry, with the bias that curvature gives the fit. They are infinite
     /// if the points only just determine the shape, unless their tolerance is known.
     #[must_use]
     pub fn errors(&self) -> Geometry {
@@ -79,7 +79,7 @@ impl Shape {
         }
     }
 
-    /// That of the [numbers](Geometry::numbers) of its geometry.
+    /// The covariance of the [numbers](Geometry::numbers) of its geometry.
     #[must_use]
     pub fn covariance(&self) -> &DMatrix<f64> {
         &self.covariance
@@ -144,15 +144,15 @@ impl Shape {
     /// The lowest and the highest of their distances. The difference is the roundness or the flatness.
     #[must_use]
     pub fn distance_range(&self) -> (f64, f64) {
-        self.kept_distances()
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), own| {
-                (low.min(own), high.max(own))
-            })
+        self.kept_distances().fold(
+            (f64::INFINITY, f64::NEG_INFINITY),
+            |(low, high), distance| (low.min(distance), high.max(distance)),
+        )
     }
 
-    /// Both in the coordinates of the fit.
-    pub(crate) fn distance_and_foot(&self, place: &Vector) -> (f64, Vector) {
-        let point = self.pose.local(place);
+    /// The distance and the foot of a point, all in the coordinates of the fit.
+    pub(crate) fn distance_and_foot(&self, coordinates: &Vector) -> (f64, Vector) {
+        let point = self.pose.local(coordinates);
         let offset = self.kind().form().offset(&point, &self.pose.sizes);
         let mut foot = point - offset.normal * offset.value;
         if self.space.variables() - self.kind().dimension() == 1 {
@@ -165,7 +165,7 @@ impl Shape {
     /// Makes these its points, of which the `outliers` were kept out of the fit.
     pub(crate) fn measure(&mut self, cloud: &Cloud, outliers: Vec<usize>) {
         let distance =
-            |p: usize| self.distance_and_foot(&vector(cloud.place(p))).0 * self.space.scale;
+            |p: usize| self.distance_and_foot(&vector(cloud.point(p))).0 * self.space.scale;
         self.distances = in_pieces(cloud.count(), 1 << 14, |points| {
             points.map(distance).collect::<Vec<_>>()
         })
@@ -189,8 +189,8 @@ impl Shape {
             distances: Vec::new(),
             feet: Vec::new(),
         };
-        for place in cloud.iter() {
-            let (distance, foot) = self.distance_and_foot(&vector(place));
+        for coordinates in cloud.iter() {
+            let (distance, foot) = self.distance_and_foot(&vector(coordinates));
             all.distances.push(distance * scale);
             all.feet.extend(
                 centre
@@ -230,9 +230,9 @@ impl Shape {
             .map(|x| WideFloat::from_f64(-x, sites.bits()))
             .collect();
         // With as few points as determine it, the noise is unknown.
-        let known = |own: &f64| {
-            if own.is_finite() {
-                Magnitude::of(own)
+        let known = |deviation: &f64| {
+            if deviation.is_finite() {
+                Magnitude::of(deviation)
             } else {
                 Magnitude::ZERO
             }
@@ -289,33 +289,31 @@ impl Shape {
         if n - self.kind().dimension() == 2 {
             all.insert(0, at.z);
         }
-        let tidied = |f: Polynomial| {
-            let used = f
-                .terms()
-                .filter(|(_, c)| **c != 0.0)
-                .map(|(term, _)| term.clone());
-            let terms: Vec<_> = in_deglex(used)
-                .into_iter()
-                .rev()
-                .filter_map(|term| Some((*f.coefficient(&term)?, term)))
-                .collect();
-            let highest = terms
-                .iter()
-                .filter(|(_, term)| term.degree() == terms[0].1.degree());
-            let lead = highest.fold(0.0, |most: f64, (c, _)| {
-                if c.abs() > most.abs() * (1.0 + 1e-9) {
-                    *c
-                } else {
-                    most
-                }
-            });
-            polynomial(
-                terms
-                    .into_iter()
-                    .map(|(c, term)| (term, c / lead))
-                    .collect(),
-            )
-        };
-        all.into_iter().map(tidied).collect()
+        all.iter().map(monic).collect()
     }
+}
+
+/// `f` in falling deglex and without its zeros, divided by the largest coefficient of its highest degree.
+fn monic(f: &Polynomial) -> Polynomial {
+    let used = f.terms().filter(|(_, coefficient)| **coefficient != 0.0);
+    let mut terms = Vec::new();
+    for term in in_deglex(used.map(|(term, _)| term.clone()))
+        .into_iter()
+        .rev()
+    {
+        if let Some(&coefficient) = f.coefficient(&term) {
+            terms.push((term, coefficient));
+        }
+    }
+    let mut lead = 0.0_f64;
+    for (term, coefficient) in &terms {
+        // Of coefficients that are equal up to rounding, the first leads.
+        if term.degree() == terms[0].0.degree() && coefficient.abs() > lead.abs() * (1.0 + 1e-9) {
+            lead = *coefficient;
+        }
+    }
+    let scaled = terms
+        .into_iter()
+        .map(|(term, coefficient)| (term.into(), coefficient / lead));
+    Polynomial::from_distinct(f.variables(), scaled.collect())
 }

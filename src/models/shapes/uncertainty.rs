@@ -1,11 +1,12 @@
-//! From a pose to the numbers that the user is told, with their covariance.
+//! From a pose to the numbers that are reported, with their covariance.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::adjustment::{Adjusted, Adjustment, Effort};
-use super::geometry::{Geometry, told_axes};
+use super::adjustment::{Adjusted, Adjustment};
+use super::geometry::{Geometry, reported_axes};
 use super::kind::ShapeKind;
 use super::pose::{FIRST_SIZE, Pose, Vector};
+use crate::models::least_squares::Effort;
 use crate::numbers::linalg::lower_inverse;
 
 /// The step of the differences that give derivatives, on a pose of order 1.
@@ -17,11 +18,13 @@ const OPEN: f64 = 0.1;
 /// A size is not determined at all if noise of some length makes it uncertain by so many times that.
 const UNDETERMINED: f64 = 3e5;
 
-/// The half-angle of a cone is held at so many standard errors from its best value, if one is above so many radians.
+/// The profile of χ² is taken with the half-angle of a cone held so many standard errors from its best value.
 const HELD_AT: f64 = 3.0;
+
+/// With a standard error below so many radians, χ² is quadratic in the half-angle, and needs no profile.
 const DOUBTFUL_ANGLE: f64 = 0.003;
 
-/// A cone is open if its χ² rises there by less than this share of what the error bar says.
+/// A cone is open if its χ² rises at the held angle by less than this share of what the error bar says.
 const LEAST_RISE: f64 = 0.6;
 
 /// How χ² rises away from the best half-angle.
@@ -42,9 +45,11 @@ pub(super) struct Estimate {
 
 fn numbers(kind: ShapeKind, pose: &Pose, centroid: &Vector, n: usize) -> DVector<f64> {
     let (point, sizes) = kind.form().measures(pose, centroid);
-    let vectors = [point]
-        .into_iter()
-        .chain(told_axes(kind, n).into_iter().map(|axis| pose.axis(axis)));
+    let vectors = [point].into_iter().chain(
+        reported_axes(kind, n)
+            .into_iter()
+            .map(|axis| pose.axis(axis)),
+    );
     let parts: Vec<f64> = vectors
         .flat_map(|vector| <[f64; 3]>::from(vector).into_iter().take(n))
         .chain(sizes)
@@ -62,8 +67,8 @@ impl Estimate {
     ) -> Option<Self> {
         let free = sample.free;
         let n = sample.cloud.variables;
-        let own = numbers(kind, &fit.pose, centroid, n);
-        let mut slopes = DMatrix::zeros(own.len(), free.len());
+        let values = numbers(kind, &fit.pose, centroid, n);
+        let mut slopes = DMatrix::zeros(values.len(), free.len());
         for (i, &change) in free.iter().enumerate() {
             let [after, before] = [STEP, -STEP]
                 .map(|step| numbers(kind, &fit.pose.changed(&[change], &[step]), centroid, n));
@@ -76,22 +81,22 @@ impl Estimate {
             geometry: Geometry {
                 kind,
                 variables: n,
-                numbers: own.as_slice().to_vec(),
+                numbers: values.as_slice().to_vec(),
             },
         };
-        (own.sum() + estimate.scatter.sum() + estimate.bias.sum())
+        (values.sum() + estimate.scatter.sum() + estimate.bias.sum())
             .is_finite()
             .then_some(estimate)
     }
 
-    /// For `noise` of this standard deviation. It includes the square of the bias.
+    /// The covariance for `noise` of this standard deviation. It includes the square of the bias.
     pub fn covariance(&self, noise: f64) -> DMatrix<f64> {
         let mut covariance = (&self.scatter * self.scatter.transpose()
             + &self.bias * self.bias.transpose() * noise.powi(2))
             * noise.powi(2);
         for axis in 0..self.geometry.semi_axes().len() {
-            let place = self.geometry.first_size() + axis;
-            covariance[(place, place)] += self.repulsion(axis, noise).powi(2);
+            let index = self.geometry.first_size() + axis;
+            covariance[(index, index)] += self.repulsion(axis, noise).powi(2);
         }
         covariance
     }
@@ -101,10 +106,10 @@ impl Estimate {
     fn repulsion(&self, axis: usize, noise: f64) -> f64 {
         let variables = self.geometry.variables;
         let lengths = self.geometry.semi_axes();
-        let own_direction = self.scatter.rows(variables * (1 + axis), variables);
+        let turns_of_axis = self.scatter.rows(variables * (1 + axis), variables);
         let mut bias = 0.0;
         for (other, direction) in self.geometry.directions().enumerate() {
-            let turn = own_direction
+            let turn = turns_of_axis
                 .tr_mul(&DVector::from_column_slice(direction))
                 .norm()
                 * noise;
@@ -136,7 +141,7 @@ impl Estimate {
         let mut least_rise = 1.0_f64;
         for side in [-HELD_AT, HELD_AT] {
             let pose = fit.pose.changed(&[angle], &[side * error]);
-            if let Some(moved) = held.improve(pose, Effort(100, 1e-3)) {
+            if let Some(moved) = held.improve(pose, Effort::new(100, 1e-3)) {
                 let rise = (moved.sums.squares - fit.sums.squares) / (HELD_AT * noise).powi(2);
                 least_rise = least_rise.min(rise);
             }
@@ -151,7 +156,7 @@ impl Estimate {
 
     /// The largest standard error of a size or of the centre, as a share of the size, for this `noise`.
     /// The apex of a slender cone is far and uncertain without the cone being so.
-    fn doubt(&self, noise: f64) -> f64 {
+    fn relative_error(&self, noise: f64) -> f64 {
         let first = self.geometry.first_size();
         let numbers = &self.geometry.numbers;
         let error = |i: usize| self.scatter.row(i).norm() * noise;
@@ -170,7 +175,7 @@ impl Estimate {
     }
 
     pub fn is_open(&self, noise: f64) -> bool {
-        self.doubt(noise) > OPEN
+        self.relative_error(noise) > OPEN
     }
 
     /// Whether no centre or apex is so far that rounding error of this `resolution` has put it there.
@@ -183,6 +188,6 @@ impl Estimate {
 
     /// Whether even exact points would leave it open.
     pub fn is_undetermined(&self) -> bool {
-        self.doubt(1.0) > UNDETERMINED
+        self.relative_error(1.0) > UNDETERMINED
     }
 }

@@ -18,9 +18,10 @@ pub(crate) struct View {
     /// The principal axes, and the standard deviations along them in falling order.
     pub axes: Matrix3<f64>,
     pub extents: Vector,
-    /// The direction of the shape, if it is known, and otherwise how many to try beside the likely ones.
+    /// The direction of the shape, if it is known.
     pub direction: Option<Vector>,
-    pub effort: usize,
+    /// The number of directions to try beside the likely ones.
+    pub further_directions: usize,
 }
 
 /// The polynomial xᵀA x + bᵀx + c in the principal coordinates, over the longest extent.
@@ -41,7 +42,9 @@ pub(crate) fn regression<const N: usize>(
         normal.ger(1.0, &row, &row, 1.0);
         right += row * value;
     }
-    (0..N).for_each(|i| normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + 1e-100);
+    for i in 0..N {
+        normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + 1e-100;
+    }
     Some(normal.cholesky()?.solve(&right))
 }
 
@@ -72,7 +75,7 @@ impl View {
         points: Vec<Vector>,
         variables: usize,
         direction: Option<Vector>,
-        effort: usize,
+        further_directions: usize,
     ) -> Self {
         let count = points.len() as f64;
         let centroid = points.iter().sum::<Vector>() / count;
@@ -96,11 +99,11 @@ impl View {
             centroid,
             axes,
             direction,
-            effort,
+            further_directions,
         }
     }
 
-    /// At the centroid, with its last axis along `direction` and its first along the longest extent across that.
+    /// A pose at the centroid, with its last axis along `direction` and its first along the longest extent across that.
     pub fn along(&self, direction: Vector) -> Pose {
         Pose::new(
             self.centroid,
@@ -109,7 +112,7 @@ impl View {
         )
     }
 
-    /// The same for the plane that the points lie nearest to, unless its normal is known.
+    /// A pose in the plane that the points lie nearest to, unless its normal is known.
     pub fn flat(&self) -> Pose {
         self.along(self.direction.unwrap_or(self.axes.column(2).into()))
     }
@@ -118,7 +121,7 @@ impl View {
         self.points.iter().map(move |point| pose.local(point))
     }
 
-    /// The same on the axis of a surface of revolution, whose squared radius is taken as quadratic in the height.
+    /// A pose on the axis of a surface of revolution, whose squared radius is taken as quadratic in the height.
     pub fn revolved(&self, direction: Vector) -> Option<Pose> {
         let frame = self.along(direction);
         let found = regression(self.in_pose(&frame).map(|p| {
@@ -143,11 +146,12 @@ impl View {
         let mut row = nalgebra::DVector::from_element(size, 1.0);
         for point in &self.points {
             let x = self.axes.tr_mul(&(point - self.centroid)) / self.extents[0];
-            pairs
-                .iter()
-                .enumerate()
-                .for_each(|(t, &(i, j))| row[t] = x[i] * x[j]);
-            (0..coordinates).for_each(|i| row[pairs.len() + i] = x[i]);
+            for (t, &(i, j)) in pairs.iter().enumerate() {
+                row[t] = x[i] * x[j];
+            }
+            for i in 0..coordinates {
+                row[pairs.len() + i] = x[i];
+            }
             gram.ger(1.0, &row, &row, 1.0);
         }
         // Without this, the square of a thin direction would be small whatever the points are.
@@ -168,7 +172,9 @@ impl View {
             conic.a[(i, j)] += found[t] / 2.0;
             conic.a[(j, i)] += found[t] / 2.0;
         }
-        (0..coordinates).for_each(|i| conic.b[i] = found[pairs.len() + i]);
+        for i in 0..coordinates {
+            conic.b[i] = found[pairs.len() + i];
+        }
         Some(conic)
     }
 
@@ -180,17 +186,19 @@ impl View {
         let of_quadric = self
             .conic(3)
             .and_then(|conic| principal(conic.a))
-            .map(|(_, own)| self.axes * own);
+            .map(|(_, directions)| self.axes * directions);
         let likely = of_quadric
             .iter()
             .chain([&self.axes])
             .flat_map(|axes| axes.column_iter().map(Vector::from));
         let spiral = |i: usize| {
-            let height = (i as f64 + 0.5) / self.effort as f64;
+            let height = (i as f64 + 0.5) / self.further_directions as f64;
             let angle = i as f64 * GOLDEN_ANGLE;
             let width = (1.0 - height * height).sqrt();
             self.axes * Vector::new(height, width * angle.cos(), width * angle.sin())
         };
-        likely.chain((0..self.effort).map(spiral)).collect()
+        likely
+            .chain((0..self.further_directions).map(spiral))
+            .collect()
     }
 }

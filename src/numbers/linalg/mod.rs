@@ -1,4 +1,8 @@
-//! Vector operations, matrix products and a minimal-norm solver, for any scalar.
+//! Linear algebra for any scalar, with the same bits at any number of threads.
+//!
+//! Start with `vectors` and `columns`, which hold the data, and `products`, which multiplies it. The solvers are
+//! `gram_schmidt` for A = QR, `cholesky` for A = RᵀR and `minimal_norm` for the shortest x with Ax = b. `dense` and
+//! `short` are for f64 alone, and `threads` is the only door to rayon.
 
 mod cholesky;
 mod columns;
@@ -6,6 +10,7 @@ mod dense;
 mod gram_schmidt;
 mod minimal_norm;
 mod products;
+pub(crate) mod short;
 mod threads;
 mod vectors;
 

@@ -3,9 +3,10 @@
 //! Noise along a curved zero set takes points to its outer side, by σ²/2 times the sum of its curvatures
 //! on average. The fit follows them, and more points shrink its scatter but not that.
 
-use super::linearization::{Linearization, Normal};
-use super::refinement::{Fit, indices};
-use crate::models::cloud::Cloud;
+use super::linearization::Linearization;
+use super::normal_equations::NormalEquations;
+use super::refinement::Fit;
+use crate::models::cloud::{Cloud, indices};
 use crate::models::equations::polynomials::Model;
 use crate::numbers::linalg::{scale, solve_lower, solve_transposed};
 use crate::points::sample;
@@ -13,8 +14,10 @@ use crate::points::sample;
 /// The bias is a smooth function, so this many points, or as many for every 100 terms, tell it well.
 const SAMPLE: usize = 1000;
 
-/// A small bias takes fewer points: so many at least, and enough to tell it to this share of a standard error.
-const FEWEST: usize = 50;
+/// A small bias takes fewer points, but never fewer than this.
+const FEWEST_POINTS: usize = 50;
+
+/// The share of a standard error to which the bias is estimated.
 const ACCURACY: f64 = 0.03;
 
 /// A bias of this share of the standard error would widen it by half a percent.
@@ -35,7 +38,7 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
     let shared_factor = factor.as_ref().filter(|_| cloud.noise.is_shared());
     if shared_factor.is_some() {
         // A sample then only has to give a mean, so it misses by the size over the root of its count.
-        most = most.min(FEWEST.max((size / ACCURACY).powi(2) as usize));
+        most = most.min(FEWEST_POINTS.max((size / ACCURACY).powi(2) as usize));
     }
     let mut chosen: Vec<usize> = sample(kept.len(), most)
         .into_iter()
@@ -51,14 +54,14 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
     let offsets = mean_values(model, cloud);
     let change = match shared_factor {
         Some(factor) => {
-            let mut change = Normal::right_side(model, &linear, unknowns, &offsets);
+            let mut change = NormalEquations::right_side(model, &linear, unknowns, &offsets);
             solve_lower(factor.as_ref(), &mut change);
             solve_transposed(factor.as_ref(), &mut change);
             scale(&mut change, &(kept.len() as f64 / chosen.len() as f64));
             change
         }
         None => {
-            Normal::new(model, &linear, unknowns, &Vec::from_iter(0..chosen.len()))
+            NormalEquations::new(model, &linear, unknowns, &Vec::from_iter(0..chosen.len()))
                 .step(&offsets)
                 .change
         }
@@ -68,13 +71,13 @@ pub(crate) fn bias(fit: &Fit, cloud: &Cloud) -> Option<Vec<f64>> {
 
 /// For each point and equation, the value that noise of variance 1 gives it on average.
 fn mean_values(model: &Model, cloud: &Cloud) -> Vec<f64> {
-    let pieces = model.each(cloud, model.fit_floor(1.0), |workplace, points| {
+    let pieces = model.for_stretches(cloud, model.fit_floor(1.0), |workplace, points| {
         let mut values = vec![0.0; points.len() * model.count()];
-        for (p, own) in points.zip(values.chunks_exact_mut(model.count())) {
+        for (p, of_point) in points.zip(values.chunks_exact_mut(model.count())) {
             let local = &mut workplace.evaluator.around(cloud, p);
             workplace
                 .projector
-                .add_mean_values(local, cloud.noise.size(p).powi(2), own);
+                .add_mean_values(local, cloud.noise.size(p).powi(2), of_point);
         }
         values
     });

@@ -11,6 +11,7 @@ use crate::models::equations::gauss_newton::span::check_independent;
 /// Polynomials as the decimals that they stand for, which serve points of any scalar.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct GivenSpan {
+    /// The number of variables of each, and its terms with their coefficients.
     polynomials: Vec<(usize, Vec<(PowerProduct, String)>)>,
     /// The least precision of a coefficient.
     bits: u32,
@@ -18,25 +19,24 @@ pub(crate) struct GivenSpan {
 
 impl GivenSpan {
     pub fn new<T: Scalar>(polynomials: impl IntoIterator<Item = Polynomial<T>>) -> Self {
-        let polynomials: Vec<_> = polynomials.into_iter().collect();
-        let decimals = |f: &Polynomial<T>| {
-            (
-                f.variables(),
-                f.terms()
-                    .map(|(term, c)| (term.clone(), meant(c)))
-                    .collect(),
-            )
-        };
-        let bits = polynomials
-            .iter()
-            .flat_map(Polynomial::terms)
-            .map(|(_, c)| c.precision());
+        let mut typed = Vec::new();
+        let mut least_bits: Option<u32> = None;
+        for polynomial in polynomials {
+            let mut terms = Vec::new();
+            for (term, coefficient) in polynomial.terms() {
+                let bits = coefficient.precision();
+                least_bits = Some(least_bits.map_or(bits, |least| least.min(bits)));
+                terms.push((term.clone(), meant(coefficient)));
+            }
+            typed.push((polynomial.variables(), terms));
+        }
         Self {
-            bits: bits.min().unwrap_or(f64::MANTISSA_DIGITS),
-            polynomials: polynomials.iter().map(decimals).collect(),
+            polynomials: typed,
+            bits: least_bits.unwrap_or(f64::MANTISSA_DIGITS),
         }
     }
 
+    /// The polynomials with bits enough to be moved into the `frame`, unless they are empty or dependent.
     pub fn read<T: Scalar>(&self, frame: &Frame<T>) -> Result<Vec<Polynomial<WideFloat>>> {
         let degrees = self
             .polynomials
@@ -49,22 +49,20 @@ impl GivenSpan {
             .ok_or(Error::EmptySpan)?;
         let n = frame.centre.len();
         let bits = frame.shifting_bits(degree.min(u32::MAX.into()) as u32);
-        let read = |(variables, terms): &(usize, Vec<(PowerProduct, String)>)| {
+        let mut polynomials = Vec::new();
+        for (variables, terms) in &self.polynomials {
             PowerProduct::one(*variables).check_variables(n)?;
-            let summand =
-                |(term, text): &(PowerProduct, String)| match WideFloat::from_decimal(text, bits) {
-                    Some(coefficient) => Ok((term.clone(), coefficient)),
-                    None => Err(Error::CoefficientRange {
+            let mut summands = Vec::new();
+            for (term, text) in terms {
+                let Some(coefficient) = WideFloat::from_decimal(text, bits) else {
+                    return Err(Error::CoefficientRange {
                         term: term.to_string(),
-                    }),
+                    });
                 };
-            Polynomial::new(n, terms.iter().map(summand).collect::<Result<Vec<_>>>()?)
-        };
-        let polynomials = self
-            .polynomials
-            .iter()
-            .map(read)
-            .collect::<Result<Vec<_>>>()?;
+                summands.push((term.clone(), coefficient));
+            }
+            polynomials.push(Polynomial::new(n, summands)?);
+        }
         check_independent(&polynomials, self.bits.min(bits - 32))?;
         Ok(polynomials)
     }

@@ -21,7 +21,7 @@ pub(crate) struct Part {
     pub fit: Fit,
     /// All points, with the noise that these equations see.
     pub cloud: Cloud,
-    /// Those that the fit was made on.
+    /// The points that the fit was made on.
     pub rows: Vec<usize>,
     /// The span of each equation, if they have any.
     pub spans: Vec<Span>,
@@ -31,14 +31,15 @@ pub(crate) struct Part {
 impl Part {
     /// The points of the fit.
     pub fn fitted(&self) -> Cloud {
-        match self.rows.len() == self.cloud.count() {
-            true => self.cloud.clone(),
-            false => self.cloud.subset(&self.rows),
+        if self.rows.len() == self.cloud.count() {
+            self.cloud.clone()
+        } else {
+            self.cloud.subset(&self.rows)
         }
     }
 
     /// Fits the equations to all the points, if they were found on a sample.
-    pub fn widen(&mut self, limits: Limits) {
+    pub fn refit_on_all_points(&mut self, limits: Limits) {
         let model = &self.fit.model;
         let count = self.cloud.count();
         if self.rows.len() == count || self.fit.normal.is_none() {
@@ -62,7 +63,7 @@ impl Part {
         self.fit.noise().max(self.cloud.resolution)
     }
 
-    /// `origin` serves the equations that have no span.
+    /// The equations in the user's coordinates. Those that have no span are in the variables less `origin`.
     pub fn equations<T: Scalar>(
         &self,
         surface: &Surface<T>,
@@ -74,7 +75,7 @@ impl Part {
         }
         let spanned = self.spans.iter().zip(&surface.coefficients).enumerate();
         spanned
-            .map(|(i, (span, own))| span.equation(i, own))
+            .map(|(i, (span, coefficients))| span.equation(i, coefficients))
             .collect()
     }
 }

@@ -2,20 +2,20 @@
 //!
 //! This is iterative refinement: values in the wide scalar, and corrections from the problem in f64.
 
-use super::linearization::{Linearization, Normal};
+use super::linearization::Linearization;
+use super::normal_equations::NormalEquations;
 use super::part::Part;
-use super::refinement::indices;
+use crate::models::cloud::indices;
+use crate::models::equations::variety::surface::Surface;
+use crate::models::frame::Frame;
 use crate::numbers::linalg::{Dense, in_pieces, length};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 
-use crate::models::frame::Frame;
-
-use crate::models::equations::variety::surface::Surface;
-
 /// A step this many bits below the precision of the points changes nothing that shows.
 const GUARD_BITS: u32 = 16;
 
+/// Corrects the coefficients of the `surface` for as long as each correction is under half the last.
 pub(crate) fn polish<T: Scalar>(
     surface: &mut Surface<T>,
     part: &Part,
@@ -25,20 +25,26 @@ pub(crate) fn polish<T: Scalar>(
     let Part {
         fit, rows, spans, ..
     } = part;
-    let (Some((unknowns, _)), model) = (&fit.normal, &fit.model) else {
+    let model = &fit.model;
+    let Some((unknowns, _)) = &fit.normal else {
         return;
     };
     let linear = Linearization::new(model, &part.fitted());
     let kept = indices(&fit.kept);
-    let normal = Normal::new(model, &linear, unknowns, &kept);
+    let normal = NormalEquations::new(model, &linear, unknowns, &kept);
     let mut last = Magnitude::INFINITY;
     // Each round gains a bit at least, and mostly some forty.
     for _ in 0..frame.bits() {
-        (spans.iter().zip(&mut surface.coefficients)).for_each(|(span, own)| span.confine(own));
+        for (span, coefficients) in spans.iter().zip(&mut surface.coefficients) {
+            span.confine(coefficients);
+        }
         let values = in_pieces(rows.len(), 32, |stretch| {
             let at = |i: usize| {
-                let values =
-                    surface.values(&frame.place(points.point(rows[i])).collect::<Vec<_>>());
+                let values = surface.values(
+                    &frame
+                        .scaled_point(points.point(rows[i]))
+                        .collect::<Vec<_>>(),
+                );
                 let share = T::from_f64(f64::from(fit.kept[i]), frame.bits());
                 values.into_iter().map(move |value| value * &share)
             };

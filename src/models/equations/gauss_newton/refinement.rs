@@ -2,9 +2,11 @@
 
 use faer::Mat;
 
-use super::linearization::{Linearization, Normal, Step, Unknowns};
-use crate::models::cloud::Cloud;
+use super::linearization::Linearization;
+use super::normal_equations::{NormalEquations, Unknowns};
+use crate::models::cloud::{Cloud, indices};
 use crate::models::equations::polynomials::Model;
+use crate::models::least_squares::Effort;
 use crate::models::statistics::mean;
 use crate::models::trimming::Trimming;
 use crate::numbers::linalg::Dense;
@@ -12,10 +14,11 @@ use crate::numbers::linalg::Dense;
 /// While a step costs fewer multiply-adds than this, the fit goes on to all the digits that show.
 const CHEAP: usize = 1 << 20;
 
-/// The most steps, and the promised decrease in noise variances per unknown that ends them, for cheap
-/// fits and for others. A decrease of 1 per unknown is a step as long as the error bars.
-const THOROUGH: (usize, f64) = (40, 1e-12);
-const BRISK: (usize, f64) = (8, 0.25);
+/// The effort for cheap fits. It is counted for each unknown.
+const THOROUGH: Effort = Effort::new(40, 1e-12);
+
+/// The effort for the others, which ends at half an error bar.
+const BRISK: Effort = Effort::new(8, 0.25);
 
 /// The halvings of a step that does not bring the points closer.
 const HALVINGS: i32 = 4;
@@ -35,16 +38,13 @@ pub(crate) struct Fit {
     exact_points: usize,
 }
 
-pub(crate) fn indices(flags: &[bool]) -> Vec<usize> {
-    (0..flags.len()).filter(|&p| flags[p]).collect()
-}
-
+/// The `model` after this `share` of a `step`.
 fn stepped(model: &Model, unknowns: &Unknowns, step: &[f64], share: f64) -> Model {
     let mut next = model.clone();
     for (f, family) in model.families.iter().enumerate() {
-        let mut own =
+        let mut coefficients =
             (next.coefficients).subcols_mut(family.equations.start, family.equations.len());
-        own += unknowns.polynomials[f].times(unknowns.of_family(model, f, step)) * share;
+        coefficients += unknowns.polynomials[f].times(unknowns.of_family(model, f, step)) * share;
     }
     next
 }
@@ -71,31 +71,30 @@ impl Fit {
         trimming: Trimming,
     ) -> Option<Self> {
         let codimension = model.codimension - model.exact;
-        let each = model.unknowns() / model.count();
-        let trim = |linear: &Linearization| trimming.kept(&linear.squares, codimension, each);
+        let unknowns_each = model.unknowns() / model.count();
+        let trim =
+            |linear: &Linearization| trimming.kept(&linear.squares, codimension, unknowns_each);
         let mut linear = Linearization::new(&model, cloud);
         let mut flags = start.unwrap_or_else(|| trim(&linear));
         let unknowns = Unknowns::new(&model, cloud, &indices(&flags))?;
         let cheap = cloud.count() * unknowns.count.pow(2) <= CHEAP;
-        let (steps, negligible) = if cheap { THOROUGH } else { BRISK };
+        let effort = if cheap { THOROUGH } else { BRISK };
         let mut factor = None;
         let mut converged = false;
-        for _ in 0..steps {
+        for _ in 0..effort.most_steps {
             let kept = indices(&flags);
             let total =
                 |linear: &Linearization| kept.iter().map(|&p| linear.squares[p]).sum::<f64>();
-            let normal = Normal::new(&model, &linear, &unknowns, &kept);
-            let Step {
-                change: step,
-                promise,
-                factor: own,
-            } = normal.step(&linear.offsets);
-            factor = own;
+            let normal = NormalEquations::new(&model, &linear, &unknowns, &kept);
+            let solution = normal.step(&linear.offsets);
+            let step = solution.change;
+            let promise = solution.promise;
+            factor = solution.factor;
             let before = total(&linear);
             let variance = before / (kept.len() * model.codimension) as f64;
             let error_bar = unknowns.count as f64 * variance;
             converged = promise <= error_bar || variance.sqrt() <= cloud.resolution;
-            let is_last = promise <= negligible * error_bar;
+            let is_last = promise <= effort.negligible * error_bar;
             let better = if is_last || variance.sqrt() < 1e-2 * cloud.resolution {
                 model = stepped(&model, &unknowns, &step, 1.0);
                 None
@@ -106,7 +105,10 @@ impl Fit {
                     (total(&there) < before).then_some((next, there))
                 })
             };
-            let moved = better.map(|next| (model, linear) = next).is_some();
+            let moved = better.is_some();
+            if let Some(next) = better {
+                (model, linear) = next;
+            }
             let earlier = std::mem::replace(&mut flags, trim(&linear));
             if !moved {
                 if earlier == flags {
@@ -140,11 +142,9 @@ impl Fit {
             noisy => noisy,
         };
         // Dependent equations are tied to each other, so only a codimension's worth of them counts.
-        let changing = (model.families.iter()).filter(|family| family.directions.ncols() > 0);
-        let equations: usize = changing.map(|family| family.equations.len()).sum();
-        let each = model.unknowns() as f64 / equations.max(1) as f64;
-        // An exact point fixes an unknown and has no distance. Further ones have no distance either.
-        let spent = each.max(self.exact_points as f64);
+        let unknowns_each = model.unknowns() as f64 / model.changing_equations().max(1) as f64;
+        // An exact point has no distance, but it fixes an unknown in place of a noisy point.
+        let spent = unknowns_each.max(self.exact_points as f64);
         noisy as f64 * (indices(&self.kept).len() as f64 - spent).max(1.0)
     }
 

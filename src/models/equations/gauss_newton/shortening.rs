@@ -4,13 +4,13 @@ use faer::Mat;
 
 use super::part::Part;
 use super::refinement::Fit;
-use super::span::{Span, Task};
+use super::span::{Span, SpanProblem};
 use super::sparsity::{Sparse, shorten};
 use crate::algebra::polynomial::Polynomial;
 use crate::error::Result;
 use crate::models::cloud::Cloud;
 use crate::models::equations::polynomials::rank_floor;
-use crate::models::equations::taubin::adoption::Trial;
+use crate::models::equations::taubin::adoption::AtFeet;
 use crate::models::equations::variety::equations::Equation;
 use crate::models::equations::variety::surface::Surface;
 use crate::models::equations::variety::uncertainty::{Uncertain, roots};
@@ -45,7 +45,7 @@ impl Shortening {
         let fit = &part.fit;
         let cloud = &part.fitted();
         let noise = part.cautious_noise();
-        let task = Task {
+        let problem = SpanProblem {
             earlier: Some(fit),
             trimming: part.trimming,
             limits,
@@ -68,8 +68,8 @@ impl Shortening {
             }
         }
         let short = match span {
-            Some(span) => without_idle(&task, fit, span),
-            None => sparsest(&task, fit, &equations, sparse)?,
+            Some(span) => without_idle(&problem, fit, span),
+            None => sparsest(&problem, fit, &equations, sparse)?,
         };
         Ok(Self { short, was_open })
     }
@@ -77,7 +77,7 @@ impl Shortening {
 
 /// The fit of the sparsest basis that still describes the zero set of `full`.
 fn sparsest<T: Scalar>(
-    task: &Task<'_, T>,
+    problem: &SpanProblem<'_, T>,
     full: &Fit,
     equations: &[Equation<T>],
     sparse: Vec<Sparse>,
@@ -85,14 +85,14 @@ fn sparsest<T: Scalar>(
     let mut combined = sparse.clone();
     shorten(&mut combined);
     let mut bases = vec![
-        supports(equations, &combined, task.frame)?,
-        supports(equations, &sparse, task.frame)?,
+        supports(equations, &combined, problem.frame)?,
+        supports(equations, &sparse, problem.frame)?,
     ];
     bases.dedup();
     // Supports that leave their coefficients open are no short form either.
-    let mut fits = bases.iter().filter_map(|basis| task.fit(basis).ok());
+    let mut fits = bases.iter().filter_map(|basis| problem.fit(basis).ok());
     Ok(fits.find(|(short, _)| {
-        fits_as_well(short, full, task.cloud) && cuts_as_much(short, full, task.cloud)
+        fits_as_well(short, full, problem.cloud) && cuts_as_much(short, full, problem.cloud)
     }))
 }
 
@@ -108,9 +108,10 @@ fn cuts_as_much(short: &Fit, full: &Fit, cloud: &Cloud) -> bool {
     let are_independent = eigen(slopes.gram().as_ref())
         .is_some_and(|(squares, _)| squares[0] > rank_floor(model.blur).powi(2));
     are_independent
-        && Trial::new(model, &cloud).codimension >= Trial::new(&full.model, &cloud).codimension
+        && AtFeet::new(model, &cloud).codimension >= AtFeet::new(&full.model, &cloud).codimension
 }
 
+/// Whether the `short` equations miss by no more than dropping their terms explains, and keep nearly the same inliers.
 fn fits_as_well(short: &Fit, full: &Fit, cloud: &Cloud) -> bool {
     let dropped = full
         .model
@@ -119,31 +120,30 @@ fn fits_as_well(short: &Fit, full: &Fit, cloud: &Cloud) -> bool {
         .max(1) as f64;
     let by_chance = dropped * unusually_high(dropped, WORSE_BY_CHANCE) / full.freedom();
     let is_dependent = full.model.count() > full.model.codimension;
-    let most = full.mean_square() * (1.0 + by_chance + if is_dependent { COMPARABLE } else { 0.0 });
+    let slack = if is_dependent { COMPARABLE } else { 0.0 };
+    let most = full.mean_square() * (1.0 + by_chance + slack);
+    let flags = short.kept.iter().zip(&full.kept);
+    let changed_inliers = flags.filter(|(a, b)| a != b).count();
     short.mean_square() <= most + cloud.resolution.powi(2)
-        && short
-            .kept
-            .iter()
-            .zip(&full.kept)
-            .filter(|(a, b)| a != b)
-            .count()
-            <= 1 + full.kept.len() / 50
+        && changed_inliers <= 1 + full.kept.len() / 50
 }
 
 /// Drops the polynomial of a span that is missed least, for as long as the rest fit as well.
 fn without_idle<T: Scalar>(
-    task: &Task<'_, T>,
+    problem: &SpanProblem<'_, T>,
     full: &Fit,
     mut span: Vec<Polynomial<WideFloat>>,
 ) -> Option<(Fit, Vec<Span>)> {
     let mut best: Option<(Fit, Vec<Span>)> = None;
     loop {
         let without = |i: usize| [&span[..i], &span[i + 1..]].concat();
-        let fits = (1..span.len()).filter_map(|i| Some((i, task.fit(&[without(i)]).ok()?)));
-        let closest = fits.min_by(|a, b| a.1.0.mean_square().total_cmp(&b.1.0.mean_square()));
+        // A span that cannot be fitted is no candidate.
+        let fits = (1..span.len()).filter_map(|i| Some((i, problem.fit(&[without(i)]).ok()?)));
+        let closest =
+            fits.min_by(|(_, (a, _)), (_, (b, _))| a.mean_square().total_cmp(&b.mean_square()));
         let last = best.as_ref().map_or(full, |best| &best.0);
         let Some((i, short)) =
-            closest.filter(|(_, short)| fits_as_well(&short.0, last, task.cloud))
+            closest.filter(|(_, short)| fits_as_well(&short.0, last, problem.cloud))
         else {
             return best;
         };

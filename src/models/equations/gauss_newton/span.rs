@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::models::cloud::Cloud;
 use crate::models::equations::polynomials::Model;
 use crate::models::equations::polynomials::monomials::Monomials;
-use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::projected::Projected;
 use crate::models::equations::polynomials::support::Support;
 use crate::models::equations::taubin::survey::{Stage, Survey};
 use crate::models::equations::variety::equations::{Equation, rescaled, size_exponent};
@@ -43,13 +43,14 @@ fn is_zero(value: &WideFloat) -> bool {
 
 impl Row {
     fn add(entries: &mut [WideFloat], share: &WideFloat, other: &[WideFloat]) {
-        let nonzero = entries
-            .iter_mut()
-            .zip(other)
-            .filter(|(_, other)| !is_zero(other));
-        nonzero.for_each(|(entry, other)| entry.add_product(share, other));
+        for (entry, other) in entries.iter_mut().zip(other) {
+            if !is_zero(other) {
+                entry.add_product(share, other);
+            }
+        }
     }
 
+    /// Subtracts the multiple of this row that cancels its pivot in `entries`.
     fn clear(&self, entries: &mut [WideFloat]) {
         let share = -entries[self.pivot].clone();
         if !is_zero(&share) {
@@ -65,22 +66,20 @@ impl Row {
             sizes.fold((Magnitude::ZERO, 0), |a, b| if b.0 > a.0 { b } else { a })
         };
         let before = largest(&entries).0;
-        rows.iter().for_each(|row| row.clear(&mut entries));
+        for row in rows {
+            row.clear(&mut entries);
+        }
         let (size, pivot) = largest(&entries);
+        let mut share_left = Magnitude::ZERO;
         if size > Magnitude::ZERO {
             let factor = reciprocal(&entries[pivot]);
-            (entries.iter_mut().filter(|entry| !is_zero(entry)))
-                .for_each(|entry| *entry *= &factor);
+            for entry in entries.iter_mut().filter(|entry| !is_zero(entry)) {
+                *entry *= &factor;
+            }
             entries[pivot] = WideFloat::from_f64(1.0, factor.precision());
+            share_left = size / before;
         }
-        (
-            Self { entries, pivot },
-            if size > Magnitude::ZERO {
-                size / before
-            } else {
-                size
-            },
-        )
+        (Self { entries, pivot }, share_left)
     }
 }
 
@@ -96,10 +95,10 @@ pub(crate) fn check_independent(polynomials: &[Polynomial<WideFloat>], bits: u32
                 .filter_map(|g| g.coefficient(term))
                 .map(Magnitude::of);
             let scale = sizes.fold(Magnitude::ZERO, Magnitude::max).exponent();
-            (f.coefficient(term).cloned()).map_or_else(
-                || WideFloat::from_f64(0.0, bits + 64),
-                |c| c.shifted(-scale),
-            )
+            match f.coefficient(term) {
+                Some(coefficient) => coefficient.clone().shifted(-scale),
+                None => WideFloat::from_f64(0.0, bits + 64),
+            }
         };
         let (row, left) = Row::reduced(terms.iter().map(entry).collect(), &rows, terms.len());
         if left < Magnitude::roundoff(bits) * DEPENDENT {
@@ -142,7 +141,7 @@ impl Span {
     ) -> Self {
         let terms = listed(polynomials);
         let k = monomials.len();
-        let places: HashMap<&PowerProduct, usize> =
+        let index_of: HashMap<&PowerProduct, usize> =
             terms.iter().map(|term| &**term).zip(k..).collect();
         let offset = |(centre, &exponent): (&T, &i32)| {
             widened::<T, WideFloat>(centre, bits).shifted(-exponent)
@@ -156,9 +155,9 @@ impl Span {
         let entries = |f: &Polynomial<WideFloat>, is_first: bool| {
             let mut entries = zeros::<WideFloat>(k + terms.len(), bits);
             for (term, coefficient) in f.terms() {
-                entries[places[term]] += coefficient;
-                if let Some(t) = monomials.place(term) {
-                    entries[t] = entries[places[term]]
+                entries[index_of[term]] += coefficient;
+                if let Some(t) = monomials.index_of(term) {
+                    entries[t] = entries[index_of[term]]
                         .clone()
                         .shifted(size_exponent(term, frame));
                 }
@@ -170,9 +169,9 @@ impl Span {
         let mut directions: Vec<Row> = Vec::new();
         for f in &polynomials[1..] {
             let (row, _) = Row::reduced(entries(f, false), &directions, k);
-            directions
-                .iter_mut()
-                .for_each(|earlier| row.clear(&mut earlier.entries));
+            for earlier in &mut directions {
+                row.clear(&mut earlier.entries);
+            }
             directions.push(row);
         }
         Self {
@@ -200,7 +199,9 @@ impl Span {
         let bits = self.lead.entries[0].precision();
         let given = |row: &Row| narrowed::<T, WideFloat>(&coefficients[row.pivot], bits, 0);
         let mut entries = zeros(self.lead.entries.len(), bits);
-        (self.directions.iter()).for_each(|row| Row::add(&mut entries, &given(row), &row.entries));
+        for row in &self.directions {
+            Row::add(&mut entries, &given(row), &row.entries);
+        }
         let share = given(&self.lead) - &entries[self.lead.pivot];
         Row::add(&mut entries, &share, &self.lead.entries);
         entries
@@ -209,8 +210,9 @@ impl Span {
     /// Puts `coefficients` back into the span, to all their bits.
     pub fn confine<T: Scalar>(&self, coefficients: &mut [T]) {
         let member = self.member(coefficients);
-        (coefficients.iter_mut().zip(&member))
-            .for_each(|(c, exact)| *c = narrowed(exact, c.precision(), 0));
+        for (coefficient, exact) in coefficients.iter_mut().zip(&member) {
+            *coefficient = narrowed(exact, coefficient.precision(), 0);
+        }
     }
 
     /// The equation with these `coefficients` in u, scaled to have the first polynomial once.
@@ -234,11 +236,11 @@ impl Span {
         };
         let rounded: Vec<T> = exact.iter().map(round).collect::<Result<_>>()?;
         let largest = |t: usize| {
-            (self
+            let sizes = self
                 .directions
                 .iter()
-                .map(|row| Magnitude::of(&row.entries[k + t])))
-            .fold(Magnitude::ZERO, Magnitude::max)
+                .map(|row| Magnitude::of(&row.entries[k + t]));
+            sizes.fold(Magnitude::ZERO, Magnitude::max)
         };
         let exponents: Vec<i32> = (0..exact.len()).map(|t| largest(t).exponent()).collect();
         let change = |t: usize, i: usize| {
@@ -283,17 +285,12 @@ pub(crate) fn support_of(
     let closure = closure(polynomials.iter(), frame.centre.len())?;
     limits.check_memory::<f64>(16.0 * (closure.terms().len() as f64).powi(2), 53)?;
     let monomials = Monomials::new(closure.terms().iter().cloned());
-    Ok(Span::new(
-        polynomials,
-        &monomials,
-        frame,
-        frame.shifting_bits(monomials.degree()),
-    )
-    .support(&monomials))
+    let bits = frame.shifting_bits(monomials.degree());
+    Ok(Span::new(polynomials, &monomials, frame, bits).support(&monomials))
 }
 
 /// What the fit of some spans starts from.
-pub(crate) struct Task<'a, T> {
+pub(crate) struct SpanProblem<'a, T> {
     pub frame: &'a Frame<T>,
     pub cloud: &'a Cloud,
     pub trimming: Trimming,
@@ -302,7 +299,7 @@ pub(crate) struct Task<'a, T> {
     pub earlier: Option<&'a Fit>,
 }
 
-impl<T: Scalar> Task<'_, T> {
+impl<T: Scalar> SpanProblem<'_, T> {
     /// Fits one equation from each list of polynomials.
     pub fn fit(&self, lists: &[Vec<Polynomial<WideFloat>>]) -> Result<(Fit, Vec<Span>)> {
         let n = self.cloud.variables;
@@ -330,7 +327,7 @@ impl<T: Scalar> Task<'_, T> {
         };
         let mut model = Model::empty(n, (0..n).collect());
         let stage = Stage::new(
-            Patch::new(&model, cloud.clone()),
+            Projected::new(&model, cloud.clone()),
             trimming,
             Some(f64::INFINITY),
         );
@@ -361,15 +358,16 @@ impl<T: Scalar> Task<'_, T> {
             );
             model.blur = model.blur.max(blur.min(1.0));
             model.exact = usize::from(best[0].noise <= cloud.resolution);
-            start.get_or_insert_with(|| survey.core.clone());
+            start.get_or_insert_with(|| survey.inliers.clone());
         }
         model.codimension = 1;
         if let Some(earlier) = self.earlier.map(|fit| &fit.model) {
-            (model.codimension, model.exact, model.blur) =
-                (earlier.codimension, earlier.exact, earlier.blur);
+            model.codimension = earlier.codimension;
+            model.exact = earlier.exact;
+            model.blur = earlier.blur;
         }
-        let fit = (model.normalize(&cloud))
-            .and_then(|()| Fit::new(model, self.cloud, start, self.trimming));
+        model.normalize(&cloud).ok_or(Error::UndeterminedSpan)?;
+        let fit = Fit::new(model, self.cloud, start, self.trimming);
         Ok((fit.ok_or(Error::UndeterminedSpan)?, spans))
     }
 }

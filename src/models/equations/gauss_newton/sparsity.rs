@@ -8,6 +8,8 @@ use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::models::equations::variety::equations::{Equation, size_exponent};
 use crate::models::frame::Frame;
+use crate::models::statistics::student;
+use crate::models::trimming::largest_by_chance;
 use crate::numbers::linalg::Dense;
 use crate::numbers::scalar::{Scalar, narrowed};
 
@@ -15,10 +17,10 @@ use crate::numbers::scalar::{Scalar, narrowed};
 const FALSE_TERM: f64 = 0.01;
 
 /// A standard error that has shrunk by this factor is rounding error, and says nothing.
-const SPENT: f64 = 1e-10;
+const LOST_TO_ROUNDING: f64 = 1e-10;
 
 /// The most comparisons of terms that the search for a sparser basis makes.
-const WORK: usize = 5_000_000;
+const MOST_COMPARISONS: usize = 5_000_000;
 
 /// A coefficient and its standard error, with each variable divided by its scale.
 #[derive(Clone, Copy, Default)]
@@ -51,13 +53,14 @@ impl Sparse {
         };
         let mut values: Col<f64> = listed.iter().map(scaled).collect();
         let mut errors = equation.sensitivity.times(root);
-        let first: Vec<f64> = errors.row_iter().map(|row| row.norm_l2()).collect();
-        let normal = (2.0 * (listed.len() as f64 / FALSE_TERM).ln()).sqrt();
-        let threshold = crate::models::statistics::student(normal, freedom);
+        let initial_errors: Vec<f64> = errors.row_iter().map(|row| row.norm_l2()).collect();
+        let normal = largest_by_chance(listed.len(), FALSE_TERM);
+        let threshold = student(normal, freedom);
         let mut kept: Vec<usize> = (0..listed.len()).collect();
         loop {
             let errors_now = kept.iter().map(|&t| (t, errors.row(t).norm_l2()));
-            let testable = errors_now.filter(|&(t, error)| error > SPENT * first[t]);
+            let testable =
+                errors_now.filter(|&(t, error)| error > LOST_TO_ROUNDING * initial_errors[t]);
             let scores = testable.map(|(t, error)| (values[t].abs() / error, t, error));
             let Some((_, t, error)) = scores
                 .min_by(|a, b| a.0.total_cmp(&b.0))
@@ -116,13 +119,13 @@ impl Sparse {
         let a = self.terms.get(shared)?;
         let b = other.terms.get(shared)?;
         let share = a.value / b.value;
-        let doubt = (a.error / a.value).hypot(b.error / b.value) + SPENT;
+        let doubt = (a.error / a.value).hypot(b.error / b.value) + LOST_TO_ROUNDING;
         let mut terms = self.terms.clone();
         for (term, c) in &other.terms {
-            let own = terms.entry(term.clone()).or_default();
-            own.value -= share * c.value;
-            own.error = own.error.hypot(share * c.error.hypot(c.value * doubt));
-            if own.value.abs() < self.threshold * own.error && self.terms.contains_key(term) {
+            let entry = terms.entry(term.clone()).or_default();
+            entry.value -= share * c.value;
+            entry.error = entry.error.hypot(share * c.error.hypot(c.value * doubt));
+            if entry.value.abs() < self.threshold * entry.error && self.terms.contains_key(term) {
                 terms.remove(term);
             }
         }
@@ -132,46 +135,48 @@ impl Sparse {
 
 /// Subtracts multiples of the other equations from each, for as long as that leaves it fewer terms.
 pub(crate) fn shorten(equations: &mut [Sparse]) {
-    let mut work = 0;
+    let mut comparisons = 0;
     let mut is_shorter = true;
-    while std::mem::take(&mut is_shorter) {
-        for (i, j) in (0..equations.len())
-            .flat_map(|i| (0..equations.len()).map(move |j| (i, j)))
-            .collect::<Vec<_>>()
-        {
-            let own = &equations[i];
-            let other = &equations[j];
-            let Some(room) = own
-                .degree()
-                .checked_sub(other.degree())
-                .filter(|_| i != j && work < WORK)
-            else {
-                continue;
-            };
-            let divisors = OrderIdeal::factor_closure(own.terms())
-                .map_or(Vec::new(), |all| all.terms().to_vec());
-            let mut best = own.clone();
-            for multiple in divisors
-                .iter()
-                .filter(|factor| factor.degree() <= room)
-                .map(|factor| other.times(factor))
-            {
-                let shared: Vec<_> = multiple
-                    .terms()
-                    .into_iter()
-                    .filter(|term| own.terms.contains_key(term))
-                    .collect();
-                work += (shared.len() + 1) * (own.terms.len() + multiple.terms.len());
-                let reduced = shared.iter().filter_map(|term| own.less(&multiple, term));
-                let shortest = reduced
-                    .filter(|new| new.degree() == own.degree())
-                    .min_by_key(|new| new.terms.len());
-                best = shortest
-                    .filter(|new| new.terms.len() < best.terms.len())
-                    .unwrap_or(best);
+    while is_shorter {
+        is_shorter = false;
+        for i in 0..equations.len() {
+            for j in 0..equations.len() {
+                if i != j && comparisons < MOST_COMPARISONS {
+                    let best = shortest_with(&equations[i], &equations[j], &mut comparisons);
+                    is_shorter |= best.terms.len() < equations[i].terms.len();
+                    equations[i] = best;
+                }
             }
-            is_shorter |= best.terms.len() < own.terms.len();
-            equations[i] = best;
         }
     }
+}
+
+/// The `equation`, less the multiple of the `other` that leaves it the fewest terms at the same degree.
+fn shortest_with(equation: &Sparse, other: &Sparse, comparisons: &mut usize) -> Sparse {
+    let mut best = equation.clone();
+    let Some(room) = equation.degree().checked_sub(other.degree()) else {
+        return best;
+    };
+    let Ok(divisors) = OrderIdeal::factor_closure(equation.terms()) else {
+        return best;
+    };
+    for factor in divisors
+        .terms()
+        .iter()
+        .filter(|factor| factor.degree() <= room)
+    {
+        let multiple = other.times(factor);
+        let mut shared = multiple.terms();
+        shared.retain(|term| equation.terms.contains_key(term));
+        *comparisons += (shared.len() + 1) * (equation.terms.len() + multiple.terms.len());
+        for reduced in shared
+            .iter()
+            .filter_map(|term| equation.less(&multiple, term))
+        {
+            if reduced.degree() == equation.degree() && reduced.terms.len() < best.terms.len() {
+                best = reduced;
+            }
+        }
+    }
+    best
 }

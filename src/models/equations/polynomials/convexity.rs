@@ -20,10 +20,10 @@ impl<'a> Convexity<'a> {
     /// `coefficients` has a column for each equation.
     pub fn new(monomials: &'a Monomials, coefficients: MatRef<'a, f64>) -> Self {
         let mut bends = vec![vec![0.0; monomials.degree() as usize + 1]; coefficients.ncols()];
-        for (own, column) in bends.iter_mut().zip(coefficients.col_iter()) {
+        for (by_degree, column) in bends.iter_mut().zip(coefficients.col_iter()) {
             for (term, coefficient) in monomials.terms.iter().zip(column.iter()) {
                 let m = term.degree() as f64;
-                own[m as usize] += coefficient.abs() * m * (m - 1.0);
+                by_degree[m as usize] += coefficient.abs() * m * (m - 1.0);
             }
         }
         Self {
@@ -33,23 +33,23 @@ impl<'a> Convexity<'a> {
         }
     }
 
-    /// Whether the Lagrangian is convex for the moves of the point at `place` up to this `length`.
-    pub fn holds(&self, place: &[f64], root: Root<'_>, multipliers: &[f64], length: f64) -> bool {
-        self.rough_bend(place, root, multipliers, length) < 1.0
-            || self.holds_closely(place, root, multipliers, length)
+    /// Whether the Lagrangian is convex for the moves of the `point` up to this `length`.
+    pub fn holds(&self, point: &[f64], root: Root<'_>, multipliers: &[f64], length: f64) -> bool {
+        self.rough_bend(point, root, multipliers, length) < 1.0
+            || self.holds_closely(point, root, multipliers, length)
     }
 
     /// A bound on the second derivatives of λᵀF that ignores all cancellation.
-    fn rough_bend(&self, place: &[f64], root: Root<'_>, multipliers: &[f64], length: f64) -> f64 {
+    fn rough_bend(&self, point: &[f64], root: Root<'_>, multipliers: &[f64], length: f64) -> f64 {
         let mut reach = 0.0_f64;
         let mut rate = 0.0_f64;
-        for (j, x) in place.iter().enumerate() {
+        for (j, x) in point.iter().enumerate() {
             reach = reach.max(x.abs() + length * root.deviation(j));
             rate = rate.max(root.deviation(j));
         }
         let mut bend = 0.0;
-        for (own, multiplier) in self.bends.iter().zip(multipliers) {
-            let series = own[2..]
+        for (by_degree, multiplier) in self.bends.iter().zip(multipliers) {
+            let series = by_degree[2..]
                 .iter()
                 .rev()
                 .fold(0.0, |sum, part| sum * reach + part);
@@ -61,17 +61,19 @@ impl<'a> Convexity<'a> {
     /// Expands λᵀF around the point: its Hessian there is exact, and the higher terms are bounded.
     fn holds_closely(
         &self,
-        place: &[f64],
+        point: &[f64],
         root: Root<'_>,
         multipliers: &[f64],
         length: f64,
     ) -> bool {
-        let n = place.len();
+        let n = point.len();
         let mut series = vec![0.0; self.monomials.len()];
         for (column, multiplier) in self.coefficients.col_iter().zip(multipliers) {
-            (series.iter_mut().zip(column.iter())).for_each(|(sum, c)| *sum += multiplier * c);
+            for (sum, coefficient) in series.iter_mut().zip(column.iter()) {
+                *sum += multiplier * coefficient;
+            }
         }
-        self.monomials.shift(&mut series, place);
+        self.monomials.shift(&mut series, point);
         let mut hessian = DMatrix::<f64>::zeros(n, n);
         let mut beyond = 0.0;
         for (factors, coefficient) in self.monomials.quotients.iter().zip(series) {

@@ -1,9 +1,12 @@
-//! The equations found so far.
+//! The equations found so far, as a matrix C of coefficients: F(u) = Cᵀ m(u), where m lists the monomials.
+//!
+//! Start with [`Model`] below. `monomials` is m, and `system` evaluates F and its Jacobian. `projected` moves the points
+//! onto the zero set, and `support` lists the terms that a further equation may have.
 
 pub(crate) mod convexity;
 pub(crate) mod linear;
 pub(crate) mod monomials;
-pub(crate) mod patch;
+pub(crate) mod projected;
 pub(crate) mod support;
 pub(crate) mod system;
 
@@ -39,6 +42,7 @@ pub(crate) struct Family {
     pub directions: Mat<f64>,
 }
 
+/// Equations in the coordinates of the search.
 #[derive(Clone)]
 pub(crate) struct Model {
     pub monomials: Monomials,
@@ -61,9 +65,9 @@ fn padded(matrix: MatRef<'_, f64>, rows: usize) -> Mat<f64> {
     padded
 }
 
-/// The polynomials that are just the terms at these places.
-pub(crate) fn selection(terms: usize, places: &[usize]) -> Mat<f64> {
-    Mat::from_fn(terms, places.len(), |t, i| f64::from(t == places[i]))
+/// The polynomials that are just the terms at these indices.
+pub(crate) fn selection(terms: usize, indices: &[usize]) -> Mat<f64> {
+    Mat::from_fn(terms, indices.len(), |t, i| f64::from(t == indices[i]))
 }
 
 /// The floor that tells true singular values of J, of order 1, from those of the order of the `blur`,
@@ -86,7 +90,7 @@ impl Model {
         }
     }
 
-    /// The same, with the equations that say that those among the `constant` columns are constant.
+    /// A model whose only equations say that those of the `constant` columns which are `free` are constant.
     pub fn constants(cloud: &Cloud, free: Vec<usize>, constant: &[usize]) -> Self {
         let n = cloud.variables;
         let noise = &cloud.noise;
@@ -131,11 +135,20 @@ impl Model {
 
     /// The number of coefficients that a fit may change.
     pub fn unknowns(&self) -> usize {
-        let each = |family: &Family| family.equations.len() * family.directions.ncols();
-        self.families.iter().map(each).sum()
+        let of_family = |family: &Family| family.equations.len() * family.directions.ncols();
+        self.families.iter().map(of_family).sum()
     }
 
-    /// The model with one more family, in `monomials` that start with its own. The codimension is
+    /// The number of equations that a fit may change at all.
+    pub fn changing_equations(&self) -> usize {
+        let changing = self
+            .families
+            .iter()
+            .filter(|family| family.directions.ncols() > 0);
+        changing.map(|family| family.equations.len()).sum()
+    }
+
+    /// The model with one more family, in `monomials` that extend the present ones. The codimension is
     /// left for the caller to find.
     pub fn with(
         &self,
@@ -152,7 +165,9 @@ impl Model {
         }
         if monomials.degree() == 1 {
             let variable = |&lead: &usize| Some(monomials.quotients[lead].first()?.variable);
-            (model.free).retain(|&j| !leads.iter().filter_map(variable).any(|lead| lead == j));
+            model
+                .free
+                .retain(|&j| !leads.iter().filter_map(variable).any(|lead| lead == j));
         }
         model.families.push(Family {
             equations: self.count()..model.count(),
@@ -163,13 +178,15 @@ impl Model {
         model
     }
 
-    /// Keeps a fit from changing the coefficients of the terms at these `places`.
-    pub fn hold(&mut self, places: &[usize]) {
+    /// Keeps a fit from changing the coefficients of the terms at these `indices`.
+    pub fn hold(&mut self, indices: &[usize]) {
         for family in &mut self.families {
-            let own = &family.directions;
-            let is_free = |i: &usize| places.iter().all(|&t| own[(t, *i)] == 0.0);
-            let free: Vec<usize> = (0..own.ncols()).filter(is_free).collect();
-            family.directions = Mat::from_fn(own.nrows(), free.len(), |t, i| own[(t, free[i])]);
+            let directions = &family.directions;
+            let is_free = |i: &usize| indices.iter().all(|&t| directions[(t, *i)] == 0.0);
+            let free: Vec<usize> = (0..directions.ncols()).filter(is_free).collect();
+            family.directions = Mat::from_fn(directions.nrows(), free.len(), |t, i| {
+                directions[(t, free[i])]
+            });
         }
     }
 
@@ -190,7 +207,7 @@ impl Model {
             + 6.0 * r * k
     }
 
-    /// Two steps are held at a time, and one of them twice while it is put together.
+    /// The numbers that a fit holds for one point. It keeps two linearisations, and a third while one is put together.
     pub fn numbers_for_each_point(&self, cloud: &Cloud) -> usize {
         let weights = if has_one_jacobian(&self.monomials, cloud) {
             0
@@ -259,42 +276,42 @@ impl Model {
         }
     }
 
-    /// What `work` makes of each point, given a projector with this `floor`.
-    pub fn each<R: Send>(
+    /// The results of `work` on stretches of the points, in order, given a projector with this `floor`.
+    pub fn for_stretches<R: Send>(
         &self,
         cloud: &Cloud,
         floor: f64,
-        work: impl Fn(&mut Workplace<'_>, Range<usize>) -> R + Sync,
+        work: impl Fn(&mut Workspace<'_>, Range<usize>) -> R + Sync,
     ) -> Vec<R> {
-        each(&self.system(), self.count(), cloud, floor, work)
+        for_stretches(&self.system(), self.count(), cloud, floor, work)
     }
 }
 
 /// What the work on one point after another needs.
-pub(crate) struct Workplace<'a> {
+pub(crate) struct Workspace<'a> {
     pub evaluator: system::Evaluator<'a>,
     pub projector: Projector,
     pub shift: Vec<f64>,
 }
 
 /// The results of `work` on stretches of the points, in order.
-pub(crate) fn each<R: Send>(
+pub(crate) fn for_stretches<R: Send>(
     system: &System<'_>,
     equations: usize,
     cloud: &Cloud,
     floor: f64,
-    work: impl Fn(&mut Workplace<'_>, Range<usize>) -> R + Sync,
+    work: impl Fn(&mut Workspace<'_>, Range<usize>) -> R + Sync,
 ) -> Vec<R> {
     let n = cloud.variables;
     // The resolution of a cloud is generous, and iterations can go well below it.
     let resolution = cloud.resolution / 32.0;
     let size = (8192 / (equations * n)).max(16);
     in_pieces(cloud.count(), size, |points| {
-        let mut workplace = Workplace {
+        let mut workspace = Workspace {
             evaluator: system.evaluator(),
             projector: Projector::new(equations, n, floor, resolution),
             shift: vec![0.0; n],
         };
-        work(&mut workplace, points)
+        work(&mut workspace, points)
     })
 }

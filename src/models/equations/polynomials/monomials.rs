@@ -8,12 +8,13 @@ use crate::algebra::order_ideal::in_deglex;
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::Scalar;
 
-/// A term over one of its variables.
+/// A term divided by one of its variables, which has this `exponent` in the term.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Quotient {
     pub variable: usize,
     pub exponent: u32,
-    pub place: usize,
+    /// The position of the quotient among the terms.
+    pub index: usize,
 }
 
 /// An order ideal in rising deglex.
@@ -21,33 +22,33 @@ pub(crate) struct Quotient {
 pub(crate) struct Monomials {
     pub terms: Vec<PowerProduct>,
     pub quotients: Vec<Vec<Quotient>>,
-    /// One quotient of each term after the first, as place and variable.
+    /// One quotient of each term after the first, as index and variable.
     parents: Vec<(usize, usize)>,
-    places: HashMap<PowerProduct, usize>,
+    indices: HashMap<PowerProduct, usize>,
 }
 
 impl Monomials {
     /// `terms` holds every divisor of its members.
     pub fn new(terms: impl IntoIterator<Item = PowerProduct>) -> Self {
         let terms = in_deglex(terms);
-        let places: HashMap<_, _> = terms.iter().cloned().zip(0..).collect();
+        let indices: HashMap<_, _> = terms.iter().cloned().zip(0..).collect();
         let quotients = |term: &PowerProduct| -> Vec<Quotient> {
             let lower = term.factors().zip(term.predecessors());
             lower
                 .map(|((variable, exponent), divisor)| Quotient {
                     variable,
                     exponent,
-                    place: places[&divisor],
+                    index: indices[&divisor],
                 })
                 .collect()
         };
         let quotients: Vec<_> = terms.iter().map(quotients).collect();
-        let parent = |all: &Vec<Quotient>| (all[0].place, all[0].variable);
+        let parent = |all: &Vec<Quotient>| (all[0].index, all[0].variable);
         Self {
             parents: quotients[1..].iter().map(parent).collect(),
             quotients,
             terms,
-            places,
+            indices,
         }
     }
 
@@ -82,8 +83,8 @@ impl Monomials {
         self.terms[self.len() - 1].degree() as u32
     }
 
-    pub fn place(&self, term: &PowerProduct) -> Option<usize> {
-        self.places.get(term).copied()
+    pub fn index_of(&self, term: &PowerProduct) -> Option<usize> {
+        self.indices.get(term).copied()
     }
 
     /// The number of terms below the highest degree, which is where all derivatives lie.
@@ -92,19 +93,21 @@ impl Monomials {
         self.terms.partition_point(|term| term.degree() < top)
     }
 
-    /// Writes the values at `place` over all but the first of `values`, which is 1.
+    /// Writes the values at `point` over all but the first of `values`, which is 1.
     #[inline(always)]
-    pub fn write<T: Scalar>(&self, place: &[T], values: &mut [T]) {
+    pub fn write<T: Scalar>(&self, point: &[T], values: &mut [T]) {
         for (t, &(parent, variable)) in self.parents.iter().enumerate() {
-            values[t + 1] = values[parent].clone() * &place[variable];
+            values[t + 1] = values[parent].clone() * &point[variable];
         }
     }
 
-    /// A row of values for each of the `places`.
-    pub fn matrix<'a>(&self, places: impl ExactSizeIterator<Item = &'a [f64]>) -> Mat<f64> {
-        let mut coordinates = Mat::<f64>::zeros(places.len(), self.variables());
-        for (p, place) in places.enumerate() {
-            (0..place.len()).for_each(|j| coordinates[(p, j)] = place[j]);
+    /// A row of values for each of the `points`.
+    pub fn matrix<'a>(&self, points: impl ExactSizeIterator<Item = &'a [f64]>) -> Mat<f64> {
+        let mut coordinates = Mat::<f64>::zeros(points.len(), self.variables());
+        for (p, point) in points.enumerate() {
+            for (j, &x) in point.iter().enumerate() {
+                coordinates[(p, j)] = x;
+            }
         }
         let mut matrix = Mat::<f64>::ones(coordinates.nrows(), self.len());
         for (t, &(parent, variable)) in self.parents.iter().enumerate() {
@@ -125,8 +128,8 @@ impl Monomials {
                     if let Some(quotient) =
                         quotient.filter(|q| q.exponent >= round && coefficients[t] != zero)
                     {
-                        let (lower, own) = coefficients.split_at_mut(t);
-                        lower[quotient.place].add_product(&own[0], offset);
+                        let (lower, rest) = coefficients.split_at_mut(t);
+                        lower[quotient.index].add_product(&rest[0], offset);
                     }
                 }
             }

@@ -32,7 +32,7 @@ impl<'a> System<'a> {
                     highest.push(coefficient);
                 }
                 for q in quotients {
-                    lower[q.place * width + (q.variable + 1) * r + i] =
+                    lower[q.index * width + (q.variable + 1) * r + i] =
                         coefficient * f64::from(q.exponent);
                 }
             }
@@ -48,7 +48,7 @@ impl<'a> System<'a> {
     pub fn evaluator(&self) -> Evaluator<'_> {
         Evaluator {
             system: self,
-            place: vec![0.0; self.monomials.variables()],
+            point: vec![0.0; self.monomials.variables()],
             terms: vec![1.0; self.monomials.len()],
         }
     }
@@ -57,7 +57,7 @@ impl<'a> System<'a> {
 /// A system with room for the work on one point after another.
 pub(crate) struct Evaluator<'a> {
     system: &'a System<'a>,
-    place: Vec<f64>,
+    point: Vec<f64>,
     terms: Vec<f64>,
 }
 
@@ -102,9 +102,10 @@ impl Evaluator<'_> {
         move |shift: &[f64], out: &mut [f64]| {
             let system = self.system;
             let r = self.system.equations;
-            let coordinates = self.place.iter_mut().zip(cloud.moved(p, shift));
-            coordinates.for_each(|(x, moved)| *x = moved);
-            system.monomials.write(&self.place, &mut self.terms);
+            for (x, moved) in self.point.iter_mut().zip(cloud.moved(p, shift)) {
+                *x = moved;
+            }
+            system.monomials.write(&self.point, &mut self.terms);
             let (lower, highest) = self.terms.split_at(system.lower.len() / out.len());
             out.fill(0.0);
             vectorized(

@@ -16,7 +16,7 @@ use crate::numbers::scalar::{Kernels, Scalar};
 /// A quantity within this many standard errors of zero cannot be told from it.
 const DEVIATIONS: f64 = 3.0;
 
-/// It is taken as zero only if its error is below this share of what it is compared with. Otherwise
+/// A quantity is taken as zero only if its error is below this share of what it is compared with. Otherwise
 /// the data allow much else, and the plain best fit is named.
 const TIGHT: f64 = 0.1;
 
@@ -126,10 +126,10 @@ impl Estimate {
 
     fn rank(&self) -> usize {
         let n = self.form.b.len();
-        let own = self.gauged().principal(1);
+        let principal = self.gauged().principal(1);
         let is_flat = |rank: usize| {
-            let flat = DMatrix::from_columns(&own.directions[rank..]);
-            self.vanishes(own.values[rank - 1].abs(), |form| {
+            let flat = DMatrix::from_columns(&principal.directions[rank..]);
+            self.vanishes(principal.values[rank - 1].abs(), |form| {
                 (flat.transpose() * &form.a * &flat).as_slice().to_vec()
             })
         };
@@ -139,8 +139,8 @@ impl Estimate {
     fn class(&self) -> Class {
         let rank = self.rank();
         let form = self.gauged();
-        let own = form.principal(rank);
-        let curved = &own.values[..rank];
+        let principal = form.principal(rank);
+        let curved = &principal.values[..rank];
         // All parts of the form have this size at the points.
         let scale = curved[0].abs() + form.b.norm();
         let is_definite = curved.iter().all(|value| value * curved[0] > 0.0);
@@ -151,7 +151,7 @@ impl Estimate {
                 && self.vanishes(scale, |form| vec![form.principal(rank).level]),
             real: curved
                 .iter()
-                .filter(|&value| value * own.level < 0.0)
+                .filter(|&value| value * principal.level < 0.0)
                 .count(),
             is_definite,
             rank,
@@ -203,23 +203,34 @@ fn kind(variables: usize, class: Class, is_round: bool) -> QuadricKind {
     }
 }
 
-/// In the order of [`Quadric::directions`], each with its largest part positive.
-fn directions(own: &Principal, rank: usize, kind: QuadricKind) -> Vec<Vec<f64>> {
-    let mut order: Vec<usize> = (0..rank).rev().chain(rank..own.values.len()).collect();
+/// The principal directions in the order of [`Quadric::directions`], each with its largest part positive.
+fn directions(principal: &Principal, rank: usize, kind: QuadricKind) -> Vec<Vec<f64>> {
+    let mut order: Vec<usize> = (0..rank)
+        .rev()
+        .chain(rank..principal.values.len())
+        .collect();
     if kind == QuadricKind::Cone {
         order.sort_by_key(|&i| {
-            own.values
+            principal
+                .values
                 .iter()
-                .filter(|&other| other * own.values[i] < 0.0)
+                .filter(|&other| other * principal.values[i] < 0.0)
                 .count()
         });
     }
-    let mut directions: Vec<_> = order.iter().map(|&i| own.directions[i].clone()).collect();
+    let mut directions: Vec<_> = order
+        .iter()
+        .map(|&i| principal.directions[i].clone())
+        .collect();
     if kind == QuadricKind::ParabolicCylinder {
-        directions[1] = own.slope.normalize();
+        directions[1] = principal.slope.normalize();
         directions[2] = directions[0].cross(&directions[1]);
     }
-    let oriented = |own: DVector<f64>| (&own * own[own.iamax()].signum()).as_slice().to_vec();
+    let oriented = |direction: DVector<f64>| {
+        (&direction * direction[direction.iamax()].signum())
+            .as_slice()
+            .to_vec()
+    };
     directions.into_iter().map(oriented).collect()
 }
 
@@ -230,21 +241,24 @@ pub(crate) fn classify<T: Scalar>(
     frame: &Frame<T>,
     freedom: f64,
 ) -> Option<Quadric> {
-    let n =
-        Some(monomials.variables()).filter(|n| (2..=3).contains(n) && monomials.degree() == 2)?;
+    let n = monomials.variables();
+    if !(2..=3).contains(&n) || monomials.degree() != 2 {
+        return None;
+    }
     let estimate = Estimate::new(equation, monomials, frame, freedom)?;
     let class = estimate.class();
     let rank = class.rank;
-    let own = estimate.in_file(&estimate.gauged(), class);
+    let principal = estimate.in_file(&estimate.gauged(), class);
     let is_round = class.is_definite
-        && estimate.vanishes(own.values[0].abs(), |form| {
+        && estimate.vanishes(principal.values[0].abs(), |form| {
             estimate.in_file(form, class).unevenness.as_slice().to_vec()
         });
     let kind = kind(n, class, is_round);
 
-    let [offsets, centre_errors] = match class.is_parabolic {
-        true => Default::default(),
-        false => estimate.lengths(|form| estimate.in_file(form, class).centre.as_slice().to_vec()),
+    let [offsets, centre_errors] = if class.is_parabolic {
+        Default::default()
+    } else {
+        estimate.lengths(|form| estimate.in_file(form, class).centre.as_slice().to_vec())
     };
     let semi_axes = |form: &Form| {
         let Principal { values, level, .. } = estimate.in_file(form, class);
@@ -259,14 +273,16 @@ pub(crate) fn classify<T: Scalar>(
         Default::default()
     };
     let quadric = Quadric {
-        centre: (offsets.iter().zip(&frame.centre))
-            .map(|(own, origin)| own + origin.to_f64())
+        centre: offsets
+            .iter()
+            .zip(&frame.centre)
+            .map(|(offset, origin)| offset + origin.to_f64())
             .collect(),
         real_axes: (0..semi_axes.len())
             .rev()
-            .map(|i| own.values[i] * own.level < 0.0)
+            .map(|i| principal.values[i] * principal.level < 0.0)
             .collect(),
-        directions: directions(&own, rank, kind),
+        directions: directions(&principal, rank, kind),
         centre_errors,
         semi_axes,
         semi_axis_errors,

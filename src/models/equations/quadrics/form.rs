@@ -107,13 +107,18 @@ impl Form {
     /// The form without its curvature past the first `rank` directions, and unless it `is_parabolic`,
     /// without its slope there.
     pub fn flattened(&self, rank: usize, is_parabolic: bool) -> Self {
-        let own = self.principal(rank);
+        let principal = self.principal(rank);
         let mut form = self.clone();
-        for (value, direction) in own.values.iter().zip(&own.directions).skip(rank) {
+        for (value, direction) in principal
+            .values
+            .iter()
+            .zip(&principal.directions)
+            .skip(rank)
+        {
             form.a -= direction * direction.transpose() * *value;
         }
         if !is_parabolic {
-            form.b -= own.slope;
+            form.b -= principal.slope;
         }
         form
     }

@@ -3,20 +3,21 @@
 //! From each of several starts, the steepest polynomials are found again and again, with less weight
 //! on the points that are far from them. The starts that do best go on for longer.
 
+use std::ops::RangeInclusive;
+
 use super::evidence::{distances, squares};
 use super::spectrum::Spectrum;
-use crate::models::trimming::Trimming;
+use crate::models::statistics::{mean_of_lowest, median, quantile};
+use crate::models::trimming::{Trimming, lowest};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::numbers::sorting::sort_by;
 
-use crate::models::statistics::{mean, median, quantile};
-
 /// The multiply-adds that the starts at one degree share, counted as s·k² for a round.
 const WORK: usize = 1 << 24;
 
-/// The least and the most starts from random subsets.
-const STARTS: (usize, usize) = (2, 32);
+/// The starts from random subsets are as many as the work allows, within these bounds.
+const STARTS: RangeInclusive<usize> = 2..=32;
 
 /// The rounds that all starts get, then the best quarter, then the best one.
 const ROUNDS: [usize; 3] = [5, 8, 8];
@@ -28,8 +29,11 @@ const TOGETHER: f64 = 1.5;
 /// A point with more than this many times the mean leverage is not trusted.
 const LEVERAGE: f64 = 4.0;
 
-/// The steps in which points of high leverage are taken out, and the share that goes from a start or the result.
-const PEELING: (usize, f64) = (4, 0.1);
+/// The steps in which points of high leverage are taken out, since one can mask another.
+const PEELING_STEPS: usize = 4;
+
+/// The share of the points that is peeled off a start, and at most off the result.
+const PEELED_SHARE: f64 = 0.1;
 
 /// A point loses weight beyond about this many times the median squared distance.
 const REACH: f64 = 4.0;
@@ -53,10 +57,12 @@ fn values_and_slopes(spectrum: &Spectrum<'_>, weights: &[f64]) -> Option<Vec<(f6
         .support
         .spread(followed.iter().map(|steep| &steep.coefficients[..]));
     let mut sums = Vec::new();
-    for own in squares(spectrum.patch, spectrum.support, columns.as_ref()).chunks(followed.len()) {
+    for at_point in
+        squares(spectrum.projected, spectrum.support, columns.as_ref()).chunks(followed.len())
+    {
         sums.push((
-            own.iter().map(|square| square.0).sum(),
-            own.iter().map(|square| square.1).sum(),
+            at_point.iter().map(|square| square.0).sum(),
+            at_point.iter().map(|square| square.1).sum(),
         ));
     }
     Some(sums)
@@ -75,14 +81,7 @@ impl Attempt {
     fn advance(&mut self, spectrum: &Spectrum<'_>, share: f64) -> Option<()> {
         let sums = values_and_slopes(spectrum, &self.weights)?;
         self.distances = distances(sums.iter().copied());
-        let edge = quantile(self.distances.iter().copied(), share);
-        self.score = mean(
-            self.distances
-                .iter()
-                .copied()
-                .filter(|&distance| distance <= edge),
-        );
-
+        self.score = mean_of_lowest(&self.distances, share);
         let reach = REACH * median(self.distances.iter().copied()) + f64::MIN_POSITIVE;
         let typical_slope = median(sums.iter().map(|sum| sum.1));
         for (p, (_, slope)) in sums.into_iter().enumerate() {
@@ -95,21 +94,17 @@ impl Attempt {
 }
 
 /// Weights of 1 on the `share` of the points with the lowest `values`, and 0 on the others.
-fn lowest(values: &[f64], share: f64) -> Vec<f64> {
-    let edge = quantile(values.iter().copied(), share);
-    values
-        .iter()
-        .map(|&value| f64::from(value <= edge))
-        .collect()
+fn on_lowest(values: &[f64], share: f64) -> Vec<f64> {
+    lowest(values, share).into_iter().map(f64::from).collect()
 }
 
 /// Takes `share` of the points out in a few steps, each time those of the highest leverage above `least`.
 fn peel(spectrum: &Spectrum<'_>, mut weights: Vec<f64>, share: f64, least: f64) -> Vec<f64> {
-    for _ in 0..PEELING.0 {
+    for _ in 0..PEELING_STEPS {
         let leverages = spectrum.leverages(&weights);
         let edge = quantile(
             leverages.iter().copied(),
-            1.0 - share / PEELING.0 as f64 - 1e-9,
+            1.0 - share / PEELING_STEPS as f64 - 1e-9,
         );
         let high: Vec<usize> = (0..weights.len())
             .filter(|&p| leverages[p] >= edge && leverages[p] > least)
@@ -117,7 +112,9 @@ fn peel(spectrum: &Spectrum<'_>, mut weights: Vec<f64>, share: f64, least: f64) 
         if high.is_empty() {
             break;
         }
-        high.into_iter().for_each(|p| weights[p] = 0.0);
+        for p in high {
+            weights[p] = 0.0;
+        }
     }
     weights
 }
@@ -129,20 +126,20 @@ fn starts(spectrum: &Spectrum<'_>, crowded: &[f64], trimming: Trimming) -> Vec<V
     let mut starts = vec![
         vec![1.0; points],
         peel(spectrum, vec![1.0; points], trimming.fraction, 0.0),
-        peel(spectrum, crowded.to_vec(), PEELING.1, 0.0),
+        peel(spectrum, crowded.to_vec(), PEELED_SHARE, 0.0),
         crowded.to_vec(),
     ];
     let mut random = Random::with_seed(terms as u64);
-    for start in 0..(WORK / (points * terms * terms)).clamp(STARTS.0, STARTS.1) {
+    for start in 0..(WORK / (points * terms * terms)).clamp(*STARTS.start(), *STARTS.end()) {
         // Small subsets are more often clean, and larger ones cover the shape.
         let size = (terms + start % 4 * terms / 2 + 1).min(points);
         // Two in three are drawn from the crowded points, by giving the others high lots.
         let handicap = f64::from(start % 3 < 2);
         let lots: Vec<f64> = crowded
             .iter()
-            .map(|own| random.fraction() + handicap * (1.0 - own))
+            .map(|is_crowded| random.fraction() + handicap * (1.0 - is_crowded))
             .collect();
-        starts.push(lowest(&lots, (size as f64 - 0.5) / points as f64));
+        starts.push(on_lowest(&lots, (size as f64 - 0.5) / points as f64));
     }
     starts
 }
@@ -170,20 +167,23 @@ fn without_lucky_strays(spectrum: &Spectrum<'_>, weights: Vec<f64>) -> Vec<f64> 
     let kept = weights.iter().sum::<f64>();
     let points = weights.len() as f64;
     let terms = spectrum.support.len() as f64;
-    let spare = (0.5 * (kept - terms) / points).min(PEELING.1);
-    if spare * points < PEELING.0 as f64 {
+    let spare = (0.5 * (kept - terms) / points).min(PEELED_SHARE);
+    if spare * points < PEELING_STEPS as f64 {
         return weights;
     }
     peel(spectrum, weights, spare, (LEVERAGE * terms / kept).min(0.9))
 }
 
 /// Weights of 1 on points that surely share a zero set of the spectrum's degree, if any points do.
-pub(crate) fn core(spectrum: &Spectrum<'_>, loneliness: &[f64], trimming: Trimming) -> Vec<f64> {
-    let points = loneliness.len();
-    let share = (points - trimming.allowed(points)) as f64 / points as f64 - 1e-9;
+pub(crate) fn inlier_weights(
+    spectrum: &Spectrum<'_>,
+    isolation: &[f64],
+    trimming: Trimming,
+) -> Vec<f64> {
+    let share = trimming.least_share(isolation.len());
     let distances = race(
         spectrum,
-        starts(spectrum, &lowest(loneliness, share), trimming),
+        starts(spectrum, &on_lowest(isolation, share), trimming),
         share,
     );
     let kept = Trimming {

@@ -3,12 +3,12 @@
 use faer::{Mat, MatRef};
 
 use crate::algebra::zero_set::{Steep, factors, steepest};
-use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::projected::Projected;
 use crate::models::equations::polynomials::support::Support;
 use crate::numbers::linalg::{Dense, in_pieces};
 
 pub(crate) struct Spectrum<'a> {
-    pub patch: &'a Patch,
+    pub projected: &'a Projected,
     pub support: &'a Support,
     /// All monomials at the points.
     values: Mat<f64>,
@@ -17,38 +17,41 @@ pub(crate) struct Spectrum<'a> {
 }
 
 impl<'a> Spectrum<'a> {
-    pub fn new(patch: &'a Patch, support: &'a Support) -> Self {
-        let values = support.monomials.matrix(patch.cloud.iter());
+    pub fn new(projected: &'a Projected, support: &'a Support) -> Self {
+        let values = support.monomials.matrix(projected.cloud.iter());
         Self {
             spanned: support.basis.as_ref().map(|basis| values.times(basis)),
-            patch,
+            projected,
             support,
             values,
         }
     }
 
-    /// The columns of `values` at `places`, on the `rows`, times the roots of their weights. Below them, each
+    /// The columns of `values` at `indices`, on the `rows`, times the roots of their weights. Below them, each
     /// has a row of the size of its rounding error, so that exact relations leave the rank full.
-    fn weighted(values: &Mat<f64>, places: &[usize], rows: &[(usize, f64)]) -> Mat<f64> {
-        let mut matrix = Mat::zeros(rows.len() + places.len(), places.len());
-        for (i, &t) in places.iter().enumerate() {
+    fn weighted(values: &Mat<f64>, indices: &[usize], rows: &[(usize, f64)]) -> Mat<f64> {
+        let mut matrix = Mat::zeros(rows.len() + indices.len(), indices.len());
+        for (i, &t) in indices.iter().enumerate() {
             let column = matrix.col_as_slice_mut(i);
             let values = values.col_as_slice(t);
-            (column.iter_mut().zip(rows)).for_each(|(entry, &(p, root))| *entry = values[p] * root);
+            for (entry, &(p, root)) in column.iter_mut().zip(rows) {
+                *entry = values[p] * root;
+            }
             let size = matrix.col(i).norm_l2().max(1e-8);
             matrix[(rows.len() + i, i)] = size * f64::EPSILON;
         }
         matrix
     }
 
-    /// The same for the polynomials that may be combined.
+    /// The [weighted](Self::weighted) values of the polynomials that may be combined.
     fn candidates(&self, rows: &[(usize, f64)]) -> Mat<f64> {
         match &self.spanned {
             Some(values) => Self::weighted(values, &(0..values.ncols()).collect::<Vec<_>>(), rows),
-            None => Self::weighted(&self.values, &self.support.places, rows),
+            None => Self::weighted(&self.values, &self.support.indices, rows),
         }
     }
 
+    /// The points that have a weight, each with its root.
     fn rows(weights: &[f64]) -> Vec<(usize, f64)> {
         let used = weights.iter().enumerate().filter(|(_, w)| **w > 0.0);
         used.map(|(p, weight)| (p, weight.sqrt())).collect()
@@ -62,37 +65,41 @@ impl<'a> Spectrum<'a> {
         let basis = factors(basis).0;
         let mut leverages = vec![0.0; weights.len()];
         for column in basis.col_iter() {
-            (rows.iter().zip(column.iter())).for_each(|(&(p, _), q)| leverages[p] += q * q);
+            for (&(p, _), q) in rows.iter().zip(column.iter()) {
+                leverages[p] += q * q;
+            }
         }
         leverages
     }
 
-    /// With these weights on the points. Each has a mean squared slope of 1.
+    /// The steepest polynomials with these weights on the points. Each has a mean squared slope of 1.
     pub fn steepest(&self, weights: &[f64]) -> Vec<Steep> {
         let total: f64 = weights.iter().sum();
         let rows = Self::rows(&weights.iter().map(|w| w / total).collect::<Vec<_>>());
-        let noise = &self.patch.cloud.noise;
+        let noise = &self.projected.cloud.noise;
         let in_noise = |&(p, root): &(usize, f64)| (p, root * noise.weight(p).sqrt());
         let values = self.candidates(&rows.iter().map(in_noise).collect::<Vec<_>>());
         steepest(values.as_ref(), |basis| self.gradient_gram(basis, &rows)).unwrap_or_default()
     }
 
+    /// The Gram matrix of the gradients of the polynomials in `basis`.
+    ///
     /// A derivative is a polynomial of lower degree, so it is held by its coordinates in an
     /// orthonormal basis of those. That makes the cost independent of the points, once that is known.
     fn gradient_gram(&self, basis: MatRef<'_, f64>, rows: &[(usize, f64)]) -> Mat<f64> {
         let Support {
-            monomials, places, ..
+            monomials, indices, ..
         } = self.support;
-        let patch = self.patch;
-        let spanned = self.support.basis.as_ref().map(|own| own.times(basis));
+        let projected = self.projected;
+        let spanned = self.support.basis.as_ref().map(|span| span.times(basis));
         let basis = spanned.as_ref().map_or(basis, Mat::as_ref);
-        let quotients = || places.iter().flat_map(|&t| &monomials.quotients[t]);
+        let quotients = || indices.iter().flat_map(|&t| &monomials.quotients[t]);
         let distinct = |mut all: Vec<usize>| {
             all.sort_unstable();
             all.dedup();
             all
         };
-        let lower = distinct(quotients().map(|q| q.place).collect());
+        let lower = distinct(quotients().map(|q| q.index).collect());
         let variables = distinct(quotients().map(|q| q.variable).collect());
         let m = lower.len();
         let k = basis.ncols();
@@ -100,30 +107,35 @@ impl<'a> Spectrum<'a> {
         let mut derivatives = Mat::<f64>::zeros(variables.len() * m, k);
         for (a, &j) in variables.iter().enumerate() {
             let mut plain = Mat::<f64>::zeros(m, k);
-            for (i, &t) in places.iter().enumerate() {
+            for (i, &t) in indices.iter().enumerate() {
                 for q in monomials.quotients[t].iter().filter(|q| q.variable == j) {
-                    let row = lower.partition_point(|&place| place < q.place);
-                    (plain.row_mut(row)).copy_from(basis.row(i) * f64::from(q.exponent));
+                    let row = lower.partition_point(|&index| index < q.index);
+                    plain
+                        .row_mut(row)
+                        .copy_from(basis.row(i) * f64::from(q.exponent));
                 }
             }
-            (derivatives.subrows_mut(a * m, m)).copy_from(triangle.times(plain));
+            derivatives
+                .subrows_mut(a * m, m)
+                .copy_from(triangle.times(plain));
         }
-        if patch.codimension == 0 && patch.cloud.noise.is_shared() {
+        if projected.codimension == 0 && projected.cloud.noise.is_shared() {
             for (a, &j) in variables.iter().enumerate() {
                 let mut block = derivatives.subrows_mut(a * m, m);
-                block *= patch.cloud.noise.typical()[j];
+                block *= projected.cloud.noise.typical()[j];
             }
             return derivatives.gram();
         }
         let q = q.subrows(0, rows.len());
-        let is_mixed = patch.codimension > 0 || patch.cloud.noise.is_correlated();
+        let is_mixed = projected.codimension > 0 || projected.cloud.noise.is_correlated();
         // The Gram matrix is H + Hᵀ, where H sums over the pairs of variables in one order.
         let halves = in_pieces(variables.len(), 1, |a| {
             let a = a.start;
             let mut half = Mat::<f64>::zeros(m, k);
             for b in (0..=a).filter(|&b| b == a || is_mixed) {
                 let share = if a == b { 0.5 } else { 1.0 };
-                let metric = |&(p, _): &(usize, f64)| patch.metric(p, variables[a], variables[b]);
+                let metric =
+                    |&(p, _): &(usize, f64)| projected.metric(p, variables[a], variables[b]);
                 let metric: faer::Col<f64> = rows.iter().map(|row| share * metric(row)).collect();
                 half += q
                     .transpose()

@@ -1,27 +1,27 @@
-//! What the polynomials of one degree have to offer.
+//! The steepest polynomials of one degree, as candidates for equations.
 
 use faer::Mat;
 
-use super::consensus::core;
-use super::evidence::{Appraisal, Standard, appraise};
+use super::consensus::inlier_weights;
+use super::evidence::{Appraisal, Threshold, appraise};
 use super::spectrum::Spectrum;
 use crate::algebra::zero_set::Steep;
-use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::projected::Projected;
 use crate::models::equations::polynomials::support::Support;
 use crate::models::trimming::Trimming;
 
 /// How many of the steepest polynomials are looked at to judge a degree.
-const GLANCE: usize = 4;
+const JUDGED: usize = 4;
 
 /// The points that a stage of the search works on.
 pub(crate) struct Stage {
-    pub patch: Patch,
+    pub projected: Projected,
     pub trimming: Trimming,
-    /// Empty if no outliers are allowed.
-    pub loneliness: Vec<f64>,
+    /// How [isolated](crate::models::cloud::Cloud::isolation) each point is, or empty if no outliers are allowed.
+    pub isolation: Vec<f64>,
     /// The number of different points that must be kept.
     pub points: usize,
-    pub standard: Standard,
+    pub threshold: Threshold,
     /// The most distance that is taken for noise, if that is known.
     pub limit: Option<f64>,
     /// A curved polynomial must imply less noise than this. One that is nearly a hyperplane has
@@ -30,19 +30,19 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub fn new(patch: Patch, trimming: Trimming, limit: Option<f64>) -> Self {
-        let cloud = &patch.cloud;
-        let different = patch.cloud.count_different();
+    pub fn new(projected: Projected, trimming: Trimming, limit: Option<f64>) -> Self {
+        let cloud = &projected.cloud;
+        let different = projected.cloud.count_different();
         Self {
-            loneliness: if trimming.allowed(cloud.count()) > 0 {
-                cloud.loneliness()
+            isolation: if trimming.allowed(cloud.count()) > 0 {
+                cloud.isolation()
             } else {
                 Vec::new()
             },
             points: different - trimming.allowed(different),
-            standard: limit.map_or(Standard::ALONE, |_| Standard::WITH_TOLERANCE),
+            threshold: limit.map_or(Threshold::ALONE, |_| Threshold::WITH_TOLERANCE),
             ceiling: f64::INFINITY,
-            patch,
+            projected,
             trimming,
             limit,
         }
@@ -56,40 +56,50 @@ pub(crate) struct Candidate<'a> {
     pub noise: f64,
     pub blur: f64,
     distance: f64,
+    /// Whether its blur is low enough to count as evidence.
     is_sharp: bool,
 }
 
+/// The noise that the closest polynomials of a degree imply.
+pub(crate) struct LeastNoise {
+    pub of_any: f64,
+    /// That of the closest one that is sharp, if one is.
+    pub of_sharp: Option<f64>,
+}
+
+/// Taubin's fit at one degree.
 pub(crate) struct Survey<'a> {
     pub stage: &'a Stage,
     pub support: Support,
     /// The points that the polynomials were fitted to.
-    pub core: Vec<bool>,
+    pub inliers: Vec<bool>,
     steepest: Vec<Steep>,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(stage: &'a Stage, support: Support) -> Self {
-        let spectrum = Spectrum::new(&stage.patch, &support);
-        let weights = if stage.loneliness.is_empty() {
-            vec![1.0; stage.patch.cloud.count()]
+        let spectrum = Spectrum::new(&stage.projected, &support);
+        let weights = if stage.isolation.is_empty() {
+            vec![1.0; stage.projected.cloud.count()]
         } else {
-            core(&spectrum, &stage.loneliness, stage.trimming)
+            inlier_weights(&spectrum, &stage.isolation, stage.trimming)
         };
         Self {
             steepest: spectrum.steepest(&weights),
-            core: weights.iter().map(|&weight| weight > 0.0).collect(),
+            inliers: weights.iter().map(|&weight| weight > 0.0).collect(),
             stage,
             support,
         }
     }
 
     pub fn columns(&self, candidates: &[Candidate<'_>]) -> Mat<f64> {
-        (self.support).spread(candidates.iter().map(|candidate| candidate.coefficients))
+        self.support
+            .spread(candidates.iter().map(|candidate| candidate.coefficients))
     }
 
     /// The factor by which chance can shorten a distance at this degree.
-    pub fn luck(&self) -> f64 {
-        Standard::ALONE.luck(self.stage.points, self.support.len())
+    pub fn chance_factor(&self) -> f64 {
+        Threshold::ALONE.chance_factor(self.stage.points, self.support.len())
     }
 
     /// The `count` steepest polynomials.
@@ -100,7 +110,9 @@ impl<'a> Survey<'a> {
         if steepest.is_empty() {
             return Vec::new();
         }
-        let columns = (self.support).spread(steepest.iter().map(|steep| &steep.coefficients[..]));
+        let columns = self
+            .support
+            .spread(steepest.iter().map(|steep| &steep.coefficients[..]));
         let overfit = (stage.points as f64 / (stage.points + 1 - terms) as f64).sqrt();
         let is_flat = self.support.monomials.degree() == 1;
         let candidate = |(i, appraisal): (usize, Appraisal)| {
@@ -114,14 +126,14 @@ impl<'a> Survey<'a> {
             Candidate {
                 coefficients: &self.steepest[i].coefficients,
                 distance: appraisal.distance,
-                is_sharp: judged <= stage.standard.limit(stage.points, terms)
+                is_sharp: judged <= stage.threshold.limit(stage.points, terms)
                     && (is_flat || noise < stage.ceiling),
                 noise,
                 blur,
             }
         };
         let appraisals = appraise(
-            &stage.patch,
+            &stage.projected,
             &self.support,
             columns.as_ref(),
             stage.trimming,
@@ -139,16 +151,17 @@ impl<'a> Survey<'a> {
         if missing { 0.0 } else { widest }
     }
 
-    /// The noise that the closest polynomial implies, and that of the closest one that is sharp.
-    pub fn glance(&self) -> (f64, Option<f64>) {
-        let first = self.first(GLANCE);
-        let least = |sharp: bool| {
-            let chosen = first
+    pub fn least_noise(&self) -> LeastNoise {
+        let first = self.first(JUDGED);
+        let sharp = first.iter().filter(|candidate| candidate.is_sharp);
+        LeastNoise {
+            of_any: first
                 .iter()
-                .filter(|candidate| candidate.is_sharp || !sharp);
-            chosen.map(|candidate| candidate.noise).reduce(f64::min)
-        };
-        (least(false).unwrap_or(f64::INFINITY), least(true))
+                .map(|candidate| candidate.noise)
+                .reduce(f64::min)
+                .unwrap_or(f64::INFINITY),
+            of_sharp: sharp.map(|candidate| candidate.noise).reduce(f64::min),
+        }
     }
 
     /// The sharp polynomials within `limit` of the points, steepest first.

@@ -8,22 +8,22 @@ use super::survey::{Stage, Survey};
 use crate::models::cloud::Cloud;
 use crate::models::equations::gauss_newton::refinement::Fit;
 use crate::models::equations::polynomials::Model;
-use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::projected::Projected;
 use crate::models::equations::polynomials::support::Support;
 use crate::models::trimming::Trimming;
 
 pub(crate) struct Ties {
-    /// All of them, and those that are worth telling. From the degree at which the exact columns merely
-    /// run out of different values, their equations explain nothing.
     pub all: Fit,
-    pub told: Fit,
+    /// The ties that are worth telling. From the degree at which the exact columns merely run out of different
+    /// values, their equations explain nothing.
+    pub reported: Fit,
     pub trimming: Trimming,
     cloud: Cloud,
     searched_degree: u32,
 }
 
 impl Ties {
-    /// The linear ones. Up to this `fraction` of the points may break them.
+    /// The linear ties. Up to this `fraction` of the points may break them.
     pub fn new(cloud: &Cloud, constant: &[usize], fraction: f64) -> Self {
         let exact = (0..cloud.variables)
             .filter(|&j| cloud.noise.is_exact(j))
@@ -31,7 +31,7 @@ impl Ties {
         let cloud = cloud.exact_columns();
         let all = Fit::exact(Model::constants(&cloud, exact, constant), cloud.count());
         let mut ties = Self {
-            told: all.clone(),
+            reported: all.clone(),
             all,
             trimming: Trimming {
                 fraction,
@@ -55,18 +55,19 @@ impl Ties {
             self.searched_degree += 1;
             if let Some(fit) = self.with_next_degree() {
                 if !self.runs_out() {
-                    self.told = fit.clone();
+                    self.reported = fit.clone();
                 }
                 self.all = fit;
             }
         }
     }
 
+    /// Whether the exact columns have too few different values for the degree that was last searched.
     fn runs_out(&self) -> bool {
         let free = &self.all.model.free;
         let degree = self.searched_degree;
         let terms = Support::new(&[&self.all.model], degree).len();
-        self.told.model.count() < self.all.model.count()
+        self.reported.model.count() < self.all.model.count()
             || free.iter().any(|&j| self.cloud.takes_at_most(j, degree))
             || self.cloud.in_columns(free).count_different() < terms
     }
@@ -76,7 +77,7 @@ impl Ties {
         let limit = self.cloud.resolution;
         let kept = self.cloud.only(&known.kept);
         let trimming = self.trimming.remaining(self.cloud.count(), kept.count());
-        let stage = Stage::new(Patch::new(&known.model, kept), trimming, Some(limit));
+        let stage = Stage::new(Projected::new(&known.model, kept), trimming, Some(limit));
         let support = Support::new(&[&known.model], self.searched_degree);
         if support.len() > stage.points {
             return None;

@@ -21,14 +21,17 @@ use crate::points::precision::Limits;
 /// Wide points are refused if their noise comes out at more than this many tolerances.
 const BEYOND_RESOLUTION: f64 = 2.0;
 
-/// Rounding may move a zero set by this share of the noise, or by this share of the spread.
-const HARMLESS: (f64, f64) = (0.05, 1e-8);
+/// The rounding of coefficients may move a zero set by this share of the noise.
+const HARMLESS_SHARE_OF_NOISE: f64 = 0.05;
+
+/// On exact points, it may move it by this share of their spread.
+const HARMLESS_SHARE_OF_SPREAD: f64 = 1e-8;
 
 /// What the search hands over.
 pub(crate) struct Found {
     /// The equations that tell the noise.
     pub main: Part,
-    /// Those among exact columns, if there are others too.
+    /// The equations among exact columns, if there are others too.
     ties: Option<Part>,
     trials: Vec<DegreeTrial>,
     pub stop: Stop,
@@ -45,7 +48,7 @@ struct Described<T> {
 }
 
 /// Whether the equations of a `part` hold to f64's last digit, at points that have more.
-fn is_fine(part: &Part, bits: u32) -> bool {
+fn is_beyond_f64(part: &Part, bits: u32) -> bool {
     bits > f64::MANTISSA_DIGITS && part.fit.model.exact == part.fit.model.codimension
 }
 
@@ -81,8 +84,10 @@ impl Found {
     }
 
     /// Fits the equations to all the points. Ties that held only on the sample go.
-    pub fn widen(&mut self, limits: Limits) {
-        self.parts_mut().for_each(|part| part.widen(limits));
+    pub fn refit_on_all_points(&mut self, limits: Limits) {
+        for part in self.parts_mut() {
+            part.refit_on_all_points(limits);
+        }
         self.ties
             .take_if(|ties| ties.fit.noise() > ties.cloud.resolution);
     }
@@ -90,7 +95,8 @@ impl Found {
     /// Whether coefficients in `T` hold the zero set although the variables are not centred.
     pub fn survives_plain_variables<T: Scalar>(&self, frame: &Frame<T>) -> bool {
         self.parts().all(|part| {
-            let harmless = (part.cautious_noise() * HARMLESS.0).max(HARMLESS.1);
+            let harmless =
+                (part.cautious_noise() * HARMLESS_SHARE_OF_NOISE).max(HARMLESS_SHARE_OF_SPREAD);
             frame.cancellation(part.fit.model.monomials.degree()) <= harmless
         })
     }
@@ -113,7 +119,7 @@ impl Found {
     /// The length of a typical move in the cloud, or zero if there is no equation to tell it.
     fn noise<T: Scalar>(&self, distances: &[f64], kept: &[bool], frame: &Frame<T>) -> Magnitude {
         let Part { fit, rows, .. } = &self.main;
-        let noise = if is_fine(&self.main, frame.bits()) {
+        let noise = if is_beyond_f64(&self.main, frame.bits()) {
             let used = distances
                 .iter()
                 .zip(kept)
@@ -169,13 +175,18 @@ impl Found {
         let part = &self.main;
         let bits = frame.bits();
         let equations = part.equations(&Surface::new(&part.fit.model, bits), frame, &[])?;
-        let own = self
-            .describe(part, equations, Magnitude::of(&part.fit.noise()), frame)
-            .pop();
-        own.and_then(|own| Some((own.equation.polynomial, own.bars?)))
-            .ok_or(Error::UndeterminedSpan)
+        let noise = Magnitude::of(&part.fit.noise());
+        match self.describe(part, equations, noise, frame).pop() {
+            Some(Described {
+                equation,
+                bars: Some(bars),
+                ..
+            }) => Ok((equation.polynomial, bars)),
+            _ => Err(Error::UndeterminedSpan),
+        }
     }
 
+    /// The result for the user, with equations in the variables less `origin`.
     pub fn assemble<T: Scalar>(
         self,
         points: &EmpiricalPoints<T>,
@@ -189,7 +200,7 @@ impl Found {
         let mut surfaces = Vec::new();
         for part in self.parts() {
             let mut surface = Surface::new(&part.fit.model, bits);
-            if is_fine(part, bits) {
+            if is_beyond_f64(part, bits) {
                 polish(&mut surface, part, &frame, points);
             }
             surfaces.push(surface);
@@ -198,9 +209,9 @@ impl Found {
         let projections = surface.project(&frame, points, &cloud);
         let kept = self.kept(&projections, &frame);
         let noise = self.noise(&projections.distances, &kept, &frame);
-        let is_held =
-            is_fine(&self.main, bits) && !self.trials.is_empty() && known == Known::Tolerance;
-        if is_held && frame.distance(noise) > BEYOND_RESOLUTION {
+        let must_meet_tolerance =
+            is_beyond_f64(&self.main, bits) && !self.trials.is_empty() && known == Known::Tolerance;
+        if must_meet_tolerance && frame.distance(noise) > BEYOND_RESOLUTION {
             return Err(Error::BelowResolution);
         }
 
@@ -239,22 +250,22 @@ impl Found {
         };
         // A constant column has no span, and its plain equation has all its digits as it is.
         let is_plain = origin.iter().all(|x| Magnitude::of(x) == Magnitude::ZERO);
-        let has_spans = is_plain && described.iter().any(|own| own.equation.wide.is_some());
+        let has_spans = is_plain && described.iter().any(|entry| entry.equation.wide.is_some());
         let wide_bits = frame.shifting_bits(surface.monomials.degree());
-        let wide = |own: &Described<T>| {
-            (own.equation.wide.clone())
-                .unwrap_or_else(|| own.equation.polynomial.with_decimals(wide_bits))
+        let wide = |entry: &Described<T>| match &entry.equation.wide {
+            Some(wide) => wide.clone(),
+            None => entry.equation.polynomial.with_decimals(wide_bits),
         };
         Ok(Variety {
             wide: described.iter().filter(|_| has_spans).map(wide).collect(),
             error_bars: described
                 .iter_mut()
-                .filter_map(|own| own.bars.take())
+                .filter_map(|entry| entry.bars.take())
                 .collect(),
-            quadric: described.iter_mut().find_map(|own| own.quadric.take()),
+            quadric: described.iter_mut().find_map(|entry| entry.quadric.take()),
             equations: described
                 .into_iter()
-                .map(|own| own.equation.polynomial)
+                .map(|entry| entry.equation.polynomial)
                 .collect(),
             freedom: self.main.fit.freedom().round() as usize,
             dimension: n - self

@@ -21,7 +21,7 @@ pub(crate) struct Equation<T> {
     /// Its family, and the shares of that family's equations that it is made of, up to a factor.
     pub family: usize,
     pub mix: Vec<f64>,
-    /// The change in each listed coefficient, in its own one of the `scales`, when the mix gains each
+    /// The change in each listed coefficient, in units of its entry in `scales`, when the mix gains each
     /// of the family's directions.
     pub sensitivity: Mat<f64>,
     pub scales: Vec<Magnitude>,
@@ -46,15 +46,15 @@ pub(crate) fn rescaled<W: Scalar, T: Scalar>(
     let before = Magnitude::of(value);
     let after = Magnitude::of(&coefficient).shifted(-shift);
     let is_lost = after * (1.0 + 1e-9) < before && before > Magnitude::roundoff(bits);
-    match is_lost || !coefficient.is_finite() {
-        true => Err(Error::CoefficientRange {
+    if is_lost || !coefficient.is_finite() {
+        return Err(Error::CoefficientRange {
             term: lead.to_string(),
-        }),
-        false => Ok(coefficient),
+        });
     }
+    Ok(coefficient)
 }
 
-/// Mixes the `rows` until each has 1 for its own of the `leads`, and 0 for the others.
+/// Mixes the `rows` until row i has 1 at `leads[i]`, and 0 at the other leads.
 fn solve_for<T: Scalar>(rows: &mut [Vec<T>], leads: &[usize]) {
     for (i, &lead) in leads.iter().enumerate() {
         let size = |row: usize| Magnitude::of(&rows[row][lead]);
@@ -88,14 +88,15 @@ pub(crate) fn solved<T: Scalar>(
     for (f, family) in model.families.iter().enumerate() {
         let mut directions = family.directions.clone();
         let rounded: Vec<f64> = offsets.iter().map(T::to_f64).collect();
-        (0..directions.ncols())
-            .for_each(|i| monomials.shift(directions.col_as_slice_mut(i), &rounded));
+        for i in 0..directions.ncols() {
+            monomials.shift(directions.col_as_slice_mut(i), &rounded);
+        }
         // Each row is followed by the shares that it is mixed from.
         let with_shares = |i: usize| {
             let shares = family
                 .equations
                 .clone()
-                .map(|own| T::from_f64(f64::from(own == i), bits));
+                .map(|other| T::from_f64(f64::from(other == i), bits));
             surface.coefficients[i]
                 .iter()
                 .cloned()

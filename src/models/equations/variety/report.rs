@@ -71,9 +71,9 @@ pub(crate) enum Known {
 }
 
 impl Known {
-    /// From the `own` noise of the points, if they have any, and whether the size of the noise `is_unknown`.
-    pub fn of(own: Option<&PointNoise>, is_unknown: bool) -> Self {
-        match own {
+    /// From the `noise` of each point, if they have any, and whether the size of the noise `is_unknown`.
+    pub fn of(noise: Option<&PointNoise>, is_unknown: bool) -> Self {
+        match noise {
             Some(noise) if noise.are_deviations() => Self::Deviations,
             _ if is_unknown => Self::Ratios,
             _ => Self::Tolerance,

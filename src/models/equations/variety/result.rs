@@ -72,11 +72,12 @@ impl<T: Scalar> Variety<T> {
             .iter()
             .map(|x| -widened::<T, WideFloat>(x, bits))
             .collect();
-        (self
+        // A shift fails only for another number of variables, which the origin does not have.
+        let expanded = self
             .equations
             .iter()
-            .filter_map(|f| f.widened(bits).shifted(&back).ok()))
-        .collect()
+            .map(|f| f.widened(bits).shifted(&back));
+        expanded.flatten().collect()
     }
 
     /// The equations as a person would write them, with the digits that the data need.
@@ -106,14 +107,14 @@ impl<T: Scalar> Variety<T> {
             feet.precision(),
         );
         let noise: Vec<_> = self.noise.iter().flatten().map(Magnitude::of).collect();
-        (self
-            .expanded()
+        let expanded = self.expanded();
+        expanded
             .iter()
-            .filter_map(|f| sites.write(f, &noise).ok()))
-        .collect()
+            .flat_map(|f| sites.write(f, &noise))
+            .collect()
     }
 
-    /// Those of each equation, unless the builder turned them off.
+    /// The error bars of each equation, unless the builder turned them off.
     #[must_use]
     pub fn error_bars(&self) -> &[ErrorBars<T>] {
         &self.error_bars
@@ -286,11 +287,8 @@ impl<T: Scalar> Variety<T> {
                 .map(|value| narrowed(&value, batch.precision(), 0))
         } else {
             let centred = |point: &[T]| -> Vec<T> {
-                (point
-                    .iter()
-                    .zip(&self.origin)
-                    .map(|(x, origin)| x.clone() - origin))
-                .collect()
+                let pairs = point.iter().zip(&self.origin);
+                pairs.map(|(x, origin)| x.clone() - origin).collect()
             };
             polynomial_matrix(
                 &self.equations,
@@ -298,8 +296,8 @@ impl<T: Scalar> Variety<T> {
             )?
         };
         match values.iter().position(|value| !value.is_finite()) {
-            Some(place) => Err(Error::InvalidValue {
-                point: place % batch.count(),
+            Some(entry) => Err(Error::InvalidValue {
+                point: entry % batch.count(),
             }),
             None => Ok(values),
         }

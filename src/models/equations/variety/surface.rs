@@ -10,7 +10,7 @@ use crate::models::equations::polynomials::convexity::Convexity;
 use crate::models::equations::polynomials::linear::Linear;
 use crate::models::equations::polynomials::monomials::Monomials;
 use crate::models::equations::polynomials::system::System;
-use crate::models::equations::polynomials::{Model, Workplace, each};
+use crate::models::equations::polynomials::{Model, Workspace, for_stretches};
 use crate::models::frame::Frame;
 use crate::models::noise::Noise;
 use crate::numbers::linalg::{Dense, dot, in_pieces, length};
@@ -73,12 +73,8 @@ pub(crate) struct Surface<T> {
 impl<T: Scalar> Surface<T> {
     pub fn new(model: &Model, bits: u32) -> Self {
         let widen = |i: usize| {
-            (model
-                .coefficients
-                .col(i)
-                .iter()
-                .map(|&c| T::from_f64(c, bits)))
-            .collect()
+            let column = model.coefficients.col(i);
+            column.iter().map(|&c| T::from_f64(c, bits)).collect()
         };
         Self {
             monomials: model.monomials.clone(),
@@ -87,11 +83,14 @@ impl<T: Scalar> Surface<T> {
         }
     }
 
-    /// The values at `place`, in the full precision of `T`.
-    pub fn values(&self, place: &[T]) -> Vec<T> {
-        let mut terms = vec![T::from_f64(1.0, place[0].precision()); self.monomials.len()];
-        self.monomials.write(place, &mut terms);
-        (self.coefficients.iter().map(|own| dot(own, &terms))).collect()
+    /// The values at `point`, in the full precision of `T`.
+    pub fn values(&self, point: &[T]) -> Vec<T> {
+        let mut terms = vec![T::from_f64(1.0, point[0].precision()); self.monomials.len()];
+        self.monomials.write(point, &mut terms);
+        self.coefficients
+            .iter()
+            .map(|equation| dot(equation, &terms))
+            .collect()
     }
 
     /// All equations of the `parts`, with the floor of the last.
@@ -104,12 +103,12 @@ impl<T: Scalar> Surface<T> {
         let monomials = Monomials::new(terms.into_iter().cloned());
         let mut coefficients = Vec::new();
         for part in parts {
-            for own in &part.coefficients {
-                let zero = T::from_f64(0.0, own[0].precision());
+            for equation in &part.coefficients {
+                let zero = T::from_f64(0.0, equation[0].precision());
                 let of = |term| {
                     part.monomials
-                        .place(term)
-                        .map_or(&zero, |t| &own[t])
+                        .index_of(term)
+                        .map_or(&zero, |t| &equation[t])
                         .clone()
                 };
                 coefficients.push(monomials.terms.iter().map(of).collect());
@@ -124,12 +123,12 @@ impl<T: Scalar> Surface<T> {
 
     /// The equations that some move changes, and those in exact columns alone.
     fn split(&self, noise: &Noise) -> [Self; 2] {
-        let is_movable = |own: &Vec<T>| {
+        let is_movable = |equation: &Vec<T>| {
             let used = self
                 .monomials
                 .terms
                 .iter()
-                .zip(own)
+                .zip(equation)
                 .filter(|(_, c)| Magnitude::of(*c) > Magnitude::ZERO);
             used.flat_map(|(term, _)| term.factors())
                 .any(|(j, _)| !noise.is_exact(j))
@@ -172,11 +171,11 @@ impl<T: Scalar> Surface<T> {
         let rounded = self.rounded();
         let degree = self.monomials.degree() as i32;
         let pieces = in_pieces(cloud.count(), 4096, |points| {
-            let places = points.clone().map(|p| cloud.place(p));
-            let values = self.monomials.matrix(places).times(&rounded);
+            let coordinates = points.clone().map(|p| cloud.point(p));
+            let values = self.monomials.matrix(coordinates).times(&rounded);
             let holds = |p: usize| {
                 let reach = cloud
-                    .place(p)
+                    .point(p)
                     .iter()
                     .fold(0.0, |most: f64, x| most.max(x.abs()));
                 values.row(p - points.start).norm_max()
@@ -214,7 +213,7 @@ impl<T: Scalar> Surface<T> {
             .then(|| Linear::new(&self.monomials, rounded.as_ref(), cloud, self.floor))
             .flatten();
         let linear = linear.filter(|linear| linear.lands(cloud.resolution));
-        let pieces = each(&system, r, cloud, self.floor, |workplace, stretch| {
+        let pieces = for_stretches(&system, r, cloud, self.floor, |workspace, stretch| {
             let mut distances = Vec::new();
             let mut feet = Vec::with_capacity(stretch.len() * n);
             let mut displacement = Vec::with_capacity(n);
@@ -223,13 +222,13 @@ impl<T: Scalar> Surface<T> {
                 let size = cloud.noise.size(p);
                 let found = match &linear {
                     Some(linear) => {
-                        workplace.shift.copy_from_slice(linear.shift(p));
+                        workspace.shift.copy_from_slice(linear.shift(p));
                         length(linear.shift(p)).to_f64()
                     }
-                    None => nearest(workplace, &convexity, cloud, p),
+                    None => nearest(workspace, &convexity, cloud, p),
                 };
                 let root = cloud.noise.root(p);
-                let shift = &workplace.shift;
+                let shift = &workspace.shift;
                 displacement.clear();
                 displacement.extend((0..n).map(|j| T::from_f64(root.displacement(j, shift), bits)));
                 distances.push(if size == 0.0 {
@@ -243,8 +242,8 @@ impl<T: Scalar> Surface<T> {
                     let is_rounding = found <= cloud.resolution;
                     found * unit / if is_rounding { size.max(1.0) } else { size }
                 } else {
-                    let start: Vec<T> = frame.place(point).collect();
-                    frame.distance(self.land(&start, cloud, p, found, workplace, &mut displacement))
+                    let start: Vec<T> = frame.scaled_point(point).collect();
+                    frame.distance(self.land(&start, cloud, p, found, workspace, &mut displacement))
                         / size
                 });
                 for (j, part) in displacement.drain(..).enumerate() {
@@ -268,13 +267,13 @@ impl<T: Scalar> Surface<T> {
         cloud: &Cloud,
         p: usize,
         found: f64,
-        workplace: &mut Workplace<'_>,
+        workspace: &mut Workspace<'_>,
         displacement: &mut [T],
     ) -> Magnitude {
         let bits = start[0].precision();
         let root = cloud.noise.root(p);
         let number = |value: f64| T::from_f64(value, bits);
-        let mut moves: Vec<T> = workplace.shift.iter().map(|&e| number(e)).collect();
+        let mut moves: Vec<T> = workspace.shift.iter().map(|&e| number(e)).collect();
         if found <= cloud.resolution {
             // Such a move is all rounding error, and would hide a shorter one.
             moves.fill(number(0.0));
@@ -283,19 +282,19 @@ impl<T: Scalar> Surface<T> {
         let mut left = Magnitude::INFINITY;
         // Each round gains two bits at least.
         for _ in 0..bits {
-            let place: Vec<T> = start
+            let moved: Vec<T> = start
                 .iter()
                 .zip(&*displacement)
                 .map(|(u, d)| d.clone() + u)
                 .collect();
-            let values = self.values(&place);
+            let values = self.values(&moved);
             let last = std::mem::replace(&mut left, length(&values));
             if left < Magnitude::roundoff(bits + 16) || left > last * 0.25 {
                 break;
             }
             let scaled = |value: T| value.shifted(-left.exponent()).to_f64();
             let values: Vec<f64> = values.into_iter().map(scaled).collect();
-            let step = workplace.projector.step_against(&values);
+            let step = workspace.projector.step_against(&values);
             if !step.iter().all(|part| part.is_finite()) {
                 break;
             }
@@ -308,23 +307,23 @@ impl<T: Scalar> Surface<T> {
     }
 }
 
-/// The length of the shortest move of point `p`, which is left in the `workplace`.
+/// The length of the shortest move of point `p`, which is left in the `workspace`.
 fn nearest(
-    workplace: &mut Workplace<'_>,
+    workspace: &mut Workspace<'_>,
     convexity: &Convexity<'_>,
     cloud: &Cloud,
     p: usize,
 ) -> f64 {
-    let place = cloud.place(p);
+    let point = cloud.point(p);
     let root = cloud.noise.root(p);
     let reach = |j: usize| match root.deviation(j) {
         0.0 => 0.0,
-        deviation => (place[j].abs() + 1.0) / deviation,
+        deviation => (point[j].abs() + 1.0) / deviation,
     };
-    workplace.projector.nearest(
-        &mut workplace.evaluator.around(cloud, p),
-        &mut workplace.shift,
-        |multipliers, length| convexity.holds(place, root, multipliers, length),
+    workspace.projector.nearest(
+        &mut workspace.evaluator.around(cloud, p),
+        &mut workspace.shift,
+        |multipliers, length| convexity.holds(point, root, multipliers, length),
         reach,
     )
 }

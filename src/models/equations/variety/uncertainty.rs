@@ -5,9 +5,9 @@ use faer::{ColRef, Mat, MatRef};
 use nalgebra::DMatrix;
 
 use super::equations::{Equation, size_exponent};
+use crate::models::cloud::indices;
 use crate::models::equations::gauss_newton::bias::bias;
 use crate::models::equations::gauss_newton::part::Part;
-use crate::models::equations::gauss_newton::refinement::indices;
 use crate::models::equations::polynomials::Model;
 use crate::models::equations::polynomials::monomials::Quotient;
 use crate::models::frame::Frame;
@@ -15,9 +15,11 @@ use crate::numbers::linalg::{Dense, in_pieces, join, lower_factor, lower_inverse
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::sample;
 
-/// A shape is open if the terms of its highest degree are uncertain by more than this share of them:
-/// for a quadric, and for higher degrees, whose leading terms even a whole shape pins down less.
-const OPEN: (f64, f64) = (0.04, 0.15);
+/// A quadric is open if its terms of degree 2 are uncertain by more than this share of them.
+const OPEN_QUADRIC: f64 = 0.04;
+
+/// The share for higher degrees, whose leading terms even a whole shape pins down less.
+const OPEN_BEYOND_QUADRICS: f64 = 0.15;
 
 /// The points on which the slope of an equation is held.
 const SLOPE_POINTS: usize = 32;
@@ -52,7 +54,7 @@ impl<T: Scalar> ErrorBars<T> {
     #[must_use]
     pub fn covariance(&self) -> DMatrix<T> {
         let errors = &self.standard_errors;
-        (self.correlation).map_with_location(|i, j, r| {
+        self.correlation.map_with_location(|i, j, r| {
             T::from_f64(r, errors[i].precision()) * &errors[i] * &errors[j]
         })
     }
@@ -148,9 +150,9 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
     );
     let root = |&(family, mix): &(usize, &[f64])| {
         let change = &unknowns.changes[family];
-        let own = &fit.model.families[family].equations;
+        let first_equation = fit.model.families[family].equations.start;
         let width = change.ncols();
-        let first = unknowns.places[own.start].1;
+        let first = unknowns.starts[first_equation].1;
         let exact = inverse.as_ref().and_then(|inverse| {
             let rows = inverse.nrows() - first;
             let mut mixed = Mat::<f64>::zeros(rows, width);
@@ -162,9 +164,10 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
                 faer::zip!(mixed.subrows_mut(above, below), block)
                     .for_each(|faer::unzip!(sum, entry)| *sum += share * *entry);
             }
-            match mixed.nrows() == width {
-                true => Some(change.times(mixed.transpose())),
-                false => Some(change.times(lower_factor(mixed.gram())?)),
+            if mixed.nrows() == width {
+                Some(change.times(mixed.transpose()))
+            } else {
+                Some(change.times(lower_factor(mixed.gram())?))
             }
         });
         // Without the normal matrix, each equation counts as an unweighted fit of its own.
@@ -173,10 +176,10 @@ pub(crate) fn roots<T>(part: &Part, equations: &[Equation<T>]) -> Vec<Mat<f64>> 
             change * (square / indices(&fit.kept).len() as f64).sqrt()
         });
         let Some(bias) = &shift else { return scatter };
-        let own = unknowns
+        let mixed_bias = unknowns
             .of_family(&fit.model, family, bias)
             .times(ColRef::from_slice(mix).as_mat());
-        faer::concat![[scatter, change.times(own) * noise]]
+        faer::concat![[scatter, change.times(mixed_bias) * noise]]
     };
     let mixes: Vec<_> = equations
         .iter()
@@ -197,8 +200,10 @@ impl Uncertain {
     pub fn new<T>(part: &Part, equation: &Equation<T>, root: MatRef<'_, f64>) -> Self {
         let model = &part.fit.model;
         let family = &model.families[equation.family];
-        let own = (model.coefficients).subcols(family.equations.start, family.equations.len());
-        let coefficients = own.times(ColRef::from_slice(&equation.mix).as_mat());
+        let members = model
+            .coefficients
+            .subcols(family.equations.start, family.equations.len());
+        let coefficients = members.times(ColRef::from_slice(&equation.mix).as_mat());
         let mut errors = family.directions.times(root) * part.cautious_noise();
         if !model.is_linear() {
             let products = slope_products(part, coefficients.col_as_slice(0));
@@ -212,7 +217,8 @@ impl Uncertain {
         }
     }
 
-    /// The share depends on the units, so it must be large both in those of the file and in tolerances.
+    /// Whether the terms of the highest degree are too uncertain. Their share of error depends on the units, so it must be
+    /// large both in those of the file and in tolerances.
     pub fn is_open<T: Scalar>(&self, model: &Model, frame: &Frame<T>) -> bool {
         let terms = &model.monomials.terms;
         let used = (0..terms.len()).filter(|&t| self.coefficients[t] != 0.0);
@@ -226,14 +232,14 @@ impl Uncertain {
         };
         let in_file = share(&|term| Magnitude::ONE.shifted(-size_exponent(term, frame)));
         let in_tolerances = share(&|term| {
-            (term.factors()).fold(Magnitude::ONE, |all, (j, a)| {
+            term.factors().fold(Magnitude::ONE, |all, (j, a)| {
                 all * Magnitude::of(&frame.gauge(j)).pow(a.into())
             })
         });
         let most = match degree {
             None | Some(0 | 1) => f64::INFINITY,
-            Some(2) => OPEN.0,
-            Some(_) => OPEN.1,
+            Some(2) => OPEN_QUADRIC,
+            Some(_) => OPEN_BEYOND_QUADRICS,
         };
         in_file.min(in_tolerances) > most
     }
@@ -247,20 +253,20 @@ fn slope_products(part: &Part, coefficients: &[f64]) -> Vec<f64> {
     let mut products = vec![0.0; monomials.len()];
     let mut values = vec![1.0; monomials.len()];
     for i in sample(kept.len(), SLOPE_POINTS) {
-        monomials.write(part.cloud.place(part.rows[kept[i]]), &mut values);
+        monomials.write(part.cloud.point(part.rows[kept[i]]), &mut values);
         let slope = |q: &Quotient| {
-            f64::from(q.exponent) * values[q.place] * part.cloud.noise.typical()[q.variable]
+            f64::from(q.exponent) * values[q.index] * part.cloud.noise.typical()[q.variable]
         };
         let mut gradient = vec![0.0; monomials.variables()];
         for (quotients, coefficient) in monomials.quotients.iter().zip(coefficients) {
-            quotients
-                .iter()
-                .for_each(|q| gradient[q.variable] += coefficient * slope(q));
+            for quotient in quotients {
+                gradient[quotient.variable] += coefficient * slope(quotient);
+            }
         }
         for (quotients, product) in monomials.quotients.iter().zip(&mut products) {
-            quotients
-                .iter()
-                .for_each(|q| *product += gradient[q.variable] * slope(q));
+            for quotient in quotients {
+                *product += gradient[quotient.variable] * slope(quotient);
+            }
         }
     }
     products

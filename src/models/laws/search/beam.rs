@@ -17,7 +17,7 @@ use crate::numbers::sorting::sort_by;
 /// The candidates of each size that are followed.
 const WIDTH: usize = 3;
 
-/// In nats for each row.
+/// A size whose best candidate is so many nats for each row behind the best of all gets a beam of one.
 const FAR_BEHIND: f64 = 1.5;
 
 /// Sizes are followed up to this many terms beyond the best candidate's.
@@ -59,8 +59,9 @@ impl<'a> Beam<'a> {
         let mut beam = Self::new(sample);
         beam.add_all(starts::constants(sample));
         let nothing = beam.best().map_or(f64::NEG_INFINITY, |best| best.score);
-        (0..beam.by_size[2].len())
-            .for_each(|_| beam.expand_next(2, usize::MAX, |support| support.columns().len() == 1));
+        for _ in 0..beam.by_size[2].len() {
+            beam.expand_next(2, usize::MAX, |support| support.columns().len() == 1);
+        }
         let slopes = Slopes::new(sample);
         beam.add_all(slopes.starts(sample));
         beam.add_all(starts::linear(sample));
@@ -81,7 +82,7 @@ impl<'a> Beam<'a> {
         beam.into_entries()
     }
 
-    /// The same for laws with logarithms, which are followed only if one starts above the `bar`.
+    /// The candidates with logarithms. They are followed only if one starts near the `bar`.
     pub fn search_logarithms(sample: &'a Sample, bar: f64) -> Vec<Entry> {
         let mut beam = Self::new(sample);
         beam.add_all(starts::logarithmic(sample));
@@ -107,7 +108,7 @@ impl<'a> Beam<'a> {
             .max_by(|a, b| a.score.total_cmp(&b.score))
     }
 
-    /// Those of the best candidates first.
+    /// The columns to try in a quadric: those of the best candidates first.
     fn relevant_columns(&self) -> Vec<usize> {
         let mut all: Vec<&Entry> = self.by_size.iter().flatten().collect();
         sort_by(&mut all, |a, b| b.score.total_cmp(&a.score));
@@ -183,11 +184,7 @@ impl<'a> Beam<'a> {
         let screening = Screening::new(&fit);
         let mut next = screening.removals();
         next.extend(screening.changes(self.steps.get_or_init(|| Steps::new(sample))));
-        if !support
-            .columns()
-            .iter()
-            .any(|&column| sample.is_logarithm(column))
-        {
+        if !support.has_logarithms(sample.width) {
             next.extend(exponents::powers(&fit));
             next.extend(exponents::fitted(&fit));
             if let [first, second] = *support.columns() {
@@ -198,9 +195,9 @@ impl<'a> Beam<'a> {
     }
 
     fn add_all(&mut self, starts: Starts) {
-        starts
-            .into_iter()
-            .for_each(|(supports, start)| self.add(supports, &start));
+        for (supports, start) in starts {
+            self.add(supports, &start);
+        }
     }
 
     fn add(&mut self, supports: Vec<Support>, start: &Start) {
@@ -217,9 +214,9 @@ impl<'a> Beam<'a> {
             let estimate = fit.estimate;
             if score.is_finite() {
                 let entries = &mut self.by_size[support.len()];
-                let place = entries.partition_point(|better| better.score >= score);
+                let rank = entries.partition_point(|better| better.score >= score);
                 entries.insert(
-                    place,
+                    rank,
                     Entry {
                         support,
                         estimate,

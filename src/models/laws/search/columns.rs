@@ -30,8 +30,8 @@ pub(in crate::models::laws) struct Pool {
 /// A column on some rows, divided by its typical size, or the logarithm of a column.
 #[derive(Clone)]
 pub(in crate::models::laws) struct Column {
-    /// Its place in the table.
-    pub place: usize,
+    /// The index of its column in the table.
+    pub in_table: usize,
     /// The typical size of a cell.
     pub scale: f64,
     pub rounding: Rounding,
@@ -48,9 +48,9 @@ pub(in crate::models::laws) struct Column {
     pub units: Vec<f64>,
 }
 
-/// What there is to save by predicting one cell.
+/// What the column alone says of one cell, which a prediction has to beat.
 #[derive(Clone, Copy)]
-pub(super) struct Stake {
+pub(super) struct Baseline {
     /// The reciprocal of the column's density at the value.
     pub range: f64,
     /// The reciprocal of the chance of the very value. No prediction beats the column by more.
@@ -59,7 +59,7 @@ pub(super) struct Stake {
 
 impl Column {
     /// `None` unless the `raw` values differ.
-    fn new(place: usize, raw: &[f64], rounding: Option<Rounding>) -> Option<Self> {
+    fn new(in_table: usize, raw: &[f64], rounding: Option<Rounding>) -> Option<Self> {
         let known: Vec<f64> = raw
             .iter()
             .copied()
@@ -89,13 +89,13 @@ impl Column {
                 .collect(),
             present: raw.iter().map(|value| !value.is_nan()).collect(),
             units: filled().map(|value| rounding.unit(value) / scale).collect(),
-            place,
+            in_table,
             scale,
             rounding,
         })
     }
 
-    /// That of the column at this `index` of the pool, unless it has negative values or more than a few zeros.
+    /// The logarithm of the column at this `index` of the pool, unless it has negative values or more than a few zeros.
     /// A zero becomes a gap.
     fn logarithm(&self, index: usize) -> Option<Self> {
         let zeros = self.values.iter().filter(|&&value| value == ZERO).count();
@@ -145,21 +145,24 @@ impl Column {
     /// For each row, a number that depends only on the rank of its value.
     fn signatures(&self) -> Vec<u64> {
         let sorted = self.sorted();
-        let rank = |row: usize| match self.present[row] {
-            true => 1 + sorted.partition_point(|value| *value < self.values[row]),
-            false => 0,
+        let rank = |row: usize| {
+            if self.present[row] {
+                1 + sorted.partition_point(|value| *value < self.values[row])
+            } else {
+                0
+            }
         };
         (0..self.values.len())
             .map(|row| Random::hash(rank(row) as u64))
             .collect()
     }
 
-    /// The stakes of the `rows`, none of which is a gap. The density comes from the values nearby.
-    pub(super) fn stakes(&self, rows: &[usize]) -> Vec<Stake> {
+    /// The baselines of the `rows`, none of which is a gap. The density comes from the values nearby.
+    pub(super) fn baselines(&self, rows: &[usize]) -> Vec<Baseline> {
         let sorted = self.sorted();
         let count = sorted.len();
         let reach = (sorted.len().isqrt() / 2).max(2);
-        let stake = |&row: &usize| {
+        let baseline = |&row: &usize| {
             let value = self.values[row];
             let unit = self.units[row];
             let first = sorted.partition_point(|other| *other < value);
@@ -178,9 +181,9 @@ impl Column {
             if end - first > 1 {
                 odds = odds.min((count - 1) as f64 / (end - first - 1) as f64);
             }
-            Stake { range, odds }
+            Baseline { range, odds }
         };
-        rows.iter().map(stake).collect()
+        rows.iter().map(baseline).collect()
     }
 }
 
@@ -190,15 +193,15 @@ impl Pool {
     pub fn new(sheet: &Sheet, shuffled: &[usize], tolerances: Option<&[f64]>) -> Self {
         let equal_rows = shuffled.chunk_by(|&a, &b| sheet.compare_rows(a, b).is_eq());
         let rows: Vec<usize> = equal_rows.map(|equal| equal[0]).take(POOL).collect();
-        let each = in_pieces(sheet.width, 1, |place| {
+        let columns = in_pieces(sheet.width, 1, |stretch| {
             let raw: Vec<f64> = rows
                 .iter()
-                .map(|&row| sheet.row(row)[place.start])
+                .map(|&row| sheet.row(row)[stretch.start])
                 .collect();
-            let rounding = tolerances.map(|all| Rounding::of_tolerance(all[place.start]));
-            Column::new(place.start, &raw, rounding).map(|column| (column.signatures(), column))
+            let rounding = tolerances.map(|all| Rounding::of_tolerance(all[stretch.start]));
+            Column::new(stretch.start, &raw, rounding).map(|column| (column.signatures(), column))
         });
-        let mut signed: Vec<(Vec<u64>, Column)> = each.into_iter().flatten().collect();
+        let mut signed: Vec<(Vec<u64>, Column)> = columns.into_iter().flatten().collect();
         let mut keys = vec![(0, 0_u64); rows.len()];
         for (signatures, column) in &signed {
             for (row, (gaps, hash)) in keys.iter_mut().enumerate() {
@@ -245,11 +248,11 @@ impl Pool {
         self.columns[column].logarithm_of.unwrap_or(column)
     }
 
-    /// For each of the `count` columns of the table.
+    /// The rounding of each of the `count` columns of the table.
     pub fn roundings(&self, count: usize) -> Vec<Rounding> {
         let mut roundings = vec![Rounding::default(); count];
         for column in &self.columns {
-            roundings[column.place] = column.rounding;
+            roundings[column.in_table] = column.rounding;
         }
         roundings
     }
@@ -261,7 +264,7 @@ impl Pool {
             let mut values = column.sorted();
             values.dedup();
             let [low, high] = [0.2, 0.8].map(|share| quantile(values.iter().copied(), share));
-            spreads[column.place] = (high - low) * column.scale;
+            spreads[column.in_table] = (high - low) * column.scale;
         }
         spreads
     }

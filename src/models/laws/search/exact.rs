@@ -22,13 +22,16 @@ use crate::numbers::sorting::sort_by;
 /// From here on, f64 does not hold every whole number.
 const WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
+/// Exact laws of a higher degree are rare, and are left to the beam.
 const HIGHEST_DEGREE: u32 = 4;
 
 /// The rows that relations are sought and checked on.
 const ROWS: usize = 1024;
 
-/// The most terms in one try, and the rows that it has beyond its terms.
+/// The most terms in one try, whose time grows with their cube.
 const MOST_TRIED: f64 = 130.0;
+
+/// The rows that a try has beyond its terms, without which every set of rows would give a relation.
 const SPARE_ROWS: usize = 2;
 
 /// The tries of each degree go on until their terms add up to this.
@@ -72,7 +75,7 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
     let cells = in_pieces(pool.width, 1, |column| {
         let cells = rows
             .iter()
-            .map(|&row| sheet.row(row)[pool.columns[column.start].place]);
+            .map(|&row| sheet.row(row)[pool.columns[column.start].in_table]);
         cells
             .map(|cell| {
                 if cell.abs() < WHOLE {
@@ -105,9 +108,9 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
 /// Shuffles so many of the `items` to the front, and drops the others.
 fn choose<I>(items: &mut Vec<I>, count: usize, random: &mut Random) {
     let count = count.min(items.len());
-    for place in 0..count {
-        let other = place + random.below(items.len() - place);
-        items.swap(place, other);
+    for index in 0..count {
+        let other = index + random.below(items.len() - index);
+        items.swap(index, other);
     }
     items.truncate(count);
 }
@@ -174,7 +177,7 @@ impl Residues<'_> {
         let mut echelon = Echelon::new(self.prime, rows.len() + terms.len());
         let mut corners: Vec<&Term> = Vec::new();
         let mut relations = Vec::new();
-        for (place, term) in terms.iter().enumerate() {
+        for (index, term) in terms.iter().enumerate() {
             if echelon.rank() + SPARE_ROWS > rows.len() {
                 break;
             }
@@ -187,7 +190,7 @@ impl Residues<'_> {
             }
             let mut vector: Vec<f64> = rows.iter().map(|&row| self.value(term, row)).collect();
             vector.resize(rows.len() + terms.len(), 0.0);
-            vector[rows.len() + place] = 1.0;
+            vector[rows.len() + index] = 1.0;
             echelon.reduce(&mut vector);
             let (values, coefficients) = vector.split_at(rows.len());
             if values.iter().all(|&value| value == 0.0) {

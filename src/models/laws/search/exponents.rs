@@ -63,12 +63,12 @@ pub(super) fn fitted(fit: &Prediction<'_>) -> Vec<Support> {
     };
     let rounded = |boost: f64| {
         let mut terms = support.terms().to_vec();
-        for (term, own) in terms
+        for (term, of_term) in terms
             .iter_mut()
             .skip(1)
             .zip(changes.chunks(columns.len() + 1))
         {
-            let whole = own[1..]
+            let whole = of_term[1..]
                 .iter()
                 .map(|change| (change * boost).clamp(-4.0, 4.0).round() as i32);
             *term = term.times(&Term::new(columns.iter().copied().zip(whole)));
@@ -100,19 +100,20 @@ fn step(fit: &Prediction<'_>, columns: &[usize]) -> Option<Vec<f64>> {
         let values = sample.values(term);
         for (j, factor) in factors.iter().enumerate() {
             let change = jacobian.col_as_slice_mut((t - 1) * factors.len() + j);
-            (0..values.len()).for_each(|row| {
-                change[row] = fit.estimate.coefficients[t] * values[row] * factor[row]
-            });
+            for row in 0..values.len() {
+                change[row] = fit.estimate.coefficients[t] * values[row] * factor[row];
+            }
             // A change in the mean slope is taken back by scaling the whole.
             let slope = f64::from(fit.candidate.powers[t]) * dot(change, &weights.slopes);
-            (0..values.len()).for_each(|row| {
-                change[row] = change[row] * weights.values[row] - slope * residuals[row]
-            });
+            for row in 0..values.len() {
+                change[row] = change[row] * weights.values[row] - slope * residuals[row];
+            }
         }
     }
     let mut normal = jacobian.gram();
-    (0..normal.nrows())
-        .for_each(|i| normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + SPREAD.powi(-2));
+    for i in 0..normal.nrows() {
+        normal[(i, i)] = normal[(i, i)] * (1.0 + 1e-13) + SPREAD.powi(-2);
+    }
     let lower = lower_factor(normal)?;
     let mut changes: Vec<f64> = (0..jacobian.ncols())
         .map(|i| -dot(jacobian.col_as_slice(i), &residuals))

@@ -27,7 +27,7 @@ const PROPOSALS: usize = 12;
 type Method<'m> = &'m dyn for<'a> Fn(&'a Candidate<'a>) -> Option<Prediction<'a>>;
 
 pub(super) struct Finals {
-    /// With the column as the target, and with its logarithm.
+    /// The rows with the column as the target, and with its logarithm.
     samples: Vec<Sample>,
     tried: HashSet<Support>,
     /// By falling score.
@@ -38,7 +38,7 @@ pub(super) struct Finals {
 }
 
 impl Finals {
-    /// Those of the `proposals` and of a `shortlist`. The best candidates of `all` columns compete too, since a law is
+    /// The best of the `proposals` and of a `shortlist`. The best candidates of `all` columns compete too, since a law is
     /// often easier to find for another of its columns.
     pub fn new(
         pool: &Pool,
@@ -109,8 +109,7 @@ impl Finals {
     }
 
     pub fn has_logarithms(&self, support: &Support) -> bool {
-        let mut columns = support.columns().iter();
-        columns.any(|&column| self.samples[0].is_logarithm(column))
+        support.has_logarithms(self.samples[0].width)
     }
 
     fn resume(&mut self, entry: &Entry) {
@@ -138,15 +137,15 @@ impl Finals {
         }
     }
 
-    /// Of two fits of the same terms, the better one is kept.
+    /// Puts a `finding` in its order. Of two fits of the same terms, the better one is kept.
     fn rank(&mut self, finding: Finding) {
         let is_twin = |other: &Finding| other.support == finding.support;
-        let place = self
+        let rank = self
             .findings
             .partition_point(|better| better.score >= finding.score);
-        if !self.findings[..place].iter().any(is_twin) {
+        if !self.findings[..rank].iter().any(is_twin) {
             self.findings.retain(|worse| !is_twin(worse));
-            self.findings.insert(place, finding);
+            self.findings.insert(rank, finding);
         }
     }
 

@@ -11,7 +11,7 @@ use super::validation::Neighbours;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::models::laws::residual::ARITHMETIC;
+use crate::models::laws::residual::F64_SLACK;
 use crate::models::statistics::mean;
 
 /// A law predicts its column ten times more closely than the column's own distribution does.
@@ -20,9 +20,10 @@ pub(super) const CLOSE: f64 = LN_10;
 /// Misses follow a curve if those of neighbours correlate by this much.
 const SMOOTH: f64 = 0.7;
 
-/// A column with few values has less to save. There a law must save this share of what there is, and predict every
-/// row so many times more closely than its values lie together.
-const MOST: f64 = 0.6;
+/// A column with few values has less to save. There a sharp law must save this share of what there is.
+const SHARE_TO_SAVE: f64 = 0.6;
+
+/// A law is sharp if it predicts every row so many times more closely than the values of its column lie together.
 const SHARP: f64 = 1000.0;
 
 pub(in crate::models::laws) struct Finding {
@@ -30,7 +31,7 @@ pub(in crate::models::laws) struct Finding {
     pub target: usize,
     pub(super) estimate: Estimate,
     pub score: f64,
-    /// For each row, before any cost.
+    /// The nats that it saves for each row, before any cost.
     pub(super) saving: f64,
     /// The number of independent rows that its rows are worth.
     pub(super) independent: f64,
@@ -40,8 +41,9 @@ pub(in crate::models::laws) struct Finding {
     pub(super) is_close: bool,
     /// Whether it is a law, and no mere approximation.
     pub is_law: bool,
-    /// Whether its misses are within rounding, and whether there are none. Strays are not counted.
+    /// Whether the misses of its inliers are within rounding.
     pub is_tight: bool,
+    /// Whether its inliers have no miss at all.
     pub is_exact: bool,
     /// Whether it is exact in every row that was checked.
     pub is_unbroken: bool,
@@ -88,8 +90,9 @@ impl Finding {
         } else {
             net
         };
-        let at_stake = mean(present.map(|row| sample.stakes[row].odds.ln()));
-        let is_close = score.closeness >= CLOSE || (is_sharp && score.saving >= MOST * at_stake);
+        let most_saving = mean(present.map(|row| sample.baselines[row].odds.ln()));
+        let is_close =
+            score.closeness >= CLOSE || (is_sharp && score.saving >= SHARE_TO_SAVE * most_saving);
         let is_rounding =
             |row: usize| fit.roots.misses[row].powi(2) <= 3.0 * fit.roots.variances[ROUNDING][row];
         net.is_finite().then(|| Self {
@@ -111,7 +114,7 @@ impl Finding {
         })
     }
 
-    /// In the units of a table with so many columns, and in their logarithms too if it has any.
+    /// The polynomial in the units of a table with so many columns, and in their logarithms too if it has any.
     pub fn polynomial(&self, pool: &Pool, width: usize) -> Result<Polynomial> {
         in_table(&self.support, &self.estimate.coefficients, pool, width)
     }
@@ -149,18 +152,20 @@ fn has_lost_term(fit: &Prediction<'_>) -> bool {
         terms.push(sizes);
     }
     let is_seen = |sizes: &Vec<f64>| {
-        (0..sizes.len()).any(|row| fit.beliefs[row] > 0.5 && sizes[row] > ARITHMETIC * totals[row])
+        (0..sizes.len())
+            .any(|row| fit.inlier_chances[row] > 0.5 && sizes[row] > F64_SLACK * totals[row])
     };
     !terms.iter().all(is_seen)
 }
 
+/// The polynomial with this `support` and these `coefficients`, in the units of a table of this `width`.
 pub(super) fn in_table(
     support: &Support,
     coefficients: &[f64],
     pool: &Pool,
     width: usize,
 ) -> Result<Polynomial> {
-    let has_logarithms = support.columns().iter().any(|&column| column >= pool.width);
+    let has_logarithms = support.has_logarithms(pool.width);
     let variables = if has_logarithms { 2 * width } else { width };
     let mut terms = Vec::new();
     let mut first_scale = None;
@@ -170,10 +175,10 @@ pub(super) fn in_table(
         for (index, exponent) in term.factors() {
             let column = &pool.columns[index];
             if index < pool.width {
-                exponents[column.place] = exponent as u32;
+                exponents[column.in_table] = exponent as u32;
                 scale += f64::from(exponent) * column.scale.log2();
             } else {
-                exponents[width + column.place] = exponent as u32;
+                exponents[width + column.in_table] = exponent as u32;
             }
         }
         // Relative to the first term, the factors stay in range where each alone would not.

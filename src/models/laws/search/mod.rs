@@ -1,9 +1,15 @@
 //! The search for the terms of laws.
 //!
-//! Each column in turn is the *target*. `beam` looks for the candidate that predicts it best, from the `starts` and by
-//! the changes in `screening` and `exponents`, and `exact` proposes those that hold exactly. `prediction` fits a
-//! candidate, and `score` says what it saves.
-//! `finals` fits the best again on more rows, each as a `finding`, and `verdict` says whether the best is a law.
+//! Each column in turn is the *target*, and the search looks for the polynomial that saves most in stating its cells.
+//! Read `score.rs` first, which has the formula, and then `beam.rs`, which has the loop.
+//!
+//! | step | files |
+//! |---|---|
+//! | scale the columns, and choose rows | `columns`, `sample` |
+//! | propose terms | `starts` and `exact` at first, then `screening` and `exponents` |
+//! | fit a candidate and its noise | `prediction`, on `polynomial` and `projection` |
+//! | fit the best again on more rows | `finals`, `finding` |
+//! | tell a law from an approximation | `verdict`, `validation` |
 
 mod beam;
 pub(super) mod columns;
@@ -44,7 +50,7 @@ pub(super) struct Shortlist {
 }
 
 impl Shortlist {
-    /// Of those that predict the `column` from the other `free` ones.
+    /// The best of the candidates that predict the `column` from the other `free` ones.
     pub fn new(pool: &Pool, free: &[usize], column: usize) -> Self {
         let mut entries = Beam::search(&Sample::new(pool, free, column, SEARCHED_ROWS));
         let mut with_logarithms = free.to_vec();

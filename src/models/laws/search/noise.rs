@@ -49,8 +49,8 @@ impl<'a> Directions<'a> {
         let candidate = Candidate::new(&found, support);
         let fit = Prediction::resumed(&candidate, finding.estimate.clone());
         let mut trust = vec![0.0; pool.rows.len()];
-        for (&row, &belief) in found.rows.iter().zip(&fit.beliefs) {
-            trust[row] = belief;
+        for (&row, &chance) in found.rows.iter().zip(&fit.inlier_chances) {
+            trust[row] = chance;
         }
         let saving = Score::new(&fit).saving;
         let mut all = vec![Direction {
@@ -92,24 +92,25 @@ impl<'a> Directions<'a> {
         }
     }
 
-    fn place(&self, direction: &Direction) -> usize {
-        self.pool.columns[direction.sample.target].place
+    /// The column of the table that a `direction` predicts.
+    fn target(&self, direction: &Direction) -> usize {
+        self.pool.columns[direction.sample.target].in_table
     }
 
     /// For each of the `width` columns of the table, whether another was computed from it. An exact law cannot tell.
     pub fn inputs(&self, width: usize) -> Vec<bool> {
         let mut inputs = vec![!self.finding.is_exact; width];
         for direction in &self.all {
-            inputs[self.place(direction)] &= direction.saving < self.best_saving - LESS_SAVING;
+            inputs[self.target(direction)] &= direction.saving < self.best_saving - LESS_SAVING;
         }
         inputs
     }
 
-    /// The noise is in the `subject` unless the law saves more in another column.
+    /// The law with its noise, which is in the `subject` unless the law saves more in another column.
     pub fn with_noise(&self, subject: usize, width: usize) -> Result<Fitted> {
         let merit = |direction: &Direction| {
             direction.saving
-                + if self.place(direction) == subject {
+                + if self.target(direction) == subject {
                     SAME_SAVING
                 } else {
                     0.0
@@ -130,7 +131,7 @@ impl<'a> Directions<'a> {
         let mut noise = vec![ColumnNoise::default(); width];
         for &index in support.columns() {
             let column = &self.pool.columns[index];
-            let noise = &mut noise[column.place];
+            let noise = &mut noise[column.in_table];
             if !estimate.exact_inputs.contains(&index) {
                 noise.rounding = column.rounding;
             }

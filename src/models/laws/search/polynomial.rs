@@ -2,6 +2,7 @@
 
 use super::sample::Sample;
 use super::support::Support;
+use crate::numbers::linalg::short;
 use crate::numbers::scalar::Kernels;
 
 /// Newton's method starts at the observed value, so a root that needs more steps is no prediction of it.
@@ -83,10 +84,12 @@ impl<'a> Candidate<'a> {
     pub fn most_roots(&self) -> f64 {
         let positive = self.levels.len() as i32 - 1;
         let highest = self.levels[self.levels.len() - 1];
-        f64::from(match self.sample.columns[self.sample.target].is_signed {
-            true if positive > 1 || highest % 2 == 0 => highest.min(2 * positive),
-            _ => positive,
-        })
+        let is_signed = self.sample.columns[self.sample.target].is_signed;
+        if is_signed && (positive > 1 || highest % 2 == 0) {
+            f64::from(highest.min(2 * positive))
+        } else {
+            f64::from(positive)
+        }
     }
 
     /// The value and the derivative at `y` in one `row`, from the `sums` of the terms of each level.
@@ -94,8 +97,8 @@ impl<'a> Candidate<'a> {
     fn at(&self, sums: &[Vec<f64>], row: usize, y: f64) -> (f64, f64) {
         let mut value = sums[0][row];
         let mut slope = 0.0;
-        for (&level, own) in self.levels.iter().zip(sums).skip(1) {
-            let lower = own[row] * raised(y, level - 1);
+        for (&level, of_level) in self.levels.iter().zip(sums).skip(1) {
+            let lower = of_level[row] * raised(y, level - 1);
             value += lower * y;
             slope += lower * f64::from(level);
         }
@@ -125,7 +128,7 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    /// The `exact_inputs` are not rounded.
+    /// What these `coefficients` say of each row. The `exact_inputs` are not rounded.
     pub fn roots(&self, coefficients: &[f64], exact_inputs: &[usize]) -> Roots {
         let count = self.sample.count();
         let observed = self.sample.observed();
@@ -161,7 +164,7 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    /// They are taken at the `predicted` values, so that they do not depend on what they are to explain.
+    /// The variance from each source. It is taken at the `predicted` values, so that it does not depend on the misses.
     fn variances(
         &self,
         coefficients: &[f64],
@@ -174,13 +177,11 @@ impl<'a> Candidate<'a> {
         let inverses: Vec<f64> = slopes.iter().map(|slope| slope.recip()).collect();
         let mut terms = self.rests.clone();
         for ((term, &power), coefficient) in terms.iter_mut().zip(&self.powers).zip(coefficients) {
-            term.iter_mut()
-                .zip(&inverses)
-                .for_each(|(value, inverse)| *value *= coefficient * inverse);
+            for (value, inverse) in term.iter_mut().zip(&inverses) {
+                *value *= coefficient * inverse;
+            }
             for _ in 0..power {
-                term.iter_mut()
-                    .zip(predicted)
-                    .for_each(|(value, root)| *value *= root);
+                short::multiply(term, predicted);
             }
         }
         let mut absolute = vec![1.0; count];
@@ -202,23 +203,23 @@ impl<'a> Candidate<'a> {
             .collect();
         let mut relative_in_all = relative.clone();
         let mut change = vec![0.0; count];
-        for &place in self
+        for &input in self
             .support
             .columns()
             .iter()
-            .filter(|&&place| place != sample.target)
+            .filter(|&&input| input != sample.target)
         {
             // The change in the prediction for a relative change in this column.
             change.fill(0.0);
             for (term, values) in self.support.terms().iter().zip(&terms) {
-                match term.exponent(place) {
+                match term.exponent(input) {
                     0 => {}
                     exponent => f64::add_scaled(&mut change, &f64::from(exponent), values),
                 }
             }
-            let column = &sample.columns[place];
-            let is_logarithm = sample.is_logarithm(place);
-            let rounding_share = if exact_inputs.contains(&place) {
+            let column = &sample.columns[input];
+            let is_logarithm = sample.is_logarithm(input);
+            let rounding_share = if exact_inputs.contains(&input) {
                 0.0
             } else {
                 1.0 / 12.0

@@ -9,14 +9,16 @@ use super::projection::{Projection, Weights};
 use super::sample::Sample;
 use super::score::MOST_STRAYS;
 use crate::models::statistics::quantile;
-use crate::numbers::linalg::dot;
+use crate::numbers::linalg::{dot, short};
 use crate::numbers::scalar::Kernels;
 
 /// The least share of strays that a fit reckons with.
 const FEW_STRAYS: f64 = 0.03;
 
-/// The most rounds of coefficients and noise. They end once the misses shrink by less than the factor.
+/// The most rounds of fitting the coefficients and the noise.
 const ROUNDS: usize = 10;
+
+/// The rounds end once the variance of the misses keeps more than this share of its size.
 const PROGRESS: f64 = 0.85;
 
 /// The square of the scale of the t that fits rounding errors or normal ones best, over their variance.
@@ -25,8 +27,10 @@ pub(super) const T_SCALE: f64 = 0.8;
 /// The information on a variance under that t, over that under the normal distribution. The true 4/7 would overshoot.
 const T_INFORMATION: f64 = 0.7;
 
-/// The sweeps that solve for a step of the sources, and the most share by which one may fall in it.
+/// The sweeps of Gauss and Seidel that solve for a step of the sources.
 const SWEEPS: usize = 12;
+
+/// The largest share by which a source may fall in one step, so that it stays positive.
 const MOST_FALL: f64 = 0.9;
 
 /// Each source of noise starts with this share at least.
@@ -64,14 +68,16 @@ impl Estimate {
 
 /// What a fit starts from.
 pub(super) struct Start {
-    /// For each row, the variance of a miss up to a factor, and how far the row is trusted.
+    /// For each row, the variance of a miss up to a factor.
     pub variances: Vec<f64>,
+    /// The weight of each row.
     pub trust: Vec<f64>,
+    /// The share of the noise that each source has.
     pub shares: [f64; SOURCES],
 }
 
 impl Start {
-    /// With noise in the target that is relative, or else absolute.
+    /// A start with noise in the target that is relative, or else absolute.
     pub fn new(sample: &Sample, is_relative: bool, trust: Vec<f64>) -> Self {
         let variance = |y: &f64| if is_relative { y * y + 1e-6 } else { 1.0 };
         Self {
@@ -93,8 +99,9 @@ pub(super) struct Prediction<'a> {
     pub precisions: Vec<f64>,
     /// The density of the prediction over that of the column.
     pub ratios: Vec<f64>,
-    /// The chance that the row is no stray, and its weight in the fit.
-    pub beliefs: Vec<f64>,
+    /// The chance that the row is no stray.
+    pub inlier_chances: Vec<f64>,
+    /// The weight of the row in the fit: that chance, lowered in the tails of t.
     pub trust: Vec<f64>,
 }
 
@@ -102,7 +109,7 @@ fn finite(value: f64) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }
 
-/// `shares` says how much of each row's noise is in the target. A row where that is little is near a
+/// The weights of the rows. `shares` says how much of each row's noise is in the target. A row where that is little is near a
 /// pole, and would decide the mean slope.
 fn weights(
     candidate: &Candidate<'_>,
@@ -140,10 +147,7 @@ impl<'a> Prediction<'a> {
             .min_by_key(degree)?;
         let mut secants = candidate.rests[pivot].clone();
         for _ in 1..candidate.powers[pivot] {
-            secants
-                .iter_mut()
-                .zip(observed)
-                .for_each(|(secant, y)| *secant *= y);
+            short::multiply(&mut secants, observed);
         }
         let is_usable = |row: usize| candidate.present[row] && secants[row].abs() > 1e-15;
         let trust: Vec<f64> = (0..observed.len())
@@ -173,11 +177,7 @@ impl<'a> Prediction<'a> {
                 strays: FEW_STRAYS,
             },
         );
-        let trusted: Vec<f64> = trust
-            .iter()
-            .zip(&precisions)
-            .map(|(trust, precision)| trust * precision)
-            .collect();
+        let trusted = short::products(&trust, &precisions);
         for source in 0..SOURCES {
             let typical = dot(&fit.roots.variances[source], &trusted) / trust.iter().sum::<f64>();
             fit.estimate.sizes[source] = finite((start.shares[source] + LEAST_SHARE) / typical);
@@ -214,18 +214,20 @@ impl<'a> Prediction<'a> {
         let mut roots = candidate.roots(&estimate.coefficients, &estimate.exact_inputs);
         let mut usable = candidate.present.clone();
         for (row, usable) in usable.iter_mut().enumerate() {
-            let all: f64 = roots.variances.iter().map(|own| own[row]).sum();
+            let all: f64 = roots.variances.iter().map(|of_source| of_source[row]).sum();
             *usable &= all < 1e100 && roots.misses[row].abs() < 1e100;
             if !*usable {
                 roots.misses[row] = 0.0;
-                roots.variances.iter_mut().for_each(|own| own[row] = 0.0);
+                for of_source in &mut roots.variances {
+                    of_source[row] = 0.0;
+                }
             }
         }
         let zeros = vec![0.0; usable.len()];
         Self {
             precisions: zeros.clone(),
             ratios: zeros.clone(),
-            beliefs: zeros.clone(),
+            inlier_chances: zeros.clone(),
             trust: zeros,
             candidate,
             estimate,
@@ -250,39 +252,41 @@ impl<'a> Prediction<'a> {
         for (size, variances) in self.estimate.sizes.iter().zip(&self.roots.variances) {
             f64::add_scaled(&mut self.precisions, size, variances);
         }
-        self.precisions
-            .iter_mut()
-            .for_each(|sum| *sum = sum.recip());
+        for variance in &mut self.precisions {
+            *variance = variance.recip();
+        }
     }
 
+    /// The step of expectation: each row's ratio of densities, its chance to be an inlier, and its weight.
     fn weigh(&mut self) {
         self.set_precisions();
+        // Student's t with 4 degrees of freedom has the density 3/8 · (1 + t²/4)^(−5/2).
         let peak = 0.375 / self.candidate.most_roots();
         let odds_of_stray = self.estimate.strays / (1.0 - self.estimate.strays);
-        for (row, stake) in self.candidate.sample.stakes.iter().enumerate() {
+        for (row, baseline) in self.candidate.sample.baselines.iter().enumerate() {
             let nearness =
                 (1.0 + 0.25 * self.roots.misses[row].powi(2) * self.precisions[row]).recip();
             let density = peak * nearness * nearness * (nearness * self.precisions[row]).sqrt();
             let ratio = if self.usable[row] {
-                density * stake.range
+                density * baseline.range
             } else {
                 0.0
             };
             self.ratios[row] = ratio;
-            self.beliefs[row] = ratio / (ratio + odds_of_stray);
-            self.trust[row] = 1.25 * nearness * self.beliefs[row];
+            self.inlier_chances[row] = ratio / (ratio + odds_of_stray);
+            self.trust[row] = 1.25 * nearness * self.inlier_chances[row];
         }
     }
 
     /// Fits the sizes of the noise to the misses, and returns the factor by which it has shrunk.
     pub fn adapt_noise(&mut self) -> f64 {
         self.set_precisions();
-        let stakes = &self.candidate.sample.stakes;
+        let baselines = &self.candidate.sample.baselines;
         let mut squares = Vec::with_capacity(self.usable.len());
         for least_odds in [TELLING_ODDS, 0.0] {
             if squares.len() < 2 * self.candidate.support.len() {
-                let rows = (0..stakes.len())
-                    .filter(|&row| self.usable[row] && stakes[row].odds > least_odds);
+                let rows = (0..baselines.len())
+                    .filter(|&row| self.usable[row] && baselines[row].odds > least_odds);
                 squares.clear();
                 squares
                     .extend(rows.map(|row| self.roots.misses[row].powi(2) * self.precisions[row]));
@@ -305,11 +309,11 @@ impl<'a> Prediction<'a> {
             .iter()
             .filter(|&&present| present)
             .count();
-        let strays = 1.0 - self.beliefs.iter().sum::<f64>() / present as f64;
+        let strays = 1.0 - self.inlier_chances.iter().sum::<f64>() / present as f64;
         self.estimate.strays = finite(strays).clamp(FEW_STRAYS, MOST_STRAYS);
         self.weigh();
         let is_resolved = |row: usize| self.precisions[row] * self.resolution(row) < 1.0;
-        if (0..stakes.len()).any(|row| self.usable[row] && is_resolved(row)) {
+        if (0..baselines.len()).any(|row| self.usable[row] && is_resolved(row)) {
             shrinking
         } else {
             1.0
@@ -320,23 +324,21 @@ impl<'a> Prediction<'a> {
     /// Returns the factor by which the noise shrinks.
     fn score_noise(&mut self) -> f64 {
         let rows = 0..self.ratios.len();
-        let belief = &self.beliefs;
+        let chances = &self.inlier_chances;
         let excess = |row: usize| {
-            self.trust[row] * self.roots.misses[row].powi(2) * self.precisions[row] - belief[row]
+            self.trust[row] * self.roots.misses[row].powi(2) * self.precisions[row] - chances[row]
         };
         let excess: Vec<f64> = rows.map(excess).collect();
-        let times =
-            |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).collect::<Vec<f64>>();
         let shares = self
             .roots
             .variances
             .each_ref()
-            .map(|own| times(own, &self.precisions));
+            .map(|of_source| short::products(of_source, &self.precisions));
         let mut information = [[0.0; SOURCES]; SOURCES];
         let mut score = [0.0; SOURCES];
-        for (i, own) in shares.iter().enumerate() {
-            let believed = times(own, belief);
-            score[i] = dot(own, &excess);
+        for (i, of_source) in shares.iter().enumerate() {
+            let believed = short::products(of_source, chances);
+            score[i] = dot(of_source, &excess);
             information[i] = shares
                 .each_ref()
                 .map(|other| T_INFORMATION * dot(&believed, other));
@@ -354,11 +356,8 @@ impl<'a> Prediction<'a> {
                 steps[i] = (steps[i] + finite(rest / information[i][i])).max(-MOST_FALL * sizes[i]);
             }
         }
-        sizes
-            .iter_mut()
-            .zip(steps)
-            .for_each(|(size, step)| *size += step);
-        1.0 + excess.iter().sum::<f64>() / (T_INFORMATION * belief.iter().sum::<f64>())
+        short::add_scaled(sizes, 1.0, &steps);
+        1.0 + excess.iter().sum::<f64>() / (T_INFORMATION * chances.iter().sum::<f64>())
     }
 
     pub fn weights(&self) -> Weights {
@@ -381,14 +380,9 @@ impl<'a> Prediction<'a> {
         )
     }
 
-    /// For a candidate that differs a little from this one.
+    /// The start for a candidate that differs a little from this one.
     pub fn start(&self) -> Start {
-        let trusted: Vec<f64> = self
-            .trust
-            .iter()
-            .zip(&self.precisions)
-            .map(|(trust, precision)| trust * precision)
-            .collect();
+        let trusted = short::products(&self.trust, &self.precisions);
         let share = |source: usize| {
             self.estimate.sizes[source] * dot(&self.roots.variances[source], &trusted)
         };
@@ -412,10 +406,10 @@ impl<'a> Prediction<'a> {
 
     /// Whether nearly all rows that are no strays have this property.
     pub fn mostly(&self, holds: &dyn Fn(usize) -> bool) -> bool {
-        let failing: f64 = (0..self.beliefs.len())
+        let failing: f64 = (0..self.inlier_chances.len())
             .filter(|&row| !holds(row))
-            .map(|row| self.beliefs[row])
+            .map(|row| self.inlier_chances[row])
             .sum();
-        failing < 0.1 * self.beliefs.iter().sum::<f64>()
+        failing < 0.1 * self.inlier_chances.iter().sum::<f64>()
     }
 }

@@ -4,7 +4,7 @@
 //! minimises ‖A c‖ subject to sᵀc = 1. Then c is along (AᵀA)⁻¹s, and ‖A c‖² is the reciprocal of sᵀ(AᵀA)⁻¹s.
 
 use super::polynomial::{Candidate, raised};
-use crate::numbers::linalg::dot;
+use crate::numbers::linalg::{dot, scale, short};
 use crate::numbers::scalar::Kernels;
 
 /// What each row counts for.
@@ -33,14 +33,12 @@ impl Projection {
             let mut column = rest.clone();
             let mut slope = 0.0;
             if power > 0 {
-                (column.iter_mut().zip(candidate.sample.observed()))
-                    .for_each(|(value, &y)| *value *= raised(y, power));
+                for (value, &y) in column.iter_mut().zip(candidate.sample.observed()) {
+                    *value *= raised(y, power);
+                }
                 slope = f64::from(power) * dot(&column, &weights.slopes);
             }
-            column
-                .iter_mut()
-                .zip(&weights.values)
-                .for_each(|(value, weight)| *value *= weight);
+            short::multiply(&mut column, &weights.values);
             let mut shares = Vec::with_capacity(basis.len() + 1);
             for (earlier, known) in basis.iter().zip(&reduced) {
                 let share = dot(earlier, &column);
@@ -52,7 +50,7 @@ impl Projection {
             let removed: f64 = shares.iter().map(|share| share * share).sum();
             let length = (dot(&column, &column) + removed * f64::EPSILON.powi(2)).sqrt();
             let inverse = length.recip();
-            column.iter_mut().for_each(|value| *value *= inverse);
+            scale(&mut column, &inverse);
             shares.push(inverse);
             reduced.push(slope * inverse);
             triangle.push(shares);
@@ -70,7 +68,7 @@ impl Projection {
         for (j, column) in self.triangle.iter().enumerate().rev() {
             vector[j] *= column[j];
             let share = vector[j];
-            (vector[..j].iter_mut().zip(column)).for_each(|(part, entry)| *part -= share * entry);
+            short::add_scaled(&mut vector[..j], -share, column);
         }
     }
 
@@ -105,10 +103,9 @@ impl Projection {
         for j in 0..k {
             let mut column: Vec<f64> = (0..k).map(|i| f64::from(i == j)).collect();
             self.solve(&mut column);
-            variances
-                .iter_mut()
-                .zip(column)
-                .for_each(|(sum, entry)| *sum += entry * entry);
+            for (sum, entry) in variances.iter_mut().zip(column) {
+                *sum += entry * entry;
+            }
         }
         variances
     }
@@ -116,7 +113,9 @@ impl Projection {
     pub fn coefficients(&self) -> Option<Vec<f64>> {
         let mut coefficients = self.direction();
         let precision = self.precision();
-        coefficients.iter_mut().for_each(|c| *c /= precision);
+        for coefficient in &mut coefficients {
+            *coefficient /= precision;
+        }
         coefficients
             .iter()
             .all(|c| c.is_finite())

@@ -1,7 +1,8 @@
 //! The rows on which laws for one column are tried.
 
-use super::columns::{Column, Pool, Stake};
+use super::columns::{Baseline, Column, Pool};
 use super::support::{HIGHEST_EXPONENT, Support, Term};
+use crate::numbers::linalg::short;
 
 pub(super) struct Sample {
     /// All columns, on rows in which the `target` is no gap.
@@ -9,7 +10,7 @@ pub(super) struct Sample {
     /// The column that is to be predicted, and the others that may be used for that.
     pub target: usize,
     pub others: Vec<usize>,
-    pub stakes: Vec<Stake>,
+    pub baselines: Vec<Baseline>,
     /// The number of plain columns.
     pub width: usize,
     /// The row of the pool that each row is.
@@ -17,7 +18,7 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// The first rows, at `most`. The `inputs` may predict the target, but for its own column.
+    /// The first rows, at `most`. The `inputs` may predict the target, except for the target itself and its logarithm.
     pub fn new(pool: &Pool, inputs: &[usize], target: usize, most: usize) -> Self {
         let present = &pool.columns[target].present;
         let rows: Vec<usize> = (0..present.len())
@@ -25,10 +26,10 @@ impl Sample {
             .take(most)
             .collect();
         let plain = &pool.columns[pool.plain(target)];
-        let mut stakes = plain.stakes(&rows);
+        let mut baselines = plain.baselines(&rows);
         if target >= pool.width {
-            for (stake, &row) in stakes.iter_mut().zip(&rows) {
-                stake.range /= plain.values[row];
+            for (baseline, &row) in baselines.iter_mut().zip(&rows) {
+                baseline.range /= plain.values[row];
             }
         }
         Self {
@@ -39,7 +40,7 @@ impl Sample {
                 .filter(|&input| pool.plain(input) != pool.plain(target))
                 .collect(),
             width: pool.width,
-            stakes,
+            baselines,
             target,
             rows,
         }
@@ -50,7 +51,7 @@ impl Sample {
     }
 
     pub fn count(&self) -> usize {
-        self.stakes.len()
+        self.baselines.len()
     }
 
     pub fn observed(&self) -> &[f64] {
@@ -63,14 +64,12 @@ impl Sample {
         for (column, exponent) in factors {
             let values = &self.columns[column].values;
             for _ in 0..exponent.max(0) {
-                out.iter_mut()
-                    .zip(values)
-                    .for_each(|(product, x)| *product *= x);
+                short::multiply(out, values);
             }
             for _ in exponent.min(0)..0 {
-                out.iter_mut()
-                    .zip(values)
-                    .for_each(|(product, x)| *product /= x);
+                for (product, x) in out.iter_mut().zip(values) {
+                    *product /= x;
+                }
             }
         }
     }
@@ -85,8 +84,9 @@ impl Sample {
     pub fn present(&self, columns: &[usize]) -> Vec<bool> {
         let mut present = vec![true; self.count()];
         for &column in columns {
-            (present.iter_mut().zip(&self.columns[column].present))
-                .for_each(|(all, own)| *all &= own);
+            for (in_all, in_column) in present.iter_mut().zip(&self.columns[column].present) {
+                *in_all &= in_column;
+            }
         }
         present
     }
@@ -115,7 +115,7 @@ impl Sample {
         {
             return None;
         }
-        // Products of logarithms, like those of a column and its own, only serve to imitate other functions.
+        // Products of logarithms, like that of a column and its logarithm, only serve to imitate other functions.
         let logarithms = |term: &Term| -> i32 {
             term.factors()
                 .filter(|&(column, _)| self.is_logarithm(column))

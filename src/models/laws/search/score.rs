@@ -29,16 +29,16 @@ const MOST_ODDS: f64 = 1e11;
 const IMPLICIT: f64 = 12.0;
 
 pub(super) struct Score {
-    /// The mean over the rows.
+    /// The mean saving of the rows.
     pub saving: f64,
-    /// The mean over those that are no strays.
+    /// The mean saving of those that are no strays.
     pub closeness: f64,
     /// The rows that have all columns of the law.
     pub rows: usize,
     terms_cost: f64,
     coefficients: usize,
     /// The saving of the best rows, one for each coefficient.
-    anchors: f64,
+    best_savings: f64,
 }
 
 impl Score {
@@ -49,10 +49,10 @@ impl Score {
         let mut ratios = Vec::with_capacity(sample.count());
         for row in (0..sample.count()).filter(|&row| candidate.present[row]) {
             // No prediction gives a cell a probability above 1, which its roots share, or tells it beyond f64.
-            let stake = sample.stakes[row];
-            let odds = stake
+            let baseline = sample.baselines[row];
+            let odds = baseline
                 .odds
-                .min(stake.range / fit.resolution(row).sqrt())
+                .min(baseline.range / fit.resolution(row).sqrt())
                 .min(MOST_ODDS);
             ratios.push(fit.ratios[row].min(odds / roots));
         }
@@ -66,15 +66,15 @@ impl Score {
         for ratio in ratios {
             let mixed = (1.0 - strays) * ratio + strays;
             let row_saving = mixed.ln();
-            let belief = 1.0 - strays / mixed;
+            let inlier_chance = 1.0 - strays / mixed;
             saving += row_saving;
-            closeness += belief * row_saving;
-            members += belief;
+            closeness += inlier_chance * row_saving;
+            members += inlier_chance;
             if row_saving > best[0] {
                 best[0] = row_saving;
-                for place in 1..coefficients {
-                    if best[place - 1] > best[place] {
-                        best.swap(place - 1, place);
+                for rank in 1..coefficients {
+                    if best[rank - 1] > best[rank] {
+                        best.swap(rank - 1, rank);
                     }
                 }
             }
@@ -90,11 +90,11 @@ impl Score {
                     0.0
                 },
             coefficients,
-            anchors: best.iter().sum(),
+            best_savings: best.iter().sum(),
         }
     }
 
-    /// For an exact law, whose coefficients cost only their digits if all are simple multiples of one.
+    /// The score of an exact law, whose coefficients cost only their digits if all are simple multiples of one.
     pub fn with_simple_numbers(self, fit: &Prediction<'_>) -> Self {
         let sample = fit.candidate.sample;
         let mut sizes = Vec::new();
@@ -116,8 +116,8 @@ impl Score {
         let least = sizes.iter().copied().fold(f64::MAX, f64::min);
         let digits = |size: &f64| Some(Simple::near(size / least, 1e-9 * size / least)?.0.cost());
         match sizes.iter().map(digits).sum::<Option<f64>>() {
-            Some(cost) if cost < self.anchors + self.coefficients as f64 => Self {
-                anchors: cost,
+            Some(cost) if cost < self.best_savings + self.coefficients as f64 => Self {
+                best_savings: cost,
                 coefficients: 0,
                 ..self
             },
@@ -129,7 +129,7 @@ impl Score {
     /// of the best rows saves, and a little more for the precision that all rows call for.
     pub fn among(&self, independent: f64) -> f64 {
         let cost =
-            self.terms_cost + self.anchors + 0.5 * self.coefficients as f64 * independent.ln();
+            self.terms_cost + self.best_savings + 0.5 * self.coefficients as f64 * independent.ln();
         self.saving - cost / independent
     }
 }

@@ -1,4 +1,4 @@
-//! The terms that are worth adding to a candidate, or putting in place of one of its own.
+//! The terms that are worth adding to a candidate, or putting in place of one that it has.
 //!
 //! A new term is an old one times a *step*. One matrix product tells what each step would do to the
 //! sum of squares, and the best new terms are stepped from again.
@@ -11,7 +11,7 @@ use super::prediction::Prediction;
 use super::projection::{Projection, Weights};
 use super::sample::Sample;
 use super::support::{MOST_TERMS, Support, Term};
-use crate::numbers::linalg::{Dense, dot};
+use crate::numbers::linalg::{Dense, dot, short};
 use crate::numbers::sorting::sort_by;
 
 /// Up to this many columns, a step can be in any two of them.
@@ -20,9 +20,13 @@ const FEW: usize = 12;
 /// A product of two columns with both signs shows in neither alone. This many of them are paired.
 const SIGNED: usize = 48;
 
-/// The proposals of each kind, the rounds of stepping from new terms, and the terms in each round.
-const PROPOSALS: usize = 4;
+/// The additions, and the exchanges, that are handed to the beam.
+const KEPT_CHANGES: usize = 4;
+
+/// The rounds of stepping from new terms. Each reaches terms that are one step further from the old ones.
 const CLIMBS: usize = 2;
+
+/// The new terms of each kind that a round steps from.
 const CLIMBERS: usize = 2;
 
 /// What is left of a term beside the others cannot be resolved below this share of its square.
@@ -85,7 +89,7 @@ impl Steps {
     }
 }
 
-struct Proposal {
+struct Change {
     /// The gain in log-likelihood that it promises, less its further cost.
     promise: f64,
     term: Term,
@@ -94,24 +98,24 @@ struct Proposal {
 
 /// The best few, in falling order.
 #[derive(Default)]
-struct Shortlist(Vec<Proposal>);
+struct BestChanges(Vec<Change>);
 
-impl Shortlist {
-    /// What a proposal must promise to get on it.
+impl BestChanges {
+    /// What a change must promise to get on it.
     fn bar(&self) -> f64 {
         self.0
-            .get(PROPOSALS - 1)
+            .get(KEPT_CHANGES - 1)
             .map_or(f64::NEG_INFINITY, |last| last.promise)
     }
 
-    fn offer(&mut self, proposal: Proposal) {
-        if self.0.iter().all(|own| own.support != proposal.support) {
+    fn offer(&mut self, change: Change) {
+        if self.0.iter().all(|listed| listed.support != change.support) {
             self.0.insert(
                 self.0
-                    .partition_point(|own| own.promise >= proposal.promise),
-                proposal,
+                    .partition_point(|listed| listed.promise >= change.promise),
+                change,
             );
-            self.0.truncate(PROPOSALS);
+            self.0.truncate(KEPT_CHANGES);
         }
     }
 }
@@ -124,8 +128,8 @@ pub(super) struct Screening<'a> {
     direction: Vec<f64>,
     variances: Vec<f64>,
     rows: f64,
-    additions: Shortlist,
-    exchanges: Shortlist,
+    additions: BestChanges,
+    exchanges: BestChanges,
 }
 
 impl<'a> Screening<'a> {
@@ -138,8 +142,8 @@ impl<'a> Screening<'a> {
             direction: projection.direction(),
             variances: projection.variances(),
             rows: fit.effective_rows(),
-            additions: Shortlist::default(),
-            exchanges: Shortlist::default(),
+            additions: BestChanges::default(),
+            exchanges: BestChanges::default(),
             weights,
             projection,
         }
@@ -171,7 +175,7 @@ impl<'a> Screening<'a> {
                     list.0
                         .iter()
                         .take(CLIMBERS)
-                        .map(|proposal| proposal.term.clone()),
+                        .map(|change| change.term.clone()),
                 );
             }
         }
@@ -179,7 +183,7 @@ impl<'a> Screening<'a> {
             .0
             .into_iter()
             .chain(self.exchanges.0)
-            .map(|proposal| proposal.support)
+            .map(|change| change.support)
             .collect()
     }
 
@@ -187,21 +191,18 @@ impl<'a> Screening<'a> {
     fn products(&self, base: &Term, steps: &Steps) -> (Mat<f64>, Mat<f64>) {
         let plain = self.sample.values(base);
         let k = self.support.len();
-        let weighted: Vec<f64> = plain
-            .iter()
-            .zip(&self.weights.values)
-            .map(|(value, weight)| value * weight)
-            .collect();
+        let weighted = short::products(&plain, &self.weights.values);
         let mut left = Mat::<f64>::zeros(plain.len(), k + 1);
         let pairs = self
             .projection
             .basis
             .iter()
-            .map(|own| (own, &weighted))
+            .map(|column| (column, &weighted))
             .chain([(&self.weights.slopes, &plain)]);
         for (i, (a, b)) in pairs.enumerate() {
-            (left.col_as_slice_mut(i).iter_mut().zip(a.iter().zip(b)))
-                .for_each(|(out, (a, b))| *out = a * b);
+            let column = left.col_as_slice_mut(i);
+            column.copy_from_slice(a);
+            short::multiply(column, b);
         }
         let squares: Vec<f64> = weighted.iter().map(|value| value * value).collect();
         (
@@ -223,11 +224,11 @@ impl<'a> Screening<'a> {
         let mut additions = Vec::new();
         let mut exchanges = Vec::new();
         for (i, step) in steps.terms.iter().enumerate() {
-            let own = products.col_as_slice(i);
+            let of_step = products.col_as_slice(i);
             let square = squares[(i, 0)];
-            shares.copy_from_slice(&own[..k]);
+            shares.copy_from_slice(&of_step[..k]);
             let left = (square - dot(&shares, &shares)).max(RESOLVED * square);
-            let slope = f64::from(base_power + step.exponent(target)) * own[k]
+            let slope = f64::from(base_power + step.exponent(target)) * of_step[k]
                 - dot(&shares, &self.projection.reduced);
             let precision = before + slope * slope / left;
             if !precision.is_finite() {
@@ -241,7 +242,8 @@ impl<'a> Screening<'a> {
                 let loss = (self.direction[t] * left - share * slope).powi(2)
                     / (left * (self.variances[t] * left + share * share));
                 if loss < least {
-                    (least, idlest) = (loss, t);
+                    least = loss;
+                    idlest = t;
                 }
             }
             exchanges.push((precision - least, i, Some(idlest)));
@@ -250,10 +252,10 @@ impl<'a> Screening<'a> {
             additions.clear();
         }
         for mut all in [additions, exchanges] {
-            all.retain(|own| own.0 > 0.0);
-            if all.len() > PROPOSALS + k {
-                all.select_nth_unstable_by(PROPOSALS + k, |a, b| b.0.total_cmp(&a.0));
-                all.truncate(PROPOSALS + k);
+            all.retain(|&(precision, ..)| precision > 0.0);
+            if all.len() > KEPT_CHANGES + k {
+                all.select_nth_unstable_by(KEPT_CHANGES + k, |a, b| b.0.total_cmp(&a.0));
+                all.truncate(KEPT_CHANGES + k);
             }
             all.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
             for (precision, i, replaced) in all {
@@ -288,7 +290,7 @@ impl<'a> Screening<'a> {
         terms.push(term.clone());
         if let Some(support) = self.sample.support(terms).filter(|new| new != self.support) {
             let promise = gain - support.cost(width) + self.support.cost(width);
-            list.offer(Proposal {
+            list.offer(Change {
                 promise,
                 term,
                 support,

@@ -7,7 +7,7 @@ use super::sample::Sample;
 use super::stepwise::{regress, regress_on_all};
 use super::support::{MOST_TERMS, Support, Term};
 use crate::models::statistics::mean;
-use crate::numbers::linalg::{Dense, dot};
+use crate::numbers::linalg::{Dense, dot, short};
 use crate::numbers::sorting::sort_by;
 
 /// The columns of the quadrics that are tried.
@@ -48,9 +48,9 @@ impl Slopes {
         let usable: Vec<bool> = sample.observed().iter().map(|y| y.abs() > 1e-15).collect();
         let regression = regress(&columns, &usable, MOST_TERMS);
         let of_columns = |chosen: &[(usize, f64)]| {
-            let slopes = chosen.iter().filter(|&&(place, _)| place > 0);
+            let slopes = chosen.iter().filter(|&&(regressor, _)| regressor > 0);
             slopes
-                .map(|&(place, slope)| (sample.others[place - 1], slope))
+                .map(|&(regressor, slope)| (sample.others[regressor - 1], slope))
                 .collect()
         };
         let is_determined = columns.len() <= MOST_TERMS.min(sample.count());
@@ -92,9 +92,9 @@ impl Slopes {
     pub fn quotients(&self, sample: &Sample) -> Vec<Term> {
         let mut all = Vec::new();
         for power in [1, 2, -1] {
-            let own = Term::power(sample.target, power);
-            all.push(own.times(&product(&self.slopes, power, WHOLE).raised(-1)));
-            all.push(own);
+            let of_target = Term::power(sample.target, power);
+            all.push(of_target.times(&product(&self.slopes, power, WHOLE).raised(-1)));
+            all.push(of_target);
         }
         all.dedup();
         all
@@ -141,10 +141,7 @@ fn sum(
             .map(|y| y.hypot(1e-3).recip())
             .collect();
         for column in &mut columns {
-            column
-                .iter_mut()
-                .zip(&factors)
-                .for_each(|(value, factor)| *value *= factor);
+            short::multiply(column, &factors);
         }
     } else {
         // Far from zero, all columns would look like the constant.
@@ -171,8 +168,8 @@ fn sum(
         regression
             .chosen
             .iter()
-            .filter(|&&(place, _)| place > 0)
-            .map(|&(place, _)| terms[place].clone()),
+            .filter(|&&(regressor, _)| regressor > 0)
+            .map(|&(regressor, _)| terms[regressor].clone()),
     );
     let without_constant = sample.support(chosen.clone());
     chosen.push(Term::default());

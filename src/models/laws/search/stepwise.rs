@@ -34,7 +34,7 @@ struct Tableau {
 
 impl Tableau {
     fn new(columns: &[Vec<f64>], trust: &[f64]) -> Self {
-        let roots: Vec<f64> = trust.iter().map(|own| own.sqrt()).collect();
+        let roots: Vec<f64> = trust.iter().map(|weight| weight.sqrt()).collect();
         let gram = Mat::from_fn(roots.len(), columns.len(), |row, j| {
             columns[j][row] * roots[row]
         })
@@ -69,7 +69,7 @@ impl Tableau {
     fn sweep(&mut self, j: usize) {
         let column = self.entries.col_as_slice(j).to_vec();
         let before = self.joined.len();
-        self.joined.retain(|&own| own != j);
+        self.joined.retain(|&joined| joined != j);
         let sign = if self.joined.len() < before {
             -1.0
         } else {
@@ -149,7 +149,7 @@ pub(super) fn regress(columns: &[Vec<f64>], usable: &[bool], kept: usize) -> Reg
             .iter()
             .zip(usable)
             .filter(|(_, usable)| **usable)
-            .map(|(own, _)| own.abs());
+            .map(|(residual, _)| residual.abs());
         let scale = 5.0 * median(sizes) + f64::MIN_POSITIVE;
         for (row, trust) in regression
             .trust

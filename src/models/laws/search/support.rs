@@ -3,6 +3,7 @@
 /// The most terms of a law.
 pub(super) const MOST_TERMS: usize = 12;
 
+/// The highest exponent of a column, which leaves room for a polynomial of degree 10.
 pub(super) const HIGHEST_EXPONENT: i32 = 12;
 
 /// The final fit works on all divisors of the terms, and would be slow with more than these.
@@ -47,7 +48,7 @@ impl Term {
 
     pub fn exponent(&self, column: usize) -> i32 {
         self.factors()
-            .find(|&(own, _)| own == column)
+            .find(|&(factor, _)| factor == column)
             .map_or(0, |(_, exponent)| exponent)
     }
 
@@ -109,7 +110,9 @@ impl Support {
         };
         let shift = Term::new(columns.iter().map(lowest));
         if shift != Term::default() {
-            terms.iter_mut().for_each(|term| *term = term.times(&shift));
+            for term in &mut terms {
+                *term = term.times(&shift);
+            }
             terms.sort_unstable();
             columns.retain(|&column| terms.iter().any(|term| term.exponent(column) > 0));
         }
@@ -175,9 +178,14 @@ impl Support {
             })
     }
 
-    /// The terms but the one at this place.
-    pub fn without(&self, place: usize) -> Vec<Term> {
-        [&self.terms[..place], &self.terms[place + 1..]].concat()
+    /// Whether it has a logarithm, in a pool with so many plain columns.
+    pub fn has_logarithms(&self, width: usize) -> bool {
+        self.columns.iter().any(|&column| column >= width)
+    }
+
+    /// All terms but the one with this `index`.
+    pub fn without(&self, index: usize) -> Vec<Term> {
+        [&self.terms[..index], &self.terms[index + 1..]].concat()
     }
 
     /// With all exponents divided by `divisor`, if they can be.

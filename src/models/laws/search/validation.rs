@@ -29,8 +29,8 @@ const MEDIAN_MISS: f64 = 0.74;
 
 /// The rows that the fit rests on.
 fn members(fit: &Prediction<'_>) -> Vec<usize> {
-    (0..fit.beliefs.len())
-        .filter(|&row| fit.beliefs[row] > 0.5)
+    (0..fit.inlier_chances.len())
+        .filter(|&row| fit.inlier_chances[row] > 0.5)
         .collect()
 }
 
@@ -38,7 +38,7 @@ fn members(fit: &Prediction<'_>) -> Vec<usize> {
 pub(super) struct Neighbours {
     /// Rows that are the same in the candidate's columns count once.
     different: usize,
-    /// For the first of those.
+    /// Each of the first different rows, with its nearest.
     pairs: Vec<(usize, usize)>,
 }
 
@@ -72,11 +72,11 @@ impl Neighbours {
         }
         let mut pairs = Vec::new();
         let mut squares = vec![0.0; rows.len()];
-        for (place, &row) in rows.iter().enumerate() {
+        for (index, &row) in rows.iter().enumerate() {
             squares.fill(0.0);
             for values in &inputs {
                 for (square, value) in squares.iter_mut().zip(values) {
-                    *square += (value - values[place]).powi(2);
+                    *square += (value - values[index]).powi(2);
                 }
             }
             // Rows with the very same inputs differ in the target alone, so they tell nothing of a trend.
@@ -131,7 +131,7 @@ impl Neighbours {
     /// Whether many rows are strays, and lie together. The candidate then describes one part of the table, and fails in
     /// another.
     pub fn fails_in_a_region(&self, fit: &Prediction<'_>) -> bool {
-        let is_stray = |row: usize| f64::from(fit.usable[row] && fit.beliefs[row] < 0.5);
+        let is_stray = |row: usize| f64::from(fit.usable[row] && fit.inlier_chances[row] < 0.5);
         let share = mean(self.pairs.iter().map(|&(row, _)| is_stray(row)));
         share > MANY_STRAYS
             && self.correlation(&|row| is_stray(row) - share, &|_| share * (1.0 - share))

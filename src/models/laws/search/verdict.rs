@@ -43,7 +43,7 @@ pub(in crate::models::laws) fn judge(
 fn verdicts(finals: Finals) -> Vec<Finding> {
     let mut best = None;
     let mut laws = Vec::new();
-    for (place, finding) in finals.findings.iter().enumerate() {
+    for (rank, finding) in finals.findings.iter().enumerate() {
         if !finding.is_close || is_multiple(finding, &finals.findings) {
             continue;
         }
@@ -52,14 +52,14 @@ fn verdicts(finals: Finals) -> Vec<Finding> {
         let is_in_turn = best.is_none() || (laws.is_empty() && is_clear);
         let is_law = finding.is_unbroken || (is_in_turn && !is_approximation(finding, &finals));
         if is_law && (laws.is_empty() || !finals.must_be_solvable) {
-            laws.push(place);
+            laws.push(rank);
         }
-        best.get_or_insert(place);
+        best.get_or_insert(rank);
     }
     let mut found = Vec::new();
-    for (place, finding) in finals.findings.into_iter().enumerate() {
-        let is_law = laws.contains(&place);
-        if is_law || (laws.is_empty() && Some(place) == best) {
+    for (rank, finding) in finals.findings.into_iter().enumerate() {
+        let is_law = laws.contains(&rank);
+        if is_law || (laws.is_empty() && Some(rank) == best) {
             found.push(Finding { is_law, ..finding });
         }
     }

@@ -1,15 +1,16 @@
 //! The zero set of some polynomials, with distances to first order, or to second for one polynomial.
 
-use super::{Probe, add_multiple, dot};
+use super::Probe;
 use crate::models::cloud::Cloud;
 use crate::models::equations::Variety;
 use crate::models::equations::polynomials::Model;
 use crate::models::equations::polynomials::monomials::Monomials;
-use crate::models::equations::polynomials::patch::Patch;
+use crate::models::equations::polynomials::projected::Projected;
 use crate::models::equations::polynomials::support::Support;
 use crate::models::equations::taubin::spectrum::Spectrum;
 use crate::models::space::Space;
 use crate::models::statistics::median;
+use crate::numbers::linalg::short::{add_scaled, dot};
 use crate::points::tree::square_between;
 
 /// This share of the typical squared slope is added at each point of a fit, so that a node does not decide.
@@ -18,7 +19,7 @@ const NODE: f64 = 0.005;
 /// Where the slope is below this share of the typical one, the errors of the coefficients decide where the curve runs.
 const LEAST_SLOPE: f64 = 0.004;
 
-/// Polynomials in (place − `centre`) / `scales`.
+/// Polynomials in (x − `centre`) / `scales`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Implicit {
     pub monomials: Monomials,
@@ -47,7 +48,7 @@ impl Implicit {
             for (quotients, coefficient) in monomials.quotients.iter().zip(equation) {
                 for quotient in quotients {
                     let slope = coefficient * f64::from(quotient.exponent);
-                    slopes[(i * variables + quotient.variable) * lower + quotient.place] +=
+                    slopes[(i * variables + quotient.variable) * lower + quotient.index] +=
                         slope / scales[quotient.variable];
                 }
             }
@@ -109,19 +110,19 @@ impl Implicit {
         let mut scale = 1.0;
         if support.basis.is_none() {
             centre = cloud.centroid();
-            let squares = cloud.iter().map(|place| square_between(place, &centre));
+            let squares = cloud.iter().map(|point| square_between(point, &centre));
             scale = squares.fold(0.0, f64::max).sqrt();
         }
-        let mut places = Vec::with_capacity(cloud.places.len());
-        for place in cloud.iter() {
-            places.extend((0..variables).map(|j| (place[j] - centre[j]) / scale));
+        let mut coordinates = Vec::with_capacity(cloud.coordinates.len());
+        for point in cloud.iter() {
+            coordinates.extend((0..variables).map(|j| (point[j] - centre[j]) / scale));
         }
         let scaled = Cloud {
-            places: places.into(),
+            coordinates: coordinates.into(),
             ..cloud.clone()
         };
-        let patch = Patch::new(&Model::empty(variables, Vec::new()), scaled);
-        let steepest = Spectrum::new(&patch, support).steepest(&weights);
+        let projected = Projected::new(&Model::empty(variables, Vec::new()), scaled);
+        let steepest = Spectrum::new(&projected, support).steepest(&weights);
         let column = support.spread([&steepest.first()?.coefficients[..]].into_iter());
         Some(
             Self::new(
@@ -135,27 +136,27 @@ impl Implicit {
         )
     }
 
-    /// The same with a least slope that suits the points of a `cloud`.
+    /// The same zero set with a least slope that suits the points of a `cloud`.
     pub fn blunted_at_nodes(mut self, cloud: &Cloud) -> Self {
         self.least_slope = LEAST_SLOPE * median(self.square_slopes(cloud)).sqrt();
         self
     }
 
-    /// That of the first equation, at each point.
+    /// The squared slope of the first equation, at each point.
     fn square_slopes(&self, cloud: &Cloud) -> Vec<f64> {
         let scratch = &mut Vec::new();
         let mut squares = Vec::with_capacity(cloud.count());
-        for place in cloud.iter() {
-            let gradient = &self.linearized(place, scratch)[1..=cloud.variables];
+        for point in cloud.iter() {
+            let gradient = &self.linearized(point, scratch)[1..=cloud.variables];
             squares.push(dot(gradient, gradient));
         }
         squares
     }
 
-    /// The monomials at `place`, which are written into `scratch`.
-    fn terms<'a>(&self, place: impl Iterator<Item = f64>, scratch: &'a mut [f64]) -> &'a [f64] {
+    /// The monomials at `point`, which are written into `scratch`.
+    fn terms<'a>(&self, point: impl Iterator<Item = f64>, scratch: &'a mut [f64]) -> &'a [f64] {
         let (scaled, terms) = scratch.split_at_mut(self.centre.len());
-        for (j, x) in place.enumerate() {
+        for (j, x) in point.enumerate() {
             scaled[j] = (x - self.centre[j]) / self.scales[j];
         }
         terms[0] = 1.0;
@@ -164,12 +165,12 @@ impl Implicit {
     }
 
     /// For each equation, a row with its value and its gradient. Room for [`Self::terms`] follows.
-    fn linearized<'a>(&self, place: &[f64], scratch: &'a mut Vec<f64>) -> &'a mut [f64] {
-        let variables = place.len();
+    fn linearized<'a>(&self, point: &[f64], scratch: &'a mut Vec<f64>) -> &'a mut [f64] {
+        let variables = point.len();
         let entries = self.equations.len() * (variables + 1);
         scratch.resize(entries + variables + self.monomials.len(), 0.0);
         let (rows, rest) = scratch.split_at_mut(entries);
-        let terms = self.terms(place.iter().copied(), rest);
+        let terms = self.terms(point.iter().copied(), rest);
         let mut slopes = self.slopes.chunks_exact(self.monomials.lower());
         for (row, equation) in rows.chunks_exact_mut(variables + 1).zip(&self.equations) {
             row[0] = dot(equation, terms);
@@ -180,9 +181,9 @@ impl Implicit {
         scratch
     }
 
-    pub(super) fn square_distance(&self, place: &[f64], probe: &mut Probe) -> f64 {
-        let row_length = place.len() + 1;
-        let all = self.linearized(place, &mut probe.scratch);
+    pub(super) fn square_distance(&self, point: &[f64], probe: &mut Probe) -> f64 {
+        let row_length = point.len() + 1;
+        let all = self.linearized(point, &mut probe.scratch);
         let (rows, rest) = all.split_at_mut(self.equations.len() * row_length);
         let value = rows[0];
         let mut square = 0.0;
@@ -190,7 +191,7 @@ impl Implicit {
         probe.residual.fill(0.0);
         for i in 0..self.codimension {
             let row = eliminate_steepest(&mut rows[i * row_length..], row_length);
-            add_multiple(&mut probe.residual, row[0], &row[1..]);
+            add_scaled(&mut probe.residual, row[0], &row[1..]);
             square += row[0] * row[0];
         }
         if self.equations.len() > 1 {
@@ -203,7 +204,7 @@ impl Implicit {
         }
         // To first order, a repeated factor would halve every distance. What is left of the value at the
         // foot gives the parabola along the normal, and its root if it has one.
-        let foot = place.iter().zip(&probe.residual).map(|(x, step)| x - step);
+        let foot = point.iter().zip(&probe.residual).map(|(x, step)| x - step);
         let left = (dot(&self.equations[0], self.terms(foot, rest)) / value).max(-0.5);
         let stretch = if left < 0.25 {
             2.0 / (1.0 + (1.0 - 4.0 * left).sqrt())
@@ -233,7 +234,7 @@ fn eliminate_steepest(rows: &mut [f64], row_length: usize) -> &[f64] {
     }
     let (first, later) = rows.split_at_mut(row_length);
     for row in later.chunks_exact_mut(row_length) {
-        add_multiple(row, -dot(&row[1..], &first[1..]), first);
+        add_scaled(row, -dot(&row[1..], &first[1..]), first);
     }
     first
 }

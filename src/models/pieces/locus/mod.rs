@@ -1,18 +1,18 @@
 //! The curve or surface of a piece, as far as it takes to measure many distances quickly.
+//!
+//! A [`Locus`] is a `flat`, a named shape in a pose, or an `implicit` zero set, whose distance is about |f| / ‖∇f‖.
 
 mod flat;
 mod implicit;
 
-pub(crate) use flat::{Axes, Flat};
+pub(crate) use flat::Flat;
 pub(crate) use implicit::Implicit;
 
 use crate::models::cloud::Cloud;
 use crate::models::shapes::ShapeKind;
 use crate::models::shapes::pose::{Pose, vector};
-use crate::models::statistics::{mean, median};
-
-/// A point is far from a locus at so many times the median squared distance.
-pub(crate) const FAR: f64 = 20.0;
+use crate::models::statistics::mean;
+use crate::models::trimming::far_limit;
 
 /// The squared distance of a point that has none, such as one at a singularity.
 const UNDEFINED: f64 = 1e100;
@@ -40,16 +40,6 @@ pub(crate) struct Probe {
     scratch: Vec<f64>,
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
-    for (sum, part) in sum.iter_mut().zip(other) {
-        *sum += factor * part;
-    }
-}
-
 impl Probe {
     pub fn new(variables: usize) -> Self {
         Self {
@@ -62,7 +52,7 @@ impl Probe {
 }
 
 impl Locus {
-    /// That of a shape in this `pose`.
+    /// The locus of a shape in this `pose`.
     pub fn of_shape(kind: ShapeKind, pose: Pose, variables: usize) -> Self {
         let normal_axes = match kind {
             ShapeKind::Line => 1..variables,
@@ -116,11 +106,11 @@ impl Locus {
 
     /// The squared distance of a point. It fills the `probe`.
     #[inline]
-    pub fn square_distance(&self, place: &[f64], probe: &mut Probe) -> f64 {
+    pub fn square_distance(&self, point: &[f64], probe: &mut Probe) -> f64 {
         let square = match self {
-            Self::Flat(flat) => flat.square_distance(place, probe),
-            Self::Implicit(implicit) => implicit.square_distance(place, probe),
-            Self::Named { kind, pose, .. } => square_from_shape(*kind, pose, place, probe),
+            Self::Flat(flat) => flat.square_distance(point, probe),
+            Self::Implicit(implicit) => implicit.square_distance(point, probe),
+            Self::Named { kind, pose, .. } => square_from_shape(*kind, pose, point, probe),
         };
         if square < UNDEFINED {
             square
@@ -133,27 +123,27 @@ impl Locus {
         let probe = &mut Probe::new(cloud.variables);
         cloud
             .iter()
-            .map(|place| self.square_distance(place, probe))
+            .map(|point| self.square_distance(point, probe))
             .collect()
     }
 
-    /// The root mean square distance in each normal direction, in which no point counts as further than [`FAR`].
+    /// The root mean square distance in each normal direction, in which no point counts as beyond the [`far_limit`].
     pub fn scatter(&self, cloud: &Cloud) -> f64 {
         let squares = self.square_distances(cloud);
-        let limit = FAR * median(squares.iter().copied());
+        let limit = far_limit(&squares);
         let mean_square = mean(squares.iter().map(|square| square.min(limit)));
         (mean_square / self.codimension() as f64).sqrt()
     }
 }
 
 #[inline]
-fn square_from_shape(kind: ShapeKind, pose: &Pose, place: &[f64], probe: &mut Probe) -> f64 {
-    let point = pose.local(&vector(place));
+fn square_from_shape(kind: ShapeKind, pose: &Pose, coordinates: &[f64], probe: &mut Probe) -> f64 {
+    let point = pose.local(&vector(coordinates));
     let offset = kind.form().offset(&point, &pose.sizes);
-    let is_curve_in_space = place.len() - kind.dimension() == 2;
+    let is_curve_in_space = coordinates.len() - kind.dimension() == 2;
     let height = if is_curve_in_space { point.z } else { 0.0 };
     let normal = pose.axes * offset.normal;
-    for j in 0..place.len() {
+    for j in 0..coordinates.len() {
         probe.normal[j] = normal[j];
         probe.residual[j] = normal[j] * offset.value + pose.axes[(j, 2)] * height;
     }

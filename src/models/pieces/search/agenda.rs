@@ -12,13 +12,16 @@ use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::points::sample;
 
-/// The strays that are looked at for seeds at a time, and the members of each piece.
+/// The strays around which seeds are sought in one look.
 const STRAYS_AT_A_TIME: usize = 256;
+
+/// The members of each piece around which seeds of a sharper piece are sought.
 const MEMBERS_LOOKED_AT: usize = 24;
 
-/// After so many seeds in a row have failed, the less significant ones of that look are given up. So are the strays that
-/// have not been looked at, after so many looks that led to nothing.
+/// After so many seeds in a row have failed, the less significant ones of that look are given up.
 const PATIENCE: usize = 48;
+
+/// After so many looks that led to nothing, the strays that have not been looked at are given up.
 const FRUITLESS_LOOKS: usize = 2;
 
 /// The patches that cover a free-form surface can be improved without end. After this much [work](Scene::work), which
@@ -58,7 +61,7 @@ pub(super) struct Agenda {
     /// All points, in random order.
     order: Vec<usize>,
     /// For each stray, how many of its neighbours were strays when it was last looked at.
-    company: Vec<Option<usize>>,
+    stray_neighbours: Vec<Option<usize>>,
     /// For each point, a bit for each dimension in which it was part of a piece that did not pay.
     spent: Vec<u64>,
     /// The seeds that have been tried since the last look or the last new piece, and the looks since that piece.
@@ -66,7 +69,7 @@ pub(super) struct Agenda {
     fruitless_looks: usize,
 }
 
-/// It changes when a `size` does by much.
+/// A number that changes only when the `size` does by much.
 fn rough(size: usize) -> i32 {
     (size as f64).log(MUCH) as i32
 }
@@ -84,7 +87,7 @@ impl Agenda {
             queue: VecDeque::new(),
             taken: HashSet::new(),
             order,
-            company: vec![None; points],
+            stray_neighbours: vec![None; points],
             spent: vec![0; points],
             fruitless_seeds: 0,
             fruitless_looks: 0,
@@ -249,13 +252,13 @@ impl Agenda {
             .filter(|&&point| scene.owner(point).is_none())
         {
             let neighbours = scene.field.neighbours(point);
-            let company = neighbours
+            let strays = neighbours
                 .filter(|&other| scene.owner(other).is_none())
                 .count();
-            let before = self.company[point];
-            if before.is_some_and(|before| {
-                before.max(company) as f64 <= MUCH * before.min(company) as f64
-            }) {
+            let before = self.stray_neighbours[point];
+            if before
+                .is_some_and(|before| before.max(strays) as f64 <= MUCH * before.min(strays) as f64)
+            {
                 continue;
             }
             if before.is_some() {
@@ -263,7 +266,7 @@ impl Agenda {
             } else if self.fruitless_looks >= FRUITLESS_LOOKS {
                 continue;
             }
-            self.company[point] = Some(company);
+            self.stray_neighbours[point] = Some(strays);
             points.push(point);
             if points.len() == most {
                 break;

@@ -6,16 +6,17 @@ use super::score::Density;
 use super::texture::Texture;
 use crate::models::pieces::catalogue::{Kind, Model};
 use crate::models::pieces::likelihood::Profile;
-use crate::models::pieces::locus::{Probe, dot};
+use crate::models::pieces::locus::Probe;
 use crate::models::statistics::median;
+use crate::numbers::linalg::short::dot;
 
 /// Residuals are wavy if neighbours agree on them by so many standard errors.
 const WAVY: f64 = 2.5;
 
-/// It takes so many neighbourhoods of members to tell whether they are.
+/// It takes so many neighbourhoods of members to tell whether residuals are wavy.
 const ENOUGH_BALLS: usize = 3;
 
-/// Nor do waves show in noise that is above this share of the blur of the neighbourhoods.
+/// Waves do not show in noise that is above this share of the blur of the neighbourhoods.
 const THICK: f64 = 0.25;
 
 /// Noise of so many times the least that the scene has may be a misfit.
@@ -56,14 +57,14 @@ impl Candidate {
     }
 
     pub fn claim(&self, point: usize) -> Option<&Claim> {
-        let place = self
+        let found = self
             .claims
             .binary_search_by_key(&point, |claim| claim.point);
-        place.ok().map(|place| &self.claims[place])
+        found.ok().map(|index| &self.claims[index])
     }
 
     pub fn is_wavy(&self) -> bool {
-        // Neighbours correlate by about twice the waves, and each member is in three pairs of its own.
+        // Neighbours correlate by about twice the waves, and each member adds about three pairs.
         let pairs = 3 * self.members.len() * self.profile.codimension;
         2.0 * self.texture.waves * (pairs as f64).sqrt() > WAVY
     }
@@ -95,9 +96,9 @@ impl Candidate {
             .iter()
             .filter(|&&point| other.claim(point).is_some())
         {
-            let place = field.cloud.place(point);
-            self.model.locus.square_distance(place, probe);
-            other.model.locus.square_distance(place, other_probe);
+            let coordinates = field.cloud.point(point);
+            self.model.locus.square_distance(coordinates, probe);
+            other.model.locus.square_distance(coordinates, other_probe);
             contacts += 1;
             smooth += usize::from(dot(&probe.normal, &other_probe.normal).abs() > CORNER);
         }

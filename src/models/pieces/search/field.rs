@@ -33,7 +33,7 @@ struct Neighbourhood {
 /// a scene it is less than their reach.
 pub(super) fn width(ball: &Cloud, dimensions: usize) -> f64 {
     let centre = ball.centroid();
-    let scatter = mean(ball.iter().map(|place| square_between(place, &centre)));
+    let scatter = mean(ball.iter().map(|point| square_between(point, &centre)));
     (scatter * (dimensions as f64 + 2.0) / dimensions as f64).sqrt()
 }
 
@@ -42,19 +42,19 @@ impl Field {
     pub fn new(cloud: &Cloud, resolution: Resolution, size: usize) -> Self {
         let size = size.min(cloud.count() - 1);
         // With near points near in memory, a piece touches little of it.
-        let cloud = cloud.subset(Tree::new(&cloud.places, cloud.variables).order());
-        let tree = Tree::new(&cloud.places, cloud.variables);
+        let cloud = cloud.subset(Tree::new(&cloud.coordinates, cloud.variables).order());
+        let tree = Tree::new(&cloud.coordinates, cloud.variables);
         let stretches = in_pieces(cloud.count(), 256, |points| {
             let mut balls = Vec::new();
             for point in points {
-                let nearest = tree.several(cloud.place(point), size + 1);
+                let nearest = tree.several(cloud.point(point), size + 1);
                 let others: Vec<usize> = nearest[1..].iter().map(|&(_, other)| other).collect();
                 let ball = cloud.subset(&others);
                 balls.push(Neighbourhood {
                     points: others,
                     reach: nearest[size].0.sqrt(),
                     width: width(&ball, resolution.dimensions),
-                    off_centre: square_between(cloud.place(point), &ball.centroid()),
+                    off_centre: square_between(cloud.point(point), &ball.centroid()),
                 });
             }
             balls
@@ -80,7 +80,7 @@ impl Field {
                 .push(ball.off_centre / ball.width.powi(2));
             field
                 .steps
-                .extend(field.resolution.steps(field.cloud.place(point), ball.width));
+                .extend(field.resolution.steps(field.cloud.point(point), ball.width));
         }
         field
     }
@@ -89,7 +89,7 @@ impl Field {
         self.reaches.len()
     }
 
-    /// The nearest first.
+    /// The neighbours of a `point`, the nearest first.
     #[inline]
     pub fn neighbours(&self, point: usize) -> impl Iterator<Item = usize> + use<'_> {
         let list = &self.neighbours[point * self.size..][..self.size];
@@ -105,7 +105,7 @@ impl Field {
         }
     }
 
-    /// The `share` of the `points` whose neighbours are nearest. Strays are lonelier than the points of a piece.
+    /// The `share` of the `points` whose neighbours are nearest. Strays are more isolated than the points of a piece.
     pub fn crowded(&self, points: &[usize], share: f64) -> Vec<usize> {
         let limit = quantile(points.iter().map(|&point| self.reaches[point]), share);
         let is_crowded = |point: &usize| self.reaches[*point] <= limit;

@@ -14,22 +14,28 @@ use crate::models::pieces::locus::Probe;
 use crate::models::statistics::median;
 use crate::points::sample;
 
-/// The degrees of freedom that a piece's noise may have, from Cauchy's distribution to nearly the normal one. It
-/// grows with the usual ones, and they are chosen on at most so many points.
+/// The degrees of freedom that a piece's noise may have, from Cauchy's distribution to nearly the normal one.
 const TAILS: [u8; 4] = [1, 2, 5, 20];
+
+/// The degrees of freedom that a piece grows with, before they are chosen.
 pub(super) const USUAL_TAILS: u8 = 5;
+
+/// So many points are enough to choose the degrees of freedom.
 const POINTS_FOR_TAILS: usize = 500;
 
-/// Growth ends after so many rounds, or after one that changes the number of members by less than this share.
+/// The most rounds of growth. Each can double the members.
 const MOST_ROUNDS: usize = 16;
+
+/// Growth ends after a round that changes the number of members by less than this share.
 const SETTLED: f64 = 0.04;
 
 /// A fit leaves out the members beyond so many scales in each direction.
 const TAIL: f64 = 3.5;
 
-/// The noise at a point is that of its neighbours, and of so many more with the piece's typical noise. It is at
-/// most so many times that.
+/// The noise at a point is that of its neighbours, and of so many more with the piece's typical noise.
 const TYPICAL_NEIGHBOURS: f64 = 10.0;
+
+/// The noise at a point is at most so many times the typical one, or a piece would widen to take in its neighbours.
 const MOST_LOCAL_NOISE: f64 = 2.0;
 
 /// Two explanations of a point are about as good if they are within this factor.
@@ -58,8 +64,8 @@ pub(super) struct Growth<'a> {
     texture: Texture,
     credit: f64,
     entries: Vec<Entry>,
-    /// For each point of the field, 1 more than its place among the entries, or 0.
-    places: Vec<u32>,
+    /// For each point of the field, 1 more than its index among the entries, or 0.
+    slots: Vec<u32>,
     probe: Probe,
 }
 
@@ -86,7 +92,7 @@ impl<'a> Growth<'a> {
             texture: Texture::PLAIN,
             credit: 1.0,
             entries: Vec::new(),
-            places: vec![0; field.count()],
+            slots: vec![0; field.count()],
             probe: Probe::new(field.cloud.variables),
         }
     }
@@ -100,7 +106,7 @@ impl<'a> Growth<'a> {
             growth.entry(point).claim.weight = 1.0;
         }
         growth.estimate_scale();
-        growth.survey();
+        growth.take_texture();
         growth.measure_all();
         growth
     }
@@ -119,13 +125,15 @@ impl<'a> Growth<'a> {
         growth
     }
 
-    /// With the islands of points that it explains clearly better than they are, if there are any.
+    /// The same with the islands of points that it explains clearly better than they are, if there are any.
     pub fn across_gaps(mut self) -> Option<Self> {
         let mut fits = vec![false; self.field.count()];
         for (point, fits) in fits.iter_mut().enumerate() {
-            let place = self.field.cloud.place(point);
-            let square = self.model.locus.square_distance(place, &mut self.probe);
-            if self.places[point] == 0 && square < self.field.widths[point].powi(2) {
+            let square = self
+                .model
+                .locus
+                .square_distance(self.field.cloud.point(point), &mut self.probe);
+            if self.slots[point] == 0 && square < self.field.widths[point].powi(2) {
                 let mut entry = self.new_entry(point);
                 self.measure(&mut entry);
                 *fits = entry.sharpness > COMPARABLE * entry.others.value().max(1.0);
@@ -175,7 +183,7 @@ impl<'a> Growth<'a> {
     /// The piece with the members that it has now, unless they are too few.
     pub fn finished(mut self) -> Option<Candidate> {
         self.spread(0);
-        self.survey();
+        self.take_texture();
         self.weigh();
         self.choose_tails();
         self.weigh();
@@ -216,7 +224,7 @@ impl<'a> Growth<'a> {
     }
 
     /// The members that a fit may trust.
-    fn core(&self) -> impl Iterator<Item = &Entry> {
+    fn trusted(&self) -> impl Iterator<Item = &Entry> {
         let limit = TAIL * TAIL * self.profile.codimension as f64;
         self.members()
             .filter(move |entry| entry.square < limit * entry.claim.scale.powi(2))
@@ -247,29 +255,29 @@ impl<'a> Growth<'a> {
         }
     }
 
-    /// That of a `point`, which is made if there is none.
+    /// The entry of a `point`, which is made if there is none.
     fn entry(&mut self, point: usize) -> &mut Entry {
-        if self.places[point] == 0 {
+        if self.slots[point] == 0 {
             let mut entry = self.new_entry(point);
             self.measure(&mut entry);
             self.entries.push(entry);
-            self.places[point] = self.entries.len() as u32;
+            self.slots[point] = self.entries.len() as u32;
         }
-        &mut self.entries[self.places[point] as usize - 1]
+        &mut self.entries[self.slots[point] as usize - 1]
     }
 
     /// Takes the distance of an `entry` from the model.
     fn measure(&mut self, entry: &mut Entry) {
         let point = entry.claim.point;
         let locus = &self.model.locus;
-        let square = locus.square_distance(self.field.cloud.place(point), &mut self.probe);
+        let square = locus.square_distance(self.field.cloud.point(point), &mut self.probe);
         entry.square = square.max(
             self.field
                 .resolution
                 .tolerated(self.field.widths[point])
                 .powi(2),
         );
-        entry.least_scale = (self.field.resolution).least_scale(
+        entry.least_scale = self.field.resolution.least_scale(
             self.field.site(point),
             locus.dimension(),
             &self.probe.normal,
@@ -280,7 +288,9 @@ impl<'a> Growth<'a> {
 
     fn measure_all(&mut self) {
         let mut entries = std::mem::take(&mut self.entries);
-        entries.iter_mut().for_each(|entry| self.measure(entry));
+        for entry in &mut entries {
+            self.measure(entry);
+        }
         self.entries = entries;
     }
 
@@ -334,26 +344,28 @@ impl<'a> Growth<'a> {
     /// One step of expectation and maximisation, for the shares, the noise and the weights.
     fn weigh(&mut self) {
         self.trial.scene.count_work(self.entries.len());
-        // For each entry after a blank one: its weight, its say in the noise, and that times its square.
+        // For each entry after a blank one: its weight, its influence on the noise, and that times its square.
         let mut votes = vec![[0.0; 3]];
         for entry in &self.entries {
             let weight = entry.claim.weight;
-            let say = weight * self.profile.influence(entry.square, entry.claim.scale);
-            votes.push([weight, say, say * entry.square]);
+            let influences = weight * self.profile.influence(entry.square, entry.claim.scale);
+            votes.push([weight, influences, influences * entry.square]);
         }
         let typical = self.scale * self.scale * self.profile.codimension as f64;
         let mut entries = std::mem::take(&mut self.entries);
         for entry in &mut entries {
             let mut members = 0.0;
-            let mut say = TYPICAL_NEIGHBOURS;
+            let mut influences = TYPICAL_NEIGHBOURS;
             let mut squares = TYPICAL_NEIGHBOURS * typical;
             for point in self.field.neighbours(entry.claim.point) {
-                let vote = votes[self.places[point] as usize];
+                let vote = votes[self.slots[point] as usize];
                 members += vote[0];
-                say += vote[1];
+                influences += vote[1];
                 squares += vote[2];
             }
-            let local_noise = (squares / (say * typical)).sqrt().min(MOST_LOCAL_NOISE);
+            let local_noise = (squares / (influences * typical))
+                .sqrt()
+                .min(MOST_LOCAL_NOISE);
             entry.claim.scale = (self.scale * local_noise).max(entry.least_scale);
             let share = score::share(members, self.field.size);
             let credit = self.credit_at(entry, share);
@@ -373,7 +385,7 @@ impl<'a> Growth<'a> {
     /// One step towards the most likely typical scale.
     fn estimate_scale(&mut self) {
         let mut count = 0.0;
-        let mut say = 0.0;
+        let mut influences = 0.0;
         let mut squares = 0.0;
         for entry in &self.entries {
             let weight = entry.claim.weight;
@@ -381,13 +393,13 @@ impl<'a> Growth<'a> {
                 .profile
                 .influence(entry.square, self.scale.max(entry.least_scale));
             count += weight;
-            say += weight * influence;
+            influences += weight * influence;
             squares += weight * influence * entry.square;
         }
         let directions = self.profile.codimension as f64;
         // A fit makes the residuals too small.
         let unfitted = (1.0 - self.model.determining_points() as f64 / count).max(0.1);
-        let scale = (squares / (say * directions * unfitted)).sqrt();
+        let scale = (squares / (influences * directions * unfitted)).sqrt();
         if scale.is_finite() {
             self.scale = scale.max(self.field.cloud.resolution);
         }
@@ -430,15 +442,15 @@ impl<'a> Growth<'a> {
         let (profile, stretch) = best;
         self.profile = profile;
         self.scale *= stretch;
-        self.entries
-            .iter_mut()
-            .for_each(|entry| entry.claim.scale *= stretch);
+        for entry in &mut self.entries {
+            entry.claim.scale *= stretch;
+        }
     }
 
     fn refit(&mut self) {
-        let core: Vec<usize> = self.core().map(|entry| entry.claim.point).collect();
+        let trusted: Vec<usize> = self.trusted().map(|entry| entry.claim.point).collect();
         let catalogue = self.trial.scene.catalogue;
-        if let Some(model) = catalogue.refit(&self.model, &self.field.cloud.subset(&core)) {
+        if let Some(model) = catalogue.refit(&self.model, &self.field.cloud.subset(&trusted)) {
             self.model = model;
             self.measure_all();
             self.estimate_scale();
@@ -446,17 +458,17 @@ impl<'a> Growth<'a> {
     }
 
     /// Looks at the texture, and sets the credit by it.
-    fn survey(&mut self) {
-        let core = self.core().map(|entry| Member {
+    fn take_texture(&mut self) {
+        let trusted = self.trusted().map(|entry| Member {
             point: entry.claim.point,
             scale: entry.claim.scale,
             least_scale: entry.least_scale,
         });
-        let core: Vec<Member> = core.collect();
-        if let Some(texture) = Texture::of(self.field, &self.model, &core) {
+        let trusted: Vec<Member> = trusted.collect();
+        if let Some(texture) = Texture::of(self.field, &self.model, &trusted) {
             self.credit = score::credit(
                 &self.model,
-                core.len(),
+                trusted.len(),
                 &texture,
                 self.trial.scene.catalogue,
             );
@@ -469,16 +481,16 @@ impl<'a> Growth<'a> {
 fn stretch_for(profile: Profile, entries: &[&Entry]) -> f64 {
     let mut stretch = 1.0;
     for _ in 0..3 {
-        let mut say = 0.0;
+        let mut influences = 0.0;
         let mut squares = 0.0;
         for entry in entries {
             let standard = entry.square / entry.claim.scale.powi(2);
             let influence = entry.claim.weight * profile.influence(standard, stretch);
-            say += influence * profile.codimension as f64;
+            influences += influence * profile.codimension as f64;
             squares += influence * standard;
         }
         // Exact points would take it to zero.
-        stretch = (squares / say).sqrt().max(0.25);
+        stretch = (squares / influences).sqrt().max(0.25);
     }
     stretch
 }

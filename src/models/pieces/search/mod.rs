@@ -1,8 +1,9 @@
 //! The search for pieces: propose a change, and keep it if the score rises.
 //!
-//! `score` has the measure and `scene` the state. The `agenda` says which of the `moves` to try next. A move works
-//! on a `trial` copy of the scene, and makes every new or changed piece by `growth`. All of this sees a `sample` of
-//! the points, whose neighbours are in the `field`, and which a `pilot` search has thinned.
+//! Read `score.rs` first, and then [`improve`] below, which is the loop. `scene` holds the pieces so far, and the `agenda`
+//! says which of the `moves` to try next. A move works on a `trial` copy of the scene, and makes every new or changed
+//! piece by `growth`. All of this sees a `sample` of the points, which a `pilot` search has thinned, and whose neighbours
+//! are in the `field`.
 
 mod agenda;
 mod candidate;
@@ -34,9 +35,10 @@ pub(super) use sample::MOST_SEARCHED;
 use scene::Scene;
 pub(super) use score::HIGHEST_WAVES;
 
-/// The moves that are worked out side by side. After a change they are few, since the next seeds are often those of
-/// one and the same piece. The numbers are fixed, so that threads do not change the result.
+/// The moves that are worked out side by side. The number is fixed, so that threads do not change the result.
 const BATCH: usize = 8;
+
+/// After a change a batch is smaller, since the next seeds are often those of one and the same piece.
 const BATCH_AFTER_A_CHANGE: usize = 2;
 
 /// The nats that a move must gain. Smaller gains are the slack of the fits, and would never end.
@@ -127,7 +129,9 @@ fn improve(scene: &mut Scene<'_>, scope: Scope, observer: Observer<'_>) -> Contr
                 // Its gain was worked out for a scene that an earlier move of the batch has changed.
                 agenda.repeat(tried);
             } else {
-                change.points().for_each(|point| is_changed[point] = true);
+                for point in change.points() {
+                    is_changed[point] = true;
+                }
                 scene.apply(change);
                 agenda.note_success(&tried);
                 batch_size = BATCH_AFTER_A_CHANGE;

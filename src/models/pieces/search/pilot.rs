@@ -1,6 +1,6 @@
 //! A quick search on few points, which tells the real one two things.
 //!
-//! One is the noise of the scanner. Its own patterns are far sharper than that: the circles of equal range around a
+//! One is the noise of the scanner. Its patterns are far sharper than that: the circles of equal range around a
 //! lidar, and the planes through the rows of a camera's pixels. They are no pieces of the scene.
 //!
 //! The other is where the large, plain faces are. Their insides need few points.
@@ -18,7 +18,7 @@ use crate::models::statistics::{median, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::points::tree::Tree;
 
-/// The points that it sees.
+/// The points that the pilot search sees.
 const PILOT_POINTS: usize = 2000;
 
 /// A piece is large if it has so many neighbourhoods of members.
@@ -51,7 +51,7 @@ pub(super) fn field(sample: Sample, catalogue: &Catalogue) -> Field {
     Field::new(&sample.cloud.only(&needed), resolution, sample.neighbours)
 }
 
-/// Zero if no piece is large.
+/// The noise of the sharpest large pieces, or zero if no piece is large.
 fn scanner_noise(scene: &Scene<'_>) -> f64 {
     let mut scales = Vec::new();
     for (_, piece) in scene.pieces() {
@@ -80,13 +80,13 @@ fn needed_points(scene: &Scene<'_>, cloud: &Cloud) -> Vec<bool> {
     }
     let classifier = scene.classifier();
     let labels = classifier.labels(cloud, &classifier.locate(cloud));
-    let tree = Tree::new(&cloud.places, cloud.variables);
+    let tree = Tree::new(&cloud.coordinates, cloud.variables);
     let is_inside = |point: usize| {
         let is_held = |point: usize| labels[point].is_some_and(|piece| is_plain[piece]);
         if !is_held(point) {
             return false;
         }
-        let near = tree.several(cloud.place(point), field.size);
+        let near = tree.several(cloud.point(point), field.size);
         near.iter().filter(|(_, other)| is_held(*other)).count() as f64
             >= INSIDE * field.size as f64
     };

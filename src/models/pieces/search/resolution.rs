@@ -5,7 +5,7 @@
 //! is as sharp as its heights are.
 
 use crate::models::cloud::Cloud;
-use crate::models::pieces::locus::Axes;
+use crate::models::principal::Axes;
 
 /// A point gains at most the logarithm of this from a curve or a surface. Otherwise the edges of an exact part,
 /// which are exact in two directions, would be worth twice what its faces are.
@@ -35,20 +35,21 @@ pub(super) struct Resolution {
     columns: Vec<Levels>,
     /// The standard deviation of the scene along its longest axis.
     size: f64,
-    /// That of the smallest flat that holds the scene exactly. Points in the plane z = 0 gain nothing from it.
+    /// The dimension of the smallest flat that holds the scene exactly. Points in the plane z = 0 gain nothing from it.
     pub dimensions: usize,
     pub tolerance: Option<f64>,
     /// The noise that is taken for granted: half of the tolerance, or what the scanner has anyway.
     pub granted: f64,
+    /// The rounding error of a distance.
     arithmetic: f64,
 }
 
 /// What the least noise at a point depends on.
 #[derive(Clone, Copy)]
 pub(super) struct Site<'a> {
-    /// That of the ball of its neighbours.
+    /// The width of the ball of its neighbours.
     pub width: f64,
-    /// That of each column.
+    /// The step of each column.
     pub steps: &'a [f64],
 }
 
@@ -66,8 +67,8 @@ impl Levels {
     }
 
     fn step_at(&self, value: f64) -> f64 {
-        let place = self.values.partition_point(|level| *level < value);
-        self.steps[place.min(self.steps.len() - 1)]
+        let level = self.values.partition_point(|level| *level < value);
+        self.steps[level.min(self.steps.len() - 1)]
     }
 }
 
@@ -77,15 +78,12 @@ impl Resolution {
         let size = axes.spread(1);
         let thinnest = (size / MOST_SHARPNESS / 10.0).max(cloud.resolution);
         let columns = (0..cloud.variables)
-            .map(|j| Levels::new(cloud.iter().map(|place| place[j]).collect()))
+            .map(|j| Levels::new(cloud.iter().map(|point| point[j]).collect()))
             .collect();
         Some(Self {
             columns,
             size,
-            dimensions: axes
-                .spreads
-                .partition_point(|spread| *spread <= thinnest)
-                .abs_diff(cloud.variables),
+            dimensions: axes.count_wider_than(thinnest),
             tolerance,
             granted: tolerance.unwrap_or(0.0) / 2.0,
             arithmetic: cloud.resolution,
@@ -100,10 +98,14 @@ impl Resolution {
         }
     }
 
-    /// The step of each column at a `place` whose neighbourhood has this `width`.
-    pub fn steps(&self, place: &[f64], width: f64) -> impl Iterator<Item = f64> {
+    /// The step of each column at a `point` whose neighbourhood has this `width`.
+    pub fn steps(&self, point: &[f64], width: f64) -> impl Iterator<Item = f64> {
         let widest = width.max(COARSEST * self.size);
-        let steps = (self.columns.iter().zip(place)).map(|(levels, &x)| levels.step_at(x));
+        let steps = self
+            .columns
+            .iter()
+            .zip(point)
+            .map(|(levels, &x)| levels.step_at(x));
         steps.map(move |step| if step < widest { step } else { 0.0 })
     }
 

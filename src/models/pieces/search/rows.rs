@@ -8,9 +8,10 @@ use super::score::HIGHEST_WAVES;
 use super::trial::Trial;
 use crate::models::cloud::Cloud;
 use crate::models::pieces::catalogue::{FITTED_POINTS, Model};
-use crate::models::pieces::locus::{Axes, dot};
+use crate::models::principal::Axes;
 use crate::models::shapes::ShapeKind;
 use crate::models::statistics::median;
+use crate::numbers::linalg::short::dot;
 use crate::points::tree::Tree;
 
 /// The cosine of the widest angle between parallel rows.
@@ -55,8 +56,8 @@ impl Row {
     }
 
     fn gap_to(&self, other: &Self) -> f64 {
-        let tree = Tree::new(&other.cloud.places, 3);
-        median(self.cloud.iter().map(|place| tree.nearest(place).0)).sqrt()
+        let tree = Tree::new(&other.cloud.coordinates, 3);
+        median(self.cloud.iter().map(|point| tree.nearest(point).0)).sqrt()
     }
 }
 
@@ -92,7 +93,8 @@ fn strays_near(scene: &Scene<'_>, model: &Model, members: &[usize]) -> Vec<usize
 
 /// A surface, and the two or more pieces that it stands for.
 fn next_surface(scene: &Scene<'_>) -> Option<(Model, Vec<Id>)> {
-    let rows: Vec<Row> = (scene.pieces())
+    let rows: Vec<Row> = scene
+        .pieces()
         .filter_map(|(id, piece)| Row::of(scene, id, piece))
         .collect();
     for row in &rows {
@@ -188,12 +190,12 @@ fn simplest_surface(
     } else {
         &[Plane, Sphere, Cylinder, Cone]
     };
-    let places: Vec<f64> = rows
+    let coordinates: Vec<f64> = rows
         .iter()
-        .flat_map(|row| row.places.iter().copied())
+        .flat_map(|row| row.coordinates.iter().copied())
         .collect();
     let cloud = Cloud {
-        places: places.into(),
+        coordinates: coordinates.into(),
         ..rows[0].clone()
     };
     let mut kinds = scene.catalogue.kinds(2, 1);

@@ -17,24 +17,31 @@ use crate::points::tree::Tree;
 /// The most points that are searched in up to three variables. In more, they hold as many coordinates.
 pub(in crate::models::pieces) const MOST_SEARCHED: usize = 30_000;
 
-/// The fewest neighbours of a point, and the most that the number of points can call for.
+/// The fewest neighbours of a point, which a seed of three points needs to stand out among.
 const FEWEST_NEIGHBOURS: usize = 8;
+
+/// The most neighbours that the number of points can call for. More would blur small faces.
 const MOST_NEIGHBOURS: usize = 32;
 
-/// Each level of thinning keeps one in so many points, down to a sample of so many neighbourhoods.
+/// Each level of thinning keeps one in so many points.
 const THINNING: usize = 3;
+
+/// Thinning leaves at least so many neighbourhoods of points.
 const FEWEST_BALLS: usize = 4;
 
-/// The level is chosen at so many points, each together with so many of its nearest.
+/// The level of thinning is chosen at so many points.
 const ANCHORS: usize = 200;
-const COMPANY: usize = 5;
+
+/// An anchor goes by the median of so many nearest anchors, as one neighbourhood alone is too noisy.
+const POOLED_ANCHORS: usize = 5;
 
 /// A neighbourhood is wide enough if its best seed gains so many nats for each point.
 const SHARP: f64 = 1.3;
 
-/// Where a typical seed gains less than this, the pieces are faint among strays or among each other. Their shares are
-/// then taken from so many times the neighbours.
+/// Where a typical seed gains less than this, the pieces are faint among strays or among each other.
 const FAINT: f64 = 0.7;
+
+/// The shares of faint pieces are taken from so many times the neighbours.
 const WIDER: f64 = 2.5;
 
 /// What one level of thinning must add to that gain. Four levels must add twice as much.
@@ -50,7 +57,7 @@ pub(super) struct Sample {
     pub is_faint: bool,
 }
 
-/// `None` if the points are too few to hold any piece.
+/// The sample to search, or `None` if the points are too few to hold any piece.
 pub(super) fn draw(cloud: &Cloud, catalogue: &Catalogue, tolerance: Option<f64>) -> Option<Sample> {
     let dense = densest_sample(cloud);
     let resolution = Resolution::new(&dense, tolerance)?;
@@ -123,7 +130,7 @@ impl Thinner<'_> {
         let anchors = self
             .dense
             .first(ANCHORS.min(self.dense.count() / FEWEST_BALLS));
-        let tree = Tree::new(&anchors.places, anchors.variables);
+        let tree = Tree::new(&anchors.coordinates, anchors.variables);
         // For each anchor: the size of the sample that suits it best, its gain there, and that less the price.
         let mut counts = vec![self.dense.count(); anchors.count()];
         let mut best_gains = vec![0.0; anchors.count()];
@@ -134,9 +141,9 @@ impl Thinner<'_> {
                 break;
             }
             let gains = self.gains(&anchors, count);
-            for (anchor, place) in anchors.iter().enumerate() {
-                let company = tree.several(place, COMPANY);
-                let gain = median(company.iter().map(|&(_, other)| gains[other]));
+            for (anchor, position) in anchors.iter().enumerate() {
+                let nearest = tree.several(position, POOLED_ANCHORS);
+                let gain = median(nearest.iter().map(|&(_, other)| gains[other]));
                 // A faint piece needs all its points more than it needs a somewhat better look.
                 let is_far_better = level == 0 || gain > SHARP.min(2.0 * best_gains[anchor]);
                 if is_far_better && gain.min(SHARP) - price > worths[anchor] {
@@ -151,7 +158,7 @@ impl Thinner<'_> {
         for anchor in (0..anchors.count()).filter(|&anchor| best_gains[anchor] < FAINT) {
             counts[anchor] = usual_count;
         }
-        let is_kept = |&point: &usize| point < counts[tree.nearest(self.dense.place(point)).1];
+        let is_kept = |&point: &usize| point < counts[tree.nearest(self.dense.point(point)).1];
         let kept = (0..self.dense.count()).filter(is_kept).collect();
         (kept, median(best_gains))
     }
@@ -159,13 +166,13 @@ impl Thinner<'_> {
     /// For each anchor, what its best seed gains for each neighbour in a sample of `count` points.
     fn gains(&self, anchors: &Cloud, count: usize) -> Vec<f64> {
         let sample = self.dense.first(count);
-        let tree = Tree::new(&sample.places, sample.variables);
+        let tree = Tree::new(&sample.coordinates, sample.variables);
         in_pieces(anchors.count(), 1, |anchor| {
-            let place = anchors.place(anchor.start);
-            let nearest = tree.several(place, self.size + 1);
+            let position = anchors.point(anchor.start);
+            let nearest = tree.several(position, self.size + 1);
             let points: Vec<usize> = nearest.iter().map(|&(_, point)| point).collect();
             let width = width(&sample.subset(&points), self.resolution.dimensions);
-            let steps: Vec<f64> = self.resolution.steps(place, width).collect();
+            let steps: Vec<f64> = self.resolution.steps(position, width).collect();
             let site = Site {
                 width,
                 steps: &steps,

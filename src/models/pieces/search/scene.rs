@@ -28,7 +28,7 @@ pub(super) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    /// One in which every point is a stray.
+    /// A scene in which every point is a stray.
     pub fn new(field: &'a Field, catalogue: &'a Catalogue) -> Self {
         Self {
             field,
@@ -45,7 +45,7 @@ impl<'a> Scene<'a> {
         slots.filter_map(|(id, piece)| Some((id, piece.as_ref()?)))
     }
 
-    /// `None` if it is gone.
+    /// The piece with this number, or `None` if it is gone.
     pub fn piece(&self, id: Id) -> Option<&Arc<Candidate>> {
         self.pieces.get(id)?.as_ref()
     }
@@ -61,8 +61,8 @@ impl<'a> Scene<'a> {
 
     pub fn count_work(&self, points: usize) {
         // In many variables, a distance takes time in proportion to their square.
-        let each = 1 + self.field.cloud.variables.pow(2) / 50;
-        self.work.fetch_add(points * each, Ordering::Relaxed);
+        let price = 1 + self.field.cloud.variables.pow(2) / 50;
+        self.work.fetch_add(points * price, Ordering::Relaxed);
     }
 
     pub fn claims(&self, point: usize) -> &[(Id, Density)] {
@@ -151,7 +151,7 @@ impl<'a> Scene<'a> {
             });
         }
         Classifier::new(
-            self.field.cloud.places.to_vec(),
+            self.field.cloud.coordinates.to_vec(),
             self.field.cloud.variables,
             landmarks,
             classes,

@@ -23,15 +23,17 @@ const BY_CHANCE: f64 = 1.5;
 /// Smooth residuals up to so many times the noise are waves on a piece. Higher ones are a sign of the wrong shape.
 pub(in crate::models::pieces) const HIGHEST_WAVES: f64 = 3.0;
 
-/// The same on a circle or a cylinder, which could otherwise round off the corner between two flat ones.
+/// The limit on a circle or a cylinder is lower, as it could otherwise round off the corner between two flat ones.
 const HIGHEST_CURVED_WAVES: f64 = 1.5;
 
-/// Waves cost as much as so many independent residuals of their height would, and so many nats for each point.
+/// Waves cost as much as so many independent residuals of their height would.
 const INDEPENDENT_WAVES: f64 = 10.0;
+
+/// Each point also pays so many nats for waves, so that a kind without them wins where there is one.
 const PRICE_OF_WAVES: f64 = 0.08;
 
 /// No real part is quite its shape, so twice the parameters must cut the noise by about 2%.
-const GRANTED: f64 = 0.03;
+const PRICE_OF_PARAMETERS: f64 = 0.03;
 
 /// What each point pays for a shape that ignores the radius or the direction that the user has given.
 const PRICE_OF_IGNORING: f64 = 0.5;
@@ -117,7 +119,7 @@ pub(super) fn credit(
         // Its curvature is one more wave, however well it fits.
         nats = nats.min(-2.0 * PRICE_OF_WAVES);
     }
-    nats -= GRANTED * (model.parameters.max(1) as f64).ln();
+    nats -= PRICE_OF_PARAMETERS * (model.parameters.max(1) as f64).ln();
     if catalogue.ignores_what_is_known(model.kind) {
         nats -= PRICE_OF_IGNORING;
     }
@@ -166,6 +168,7 @@ fn rarity(kind: Kind) -> f64 {
 /// its `length` down to the error that so many `members` with noise of this `scale` leave.
 pub(super) fn cost(model: &Model, members: usize, length: f64, scale: f64, points: usize) -> f64 {
     let parameters = model.parameters.max(1) as f64;
-    let each = (length / scale).max(1.0).ln() + (members as f64 / parameters).max(1.0).ln() / 2.0;
-    ((points + FEWEST_PLACES) as f64).ln() + rarity(model.kind) + parameters * each
+    let for_each_parameter =
+        (length / scale).max(1.0).ln() + (members as f64 / parameters).max(1.0).ln() / 2.0;
+    ((points + FEWEST_PLACES) as f64).ln() + rarity(model.kind) + parameters * for_each_parameter
 }

@@ -4,9 +4,11 @@ use super::resolution::{Resolution, Site};
 use super::scene::Scene;
 use crate::models::cloud::Cloud;
 use crate::models::pieces::catalogue::{Catalogue, Kind, Model};
-use crate::models::pieces::locus::{Axes, Locus, Probe, add_multiple, dot};
+use crate::models::pieces::locus::{Locus, Probe};
+use crate::models::principal::Axes;
 use crate::models::shapes::ShapeKind;
 use crate::models::statistics::log_gamma;
+use crate::numbers::linalg::short::{add_scaled, dot};
 use crate::numbers::random::Random;
 
 /// For each dimension, a locus through neighbours at random is tried for every third neighbour, and at least so many.
@@ -35,7 +37,7 @@ pub(super) struct Ball<'a> {
     resolution: &'a Resolution,
 }
 
-/// The points of a ball that are near a locus, by their place in it.
+/// The points of a ball that are near a locus, by their index in it.
 #[derive(Default)]
 struct Consensus {
     inliers: Vec<usize>,
@@ -147,7 +149,7 @@ impl<'a> Ball<'a> {
     fn seed(&self, model: Model) -> Option<Seed> {
         let dimension = model.locus.dimension();
         let probe = &mut Probe::new(self.cloud.variables);
-        model.locus.square_distance(self.cloud.place(0), probe);
+        model.locus.square_distance(self.cloud.point(0), probe);
         let least_scale = self
             .resolution
             .least_scale(self.site, dimension, &probe.normal);
@@ -217,26 +219,26 @@ impl<'a> Ball<'a> {
 
     /// The point itself and some of its neighbours at random, `count` in all.
     fn draw(&self, count: usize, random: &mut Random) -> Vec<usize> {
-        let mut places: Vec<usize> = (0..self.points.len()).collect();
+        let mut chosen: Vec<usize> = (0..self.points.len()).collect();
         for i in 1..count {
-            places.swap(i, i + random.below(self.points.len() - i));
+            chosen.swap(i, i + random.below(self.points.len() - i));
         }
-        places.truncate(count);
-        places
+        chosen.truncate(count);
+        chosen
     }
 
     /// The squared distances from the flat `through` some of the points.
     fn squares_from_flat(&self, through: &[usize]) -> Vec<f64> {
         let variables = self.cloud.variables;
-        let mut offsets = self.cloud.places.to_vec();
+        let mut offsets = self.cloud.coordinates.to_vec();
         for offset in offsets.chunks_exact_mut(variables) {
-            add_multiple(offset, -1.0, self.cloud.place(through[0]));
+            add_scaled(offset, -1.0, self.cloud.point(through[0]));
         }
         for &point in &through[1..] {
             let edge = offsets[point * variables..][..variables].to_vec();
             let square = dot(&edge, &edge).max(f64::MIN_POSITIVE);
             for offset in offsets.chunks_exact_mut(variables) {
-                add_multiple(offset, -dot(offset, &edge) / square, &edge);
+                add_scaled(offset, -dot(offset, &edge) / square, &edge);
             }
         }
         let offsets = offsets.chunks_exact(variables);

@@ -43,7 +43,7 @@ impl Setting {
         }
         let cloud = Cloud {
             variables: 2,
-            places: points.concat().into(),
+            coordinates: points.concat().into(),
             noise: Noise::of_columns(vec![1.0; 2]),
             resolution: 1e-13,
         };
@@ -54,15 +54,15 @@ impl Setting {
         }
     }
 
-    /// One with a piece of each kind on each range of the points.
+    /// A scene with a piece of each kind on each range of the points.
     fn scene(&self, pieces: &[(Kind, Range<usize>)]) -> Scene<'_> {
         let mut scene = Scene::new(&self.field, &self.catalogue);
         for (kind, range) in pieces {
             let is_member = |&point: &usize| {
-                let place = self.field.cloud.place(point);
+                let coordinates = self.field.cloud.point(point);
                 self.points[range.clone()]
                     .iter()
-                    .any(|given| given == place)
+                    .any(|given| given == coordinates)
             };
             let members: Vec<usize> = (0..self.field.count()).filter(is_member).collect();
             let model = self
@@ -77,7 +77,7 @@ impl Setting {
     }
 }
 
-/// By its definition, over all points.
+/// The score by its definition, over all points.
 fn score(scene: &Scene<'_>) -> f64 {
     let likelihood: f64 = (0..scene.field.count())
         .map(|point| scene.density(point).value().ln())

@@ -3,18 +3,22 @@
 use super::field::Field;
 use super::score::HIGHEST_WAVES;
 use crate::models::pieces::catalogue::{Kind, Model};
-use crate::models::pieces::locus::{Axes, Probe, dot};
+use crate::models::pieces::locus::Probe;
+use crate::models::principal::Axes;
 use crate::models::shapes::ShapeKind::{Circle, Cylinder, Sphere};
 use crate::models::statistics::median;
+use crate::numbers::linalg::short::dot;
 use crate::points::sample;
 use crate::points::tree::square_between;
 
 /// A member's residual is compared with those of so many of the nearest others.
 const COMPARED: usize = 6;
 
-/// Members lie locally in fewer dimensions if they are this much narrower than long. So many of them are looked at.
+/// Members lie locally in fewer dimensions if they are this much narrower than long.
 const NARROW: f64 = 0.15;
-const LOOKS: usize = 15;
+
+/// The members around which that breadth is measured.
+const LOOKS_FOR_BREADTH: usize = 15;
 
 /// The members whose neighbours are asked for their sheet.
 const LOOKS_FOR_SHEETS: usize = 150;
@@ -42,11 +46,11 @@ pub(super) struct Member {
     pub least_scale: f64,
 }
 
-struct Survey<'a> {
+struct Residuals<'a> {
     field: &'a Field,
     members: &'a [Member],
-    /// For each point of the field, 1 more than its place among the members, or 0.
-    places: Vec<u32>,
+    /// For each point of the field, 1 more than its index among the members, or 0.
+    slots: Vec<u32>,
     /// Member after member.
     residuals: Vec<f64>,
     normals: Vec<f64>,
@@ -54,7 +58,7 @@ struct Survey<'a> {
 }
 
 impl Texture {
-    /// That of a piece which has not been looked at.
+    /// The texture of a piece which has not been looked at.
     pub const PLAIN: Self = Self {
         waves: 0.0,
         same_sheet: 1.0,
@@ -67,39 +71,39 @@ impl Texture {
     pub fn of(field: &Field, model: &Model, members: &[Member]) -> Option<Self> {
         let points: Vec<usize> = members.iter().map(|member| member.point).collect();
         let axes = Axes::new(&field.cloud.subset(&points))?;
-        let survey = Survey::new(field, model, members);
+        let residuals = Residuals::new(field, model, members);
         // The user's span holds whatever the points look like within it.
         let dimension = match model.kind {
             Kind::Span => 1,
             _ => model.locus.dimension(),
         };
-        let waves = survey.waves(model);
+        let waves = residuals.waves(model);
         let noise = median(members.iter().map(|member| member.scale)) / waves.exp();
         Some(Self {
             waves,
             is_a_bow: axes.spread(model.locus.dimension() + 1) < HIGHEST_WAVES * noise,
-            same_sheet: survey.same_sheet(model),
+            same_sheet: residuals.same_sheet(model),
             length: axes.spread(1),
             spread: axes.spread(dimension),
             is_filled: dimension == 1
                 || 3 * dimension > field.size
-                || survey.breadth(dimension) > NARROW,
+                || residuals.breadth(dimension) > NARROW,
         })
     }
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Residuals<'a> {
     fn new(field: &'a Field, model: &Model, members: &'a [Member]) -> Self {
         let probe = &mut Probe::new(field.cloud.variables);
-        let mut places = vec![0; field.count()];
+        let mut slots = vec![0; field.count()];
         let mut residuals = Vec::new();
         let mut normals = Vec::new();
         let mut slopes = Vec::new();
         for (i, member) in members.iter().enumerate() {
             model
                 .locus
-                .square_distance(field.cloud.place(member.point), probe);
-            places[member.point] = i as u32 + 1;
+                .square_distance(field.cloud.point(member.point), probe);
+            slots[member.point] = i as u32 + 1;
             residuals.extend_from_slice(&probe.residual);
             normals.extend_from_slice(&probe.normal);
             slopes.push(probe.slope);
@@ -107,7 +111,7 @@ impl<'a> Survey<'a> {
         Self {
             field,
             members,
-            places,
+            slots,
             residuals,
             normals,
             slopes,
@@ -115,9 +119,9 @@ impl<'a> Survey<'a> {
     }
 
     /// The members among the neighbours of member `i`, the nearest first.
-    fn company(&self, i: usize) -> impl Iterator<Item = usize> {
+    fn near_members(&self, i: usize) -> impl Iterator<Item = usize> {
         let neighbours = self.field.neighbours(self.members[i].point);
-        neighbours.filter_map(|point| (self.places[point] as usize).checked_sub(1))
+        neighbours.filter_map(|point| (self.slots[point] as usize).checked_sub(1))
     }
 
     fn row<'b>(&self, rows: &'b [f64], i: usize) -> &'b [f64] {
@@ -136,11 +140,11 @@ impl<'a> Survey<'a> {
             let residual = self.row(&self.residuals, i);
             let weight = member.scale.powi(-2);
             let unseen = 2.0 * codimension * member.least_scale.powi(2);
-            for j in self.company(i).take(COMPARED) {
+            for j in self.near_members(i).take(COMPARED) {
                 let other = self.row(&self.residuals, j);
                 let gap = square_between(
-                    cloud.place(member.point),
-                    cloud.place(self.members[j].point),
+                    cloud.point(member.point),
+                    cloud.point(self.members[j].point),
                 );
                 let gap_across = square_between(residual, other);
                 squares += weight * (dot(residual, residual) + dot(other, other) + unseen);
@@ -168,7 +172,7 @@ impl<'a> Survey<'a> {
         for &i in &looked_at {
             let mut all = 1.0_f64;
             let mut same = 1.0;
-            for j in self.company(i) {
+            for j in self.near_members(i) {
                 all += 1.0;
                 same += self.agreement(model, i, j, probe);
             }
@@ -183,7 +187,7 @@ impl<'a> Survey<'a> {
         match model.kind {
             // With no normal to go by, they are if the piece passes between them.
             Kind::Variety if model.locus.codimension() > 1 => {
-                let [a, b] = [i, j].map(|k| self.field.cloud.place(self.members[k].point));
+                let [a, b] = [i, j].map(|k| self.field.cloud.point(self.members[k].point));
                 let middle: Vec<f64> = a.iter().zip(b).map(|(a, b)| a.midpoint(*b)).collect();
                 let limit = NARROW * square_between(a, b).sqrt() + 3.0 * self.members[i].scale;
                 f64::from(model.locus.square_distance(&middle, probe) < limit * limit)
@@ -203,8 +207,11 @@ impl<'a> Survey<'a> {
     /// The typical spread of neighbouring members along the last of so many `dimensions`, over that along the first.
     fn breadth(&self, dimensions: usize) -> f64 {
         let mut ratios = Vec::new();
-        for i in sample(self.members.len(), LOOKS) {
-            let near: Vec<usize> = self.company(i).map(|j| self.members[j].point).collect();
+        for i in sample(self.members.len(), LOOKS_FOR_BREADTH) {
+            let near: Vec<usize> = self
+                .near_members(i)
+                .map(|j| self.members[j].point)
+                .collect();
             let axes = Axes::new(&self.field.cloud.subset(&near));
             ratios.push(axes.map_or(0.0, |axes| axes.spread(dimensions) / axes.spread(1)));
         }

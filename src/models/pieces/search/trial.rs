@@ -111,7 +111,7 @@ impl<'a> Trial<'a> {
     /// Takes a piece out, unless it is gone.
     pub fn remove(&mut self, id: Id) -> Option<Arc<Candidate>> {
         let piece = match self.change.added.iter().position(|(added, _)| *added == id) {
-            Some(place) => self.change.added.remove(place).1,
+            Some(index) => self.change.added.remove(index).1,
             None if self.is_removed(id) => return None,
             None => {
                 let piece = Arc::clone(self.scene.piece(id)?);
@@ -195,7 +195,7 @@ impl<'a> Trial<'a> {
         affected
     }
 
-    /// The same after the pieces that it affects have been adjusted to it, and the new ones to those.
+    /// The trial after the pieces that it affects have been adjusted to it, and the new ones to those.
     pub fn settled(mut self) -> Self {
         if !self.gain().is_finite() {
             return self;

@@ -79,7 +79,7 @@ impl Form for Cone {
     }
 }
 
-/// The radius is linear in the height along the last axis of the `centred` frame.
+/// A start in which the radius is linear in the height along the last axis of the `centred` frame.
 fn start(view: &View, centred: Pose) -> Option<Pose> {
     let profile = regression(
         view.in_pose(&centred)

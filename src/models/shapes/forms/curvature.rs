@@ -6,7 +6,7 @@ use crate::algebra::polynomial::Polynomial;
 use crate::models::shapes::pose::{Pose, Vector, axes_around};
 use crate::models::shapes::view::{View, circle};
 
-/// From a sphere. For the others, the point has no z.
+/// The signed distance from a sphere. For a circle or a cylinder, pass the point with z = 0.
 #[inline]
 pub(super) fn offset(point: &Vector, curvature: f64) -> Offset {
     let square = point.norm_squared();
@@ -28,7 +28,7 @@ pub(super) fn offset(point: &Vector, curvature: f64) -> Offset {
     }
 }
 
-/// The one with this `centre` and `radius` around the last axis of `frame`, with its origin towards that frame's.
+/// The pose with this `centre` and `radius` around the last axis of `frame`, with its origin towards that frame's.
 pub(super) fn around(frame: &Pose, centre: Vector, radius: f64) -> Pose {
     let axes = axes_around(frame.axis(2), frame.origin - centre);
     Pose::new(centre + axes.column(0) * radius, axes, &[radius.recip()])
@@ -40,7 +40,7 @@ pub(super) fn seen_along(view: &View, frame: &Pose) -> Option<Pose> {
     Some(around(frame, frame.global(Vector::new(x, y, 0.0)), radius))
 }
 
-/// Those that bend slightly either way from being flat across this `normal`, around the `axis`.
+/// Two poses that bend slightly either way from being flat across this `normal`, around the `axis`.
 pub(super) fn nearly_flat(view: &View, axis: Vector, normal: Vector) -> [Pose; 2] {
     [1.0, -1.0].map(|sign| {
         Pose::new(
@@ -65,7 +65,7 @@ pub(super) fn measures(pose: &Pose) -> (Vector, Vec<f64>) {
     (pose.global(Vector::x() * -radius), vec![radius])
 }
 
-/// That of a cylinder.
+/// The equation of a cylinder.
 pub(super) fn equation(at: &Coordinates, curvature: f64) -> Polynomial {
     &at.x * &at.x + &at.y * &at.y + &at.x * (2.0 / curvature)
 }

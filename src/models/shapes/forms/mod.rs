@@ -1,4 +1,6 @@
-//! What each kind of shape is, in its own axes.
+//! What each kind of shape is, in its own axes: its signed distance d(x; sizes), with derivatives and starts.
+//!
+//! Read the trait [`Form`] below, and then `plane.rs` and `torus.rs`.
 //!
 //! A curve lies in the plane z = 0. Its form gives the distance within that plane, and in three variables
 //! the height above it is a second residual.
@@ -29,7 +31,7 @@ const OUT_OF_PLANE: [usize; 3] = [2, FIRST_TURN, FIRST_TURN + 1];
 pub(crate) struct Traits {
     pub name: &'static str,
     pub dimension: usize,
-    /// That of its equation.
+    /// The degree of its equation.
     pub degree: u64,
     /// The dimension that points must span to determine it.
     pub span: usize,
@@ -79,7 +81,7 @@ pub(crate) struct Coordinates {
 pub(crate) trait Form: Sync {
     fn traits(&self) -> Traits;
 
-    /// That of a `point` in the shape's own axes. It is positive outside, and NaN for impossible `sizes`.
+    /// The signed distance of a `point` in the shape's own axes. It is positive outside, and NaN for impossible `sizes`.
     fn offset(&self, point: &Vector, sizes: &[f64; 3]) -> Offset;
 
     /// Poses to start from, the likely ones first.
@@ -92,10 +94,10 @@ pub(crate) trait Form: Sync {
         }
     }
 
-    /// The point and the sizes that the user is told.
+    /// The point and the sizes that are reported.
     fn measures(&self, pose: &Pose, centroid: &Vector) -> (Vector, Vec<f64>);
 
-    /// A polynomial that is zero on it. For a curve in three variables, so is z.
+    /// A polynomial that is zero on it. A curve in three variables also has the equation z = 0.
     fn equation(&self, at: &Coordinates, sizes: &[f64; 3]) -> Polynomial;
 
     /// The first size for this radius, if it has a radius.

@@ -23,18 +23,19 @@ pub(super) fn offset<const N: usize>(point: &Vector, sizes: &[f64; 3]) -> Offset
         };
     }
     // On an axis there can be two feet, and this chooses one.
-    let place: [f64; N] = std::array::from_fn(|i| point[i].abs().max(1e-100).copysign(point[i]));
+    let nudged: [f64; N] = std::array::from_fn(|i| point[i].abs().max(1e-100).copysign(point[i]));
     let gaps: [f64; N] = std::array::from_fn(|i| (sizes[i] - shortest) * (sizes[i] + shortest));
     let mut shift = (0..N)
-        .map(|i| sizes[i] * place[i].abs() - gaps[i])
+        .map(|i| sizes[i] * nudged[i].abs() - gaps[i])
         .fold(0.0, f64::max);
     for _ in 0..STEPS {
         let mut square = 0.0;
         let mut fall = 0.0;
         for i in 0..N {
             let inverse = (shift + gaps[i]).recip();
-            let part = (sizes[i] * place[i] * inverse).powi(2);
-            (square, fall) = (square + part, fall + part * inverse);
+            let part = (sizes[i] * nudged[i] * inverse).powi(2);
+            square += part;
+            fall += part * inverse;
         }
         let step = square * (square.sqrt() - 1.0) / fall;
         shift += step;
@@ -44,7 +45,7 @@ pub(super) fn offset<const N: usize>(point: &Vector, sizes: &[f64; 3]) -> Offset
     }
     let outward = Vector::from_fn(|i, _| {
         if i < N {
-            place[i] / (shift + gaps[i])
+            nudged[i] / (shift + gaps[i])
         } else {
             0.0
         }
@@ -58,7 +59,7 @@ pub(super) fn offset<const N: usize>(point: &Vector, sizes: &[f64; 3]) -> Offset
     }
 }
 
-/// From the best conic or quadric, if that is closed, and from the `round` shape and the extents of the points.
+/// Starts from the best conic or quadric, if that is closed, from the `round` shape, and from the extents of the points.
 pub(super) fn starts<const N: usize>(view: &View, round: Option<(Vector, Vec<f64>)>) -> Vec<Pose> {
     let mut starts: Vec<Pose> = of_conic::<N>(view).into_iter().collect();
     if let Some((centre, radius)) = round {
@@ -77,13 +78,9 @@ pub(super) fn starts<const N: usize>(view: &View, round: Option<(Vector, Vec<f64
         return starts;
     };
     for pose in &mut starts {
+        let alignment = |axis: usize| pose.axis(axis).dot(&direction).abs();
         let along = (0..N)
-            .max_by(|&a, &b| {
-                pose.axis(a)
-                    .dot(&direction)
-                    .abs()
-                    .total_cmp(&pose.axis(b).dot(&direction).abs())
-            })
+            .max_by(|&a, &b| alignment(a).total_cmp(&alignment(b)))
             .unwrap_or(0);
         pose.axes.swap_columns(0, along);
         pose.sizes.swap(0, along);
@@ -116,7 +113,7 @@ fn of_conic<const N: usize>(view: &View) -> Option<Pose> {
     ))
 }
 
-/// The longest first.
+/// Puts the longest axis first.
 pub(super) fn tidy<const N: usize>(pose: &mut Pose) {
     for (a, b) in [(0, 1), (1, 2), (0, 1)] {
         if b < N && pose.sizes[a] < pose.sizes[b] {
@@ -124,7 +121,9 @@ pub(super) fn tidy<const N: usize>(pose: &mut Pose) {
             pose.axes.swap_columns(a, b);
         }
     }
-    (0..3).for_each(|axis| pose.orient(axis));
+    for axis in 0..3 {
+        pose.orient(axis);
+    }
 }
 
 pub(super) fn equation<const N: usize>(at: &Coordinates, sizes: &[f64; 3]) -> Polynomial {

@@ -38,12 +38,10 @@ impl Form for Torus {
     }
 
     fn starts(&self, view: &View) -> Vec<Pose> {
-        let mut frames = view
-            .direction
-            .is_none()
-            .then(|| of_quartic(view))
-            .flatten()
-            .unwrap_or_default();
+        let mut frames = Vec::new();
+        if view.direction.is_none() {
+            frames = of_quartic(view).unwrap_or_default();
+        }
         for direction in view.directions() {
             frames.extend(view.revolved(direction));
         }

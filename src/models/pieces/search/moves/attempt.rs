@@ -181,13 +181,14 @@ pub(super) fn promise(field: &Field, model: &Model, groups: &[&[usize]]) -> f64 
         let middle = group[group.len() / 2];
         model
             .locus
-            .square_distance(field.cloud.place(middle), probe);
-        let least = (field.resolution).least_scale(field.site(middle), dimension, &probe.normal);
-        let scale = (model
+            .square_distance(field.cloud.point(middle), probe);
+        let least = field
+            .resolution
+            .least_scale(field.site(middle), dimension, &probe.normal);
+        let scatter = model
             .locus
-            .scatter(&some_of(field, &[group], FITTED_POINTS))
-            / unfitted.sqrt())
-        .max(least);
+            .scatter(&some_of(field, &[group], FITTED_POINTS));
+        let scale = (scatter / unfitted.sqrt()).max(least);
         let sharpness = profile.blur(field.widths[middle]) / scale;
         gain += (group.len() * profile.codimension) as f64 * sharpness.ln();
         sharpest = sharpest.max(sharpness);

@@ -1,4 +1,6 @@
 //! The changes that the search proposes. None decides anything: each ends in a trial, and the score judges that.
+//!
+//! [`Move`] below lists them. Each takes pieces out of a trial, and puts in the best that `attempt` grows for their points.
 
 mod attempt;
 mod merge;
@@ -15,7 +17,8 @@ use attempt::{Attempt, cover, fit, from_seed};
 use merge::merge;
 use split::{split_by_side, split_into_simpler};
 
-/// It is given this share of the strays, the least lonely ones. A few that are off a variety would hide its equations.
+/// The search for equations gets this share of the strays, the least isolated ones. A few that are off a variety would
+/// hide its equations.
 const CROWDED: f64 = 0.9;
 
 #[derive(Clone)]

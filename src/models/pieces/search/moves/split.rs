@@ -2,7 +2,7 @@
 
 use super::attempt::{Attempt, cover, from_seed, promise, some_of};
 use crate::models::pieces::catalogue::{FITTED_POINTS, Kind};
-use crate::models::pieces::locus::{Probe, dot};
+use crate::models::pieces::locus::Probe;
 use crate::models::pieces::search::candidate::Candidate;
 use crate::models::pieces::search::growth::Growth;
 use crate::models::pieces::search::scene::Scene;
@@ -10,6 +10,7 @@ use crate::models::pieces::search::score::HIGHEST_WAVES;
 use crate::models::pieces::search::seeds::{Seed, seeds_around};
 use crate::models::pieces::search::trial::Trial;
 use crate::models::shapes::ShapeKind;
+use crate::numbers::linalg::short::dot;
 use crate::points::sample;
 
 /// The members around which the next part of a split is sought.
@@ -23,14 +24,16 @@ pub(super) fn split_by_side<'a>(base: &Trial<'a>, piece: &Candidate) -> Option<T
         piece
             .model
             .locus
-            .square_distance(field.cloud.place(point), probe);
+            .square_distance(field.cloud.point(point), probe);
         dot(&probe.residual, &probe.normal) > 0.0
     });
     let mut models = Vec::new();
     let mut gain = -promise(field, &piece.model, &[&piece.members]);
     for side in [&above, &below] {
-        let model =
-            (base.scene.catalogue).refit(&piece.model, &some_of(field, &[side], FITTED_POINTS))?;
+        let model = base
+            .scene
+            .catalogue
+            .refit(&piece.model, &some_of(field, &[side], FITTED_POINTS))?;
         // Halving plain noise would seem to gain ln 2 for each point, which is what naming the side costs.
         gain += promise(field, &model, &[side]) - side.len() as f64 * 2f64.ln();
         models.push(model);
@@ -50,7 +53,7 @@ pub(super) fn split_by_side<'a>(base: &Trial<'a>, piece: &Candidate) -> Option<T
 pub(super) fn split_into_simpler<'a>(base: &Trial<'a>, piece: &Candidate) -> Option<Trial<'a>> {
     let catalogue = base.scene.catalogue;
     let flat = catalogue.parameters(Kind::Flat(piece.dimension()));
-    // With plain noise, these are never a union of simpler pieces. An ellipse may be two parallel lines.
+    // With plain noise, flats and most shapes are never a union of simpler pieces. An ellipse may be two parallel lines.
     let shape = piece.model.kind.shape(base.scene.field.cloud.variables);
     let is_rigid = matches!(piece.model.kind, Kind::Flat(_))
         || shape.is_some_and(|shape| shape != ShapeKind::Ellipse);

@@ -1,20 +1,22 @@
 //! The points on the zero set of the equations so far, where further equations are sought.
 
 use crate::models::cloud::Cloud;
-use crate::models::equations::polynomials::{Model, Workplace};
+use crate::models::equations::polynomials::{Model, Workspace};
+use crate::numbers::linalg::short;
 
 /// The share of its distance that a point keeps. With none, a multiple of a known equation would
 /// have neither a value nor a slope along the zero set, and rounding would decide its distance.
 const KEPT_DISTANCE: f64 = 0.2;
 
-pub(crate) struct Patch {
+/// Points that have been moved most of the way onto a zero set, with its normals there.
+pub(crate) struct Projected {
     pub cloud: Cloud,
     pub codimension: usize,
     /// For each point, so many orthonormal normals; or once, if all points have the same.
     normals: Vec<f64>,
 }
 
-impl Patch {
+impl Projected {
     pub fn new(model: &Model, mut cloud: Cloud) -> Self {
         let r = model.count();
         let codimension = model.codimension;
@@ -26,35 +28,36 @@ impl Patch {
                 .flat_map(|column| column.iter().copied())
                 .collect();
             add_normals(&jacobian, r, codimension, &mut normals);
-            let mut places = Vec::with_capacity(cloud.places.len());
+            let mut coordinates = Vec::with_capacity(cloud.coordinates.len());
             for p in 0..cloud.count() {
                 let shift: Vec<f64> = linear
                     .shift(p)
                     .iter()
                     .map(|e| e * (1.0 - KEPT_DISTANCE))
                     .collect();
-                places.extend(cloud.moved(p, &shift));
+                coordinates.extend(cloud.moved(p, &shift));
             }
-            cloud.places = places.into();
+            cloud.coordinates = coordinates.into();
         } else if r > 0 {
-            let pieces = model.each(&cloud, model.foot_floor(), |workplace, points| {
-                let Workplace {
+            let pieces = model.for_stretches(&cloud, model.foot_floor(), |workspace, points| {
+                let Workspace {
                     evaluator,
                     projector,
                     shift,
-                } = workplace;
-                let mut places = Vec::new();
+                } = workspace;
+                let mut coordinates = Vec::new();
                 let mut normals = Vec::new();
                 for p in points {
                     projector.foot(&mut evaluator.around(&cloud, p), shift);
                     add_normals(projector.jacobian(), r, codimension, &mut normals);
                     shift.iter_mut().for_each(|e| *e *= 1.0 - KEPT_DISTANCE);
-                    places.extend(cloud.moved(p, shift));
+                    coordinates.extend(cloud.moved(p, shift));
                 }
-                (places, normals)
+                (coordinates, normals)
             });
-            let (places, parts): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
-            (cloud.places, normals) = (places.concat().into(), parts.concat());
+            let (coordinates, parts): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
+            cloud.coordinates = coordinates.concat().into();
+            normals = parts.concat();
         }
         Self {
             cloud,
@@ -64,12 +67,12 @@ impl Patch {
     }
 
     pub fn subset(&self, chosen: &[usize]) -> Self {
-        let own = if self.has_shared_normals() {
+        let rows = if self.has_shared_normals() {
             &[0]
         } else {
             chosen
         };
-        let normals = own.iter().flat_map(|&p| self.normals(p).flatten());
+        let normals = rows.iter().flat_map(|&p| self.normals(p).flatten());
         Self {
             cloud: self.cloud.subset(chosen),
             codimension: self.codimension,
@@ -84,18 +87,16 @@ impl Patch {
     fn normals(&self, p: usize) -> impl Iterator<Item = &[f64]> {
         let n = self.cloud.variables;
         let c = self.codimension;
-        self.normals[if self.has_shared_normals() {
-            0
-        } else {
-            p * c * n
-        }..][..c * n]
-            .chunks_exact(n)
+        let row = if self.has_shared_normals() { 0 } else { p };
+        self.normals[row * c * n..][..c * n].chunks_exact(n)
     }
 
     /// Keeps the part of `vector` that lies along the zero set at point `p`, and returns its square.
     pub fn tangential(&self, p: usize, vector: &mut [f64]) -> f64 {
-        self.normals(p).for_each(|normal| remove(normal, vector));
-        vector.iter().map(|part| part * part).sum()
+        for normal in self.normals(p) {
+            remove(normal, vector);
+        }
+        short::dot(vector, vector)
     }
 
     /// The factor on ∂ᵢf ∂ⱼf in the squared slope of f along the zero set at point `p`.
@@ -109,22 +110,20 @@ impl Patch {
     }
 }
 
+/// Takes from `vector` its part along a unit `normal`.
 fn remove(normal: &[f64], vector: &mut [f64]) {
-    let share: f64 = normal.iter().zip(&*vector).map(|(a, b)| a * b).sum();
-    (vector.iter_mut().zip(normal)).for_each(|(part, normal)| *part -= share * normal);
+    let share = short::dot(normal, vector);
+    short::add_scaled(vector, -share, normal);
 }
 
 /// Gram-Schmidt on the rows of the Jacobian, longest first.
 fn add_normals(jacobian: &[f64], equations: usize, count: usize, normals: &mut Vec<f64>) {
     let n = jacobian.len() / equations;
     let mut rows: Vec<f64> = (0..jacobian.len())
-        .map(|place| jacobian[place % n * equations + place / n])
+        .map(|entry| jacobian[entry % n * equations + entry / n])
         .collect();
     for _ in 0..count {
-        let squares = rows.chunks_exact(n).map(|row| {
-            let square: f64 = row.iter().map(|part| part * part).sum();
-            (square, row)
-        });
+        let squares = rows.chunks_exact(n).map(|row| (short::dot(row, row), row));
         let start = normals.len();
         match squares.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((square, row)) if square.is_normal() => {
@@ -132,6 +131,8 @@ fn add_normals(jacobian: &[f64], equations: usize, count: usize, normals: &mut V
             }
             _ => normals.resize(start + n, 0.0),
         }
-        (rows.chunks_exact_mut(n)).for_each(|row| remove(&normals[start..], row));
+        for row in rows.chunks_exact_mut(n) {
+            remove(&normals[start..], row);
+        }
     }
 }
