@@ -303,8 +303,7 @@ fn refine(
 
 fn is_planar(cloud: &Cloud) -> bool {
     let sample = cloud.sample(SAMPLE);
-    sample.count() > 3
-        && View::new(sample.iter().map(vector).collect(), 3, None, 0).extents[2] <= cloud.resolution
+    sample.count() > 3 && View::new(&sample, None, 0).extents[2] <= cloud.resolution
 }
 
 /// The geometry and its covariance for this `noise`, in the units of the points.

@@ -89,12 +89,7 @@ impl ShapeProblem {
     }
 
     pub fn view(&self, cloud: &Cloud, directions: usize) -> View {
-        View::new(
-            cloud.iter().map(vector).collect(),
-            cloud.variables,
-            self.direction,
-            directions,
-        )
+        View::new(cloud, self.direction, directions)
     }
 
     /// The best pose on a sample of a `cloud` with round noise.

@@ -1,9 +1,11 @@
 //! Some points, and the linear fits that the starts of the shapes are made of.
 
-use crate::numbers::sorting::sort_by;
 use nalgebra::{DMatrix, Matrix3, SMatrix, SVector};
 
 use super::pose::{Pose, Vector, axes_around};
+use crate::models::cloud::Cloud;
+use crate::models::principal::{Axes, principal};
+use crate::models::shapes::pose::vector;
 
 /// The turn between one direction of a spiral and the next, which spreads them evenly.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
@@ -13,7 +15,6 @@ const ITERATIONS: usize = 1000;
 
 pub(crate) struct View {
     pub points: Vec<Vector>,
-    pub variables: usize,
     pub centroid: Vector,
     /// The principal axes, and the standard deviations along them in falling order.
     pub axes: Matrix3<f64>,
@@ -57,36 +58,20 @@ pub(crate) fn circle(points: impl Iterator<Item = [f64; 2]>) -> Option<([f64; 2]
     ))
 }
 
-/// The eigenvectors of a symmetric matrix, by falling eigenvalue.
-pub(crate) fn principal(matrix: Matrix3<f64>) -> Option<(Vector, Matrix3<f64>)> {
-    let eigen = matrix.try_symmetric_eigen(f64::EPSILON, ITERATIONS)?;
-    let mut order = [0, 1, 2];
-    sort_by(&mut order, |&a, &b| {
-        eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a])
-    });
-    Some((
-        order.map(|i| eigen.eigenvalues[i]).into(),
-        Matrix3::from_columns(&order.map(|i| eigen.eigenvectors.column(i))),
-    ))
-}
-
 impl View {
-    pub fn new(
-        points: Vec<Vector>,
-        variables: usize,
-        direction: Option<Vector>,
-        further_directions: usize,
-    ) -> Self {
+    pub fn new(cloud: &Cloud, direction: Option<Vector>, further_directions: usize) -> Self {
+        let points: Vec<Vector> = cloud.iter().map(vector).collect();
         let count = points.len() as f64;
         let centroid = points.iter().sum::<Vector>() / count;
-        let scatter: Matrix3<f64> = points
-            .iter()
-            .map(|point| (point - centroid) * (point - centroid).transpose())
-            .sum();
-        let mut axes = principal(scatter).map_or(Matrix3::identity(), |(_, axes)| axes);
-        if variables == 2 {
-            axes = axes_around(Vector::z(), axes.column(0).into());
-        }
+        let axes = match Axes::new(cloud) {
+            Some(axes) if cloud.variables == 2 => {
+                axes_around(Vector::z(), vector(axes.direction(1)))
+            }
+            Some(axes) => {
+                Matrix3::from_columns(&[1, 2, 3].map(|rank| vector(axes.direction(rank))))
+            }
+            None => Matrix3::identity(),
+        };
         // The eigenvalues themselves would have only half the digits.
         let squares: Vector = points
             .iter()
@@ -95,11 +80,19 @@ impl View {
         Self {
             extents: (squares / count).map(f64::sqrt),
             points,
-            variables,
             centroid,
             axes,
             direction,
             further_directions,
+        }
+    }
+
+    /// The same points, for a shape whose direction is not known.
+    pub fn without_direction(&self) -> Self {
+        Self {
+            points: self.points.clone(),
+            direction: None,
+            ..*self
         }
     }
 
@@ -185,7 +178,7 @@ impl View {
         }
         let of_quadric = self
             .conic(3)
-            .and_then(|conic| principal(conic.a))
+            .and_then(|conic| principal(conic.a, 3))
             .map(|(_, directions)| self.axes * directions);
         let likely = of_quadric
             .iter()

@@ -3,10 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::models::equations::polynomials::monomials::Monomials;
+use crate::models::principal::jacobi;
 use crate::numbers::sorting::sort_by;
-
-/// Jacobi's method converges quadratically, and three variables need some four sweeps.
-const SWEEPS: usize = 10;
 
 #[derive(Clone)]
 pub(super) struct Form {
@@ -26,34 +24,6 @@ pub(super) struct Principal {
     pub slope: DVector<f64>,
     /// How far the curved part is from being the same in all its directions.
     pub unevenness: DMatrix<f64>,
-}
-
-/// The eigenvalues, and their vectors as columns. Where the axes differ vastly in scale, Jacobi's method
-/// keeps the digits of the small values, and QR does not.
-fn jacobi(mut a: DMatrix<f64>) -> (DVector<f64>, DMatrix<f64>) {
-    let n = a.nrows();
-    let mut vectors = DMatrix::identity(n, n);
-    for _ in 0..SWEEPS {
-        for (p, q) in [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(_, q)| q < n) {
-            let first = a[(p, p)];
-            let second = a[(q, q)];
-            let mixed = a[(p, q)];
-            if mixed == 0.0 {
-                continue;
-            }
-            let ratio = (second - first) / (2.0 * mixed);
-            let tangent = ratio.signum() / (ratio.abs() + ratio.hypot(1.0));
-            let cosine = tangent.hypot(1.0).recip();
-            let mut turn = DMatrix::identity(n, n);
-            (turn[(p, p)], turn[(q, q)]) = (cosine, cosine);
-            (turn[(p, q)], turn[(q, p)]) = (cosine * tangent, -cosine * tangent);
-            a = turn.tr_mul(&a) * &turn;
-            (a[(p, p)], a[(q, q)]) = (first - tangent * mixed, second + tangent * mixed);
-            (a[(p, q)], a[(q, p)]) = (0.0, 0.0);
-            vectors *= turn;
-        }
-    }
-    (a.diagonal(), vectors)
 }
 
 impl Form {
@@ -125,14 +95,16 @@ impl Form {
 
     pub fn principal(&self, rank: usize) -> Principal {
         let n = self.b.len();
-        let (unsorted, vectors) = jacobi(self.a.clone());
+        let (unsorted, vectors) = jacobi(self.a.clone().fixed_resize::<3, 3>(0.0), n);
         let mut order: Vec<usize> = (0..n).collect();
         sort_by(&mut order, |&i, &j| {
             unsorted[j].abs().total_cmp(&unsorted[i].abs())
         });
         let values: Vec<f64> = order.iter().map(|&i| unsorted[i]).collect();
-        let directions: Vec<DVector<f64>> =
-            order.iter().map(|&i| vectors.column(i).into()).collect();
+        let directions: Vec<DVector<f64>> = order
+            .iter()
+            .map(|&i| vectors.column(i).rows(0, n).into())
+            .collect();
         let mean = values[..rank].iter().sum::<f64>() / rank as f64;
         let mut centre = DVector::zeros(n);
         let mut slope = DVector::zeros(n);

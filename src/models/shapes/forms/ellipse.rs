@@ -26,7 +26,7 @@ impl Form for Ellipse {
 
     fn starts(&self, view: &View) -> Vec<Pose> {
         let round = Circle
-            .starts(&View::new(view.points.clone(), view.variables, None, 0))
+            .starts(&view.without_direction())
             .first()
             .map(|pose| Circle.measures(pose, &view.centroid));
         semi_axes::starts::<2>(view, round)

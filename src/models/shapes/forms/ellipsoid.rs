@@ -26,7 +26,7 @@ impl Form for Ellipsoid {
 
     fn starts(&self, view: &View) -> Vec<Pose> {
         let round = Sphere
-            .starts(&View::new(view.points.clone(), view.variables, None, 0))
+            .starts(&view.without_direction())
             .first()
             .map(|pose| Sphere.measures(pose, &view.centroid));
         semi_axes::starts::<3>(view, round)

@@ -4,8 +4,9 @@ use nalgebra::Matrix3;
 
 use super::{Coordinates, Offset};
 use crate::algebra::polynomial::Polynomial;
+use crate::models::principal::principal;
 use crate::models::shapes::pose::{Pose, Vector, axes_around};
-use crate::models::shapes::view::{View, principal};
+use crate::models::shapes::view::View;
 
 /// Newton's method on the secular equation is nearly linear, and needs some five steps.
 const STEPS: usize = 50;
@@ -100,7 +101,7 @@ fn of_conic<const N: usize>(view: &View) -> Option<Pose> {
         0.0
     };
     let centre = conic.a.try_inverse()? * conic.b * -0.5;
-    let (values, directions) = principal(conic.a * sign)?;
+    let (values, directions) = principal(conic.a * sign, 3)?;
     let level = -(conic.c + 0.5 * conic.b.dot(&centre)) * sign;
     let sizes: Vec<f64> = (0..N)
         .map(|i| (level / values[2 - i]).sqrt() * view.extents[0])

@@ -4,9 +4,9 @@ use nalgebra::Matrix3;
 
 use super::{Coordinates, Form, Offset, Traits, radial};
 use crate::algebra::polynomial::Polynomial;
+use crate::models::principal::principal;
 use crate::models::shapes::pose::{Pose, Vector};
-use crate::models::shapes::view::View;
-use crate::models::shapes::view::{circle, principal, regression};
+use crate::models::shapes::view::{View, circle, regression};
 
 pub(crate) struct Torus;
 
@@ -109,7 +109,7 @@ fn of_quartic(view: &View) -> Option<Vec<Pose>> {
     let centre = Vector::new(c[0], c[1], c[2]) / 4.0;
     let quadric = Matrix3::new(c[3], c[6], c[7], c[6], c[4], c[8], c[7], c[8], c[5])
         + centre * centre.transpose() * 4.0;
-    let directions = frame.axes * principal(quadric)?.1;
+    let directions = frame.axes * principal(quadric, 3)?.1;
     Some(
         directions
             .column_iter()
