@@ -32,8 +32,8 @@ const FEWEST_BALLS: usize = 4;
 /// The level of thinning is chosen at so many points.
 const ANCHORS: usize = 200;
 
-/// An anchor goes by the median of so many nearest anchors, as one neighbourhood alone is too noisy.
-const POOLED_ANCHORS: usize = 5;
+/// An anchor goes by the median of so many nearest anchors. With fewer, a row of small things gets thinned away.
+const POOLED_ANCHORS: usize = 9;
 
 /// A neighbourhood is wide enough if its best seed gains so many nats for each point.
 const SHARP: f64 = 1.3;
