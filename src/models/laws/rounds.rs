@@ -217,10 +217,7 @@ impl Rounds<'_> {
             return Ok(());
         }
         let evaluator = Evaluator::new(&finding.polynomial(pool, sheet.width)?, &[], sheet.width);
-        let is_reducible = || self.taken.has_law_within(&evaluator);
-        if !finding.is_exact
-            && (is_reducible() || self.taken.has_parallel_law(&self.context, &evaluator))
-        {
+        if !finding.is_exact && self.taken.has_parallel_law(&self.context, &evaluator) {
             return Ok(());
         }
         let remainders = self.taken.remainders(&self.context, &evaluator);

@@ -31,9 +31,6 @@ const FURTHEST: f64 = 1e6;
 /// The members that a piece needs beyond those that determine it.
 const SPARE_MEMBERS: usize = 5;
 
-/// An equation of degree 3 or more follows any smooth patch closely unless it has so many members for each coefficient.
-const MEMBERS_PER_COEFFICIENT: usize = 4;
-
 /// The points that a simple kind is first fitted to.
 pub(super) const FITTED_POINTS: usize = 200;
 
@@ -131,10 +128,7 @@ impl Model {
     }
 
     pub fn fewest_members(&self) -> usize {
-        match self.kind {
-            Kind::Degree(3..) => MEMBERS_PER_COEFFICIENT * self.parameters,
-            _ => self.determining_points() + SPARE_MEMBERS,
-        }
+        self.determining_points() + SPARE_MEMBERS
     }
 }
 

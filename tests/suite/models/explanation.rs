@@ -289,3 +289,27 @@ fn gaps_are_no_error_however_few_the_rows() {
             .is_empty()
     );
 }
+
+#[test]
+fn a_real_sphere_keeps_its_name_and_all_its_points() {
+    let rng = &mut Rng::with_seed(20);
+    let mut rows = Rows::new();
+    for i in 0..3000 {
+        let direction = [0; 3].map(|_| normal(rng));
+        let length = direction.iter().map(|part| part * part).sum::<f64>().sqrt();
+        let form_error = 0.4 * NOISE * (3.0 * (direction[2] / length).powi(2) - 1.0);
+        let noise = if i % 300 == 0 {
+            8.0 * NOISE
+        } else {
+            NOISE * normal(rng)
+        };
+        rows.push(
+            direction
+                .map(|part| part / length * (1.0 + form_error + noise))
+                .to_vec(),
+        );
+    }
+    let found = Explanation::find(&rows).unwrap();
+    assert_eq!(found.best(), Best::Equations);
+    assert_eq!(found.shape().map(|shape| shape.kind()), Some(Sphere));
+}

@@ -781,3 +781,79 @@ fn stored_scenes_label_new_points() {
         assert_eq!(labels.unwrap(), [Some(0), Some(1), None], "{name}");
     }
 }
+
+#[test]
+fn the_levels_of_a_dense_profile_are_one_line_although_no_neighbours_span_them() {
+    let rng = &mut Rng::with_seed(30);
+    let mut rows = Rows::new();
+    for _ in 0..6000 {
+        let height = (0.6 * normal(rng)).round() / 100.0;
+        rows.push(vec![rng.f64(), height]);
+    }
+    assert_eq!(kinds(&Pieces::find(&rows).unwrap()), [Line]);
+}
+
+#[test]
+fn the_edge_of_a_filled_region_is_no_piece() {
+    for seed in 0..12 {
+        let rng = &mut Rng::with_seed(seed);
+        let disc: Rows = (0..600)
+            .map(|_| {
+                let radius = rng.f64().powf(0.35);
+                let (sine, cosine) = (TAU * rng.f64()).sin_cos();
+                vec![radius * cosine, radius * sine]
+            })
+            .collect();
+        assert!(Pieces::find(disc).unwrap().pieces().is_empty(), "{seed}");
+    }
+}
+
+#[test]
+fn the_edges_of_a_box_are_lines_and_neither_one_curve_nor_cylinders() {
+    let rng = &mut Rng::with_seed(31);
+    let mut rows = Rows::new();
+    for edge in 0..12 {
+        for _ in 0..80 {
+            let mut point = vec![rng.f64(), f64::from(edge & 1), f64::from(edge >> 1 & 1)];
+            point.rotate_right(edge as usize / 4);
+            rows.push(point);
+        }
+    }
+    assert_eq!(
+        kinds(&Pieces::find(noisy(&rows, 0.002, rng)).unwrap()),
+        [Line; 12]
+    );
+}
+
+#[test]
+fn a_tolerance_wider_than_the_gaps_between_the_points_hides_no_piece() {
+    let rng = &mut Rng::with_seed(32);
+    let scene = Scene::new(
+        "",
+        vec![segment(100, [[0.0, 0.0], [1.0, 0.5]], rng)],
+        0.002,
+        0.0,
+        rng,
+    );
+    let found = Pieces::builder()
+        .tolerance(0.2)
+        .compute(&scene.rows)
+        .unwrap();
+    assert_eq!(kinds(&found), [Line]);
+}
+
+#[test]
+fn a_few_points_apart_from_the_rest_are_a_patch_of_their_own() {
+    let rng = &mut Rng::with_seed(33);
+    let along = (0..300)
+        .map(|i| f64::from(i) / 100.0)
+        .chain((0..12).map(|i| 4.0 + f64::from(i) / 100.0));
+    let rows: Rows = along.map(|t| vec![0.6 * t, 0.8 * t]).collect();
+    let found = Pieces::find(noisy(&rows, 0.001, rng)).unwrap();
+    let sizes: Vec<usize> = found.pieces()[0]
+        .patches()
+        .iter()
+        .map(|patch| patch.members().len())
+        .collect();
+    assert_eq!(sizes, [300, 12]);
+}

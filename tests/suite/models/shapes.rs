@@ -654,3 +654,18 @@ fn a_torus_whose_equation_is_beyond_f64_is_refused() {
         [Err(Error::ScaleRange), Err(Error::ScaleRange)]
     );
 }
+
+#[test]
+fn two_exact_rings_determine_no_ellipsoid_and_no_torus() {
+    let rings: Vec<_> = (0..60)
+        .map(f64::from)
+        .map(|t| [t.cos(), t.sin(), t % 2.0])
+        .collect();
+    for kind in [ShapeKind::Ellipsoid, ShapeKind::Torus] {
+        let outcome = Shape::fit(kind, &rings);
+        assert!(
+            matches!(outcome, Err(Error::UndeterminedShape { .. })),
+            "{kind}"
+        );
+    }
+}

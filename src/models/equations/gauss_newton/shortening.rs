@@ -23,9 +23,6 @@ use crate::points::precision::Limits;
 /// Short equations are given up if noise would make them fit so much worse with this chance at most.
 const WORSE_BY_CHANCE: f64 = 1e-6;
 
-/// The fits of dependent equations are comparable only to this share of the squared distances.
-const COMPARABLE: f64 = 0.05;
-
 /// What became of the equations of one part.
 pub(crate) struct Shortening {
     /// The short equations, unless they fit worse or no term could go from a span.
@@ -119,9 +116,7 @@ fn fits_as_well(short: &Fit, full: &Fit, cloud: &Cloud) -> bool {
         .saturating_sub(short.model.unknowns())
         .max(1) as f64;
     let by_chance = dropped * unusually_high(dropped, WORSE_BY_CHANCE) / full.freedom();
-    let is_dependent = full.model.count() > full.model.codimension;
-    let slack = if is_dependent { COMPARABLE } else { 0.0 };
-    let most = full.mean_square() * (1.0 + by_chance + slack);
+    let most = full.mean_square() * (1.0 + by_chance);
     let flags = short.kept.iter().zip(&full.kept);
     let changed_inliers = flags.filter(|(a, b)| a != b).count();
     short.mean_square() <= most + cloud.resolution.powi(2)

@@ -16,9 +16,6 @@ const WAVY: f64 = 2.5;
 /// It takes so many neighbourhoods of members to tell whether residuals are wavy.
 const ENOUGH_BALLS: usize = 3;
 
-/// Waves do not show in noise that is above this share of the blur of the neighbourhoods.
-const THICK: f64 = 0.25;
-
 /// Noise of so many times the least that the scene has may be a misfit.
 const NOISY: f64 = 6.0;
 
@@ -69,13 +66,12 @@ impl Candidate {
         2.0 * self.texture.waves * (pairs as f64).sqrt() > WAVY
     }
 
-    /// Whether it may be only a part of something else: its residuals are wavy, or too few or too wide to tell, or
+    /// Whether it may be only a part of something else: its residuals are wavy, or too few to tell, or
     /// unusually large, or its equation is supple enough to hide that.
     pub fn is_doubtful(&self, field: &Field) -> bool {
         let width = median(self.members.iter().map(|&point| field.widths[point]));
         self.is_wavy()
             || self.members.len() < ENOUGH_BALLS * field.size
-            || self.scale > THICK * self.profile.blur(width)
             || self.scale > NOISY * field.resolution.granted.max(width / MOST_SHARPNESS)
             || self.is_supple()
     }

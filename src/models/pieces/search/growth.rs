@@ -35,9 +35,6 @@ const TAIL: f64 = 3.5;
 /// The noise at a point is that of its neighbours, and of so many more with the piece's typical noise.
 const TYPICAL_NEIGHBOURS: f64 = 10.0;
 
-/// The noise at a point is at most so many times the typical one, or a piece would widen to take in its neighbours.
-const MOST_LOCAL_NOISE: f64 = 2.0;
-
 /// Two explanations of a point are about as good if they are within this factor.
 const COMPARABLE: f64 = 2.0;
 
@@ -363,9 +360,7 @@ impl<'a> Growth<'a> {
                 influences += vote[1];
                 squares += vote[2];
             }
-            let local_noise = (squares / (influences * typical))
-                .sqrt()
-                .min(MOST_LOCAL_NOISE);
+            let local_noise = (squares / (influences * typical)).sqrt();
             entry.claim.scale = (self.scale * local_noise).max(entry.least_scale);
             let share = score::share(members, self.field.size);
             let credit = self.credit_at(entry, share);

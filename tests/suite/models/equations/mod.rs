@@ -9,6 +9,7 @@ mod quadrics;
 mod reading;
 mod result;
 mod search;
+mod verdicts;
 
 use stable_border_basis::{EmpiricalPoints, Polynomial, Scalar, Variables, Variety};
 

@@ -4,6 +4,7 @@ mod arithmetic;
 mod everyday;
 mod logarithms;
 mod properties;
+mod verdicts;
 
 use std::ops::ControlFlow;
 

@@ -1,0 +1,206 @@
+//! Tables on which one part of the score or of the verdict decides.
+
+use fastrand::Rng;
+use stable_border_basis::{Closeness, Laws};
+
+use super::everyday::to_decimals;
+use super::{only, table, terms};
+use crate::common::shapes::{Rows, normal};
+
+fn between(low: f64, high: f64, rng: &mut Rng) -> f64 {
+    low + (high - low) * rng.f64()
+}
+
+#[test]
+fn a_line_that_fails_in_one_region_is_no_law_with_strays() {
+    let rng = &mut Rng::with_seed(1);
+    let rows = table(300, || {
+        let load = between(1.0, 10.0, rng);
+        let stretch = if load < 8.0 {
+            2.0 * load + 1.0
+        } else {
+            20.0 + 5.0 * (load - 8.0).powi(2)
+        };
+        vec![
+            to_decimals(load, 3),
+            to_decimals(stretch + 0.01 * normal(rng), 3),
+        ]
+    });
+    assert!(Laws::find(rows).unwrap().is_empty());
+}
+
+#[test]
+fn a_parabola_on_a_dozen_rows_may_miss_by_the_error_of_its_fit() {
+    let mut found = 0;
+    for seed in 0..10 {
+        let rng = &mut Rng::with_seed(seed);
+        let rows = table(12, || {
+            let x = to_decimals(between(1.0, 9.0, rng), 2);
+            vec![
+                x,
+                to_decimals(3.0 * x * x + 2.0 * x + 5.0 + 0.05 * normal(rng), 2),
+            ]
+        });
+        let laws = Laws::find(rows).unwrap();
+        found += laws
+            .laws()
+            .iter()
+            .filter(|law| terms(law, 2) == [[0, 0], [0, 1], [1, 0], [2, 0]])
+            .count();
+    }
+    assert!(found >= 8, "{found}");
+}
+
+#[test]
+fn a_cent_beyond_rounding_is_named_and_no_row_at_its_bound() {
+    let mut named = 0;
+    for seed in 0..8 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut rows = table(200, || {
+            let net = to_decimals(between(1.0, 100.0, rng), 2);
+            vec![net, to_decimals(1.19 * net, 2)]
+        });
+        rows[5] = vec![50.0, 59.51];
+        let law = only(&rows);
+        assert!(law.outliers().iter().all(|&row| row == 5), "{seed}");
+        named += law.outliers().len();
+    }
+    assert!(named >= 6, "{named}");
+}
+
+#[test]
+fn rows_of_zeros_tell_nothing_of_the_noise() {
+    for seed in 0..4 {
+        let rng = &mut Rng::with_seed(seed);
+        let rows = table(300, || {
+            let hours = if rng.u8(..10) < 3 {
+                between(1.0, 10.0, rng)
+            } else {
+                0.0
+            };
+            let rate = between(1.0, 5.0, rng);
+            let output = hours * rate * (1.0 + 0.003 * normal(rng));
+            vec![
+                to_decimals(hours, 2),
+                to_decimals(rate, 2),
+                to_decimals(output, 3),
+            ]
+        });
+        assert_eq!(terms(&only(&rows), 3), [[0, 0, 1], [1, 1, 0]]);
+    }
+}
+
+#[test]
+fn a_product_of_powers_does_not_lose_to_the_sum_of_its_logarithms() {
+    let rng = &mut Rng::with_seed(3);
+    let rows = table(8, || {
+        let distance = between(-1.0, 3.4, rng).exp();
+        let period = distance.powf(1.5) * (1.0 + 0.001 * normal(rng));
+        vec![to_decimals(distance, 3), to_decimals(period, 3)]
+    });
+    assert_eq!(terms(&only(&rows), 2), [[0, 2], [3, 0]]);
+}
+
+#[test]
+fn noise_that_could_be_in_any_column_is_put_in_the_subject() {
+    for seed in 0..6 {
+        let rng = &mut Rng::with_seed(seed);
+        let law = only(&table(200, || {
+            let x = between(1.0, 9.0, rng);
+            vec![x, 3.7 * x + 2.3 + 0.05 * normal(rng)]
+        }));
+        assert!(law.noise()[law.subject()].absolute() > 0.0, "{law}");
+    }
+}
+
+#[test]
+fn an_input_with_all_its_digits_gives_the_error_bars_of_a_regression() {
+    let rng = &mut Rng::with_seed(4);
+    let rows = table(400, || {
+        let x = between(1.0, 9.0, rng);
+        vec![x, 3.7183 * x * x * (1.0 + 0.01 * normal(rng))]
+    });
+    let law = only(&rows);
+    let slope = law.polynomial().terms().nth(1).unwrap().1.abs();
+    let relative_error = law.error_bars().standard_errors()[1] / slope;
+    let ratio = relative_error / (0.01 / 400f64.sqrt());
+    assert!((0.9..1.15).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn an_exact_law_counts_however_little_its_gradient_adds() {
+    let mut rows = Rows::new();
+    for ratio in (2..9).map(f64::from) {
+        for first in (1..9).map(f64::from) {
+            let mut sum = first;
+            let mut power = 1.0;
+            for count in (1..11).map(f64::from) {
+                rows.push(vec![ratio, first, sum, power, count]);
+                sum = sum * ratio + first;
+                power *= ratio;
+            }
+        }
+    }
+    let laws = Laws::find(rows).unwrap();
+    assert_eq!(laws.iter().count(), 2);
+    assert_eq!(laws.laws()[0].closeness(), Closeness::Exact);
+}
+
+#[test]
+fn logarithms_in_f32_of_a_few_values_have_no_further_term() {
+    for seed in 0..4 {
+        let rng = &mut Rng::with_seed(seed);
+        let rows = table(900, || {
+            let income = 0.5 + 2.5 * f64::from(rng.u8(..27));
+            let price = 100.0 + 1.3 * f64::from(rng.u8(..45));
+            vec![income, to_decimals(price, 1), f64::from(income.ln() as f32)]
+        });
+        let laws = Laws::find(rows).unwrap();
+        assert_eq!(laws.log_laws()[0].to_string(), "z = ln(x)");
+    }
+}
+
+/// Smooth functions that no short law gives. Among so many quotients of polynomials, some come very close.
+/// At 1% noise, three terms can be all that the rows tell of such a curve.
+#[test]
+fn close_approximations_of_smooth_curves_are_no_laws() {
+    let curves: [fn(f64) -> f64; 5] = [
+        f64::sin,
+        f64::tanh,
+        f64::atan,
+        |x| 1.0 + (-x).exp(),
+        |x| (-x).exp() + (-3.0 * x).exp(),
+    ];
+    for (seed, curve) in (0..).zip(curves) {
+        for noise in [1e-2, 1e-3, 1e-5] {
+            let rng = &mut Rng::with_seed(seed);
+            let rows: Rows = table(120, || {
+                let x = to_decimals(between(0.1, 3.0, rng), 3);
+                vec![x, to_decimals(curve(x) + noise * normal(rng), 7)]
+            });
+            let laws = Laws::find(rows).unwrap();
+            let most_terms = if noise < 1e-2 { 0 } else { 3 };
+            for law in laws.iter() {
+                assert!(
+                    law.polynomial().terms().len() <= most_terms,
+                    "{seed} {noise}: {law}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_rate_that_saturates_beside_a_linear_one_is_found() {
+    let rng = &mut Rng::with_seed(6);
+    let law = only(&table(300, || {
+        let dose = between(0.1, 6.0, rng);
+        let level = between(0.1, 6.0, rng);
+        vec![
+            dose,
+            level,
+            3.3 * dose * dose / (1.7 + dose * dose) - 0.7 * level + 1e-4 * normal(rng),
+        ]
+    }));
+    assert_eq!(law.polynomial().terms().len(), 5, "{law}");
+}
