@@ -7,6 +7,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::numbers::linalg::short::{add_scaled, dot};
+use crate::numbers::scalar::vectorized;
 
 /// Writes F and then J, by columns, at the point after a move.
 pub(crate) trait Local: FnMut(&[f64], &mut [f64]) {}
@@ -53,6 +54,22 @@ fn write_gram(gram: &mut [f64], a: MatRef<'_, f64>) {
     matmul(gram, Accum::Replace, a, a.transpose(), 1.0, Par::Seq);
 }
 
+/// Replaces a Gram matrix of this `size` by Cholesky's factor of it plus a `ridge`, with inverted diagonal.
+#[inline(always)]
+fn factor_in_place(gram: &mut [f64], size: usize, ridge: f64) {
+    for i in 0..size {
+        let (row, later) = gram[i * size..].split_at_mut(size);
+        row[i] = (row[i].max(0.0) + ridge).sqrt().recip();
+        let inverse = row[i];
+        for entry in &mut row[i + 1..] {
+            *entry *= inverse;
+        }
+        for (j, other) in (i + 1..).zip(later.chunks_exact_mut(size)) {
+            add_scaled(&mut other[j..], -row[j], &row[j..]);
+        }
+    }
+}
+
 impl Projector {
     pub fn new(equations: usize, variables: usize, floor: f64, resolution: f64) -> Self {
         Self {
@@ -90,26 +107,27 @@ impl Projector {
         let n = self.variables;
         let m = r.min(n);
         let jacobian = &self.local[r..];
-        let factor = &mut self.factor[..];
-        let square = self.floor * self.floor;
         if r == 1 {
-            let slope = dot(jacobian, jacobian);
-            factor[0] = (slope + (square - slope / (SMOOTH * SMOOTH)).max(0.0))
-                .sqrt()
-                .recip();
+            self.factor[0] = self.inverse_slope();
             return;
         }
+        let factor = &mut self.factor[..];
+        let square = self.floor * self.floor;
         let wide = MatRef::from_column_major_slice(jacobian, r, n);
         write_gram(factor, if r <= n { wide } else { wide.transpose() });
-        for i in 0..m {
-            let (row, later) = factor[i * m..].split_at_mut(m);
-            row[i] = (row[i].max(0.0) + square).sqrt().recip();
-            let inverse = row[i];
-            row[i + 1..].iter_mut().for_each(|entry| *entry *= inverse);
-            for (j, other) in (i + 1..).zip(later.chunks_exact_mut(m)) {
-                add_scaled(&mut other[j..], -row[j], &row[j..]);
-            }
-        }
+        vectorized(
+            #[inline(always)]
+            || factor_in_place(factor, m, square),
+        );
+    }
+
+    /// For a single equation: the reciprocal of its slope, with the floor added near a node.
+    #[inline(always)]
+    fn inverse_slope(&self) -> f64 {
+        let gradient = &self.local[1..];
+        let slope = dot(gradient, gradient);
+        let floor = (self.floor * self.floor - slope / (SMOOTH * SMOOTH)).max(0.0);
+        (slope + floor).sqrt().recip()
     }
 
     /// Replaces `vector` by its solution for the matrix whose Cholesky `factor` this is.
@@ -191,12 +209,12 @@ impl Projector {
     pub fn write_weights(&self, weights: &mut [f64]) {
         let r = self.equations;
         let n = self.variables;
+        if r == 1 {
+            weights[0] = self.factor[0] * self.factor[0];
+            return;
+        }
         weights.fill(0.0);
         if r <= n {
-            if r == 1 {
-                weights[0] = self.factor[0] * self.factor[0];
-                return;
-            }
             // Row i of U⁻ᵀ, for W = U⁻¹ U⁻ᵀ, follows from the rows before it.
             let mut inverse = vec![0.0; r * r];
             for (i, row) in self.factor.chunks_exact(r).enumerate() {
@@ -225,6 +243,9 @@ impl Projector {
     /// Replaces `shift` by the best move for the equations as linearised there. Returns the cost,
     /// and how far `shift` changed.
     pub(super) fn advance(&mut self, local: &mut impl Local, shift: &mut [f64]) -> (f64, f64) {
+        if self.equations == 1 {
+            return self.advance_to_hypersurface(local, shift);
+        }
         self.linearize(local, shift);
         let (values, jacobian) = self.local.split_at(self.equations);
         self.offset.copy_from_slice(values);
@@ -238,6 +259,28 @@ impl Projector {
             *part = *step;
         }
         (cost, change.sqrt())
+    }
+
+    /// [`Self::advance`] for a single equation, whose matrices are numbers. Most points of most fits take this way.
+    #[inline]
+    fn advance_to_hypersurface(&mut self, local: &mut impl Local, shift: &mut [f64]) -> (f64, f64) {
+        local(shift, &mut self.local);
+        let inverse = self.inverse_slope();
+        let gradient = &self.local[1..];
+        let mut offset = self.local[0];
+        for (part, slope) in shift.iter().zip(gradient) {
+            offset -= part * slope;
+        }
+        let multiplier = offset * inverse * inverse;
+        let mut change = 0.0;
+        for (part, slope) in shift.iter_mut().zip(gradient) {
+            let step = -slope * multiplier;
+            change += (step - *part).powi(2);
+            *part = step;
+        }
+        self.factor[0] = inverse;
+        self.offset[0] = offset;
+        (multiplier * offset, change.sqrt())
     }
 
     /// The cost to first order at the point itself, which is Sampson's distance squared.

@@ -3,6 +3,8 @@
 //! [`Noise`] below holds the Lₚ, and is what every fit reads. `stated` checks what a user says of each point, and `column`
 //! describes noise that depends on the value in a cell.
 
+use crate::numbers::linalg::short;
+
 mod column;
 mod stated;
 
@@ -69,9 +71,10 @@ impl Root<'_> {
 
     /// Turns derivatives by the coordinates into derivatives by the move: J becomes J L. They are
     /// held by columns of so many `rows`.
-    #[inline]
+    #[inline(always)]
     pub fn pull_back(self, jacobian: &mut [f64], rows: usize) {
         match self {
+            Self::Diagonal(deviations) if rows == 1 => short::multiply(jacobian, deviations),
             Self::Diagonal(deviations) => {
                 for (column, deviation) in jacobian.chunks_exact_mut(rows).zip(deviations) {
                     column.iter_mut().for_each(|slope| *slope *= deviation);

@@ -10,6 +10,7 @@ use crate::models::cloud::Cloud;
 use crate::models::equations::polynomials::Model;
 use crate::models::least_squares::{LeastSquares, STIFF, damped_factor};
 use crate::numbers::linalg::{Dense, dot, in_pieces, short};
+use crate::numbers::scalar::vectorized;
 use crate::points::sample;
 
 /// The normal equations are formed and factored if that takes fewer multiply-adds than this.
@@ -207,7 +208,7 @@ impl<'a> NormalEquations<'a> {
     /// W b for each of the `points`, as a column.
     fn forces(&self, points: &[usize], values: impl Fn(usize, usize) -> f64) -> Mat<f64> {
         let r = self.model.count();
-        if let Some(weights) = self.linear.shared_weights(r) {
+        if let Some(weights) = self.linear.shared_weights() {
             return MatRef::from_column_major_slice(weights, r, r).times(Mat::from_fn(
                 r,
                 points.len(),
@@ -215,12 +216,17 @@ impl<'a> NormalEquations<'a> {
             ));
         }
         let mut forces = Mat::<f64>::zeros(r, points.len());
-        for (i, &p) in points.iter().enumerate() {
-            let force = forces.col_as_slice_mut(i);
-            for (j, row) in self.linear.weights(p, r).chunks(r).enumerate() {
-                short::add_scaled(force, values(i, j), row);
-            }
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (i, &p) in points.iter().enumerate() {
+                    let force = forces.col_as_slice_mut(i);
+                    for (j, row) in self.linear.weights(p, r).chunks_exact(r).enumerate() {
+                        short::add_scaled(force, values(i, j), row);
+                    }
+                }
+            },
+        );
         forces
     }
 

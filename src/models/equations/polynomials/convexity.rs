@@ -73,7 +73,10 @@ impl<'a> Convexity<'a> {
                 *sum += multiplier * coefficient;
             }
         }
-        self.monomials.shift(&mut series, point);
+        // A shift leaves the terms of the highest degree as they are.
+        if self.monomials.degree() > 2 {
+            self.monomials.shift(&mut series, point);
+        }
         let mut hessian = DMatrix::<f64>::zeros(n, n);
         let mut beyond = 0.0;
         for (factors, coefficient) in self.monomials.quotients.iter().zip(series) {

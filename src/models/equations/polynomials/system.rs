@@ -5,11 +5,14 @@ use faer::MatRef;
 use super::monomials::Monomials;
 use crate::algebra::zero_set::Local;
 use crate::models::cloud::Cloud;
+use crate::numbers::linalg::short::add_scaled;
 use crate::numbers::scalar::vectorized;
 
 pub(crate) struct System<'a> {
     monomials: &'a Monomials,
     equations: usize,
+    /// The number of terms below the highest degree.
+    lower_terms: usize,
     /// For each term below the highest degree, its coefficients in F and then in each column of J.
     lower: Vec<f64>,
     /// For each other term, those in F.
@@ -40,9 +43,30 @@ impl<'a> System<'a> {
         Self {
             monomials,
             equations: r,
+            lower_terms: below,
             lower,
             highest,
         }
+    }
+
+    /// Writes the value and the gradient of a single polynomial, `N` numbers in all, from the values of its terms.
+    #[inline(always)]
+    fn write_single<const N: usize>(&self, lower: &[f64], highest: &[f64], out: &mut [f64]) {
+        let mut sums = combination::<N>(&self.lower, lower);
+        sums[0] += combination::<1>(&self.highest, highest)[0];
+        out[..N].copy_from_slice(&sums);
+    }
+
+    /// Writes F and then J, from the values of the terms.
+    fn write_several(&self, lower: &[f64], highest: &[f64], out: &mut [f64]) {
+        out.fill(0.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                add_combination(out, &self.lower, lower);
+                add_combination(&mut out[..self.equations], &self.highest, highest);
+            },
+        );
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
@@ -61,22 +85,23 @@ pub(crate) struct Evaluator<'a> {
     terms: Vec<f64>,
 }
 
+/// `Σ weightᵢ rowᵢ` for rows of `N` entries. Short sums stay in registers only if their length is known.
+#[inline(always)]
+fn combination<const N: usize>(rows: &[f64], weights: &[f64]) -> [f64; N] {
+    let mut sums = [0.0; N];
+    for (row, weight) in rows.as_chunks::<N>().0.iter().zip(weights) {
+        add_scaled(&mut sums, *weight, row);
+    }
+    sums
+}
+
 /// `out += Σ weightᵢ rowᵢ`.
 #[inline(always)]
-fn combine(out: &mut [f64], rows: &[f64], weights: &[f64]) {
-    // Short sums stay in registers only if their length is known.
-    #[inline(always)]
-    fn short<const N: usize>(out: &mut [f64], rows: &[f64], weights: &[f64]) {
-        let mut sums = [0.0; N];
-        for (row, weight) in rows.as_chunks::<N>().0.iter().zip(weights) {
-            (0..N).for_each(|i| sums[i] += weight * row[i]);
-        }
-        (0..N).for_each(|i| out[i] += sums[i]);
-    }
+fn add_combination(out: &mut [f64], rows: &[f64], weights: &[f64]) {
     match out.len() {
-        1 => short::<1>(out, rows, weights),
-        3 => short::<3>(out, rows, weights),
-        4 => short::<4>(out, rows, weights),
+        1 => add_scaled(out, 1.0, &combination::<1>(rows, weights)),
+        3 => add_scaled(out, 1.0, &combination::<3>(rows, weights)),
+        4 => add_scaled(out, 1.0, &combination::<4>(rows, weights)),
         width => {
             // Four rows at a time quarter the traffic on the sums.
             let (fours, rest) = weights.as_chunks::<4>();
@@ -90,7 +115,7 @@ fn combine(out: &mut [f64], rows: &[f64], weights: &[f64]) {
                 .chunks_exact(width)
                 .zip(rest)
             {
-                out.iter_mut().zip(row).for_each(|(o, r)| *o += weight * r);
+                add_scaled(out, *weight, row);
             }
         }
     }
@@ -106,15 +131,13 @@ impl Evaluator<'_> {
                 *x = moved;
             }
             system.monomials.write(&self.point, &mut self.terms);
-            let (lower, highest) = self.terms.split_at(system.lower.len() / out.len());
-            out.fill(0.0);
-            vectorized(
-                #[inline(always)]
-                || {
-                    combine(out, &system.lower, lower);
-                    combine(&mut out[..r], &system.highest, highest);
-                },
-            );
+            let (lower, highest) = self.terms.split_at(system.lower_terms);
+            match (r, out.len()) {
+                // One equation in two or three variables is too short to repay the choice of vector instructions.
+                (1, 3) => system.write_single::<3>(lower, highest, out),
+                (1, 4) => system.write_single::<4>(lower, highest, out),
+                _ => system.write_several(lower, highest, out),
+            }
             cloud.noise.root(p).pull_back(&mut out[r..], r);
         }
     }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::models::equations::quadrics::quadric::Quadric;
 use crate::models::frame::Frame;
 use crate::models::statistics::mean;
+use crate::numbers::linalg::in_pieces;
 use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, narrowed, precompiled, widened};
 use crate::points::EmpiricalPoints;
 
@@ -108,10 +109,10 @@ impl<T: Scalar> Variety<T> {
         );
         let noise: Vec<_> = self.noise.iter().flatten().map(Magnitude::of).collect();
         let expanded = self.expanded();
-        expanded
-            .iter()
-            .flat_map(|f| sites.write(f, &noise))
-            .collect()
+        let written = in_pieces(expanded.len(), 1, |i| {
+            sites.write(&expanded[i.start], &noise)
+        });
+        written.into_iter().flatten().collect()
     }
 
     /// The error bars of each equation, unless the builder turned them off.

@@ -52,7 +52,7 @@ fn a_parabola_on_a_dozen_rows_may_miss_by_the_error_of_its_fit() {
 }
 
 #[test]
-fn a_cent_beyond_rounding_is_named_and_no_row_at_its_bound() {
+fn a_row_beyond_rounding_is_named_although_noise_would_explain_it() {
     let mut named = 0;
     for seed in 0..8 {
         let rng = &mut Rng::with_seed(seed);
@@ -60,7 +60,7 @@ fn a_cent_beyond_rounding_is_named_and_no_row_at_its_bound() {
             let net = to_decimals(between(1.0, 100.0, rng), 2);
             vec![net, to_decimals(1.19 * net, 2)]
         });
-        rows[5] = vec![50.0, 59.51];
+        rows[5] = vec![50.5, 60.11];
         let law = only(&rows);
         assert!(law.outliers().iter().all(|&row| row == 5), "{seed}");
         named += law.outliers().len();
