@@ -10,7 +10,7 @@ use crate::models::equations::polynomials::support::Support;
 use crate::models::equations::taubin::spectrum::Spectrum;
 use crate::models::space::Space;
 use crate::models::statistics::median;
-use crate::numbers::linalg::short::{add_scaled, dot};
+use crate::numbers::linalg::short::{add_scaled, dot, length};
 use crate::points::tree::square_between;
 
 /// This share of the typical squared slope is added at each point of a fit, so that a node does not decide.
@@ -179,6 +179,34 @@ impl Implicit {
             }
         }
         scratch
+    }
+
+    /// The unit tangent at a `point` near a curve: the axis that its normals leave most of, less its parts along those.
+    pub fn tangent(&self, point: &[f64]) -> Vec<f64> {
+        let variables = point.len();
+        let row_length = variables + 1;
+        let scratch = &mut Vec::new();
+        let rows = &mut self.linearized(point, scratch)[..self.equations.len() * row_length];
+        let mut normals = Vec::new();
+        for i in 0..self.codimension {
+            normals.push(eliminate_steepest(&mut rows[i * row_length..], row_length)[1..].to_vec());
+        }
+        let across = |axis: &usize| {
+            normals
+                .iter()
+                .map(|normal| normal[*axis].powi(2))
+                .sum::<f64>()
+        };
+        let axis = (0..variables)
+            .min_by(|a, b| across(a).total_cmp(&across(b)))
+            .unwrap_or(0);
+        let mut tangent = vec![0.0; variables];
+        tangent[axis] = 1.0;
+        for normal in &normals {
+            add_scaled(&mut tangent, -normal[axis], normal);
+        }
+        let size = length(&tangent);
+        tangent.iter().map(|part| part / size).collect()
     }
 
     pub(super) fn square_distance(&self, point: &[f64], probe: &mut Probe) -> f64 {

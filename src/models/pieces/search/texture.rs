@@ -1,11 +1,9 @@
 //! What the members of a piece show beyond their distances: waves, sheets, and how far they spread.
 
-use std::f64::consts::FRAC_PI_2;
-
 use super::field::Field;
 use super::score::HIGHEST_WAVES;
 use crate::models::pieces::catalogue::{Kind, Model};
-use crate::models::pieces::locus::Probe;
+use crate::models::pieces::locus::{Locus, Probe};
 use crate::models::principal::Axes;
 use crate::models::shapes::ShapeKind::{Circle, Cylinder, Sphere};
 use crate::models::statistics::median;
@@ -187,15 +185,19 @@ impl<'a> Residuals<'a> {
     fn agreement(&self, model: &Model, i: usize, j: usize, probe: &mut Probe) -> f64 {
         let cosine = dot(self.row(&self.normals, i), self.row(&self.normals, j));
         match model.kind {
-            // With no normal to go by, the angle is that of an arc with the same sag over the chord between them.
+            // With no single normal to go by, they are on one sheet if the piece passes between them.
             Kind::Variety if model.locus.codimension() > 1 => {
                 let [a, b] = [i, j].map(|k| self.field.cloud.point(self.members[k].point));
                 let middle: Vec<f64> = a.iter().zip(b).map(|(a, b)| a.midpoint(*b)).collect();
-                let noise = 3.0 * self.members[i].scale;
-                let square_sag =
-                    (model.locus.square_distance(&middle, probe) - noise * noise).max(0.0);
-                let angle = 8.0 * (square_sag / square_between(a, b)).sqrt();
-                angle.min(FRAC_PI_2).cos()
+                let limit = NARROW * square_between(a, b).sqrt() + 3.0 * self.members[i].scale;
+                let passes_between = model.locus.square_distance(&middle, probe) < limit * limit;
+                match &model.locus {
+                    // A curve must pay at a corner what two lines would.
+                    Locus::Implicit(curve) if passes_between && model.locus.dimension() == 1 => {
+                        dot(&curve.tangent(a), &curve.tangent(b)).abs()
+                    }
+                    _ => f64::from(passes_between),
+                }
             }
             // Two flats are a quadric whose slope falls to zero where they meet, however shallow their corner.
             Kind::Degree(2) => {

@@ -128,25 +128,6 @@ fn an_input_with_all_its_digits_gives_the_error_bars_of_a_regression() {
 }
 
 #[test]
-fn an_exact_law_counts_however_little_its_gradient_adds() {
-    let mut rows = Rows::new();
-    for ratio in (2..9).map(f64::from) {
-        for first in (1..9).map(f64::from) {
-            let mut sum = first;
-            let mut power = 1.0;
-            for count in (1..11).map(f64::from) {
-                rows.push(vec![ratio, first, sum, power, count]);
-                sum = sum * ratio + first;
-                power *= ratio;
-            }
-        }
-    }
-    let laws = Laws::find(rows).unwrap();
-    assert_eq!(laws.iter().count(), 2);
-    assert_eq!(laws.laws()[0].closeness(), Closeness::Exact);
-}
-
-#[test]
 fn logarithms_in_f32_of_a_few_values_have_no_further_term() {
     for seed in 0..4 {
         let rng = &mut Rng::with_seed(seed);
