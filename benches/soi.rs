@@ -151,7 +151,9 @@ fn ordinary(criterion: &mut Criterion) {
 
     // Coordinates that differ in their fortieth decimal alone make automatic precision start at 256 bits.
     let mut sample = generate::ordinary("normal", 150, 1e-4, 1);
-    (0..2).for_each(|p| sample.rows[p][0] = format!("0.5{}{}", "0".repeat(38), p + 1));
+    for p in 0..2 {
+        sample.rows[p][0] = format!("0.5{}{}", "0".repeat(38), p + 1);
+    }
     let doubles = sample.doubles();
     let wide = sample.points::<Wide>(256);
     assert_eq!(builder.compute(&doubles).unwrap().precision(), 256);

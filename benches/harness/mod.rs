@@ -44,6 +44,8 @@ pub fn run(groups: &[fn(&mut Criterion)]) {
         .measurement_time(Duration::from_secs(1))
         .configure_from_args();
     unit(&mut criterion);
-    groups.iter().for_each(|group| group(&mut criterion));
+    for group in groups.iter() {
+        group(&mut criterion);
+    }
     criterion.final_summary();
 }

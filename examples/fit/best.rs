@@ -209,7 +209,9 @@ fn all_keys(
 ) -> Outcome<Value> {
     let table = &explained.table;
     // The equations of a scan are those of all its properties.
-    let whole = (table.position().is_some())
+    let whole = table
+        .position()
+        .is_some()
         .then(|| {
             read(
                 options,

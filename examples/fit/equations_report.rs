@@ -328,11 +328,11 @@ impl<'a, T: Scalar> Report<'a, T> {
     fn geometry(&self) -> Option<String> {
         let quadric = self.variety.quadric()?;
         let list = |values: &[f64], errors: &[f64]| -> Vec<String> {
-            (values
+            values
                 .iter()
                 .zip(errors)
-                .map(|(&value, &error)| with_error(value, error)))
-            .collect()
+                .map(|(&value, &error)| with_error(value, error))
+                .collect()
         };
         let mut parts = vec![format!("Shape: {}", quadric.kind())];
         parts.extend(quadric.centre().map(|centre| {

@@ -95,9 +95,9 @@ fn verdicts(table: &Table, laws: &Laws) -> Result<Vec<Verdict>, Error> {
                 verdict.foot[law.subject()] = predictions[row];
             }
         }
-        law.outliers()
-            .iter()
-            .for_each(|&row| all[row].is_stray = true);
+        for &row in law.outliers().iter() {
+            all[row].is_stray = true;
+        }
     }
     Ok(all)
 }

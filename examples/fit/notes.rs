@@ -6,7 +6,9 @@ use stable_border_basis::Table;
 
 pub fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
     let name = |column: usize| table.header().get(column).map_or("", String::as_str);
-    let (labels, texts): (Vec<usize>, Vec<usize>) = (table.skipped_columns().iter())
+    let (labels, texts): (Vec<usize>, Vec<usize>) = table
+        .skipped_columns()
+        .iter()
         .partition(|&&column| column == 0 && name(column).is_empty());
     if !texts.is_empty() {
         let describe = |&column: &usize| match name(column) {

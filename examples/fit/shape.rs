@@ -46,7 +46,9 @@ pub fn print<T: Scalar>(
                 .map(verdict),
         )?;
     }
-    let inliers = (table.rows().enumerate())
+    let inliers = table
+        .rows()
+        .enumerate()
         .filter(|(row, _)| shape.outliers().binary_search(row).is_err())
         .map(|(_, point)| point);
     let extent = shape.extent(inliers)?;
@@ -173,11 +175,13 @@ fn list(values: &[f64], errors: &[f64]) -> String {
 fn loose_list(values: &[f64], errors: &[f64]) -> String {
     let largest = errors.iter().copied().fold(0.0, f64::max);
     let decimals = (1.0 - largest.log10().floor()).clamp(0.0, 9.0) as usize;
-    let part =
-        |(&value, &error): (&f64, &f64)| match error < largest / 100.0 && value.abs() > largest {
-            true => format!("{value:.decimals$}"),
-            false => with_error(value, error),
-        };
+    let part = |(&value, &error): (&f64, &f64)| {
+        if error < largest / 100.0 && value.abs() > largest {
+            format!("{value:.decimals$}")
+        } else {
+            with_error(value, error)
+        }
+    };
     let parts: Vec<_> = values.iter().zip(errors).map(part).collect();
     parts.join(", ")
 }

@@ -364,15 +364,18 @@ fn every_equation_printed_for_distant_points_holds_at_them() {
         "--tolerance 0.003 --format plain",
     ] {
         let text = fit(&csv, flags).unwrap();
-        let equation = |line: &str| match flags.contains("plain") {
-            true => Some(line.to_owned()),
-            false => Some(
-                line.strip_suffix(" ≈ 0")
-                    .or(line.strip_suffix(" = 0"))?
-                    .rsplit(':')
-                    .next()?
-                    .to_owned(),
-            ),
+        let equation = |line: &str| {
+            if flags.contains("plain") {
+                Some(line.to_owned())
+            } else {
+                Some(
+                    line.strip_suffix(" ≈ 0")
+                        .or(line.strip_suffix(" = 0"))?
+                        .rsplit(':')
+                        .next()?
+                        .to_owned(),
+                )
+            }
         };
         let equations: Vec<_> = text.lines().filter_map(equation).collect();
         assert!(!equations.is_empty(), "{text}");
@@ -488,9 +491,9 @@ fn laws_are_printed_drawn_and_written_row_by_row() {
         "{notes}"
     );
     let [svg, rows] = ["svg", "csv"].map(|end| std::fs::read_to_string(path(end)).unwrap());
-    ["svg", "csv"]
-        .into_iter()
-        .for_each(|end| std::fs::remove_file(path(end)).unwrap());
+    for end in ["svg", "csv"] {
+        std::fs::remove_file(path(end)).unwrap();
+    }
     assert!(svg.contains("cost = price·count"));
     let solved = fit(&csv, "--laws --solve-for price").unwrap();
     assert!(solved.contains("price = cost / count\n"), "{solved}");
@@ -584,9 +587,9 @@ fn pieces_are_printed_drawn_and_written_row_by_row() {
         "{text}"
     );
     let [svg, rows] = ["svg", "csv"].map(|end| std::fs::read_to_string(path(end)).unwrap());
-    ["svg", "csv"]
-        .into_iter()
-        .for_each(|end| std::fs::remove_file(path(end)).unwrap());
+    for end in ["svg", "csv"] {
+        std::fs::remove_file(path(end)).unwrap();
+    }
     let pieces: Vec<_> = rows
         .lines()
         .map(|line| line.split(',').nth(2).unwrap())

@@ -143,10 +143,9 @@ impl<T: Scalar> LeastSquares<T> {
                     .into_entries();
             scale(&mut turn, &-rho[p].clone());
             q.add_combination(&mut column, &turn);
-            weights
-                .iter_mut()
-                .zip(&turn)
-                .for_each(|(weight, turn)| *weight += turn);
+            for (weight, turn) in weights.iter_mut().zip(&turn) {
+                *weight += turn;
+            }
             alpha_one.extend(solve(weights));
             rho_one.extend(column);
         }

@@ -33,6 +33,21 @@ pub(crate) fn distinct(names: Vec<String>) -> Vec<String> {
     all
 }
 
+/// A variable measured from an origin of this `size`, such as `(year − 1990)`.
+pub(crate) fn shifted_name(name: &str, is_negative: bool, size: &str) -> String {
+    format!("({name} {} {size})", if is_negative { '+' } else { '−' })
+}
+
+/// What stands before a summand.
+pub(crate) fn sign_before(is_first: bool, is_negative: bool) -> &'static str {
+    match (is_first, is_negative) {
+        (true, false) => "",
+        (true, true) => "−",
+        (false, false) => " + ",
+        (false, true) => " − ",
+    }
+}
+
 /// One way to write each variable.
 pub(crate) struct Names {
     pub written: Vec<String>,
@@ -79,7 +94,7 @@ impl Names {
         distinct((0..variables).map(name).collect())
     }
 
-    /// With a dot between any two factors.
+    /// The same names, with a dot between any two factors.
     pub fn with_dots(self) -> Self {
         Self {
             times: "·", ..self

@@ -8,6 +8,7 @@ use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
 use crate::numbers::sorting::sort_by;
 
+/// The most terms of a factor closure. A few exponents can ask for more than any memory holds.
 const CLOSURE_LIMIT: usize = 1_000_000;
 
 /// A finite, factor-closed set of terms: the paper's 𝒪. Equality ignores their order.
@@ -115,9 +116,9 @@ impl OrderIdeal {
         }
         let term = |factors: Vec<(u32, u32)>| {
             let mut exponents = vec![0; variables];
-            factors
-                .into_iter()
-                .for_each(|(j, a)| exponents[j as usize] = a);
+            for (j, a) in factors {
+                exponents[j as usize] = a;
+            }
             PowerProduct::from(exponents)
         };
         Self::new(in_deglex(closure.into_iter().map(term)))

@@ -103,7 +103,7 @@ impl<T: Scalar> BorderBasis<T> {
     /// If there is not one finite value for each point, a coefficient is beyond the range of `T`, or
     /// the widest precision allowed cannot vouch for the coefficients.
     pub fn interpolate(&self, values: impl AsRef<[T]>) -> Result<Polynomial<T>> {
-        (self.factorizations).interpolate(
+        self.factorizations.interpolate(
             &self.points,
             &|| self.problem(),
             Source::Values(values.as_ref()),
@@ -125,7 +125,7 @@ impl<T: Scalar> BorderBasis<T> {
     ///
     /// If the polynomial has other variables, and as for [`Self::interpolate`].
     pub fn normal_form(&self, polynomial: &Polynomial<T>) -> Result<Polynomial<T>> {
-        (self.factorizations).interpolate(
+        self.factorizations.interpolate(
             &self.points,
             &|| self.problem(),
             Source::Polynomial(polynomial),
@@ -215,9 +215,10 @@ impl<T: Scalar> BorderBasis<T> {
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
         let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
-        (self.factorizations).evaluate(&batch, self.polynomials.len(), self.limits, &|| {
-            self.problem()
-        })
+        self.factorizations
+            .evaluate(&batch, self.polynomials.len(), self.limits, &|| {
+                self.problem()
+            })
     }
 
     /// How far the coefficients can be trusted.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::models::noise::Noise;
 use crate::models::statistics::{mean, median, quantile};
 use crate::numbers::linalg::in_pieces;
-use crate::numbers::sorting::rising_places;
+use crate::numbers::sorting::rising_indices;
 use crate::points::sample;
 use crate::points::tree::square_between;
 
@@ -212,7 +212,7 @@ impl Cloud {
 
     /// One of each set of equal points, in the order of their coordinates.
     pub fn different(&self) -> Vec<usize> {
-        let mut all: Vec<usize> = rising_places(&self.coordinates, self.variables);
+        let mut all: Vec<usize> = rising_indices(&self.coordinates, self.variables);
         all.dedup_by_key(|p| self.point(*p));
         all
     }

@@ -1,4 +1,7 @@
-//! Scalars, linear algebra on them, and the model of their rounding error.
+//! Arithmetic: the number types, linear algebra on them, and the model of their rounding error.
+//!
+//! Read `scalar/mod.rs` first, since every algorithm is written for its trait. `linalg` works in those floats, and
+//! `rounding` says when a result of it can be trusted. `modular` and `rational` are exact.
 
 pub(crate) mod linalg;
 pub(crate) mod modular;

@@ -43,11 +43,11 @@ mod tests {
 
     #[test]
     fn the_stream_is_that_of_wyrand() {
-        let mut own = Random::with_seed(7);
+        let mut ours = Random::with_seed(7);
         let mut peer = fastrand::Rng::with_seed(7);
         for count in 1..100 {
-            assert_eq!(own.fraction(), peer.f64());
-            assert_eq!(own.below(count) as u64, peer.u64(..count as u64));
+            assert_eq!(ours.fraction(), peer.f64());
+            assert_eq!(ours.below(count) as u64, peer.u64(..count as u64));
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::numbers::random::Random;
 use crate::numbers::scalar::{Magnitude, Scalar, order, precompiled, rounded_to};
 use crate::numbers::sorting::sort_by;
 
-/// An axis keeps its own origin if the centre of the points is within this many spreads of it.
+/// An axis keeps the origin at zero if the centre of the points is within this many spreads of it.
 pub(crate) const NEAR: f64 = 8.0;
 
 /// The points that the extent of a column is judged by.
@@ -37,15 +37,16 @@ pub(crate) fn sample(count: usize, most: usize) -> Vec<usize> {
 impl<T: Scalar> Extent<T> {
     /// The centre if it is far from zero, and zero otherwise.
     pub fn origin(&self) -> T {
-        match self.spread > Magnitude::ZERO && Magnitude::of(&self.centre) > self.spread * NEAR {
-            true => self.centre.clone(),
-            false => T::from_f64(0.0, self.centre.precision()),
+        if self.spread > Magnitude::ZERO && Magnitude::of(&self.centre) > self.spread * NEAR {
+            self.centre.clone()
+        } else {
+            T::from_f64(0.0, self.centre.precision())
         }
     }
 }
 
 impl<T: Scalar> EmpiricalPoints<T> {
-    /// A place to measure coordinates from, so that powers of them do not cancel: a short decimal
+    /// A point to measure coordinates from, so that powers of them do not cancel: a short decimal
     /// near the middle on each axis where the points are far from zero, and zero on the others.
     ///
     /// ```
@@ -69,16 +70,16 @@ impl<T: Scalar> EmpiricalPoints<T> {
         let long = self.with_dropped_digits();
         let extent = |j: usize| match &long {
             Some(long) => {
-                let own = self.extent(j);
+                let rounded = self.extent(j);
                 Extent {
                     spread: long.extent(j).spread,
                     // A column without a tolerance is exact only to the last bit of the scalar.
                     rounding: if self.is_exact(j) {
-                        own.rounding
+                        rounded.rounding
                     } else {
                         Magnitude::ZERO
                     },
-                    ..own
+                    ..rounded
                 }
             }
             None => self.extent(j),
@@ -100,17 +101,19 @@ impl<T: Scalar> EmpiricalPoints<T> {
         } else {
             gap(low, high)
         };
-        let centre = match spread > Magnitude::ZERO {
-            true => rounded_to(&(half(low) + &half(high)), spread),
-            false => low.clone(),
+        let centre = if spread > Magnitude::ZERO {
+            rounded_to(&(half(low) + &half(high)), spread)
+        } else {
+            low.clone()
         };
         let is_whole = |value: &&T| {
             let value = value.to_f64();
             value.fract() == 0.0 && value.abs() < WHOLE
         };
-        let rounding = match spread == Magnitude::ZERO || column.iter().all(is_whole) {
-            true => Magnitude::ZERO,
-            false => Magnitude::of(&centre) * Magnitude::roundoff(self.precision()),
+        let rounding = if spread == Magnitude::ZERO || column.iter().all(is_whole) {
+            Magnitude::ZERO
+        } else {
+            Magnitude::of(&centre) * Magnitude::roundoff(self.precision())
         };
         Extent {
             centre,

@@ -53,14 +53,14 @@ impl<T: Scalar> EmpiricalPoints<T> {
     ) -> Result<Self> {
         check_precision::<T>(bits)?;
         let mut long_decimals = BTreeMap::new();
-        let mut place = 0;
+        let mut entry = 0;
         let (coordinates, tolerance) = collect(points, tolerance, &mut |text: &S| {
             let text = text.as_ref().trim();
             let value = parse(text).ok_or_else(|| text.to_owned())?;
             if may_lose_digits(text, bits) && value.to_decimal() != text {
-                long_decimals.insert(place, text.into());
+                long_decimals.insert(entry, text.into());
             }
-            place += 1;
+            entry += 1;
             Ok(value)
         })?;
         long_decimals.split_off(&coordinates.len());
@@ -99,20 +99,20 @@ impl<T: Scalar> EmpiricalPoints<T> {
     pub(crate) fn dropped_significant_digits(&self) -> bool {
         let n = self.variables();
         let differ = |a: usize, b: usize| exact(&self.decimal(a)) != exact(&self.decimal(b));
-        let reaches = |place: usize, text: &str| {
-            let value = &self.coordinates[place];
+        let reaches = |entry: usize, text: &str| {
+            let value = &self.coordinates[entry];
             // In a wide scalar, an exact column is taken to be exact to the last bit only.
-            let counts = self.precision() == f64::MANTISSA_DIGITS || !self.is_exact(place % n);
-            counts && self.is_coarse(place) && exact(text) != exact(&meant(value))
+            let counts = self.precision() == f64::MANTISSA_DIGITS || !self.is_exact(entry % n);
+            counts && self.is_coarse(entry) && exact(text) != exact(&meant(value))
         };
-        let has_long = |j: &usize| self.long_decimals.keys().any(|place| place % n == *j);
+        let has_long = |j: &usize| self.long_decimals.keys().any(|entry| entry % n == *j);
         let collides = |j: usize| {
-            let mut places: Vec<usize> = (j..self.coordinates.len()).step_by(n).collect();
+            let mut entries: Vec<usize> = (j..self.coordinates.len()).step_by(n).collect();
 
-            let value = |place: &usize| &self.coordinates[*place];
-            sort_by(&mut places, |a, b| order(value(a), value(b)));
-            let typed = |place: &usize| self.long_decimals.get(place);
-            places.windows(2).any(|pair| {
+            let value = |entry: &usize| &self.coordinates[*entry];
+            sort_by(&mut entries, |a, b| order(value(a), value(b)));
+            let typed = |entry: &usize| self.long_decimals.get(entry);
+            entries.windows(2).any(|pair| {
                 value(&pair[0]) == value(&pair[1])
                     && typed(&pair[0]) != typed(&pair[1])
                     && differ(pair[0], pair[1])
@@ -122,7 +122,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
             || self
                 .long_decimals
                 .iter()
-                .any(|(&place, text)| reaches(place, text))
+                .any(|(&entry, text)| reaches(entry, text))
             || (0..n).filter(has_long).any(collides)
     }
 
@@ -131,10 +131,10 @@ impl<T: Scalar> EmpiricalPoints<T> {
     }
 
     /// Whether the rounding of a coordinate comes within reach of its tolerance.
-    fn is_coarse(&self, place: usize) -> bool {
+    fn is_coarse(&self, entry: usize) -> bool {
         let rounding =
-            Magnitude::of(&self.coordinates[place]) * Magnitude::roundoff(self.precision());
-        rounding * FINE > Magnitude::of(&self.tolerance[place % self.variables()])
+            Magnitude::of(&self.coordinates[entry]) * Magnitude::roundoff(self.precision());
+        rounding * FINE > Magnitude::of(&self.tolerance[entry % self.variables()])
     }
 
     /// Whether an `f64` that matters is subnormal, or a tolerance so large that sums of them overflow.
@@ -150,7 +150,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
     /// The points with enough bits to measure their distances in tolerances, unless they have them.
     pub(crate) fn faithful(&self) -> Option<EmpiricalPoints<WideFloat>> {
         let is_blurred =
-            |place: usize| !self.is_exact(place % self.variables()) && self.is_coarse(place);
+            |entry: usize| !self.is_exact(entry % self.variables()) && self.is_coarse(entry);
         if !(self.dropped_significant_digits() || (0..self.coordinates.len()).any(is_blurred)) {
             return None;
         }
@@ -178,14 +178,14 @@ impl<T: Scalar> EmpiricalPoints<T> {
     pub(crate) fn decimals(&self, point: usize) -> Vec<String> {
         let n = self.variables();
         (point * n..(point + 1) * n)
-            .map(|place| self.decimal(place))
+            .map(|entry| self.decimal(entry))
             .collect()
     }
 
-    fn decimal(&self, place: usize) -> String {
-        match self.long_decimals.get(&place) {
+    fn decimal(&self, entry: usize) -> String {
+        match self.long_decimals.get(&entry) {
             Some(text) => text.to_string(),
-            None => meant(&self.coordinates[place]),
+            None => meant(&self.coordinates[entry]),
         }
     }
 }

@@ -4,34 +4,34 @@ use super::EmpiricalPoints;
 use crate::numbers::scalar::{Magnitude, Scalar, WideFloat, is_in_range, widened};
 
 impl<T: Scalar> EmpiricalPoints<T> {
-    /// Whether `moved` has, for each point in turn, a place within its ellipsoid. The boundary
+    /// Whether `moved` has, for each point in turn, a position within its ellipsoid. The boundary
     /// counts, up to rounding.
     #[must_use]
     pub fn is_admissible(&self, moved: impl IntoIterator<Item = impl AsRef<[T]>>) -> bool {
         let Some(wide) = self.faithful() else {
             return self.holds(moved.into_iter());
         };
-        let whole = |place: &[T]| -> Option<Vec<WideFloat>> {
+        let whole = |position: &[T]| -> Option<Vec<WideFloat>> {
             let widen = |x: &T| is_in_range(x).then(|| widened(x, wide.precision()));
-            place.iter().map(widen).collect()
+            position.iter().map(widen).collect()
         };
         wide.holds(
             moved
                 .into_iter()
-                .map(|place| whole(place.as_ref()).unwrap_or_default()),
+                .map(|position| whole(position.as_ref()).unwrap_or_default()),
         )
     }
 
     fn holds(&self, mut moved: impl Iterator<Item = impl AsRef<[T]>>) -> bool {
-        let fits = |point: &[T], place: &[T]| {
-            place.len() == point.len()
-                && place.iter().all(T::is_finite)
-                && self.within(point, place, 1.0)
+        let fits = |point: &[T], position: &[T]| {
+            position.len() == point.len()
+                && position.iter().all(T::is_finite)
+                && self.within(point, position, 1.0)
         };
         self.iter().all(|point| {
             moved
                 .next()
-                .is_some_and(|place| fits(point, place.as_ref()))
+                .is_some_and(|position| fits(point, position.as_ref()))
         }) && moved.next().is_none()
     }
 

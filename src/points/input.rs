@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::numbers::scalar::Scalar;
 
+/// Every term holds an exponent for each variable, so the terms of degree 1 alone grow with the square of this.
 pub(crate) const MAX_VARIABLES: usize = 1000;
 
 /// Reads a cell, or fails with the text to show.

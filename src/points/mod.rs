@@ -1,4 +1,6 @@
-//! Measured points with their tolerance.
+//! Measured points with their tolerance: the paper's 𝕏^ε, in which each point may move by any e with ‖e / ε‖ ≤ 1.
+//!
+//! Start with [`EmpiricalPoints`]. They keep the decimals as typed, so that they can be read again with more bits.
 
 mod any_scalar;
 mod centre;
@@ -19,7 +21,7 @@ use nalgebra::{Dim, Matrix, RawStorage};
 
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Scalar, check_precision, is_in_range, precompiled, widened};
-use crate::numbers::sorting::rising_places;
+use crate::numbers::sorting::rising_indices;
 pub(crate) use any_scalar::{AnyPoints, in_scalar};
 pub(crate) use centre::{Extent, NEAR, sample};
 #[cfg(feature = "csv")]
@@ -49,7 +51,7 @@ pub struct EmpiricalPoints<T = f64> {
     /// Point after point.
     coordinates: Arc<Vec<T>>,
     tolerance: Vec<T>,
-    /// The decimals that the scalar could not hold, by their place in `coordinates`.
+    /// The decimals that the scalar could not hold, by their index in `coordinates`.
     long_decimals: Arc<BTreeMap<usize, Box<str>>>,
 }
 
@@ -207,7 +209,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
         )
     }
 
-    /// New points for a result whose own had this `tolerance`.
+    /// New points for a result whose points had this `tolerance`.
     pub(crate) fn batch(
         rows: impl IntoIterator<Item = impl AsRef<[T]>>,
         tolerance: &[T],
@@ -230,17 +232,17 @@ impl<T: Scalar> EmpiricalPoints<T> {
         )(self)
     }
 
-    /// The points at these places, with the same tolerance.
-    pub(crate) fn subset(&self, places: &[usize]) -> Self {
+    /// The points with these `indices`, with the same tolerance.
+    pub(crate) fn subset(&self, indices: &[usize]) -> Self {
         let variables = self.variables();
-        let mut coordinates = Vec::with_capacity(places.len() * variables);
+        let mut coordinates = Vec::with_capacity(indices.len() * variables);
         let mut long_decimals = BTreeMap::new();
-        for &point in places {
-            for place in point * variables..(point + 1) * variables {
-                if let Some(text) = self.long_decimals.get(&place) {
+        for &point in indices {
+            for entry in point * variables..(point + 1) * variables {
+                if let Some(text) = self.long_decimals.get(&entry) {
                     long_decimals.insert(coordinates.len(), text.clone());
                 }
-                coordinates.push(self.coordinates[place].clone());
+                coordinates.push(self.coordinates[entry].clone());
             }
         }
         Self {
@@ -256,9 +258,9 @@ impl<T: Scalar> EmpiricalPoints<T> {
 
     /// The number of points that differ from each other at all.
     pub(crate) fn count_different(&self) -> usize {
-        let places = rising_places(&self.coordinates, self.variables());
+        let order = rising_indices(&self.coordinates, self.variables());
         let differ = |pair: &&[usize]| self.point(pair[0]) != self.point(pair[1]);
-        1 + places.windows(2).filter(differ).count()
+        1 + order.windows(2).filter(differ).count()
     }
 }
 

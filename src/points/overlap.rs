@@ -119,9 +119,9 @@ impl<T: Scalar> Query<'_, T> {
         };
         let point = self.points.point(self.index);
         let other = self.points.point(middle);
-        let own = &point[variable];
+        let coordinate = &point[variable];
         let split = &other[variable];
-        let (near, far) = if (own, self.index) < (split, middle) {
+        let (near, far) = if (coordinate, self.index) < (split, middle) {
             (below, above)
         } else {
             (above, below)
@@ -134,7 +134,9 @@ impl<T: Scalar> Query<'_, T> {
             self.found
                 .push((self.index.min(middle), self.index.max(middle)));
         }
-        if self.found.len() < self.most && self.points.gap(variable, own, split) <= self.reach {
+        if self.found.len() < self.most
+            && self.points.gap(variable, coordinate, split) <= self.reach
+        {
             self.search(far);
         }
     }

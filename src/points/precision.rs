@@ -82,7 +82,7 @@ impl Limits {
     pub fn run<K: Task>(&self, points: &dyn AnyPoints, task: &mut K) -> Result<K::Output> {
         let mut output = None;
         self.climb(points, &mut |points, last| {
-            output = Some(run_in_own_scalar(points, task, last)?);
+            output = Some(run_in_their_scalar(points, task, last)?);
             Ok(())
         })?;
         Ok(output.expect("the last attempt has succeeded"))
@@ -158,7 +158,7 @@ fn copy_in<W: Scalar>(points: &dyn AnyPoints, bits: u32) -> Result<Box<dyn AnyPo
     Ok(Box::new(in_scalar::<W>(points, bits)?))
 }
 
-fn run_in_own_scalar<K: Task>(
+fn run_in_their_scalar<K: Task>(
     points: &dyn AnyPoints,
     task: &mut K,
     last: bool,

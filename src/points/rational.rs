@@ -113,14 +113,14 @@ impl RationalPoints {
         let mut seen = HashSet::new();
         let mut is_new = Vec::new();
         for point in coordinates.chunks_exact(variables) {
-            // A fraction's own hash would run Euclid's algorithm, which lowest terms make needless.
+            // The hash of a fraction would run Euclid's algorithm, which lowest terms make needless.
             let parts: Vec<_> = point.iter().map(|x| (x.numer(), x.denom())).collect();
             is_new.push(seen.insert(parts));
         }
-        let mut place = 0;
+        let mut seen_cells = 0;
         coordinates.retain(|_| {
-            place += 1;
-            is_new[(place - 1) / variables]
+            seen_cells += 1;
+            is_new[(seen_cells - 1) / variables]
         });
         Self {
             variables,

@@ -78,7 +78,9 @@ fn merge_groups<T: Scalar>(points: &EmpiricalPoints<T>, method: Thinning) -> Res
     };
     let mut membership = vec![0; points.count()];
     for (index, group) in groups.iter().enumerate() {
-        group.iter().for_each(|&p| membership[p] = index);
+        for &p in group.iter() {
+            membership[p] = index;
+        }
     }
     Ok(Thinned {
         is_distinct: means.overlap().is_none(),
@@ -162,10 +164,11 @@ fn mean<T: Scalar>(points: &EmpiricalPoints<T>, group: &[usize]) -> Vec<T> {
     let number = |value: usize| T::from_f64(value as f64, points.precision());
     // Summing differences keeps equal coordinates exact.
     let coordinate = |(j, first): (usize, &T)| {
-        group.iter().fold(number(0), |sum, &p| {
-            sum + &(points.point(p)[j].clone() - first)
-        }) / &number(group.len())
-            + first
+        let mut sum = number(0);
+        for &p in group {
+            sum += &(points.point(p)[j].clone() - first);
+        }
+        sum / &number(group.len()) + first
     };
     points
         .point(group[0])
@@ -204,8 +207,10 @@ fn merge<T: Scalar>(
                 .iter()
                 .all(|&p| points.within(points.point(p), &centre, 1.0))
         {
-            (groups[a], groups[b]) = (union, Vec::new());
-            (merged[a], merged[b]) = (true, true);
+            groups[a] = union;
+            groups[b] = Vec::new();
+            merged[a] = true;
+            merged[b] = true;
         }
     }
     groups.retain(|group| !group.is_empty());

@@ -100,7 +100,10 @@ fn distances<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> 
     let all = report.variety.projections().distances();
     let mark = |&p: &usize| ((p + 1) as f64, report.distance(all[p]));
     let [kept, outliers] = marked(report).map(|chosen| chosen.iter().map(mark).collect::<Vec<_>>());
-    let tolerance = (report.variety.share_beyond_tolerance()).map(|_| report.distance(1.0));
+    let tolerance = report
+        .variety
+        .share_beyond_tolerance()
+        .map(|_| report.distance(1.0));
     let largest = kept
         .iter()
         .map(|mark| mark.1)
@@ -121,22 +124,22 @@ fn distances<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> 
         .x_label_area_size(40)
         .y_label_area_size(70))
     .build_cartesian_2d(0.0..end, 0.0..top.min(1e150))?;
-    (chart
+    chart
         .configure_mesh()
         .max_light_lines(0)
         .x_labels(6)
-        .y_labels(6))
-    .x_desc("point")
-    .y_desc(format!("distance{}", report.distance_unit()))
-    .x_label_formatter(&|p| {
-        if p.fract() == 0.0 {
-            format!("{p:.0}")
-        } else {
-            String::new()
-        }
-    })
-    .y_label_formatter(&|distance| rough(*distance))
-    .draw()?;
+        .y_labels(6)
+        .x_desc("point")
+        .y_desc(format!("distance{}", report.distance_unit()))
+        .x_label_formatter(&|p| {
+            if p.fract() == 0.0 {
+                format!("{p:.0}")
+            } else {
+                String::new()
+            }
+        })
+        .y_label_formatter(&|distance| rough(*distance))
+        .draw()?;
     chart
         .draw_series(tolerance.map(|level| PathElement::new([(0.0, level), (end, level)], BLUE)))?;
     chart.draw_series(
@@ -191,16 +194,16 @@ fn degrees<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
             String::new()
         }
     };
-    (chart
+    chart
         .configure_mesh()
         .max_light_lines(0)
         .x_labels(8)
-        .y_labels(6))
-    .x_desc("degree (blue: equations found; grey: on their zero set)")
-    .y_desc(format!("distance{}", report.distance_unit()))
-    .x_label_formatter(&|degree| whole(degree, format!("{degree:.0}")))
-    .y_label_formatter(&|level| whole(level, format!("1e{:.0}", level.round() + 0.0)))
-    .draw()?;
+        .y_labels(6)
+        .x_desc("degree (blue: equations found; grey: on their zero set)")
+        .y_desc(format!("distance{}", report.distance_unit()))
+        .x_label_formatter(&|degree| whole(degree, format!("{degree:.0}")))
+        .y_label_formatter(&|level| whole(level, format!("1e{:.0}", level.round() + 0.0)))
+        .draw()?;
     for (stage, own) in trials.chunk_by(|a, b| a.known() == b.known()).enumerate() {
         let colour = BLACK.mix(if stage == 0 { 1.0 } else { 0.35 });
         chart.draw_series(

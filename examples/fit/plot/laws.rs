@@ -90,20 +90,20 @@ fn against_prediction(area: &Area<'_>, table: &Table, law: &Law) -> Outcome<()> 
             *value
         })
     };
-    (chart
+    chart
         .configure_mesh()
         .max_light_lines(0)
         .x_labels(6)
-        .y_labels(6))
-    .x_desc(if law.outliers().is_empty() {
-        "predicted"
-    } else {
-        "predicted (red: rows that break the law)"
-    })
-    .y_desc(name)
-    .x_label_formatter(&tick)
-    .y_label_formatter(&tick)
-    .draw()?;
+        .y_labels(6)
+        .x_desc(if law.outliers().is_empty() {
+            "predicted"
+        } else {
+            "predicted (red: rows that break the law)"
+        })
+        .y_desc(name)
+        .x_label_formatter(&tick)
+        .y_label_formatter(&tick)
+        .draw()?;
     chart.draw_series([PathElement::new([(low, low), (high, high)], BLUE)])?;
     chart.draw_series(kept().map(|at| Circle::new(place(at), 2, BLACK.mix(0.6).filled())))?;
     chart.draw_series(

@@ -92,16 +92,16 @@ fn view(
         .x_label_area_size(50)
         .y_label_area_size(50)
         .build_cartesian_2d(across, up)?;
-    (chart
+    chart
         .configure_mesh()
         .disable_mesh()
         .x_labels(5)
-        .y_labels(5))
-    .x_desc(label(&table.names()[axes[0]]))
-    .y_desc(label(&table.names()[axes[1]]))
-    .x_label_formatter(&tick)
-    .y_label_formatter(&tick)
-    .draw()?;
+        .y_labels(5)
+        .x_desc(label(&table.names()[axes[0]]))
+        .y_desc(label(&table.names()[axes[1]]))
+        .x_label_formatter(&tick)
+        .y_label_formatter(&tick)
+        .draw()?;
     let size = if marks.len() > 1500 { 1 } else { 2 };
     chart.draw_series(marks.iter().map(|(row, piece)| {
         Circle::new(

@@ -141,14 +141,14 @@ impl Window {
             );
         }
         let mut chart = build(self)?;
-        (chart
+        chart
             .configure_mesh()
             .max_light_lines(0)
             .x_labels(6)
-            .y_labels(6))
-        .x_desc(label(&names[0]))
-        .y_desc(label(&names[1]))
-        .draw()?;
+            .y_labels(6)
+            .x_desc(label(&names[0]))
+            .y_desc(label(&names[1]))
+            .draw()?;
         Ok(chart)
     }
 }
@@ -156,7 +156,11 @@ impl Window {
 impl<T: Scalar> Curve<'_, T> {
     /// Marching squares: in each cell of a grid, joins the places where the sign changes on its edges.
     fn segments(&self, Window([xs, ys]): &Window) -> Vec<Vec<Place>> {
-        let bits = (self.polynomial.terms().next()).map_or(53, |(_, leading)| leading.precision());
+        let bits = self
+            .polynomial
+            .terms()
+            .next()
+            .map_or(53, |(_, leading)| leading.precision());
         let at = |range: &Range<f64>, i: usize| {
             range.start + (range.end - range.start) * i as f64 / CELLS as f64
         };

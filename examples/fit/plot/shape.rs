@@ -98,15 +98,15 @@ fn distances(area: &Area<'_>, shape: &Shape, marks: &[Mark], title: &str) -> Out
         .x_label_area_size(40)
         .y_label_area_size(70))
     .build_cartesian_2d(first - margin..last + margin, low..high)?;
-    (chart
+    chart
         .configure_mesh()
         .max_light_lines(0)
         .x_labels(6)
-        .y_labels(6))
-    .x_desc(title)
-    .x_label_formatter(&|place| rough(*place))
-    .y_label_formatter(&|distance| rough(*distance))
-    .draw()?;
+        .y_labels(6)
+        .x_desc(title)
+        .x_label_formatter(&|place| rough(*place))
+        .y_label_formatter(&|distance| rough(*distance))
+        .draw()?;
     chart.draw_series([PathElement::new(
         [(first - margin, 0.0), (last + margin, 0.0)],
         BLUE,

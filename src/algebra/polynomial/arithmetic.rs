@@ -17,11 +17,11 @@ impl<T: Scalar> Polynomial<T> {
     /// too few variables the missing ones.
     fn collected(variables: usize, terms: impl Iterator<Item = (PowerProduct, T)>) -> Self {
         let mut merged = Vec::<(_, T)>::new();
-        let mut places = std::collections::HashMap::new();
+        let mut indices = std::collections::HashMap::new();
         for (term, coefficient) in terms {
             let term = Arc::new(term.padded(variables));
-            let place = *places.entry(Arc::clone(&term)).or_insert(merged.len());
-            match merged.get_mut(place) {
+            let index = *indices.entry(Arc::clone(&term)).or_insert(merged.len());
+            match merged.get_mut(index) {
                 Some((_, sum)) => *sum += &coefficient,
                 None => merged.push((term, coefficient)),
             }

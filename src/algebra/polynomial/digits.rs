@@ -13,10 +13,10 @@ use crate::numbers::sorting::sort_by;
 use crate::points::{EmpiricalPoints, TOLERANCE};
 
 /// Rounding moves the zero set by at most this share of the noise.
-const SHARE: f64 = 0.05;
+const SHARE_OF_NOISE: f64 = 0.05;
 
 /// Near a node no digits would do, so a slope counts as at least this share of the typical one.
-const NODE: f64 = 0.02;
+const LEAST_SLOPE: f64 = 0.02;
 
 /// Shifted variables must save this share of the digits, to make up for their brackets.
 const SAVING: f64 = 0.25;
@@ -26,9 +26,9 @@ const RUN: u8 = 4;
 
 /// By how much a polynomial may be changed.
 struct Allowance {
-    /// At each site.
-    each: Vec<Magnitude>,
-    /// On each axis. A coordinate counts as at least this far from its origin, or the z of a level floor would count for nothing.
+    /// The change that is allowed at each site.
+    at_sites: Vec<Magnitude>,
+    /// The noise on each axis. A coordinate counts as at least this far from its origin, or the z of a level floor would count for nothing.
     noise: Vec<Magnitude>,
     /// If the noise is only rounding error: the norm of the values that it causes. The meant
     /// coefficients may differ from the fitted ones by that much.
@@ -41,7 +41,7 @@ fn overall(sizes: impl Iterator<Item = Magnitude>) -> Magnitude {
 }
 
 fn change(sizes: &[Sizes], moves: &[Magnitude]) -> Magnitude {
-    overall(sizes.iter().map(|own| own.change(moves)))
+    overall(sizes.iter().map(|at_site| at_site.change(moves)))
 }
 
 impl Allowance {
@@ -53,19 +53,22 @@ impl Allowance {
         let noise: Vec<_> = noise
             .iter()
             .zip(&arithmetic)
-            .map(|(own, &least)| own.max(least))
+            .map(|(deviation, &least)| deviation.max(least))
             .collect();
-        let changes: Vec<_> = sizes.iter().map(|own| own.change(&noise)).collect();
+        let changes: Vec<_> = sizes.iter().map(|at_site| at_site.change(&noise)).collect();
         let mut sorted: Vec<_> = changes
             .iter()
             .copied()
-            .filter(|own| *own < Magnitude::INFINITY)
+            .filter(|change| *change < Magnitude::INFINITY)
             .collect();
         sort_by(&mut sorted, order);
         let typical = *sorted.get(sorted.len() / 2).unwrap_or(&Magnitude::ZERO);
-        let least = typical * if is_exact { 1.0 } else { NODE };
+        let least = typical * if is_exact { 1.0 } else { LEAST_SLOPE };
         Self {
-            each: changes.iter().map(|own| own.max(least) * SHARE).collect(),
+            at_sites: changes
+                .iter()
+                .map(|change| change.max(least) * SHARE_OF_NOISE)
+                .collect(),
             rounding: is_exact.then(|| scatter + change(sizes, &arithmetic)),
             noise,
         }
@@ -84,13 +87,13 @@ impl Allowance {
             let size = Magnitude::of(coefficient);
             let factors = term.factors().collect::<Vec<_>>();
             let mut room = Magnitude::INFINITY;
-            for (place, &allowed) in distances.iter().zip(&self.each) {
-                let mut own = allowed;
+            for (site, &allowed) in distances.iter().zip(&self.at_sites) {
+                let mut room_here = allowed;
                 for &(j, exponent) in &factors {
-                    own = own / place[j].max(self.noise[j]).pow(exponent.into());
+                    room_here = room_here / site[j].max(self.noise[j]).pow(exponent.into());
                 }
-                if own < room {
-                    room = own;
+                if room_here < room {
+                    room = room_here;
                 }
             }
             let step = if room < Magnitude::INFINITY {
@@ -152,7 +155,7 @@ impl Sites {
         if used.is_empty() || noise.len() < f.variables() || 2 * used.len() > f.variables() {
             return self.write_in_all(f, noise);
         }
-        let own = Polynomial::new(
+        let compact = Polynomial::new(
             used.len(),
             f.terms().map(|(term, c)| {
                 (
@@ -163,7 +166,7 @@ impl Sites {
         )?;
         Ok(self
             .along(&used)
-            .write_in_all(&own, &picked(noise, &used))?
+            .write_in_all(&compact, &picked(noise, &used))?
             .among(f.variables(), &used))
     }
 
@@ -220,27 +223,27 @@ impl Sites {
         origin: &[WideFloat],
     ) -> Result<Magnitude> {
         let mut terms = Vec::new();
-        for ((term, own), new) in f.terms().zip(coefficients) {
+        for ((term, old), new) in f.terms().zip(coefficients) {
             let Some(new) = WideFloat::from_decimal(&format!("{new:e}"), self.bits()) else {
                 return Ok(Magnitude::INFINITY);
             };
-            terms.push((term.clone(), new - own));
+            terms.push((term.clone(), new - old));
         }
         let sizes = self.sizes(&Polynomial::new(f.variables, terms)?, origin)?;
-        Ok(overall(sizes.iter().map(|own| own.value)))
+        Ok(overall(sizes.iter().map(|at_site| at_site.value)))
     }
 
     /// The noise that the distances from `f` tell, up to `most`. If `f` vanishes at the points, as a
     /// border basis does, they tell nothing.
     fn noise(&self, f: &Polynomial<WideFloat>, most: Vec<Magnitude>) -> Result<Vec<Magnitude>> {
         let sizes = self.sizes(f, &vec![WideFloat::from_f64(0.0, self.bits()); most.len()])?;
-        let values = overall(sizes.iter().map(|own| own.value));
+        let values = overall(sizes.iter().map(|at_site| at_site.value));
 
         // The values are computed in f64, whatever the scalar of the points.
         let scaled = |moves: &[Magnitude]| {
             moves
                 .iter()
-                .map(|&own| own * (values / change(&sizes, moves)))
+                .map(|&part| part * (values / change(&sizes, moves)))
                 .collect()
         };
         Ok(
@@ -292,7 +295,7 @@ impl<T: Scalar> Polynomial<T> {
         let most = points
             .tolerance()
             .iter()
-            .map(|own| Magnitude::of(own) * TOLERANCE.recip());
+            .map(|tolerance| Magnitude::of(tolerance) * TOLERANCE.recip());
         sites.write(&f, &sites.noise(&f, most.collect())?)
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Polynomial;
-use crate::algebra::names::Names;
+use crate::algebra::names::{Names, sign_before};
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::{Scalar, decimal};
 
@@ -54,12 +54,9 @@ struct Named<'a, T, S>(&'a Polynomial<T>, &'a [S]);
 impl<T: Scalar, S: AsRef<str>> fmt::Display for Named<'_, T, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = f.precision();
-        let summands = (self.0.summands()).map(|own| {
-            (
-                own.term,
-                own.negative,
-                own.size.map(|size| decimal(&size, digits)),
-            )
+        let summands = self.0.summands().map(|summand| {
+            let factor = summand.size.map(|size| decimal(&size, digits));
+            (summand.term, summand.negative, factor)
         });
         f.write_str(&write_sum(summands, &Names::new(self.1, self.0.variables)))
     }
@@ -72,12 +69,7 @@ pub(super) fn write_sum<'a>(
 ) -> String {
     let mut text = String::new();
     for (term, negative, factor) in summands {
-        text += match (text.is_empty(), negative) {
-            (true, false) => "",
-            (true, true) => "−",
-            (false, false) => " + ",
-            (false, true) => " − ",
-        };
+        text += sign_before(text.is_empty(), negative);
         let name = names.product(term.factors());
         // Without a dot, these could be misread as part of the number.
         let unclear = name.starts_with(|c: char| matches!(c, 'e' | 'E') || !c.is_alphabetic());

@@ -1,4 +1,7 @@
-//! Polynomials in monomial form.
+//! Polynomials in monomial form, Σ cₜ t.
+//!
+//! Start with [`Polynomial`]. [`RationalPolynomial`] has exact coefficients, and [`Readable`] has only the digits that the
+//! zero set needs at some points.
 
 mod arithmetic;
 mod digits;
@@ -52,18 +55,22 @@ impl<T: Scalar> Polynomial<T> {
         terms: impl IntoIterator<Item = (impl Into<PowerProduct>, T)>,
     ) -> Result<Self> {
         let mut merged: Vec<(Arc<PowerProduct>, T)> = Vec::new();
-        let mut places = HashMap::new();
+        let mut indices = HashMap::new();
         for (term, coefficient) in terms {
             let term = Arc::new(term.into());
             term.check_variables(variables)?;
-            let place = *places.entry(Arc::clone(&term)).or_insert(merged.len());
-            match merged.get_mut(place) {
+            let index = *indices.entry(Arc::clone(&term)).or_insert(merged.len());
+            match merged.get_mut(index) {
                 Some((_, sum)) => {
-                    let total =
-                        (sum.is_finite() && coefficient.is_finite()).then(|| coefficient + sum);
-                    *sum = (total.filter(T::is_finite)).ok_or_else(|| Error::CoefficientRange {
-                        term: term.to_string(),
-                    })?;
+                    let is_finite = sum.is_finite() && coefficient.is_finite();
+                    match is_finite.then(|| coefficient + sum) {
+                        Some(total) if total.is_finite() => *sum = total,
+                        _ => {
+                            return Err(Error::CoefficientRange {
+                                term: term.to_string(),
+                            });
+                        }
+                    }
                 }
                 None => merged.push((term, coefficient)),
             }
@@ -198,8 +205,9 @@ impl<T: Scalar> Polynomial<T> {
             });
         }
         let mut sum = T::from_f64(0.0, point.first().ok_or(Error::NoCoordinates)?.precision());
-        self.terms()
-            .for_each(|(term, coefficient)| sum.add_product(coefficient, &value(term)));
+        for (term, coefficient) in self.terms() {
+            sum.add_product(coefficient, &value(term));
+        }
         Ok(sum)
     }
 }

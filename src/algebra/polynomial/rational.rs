@@ -61,7 +61,7 @@ impl RationalPolynomial {
 
     fn from_fractions(variables: usize, terms: Vec<(PowerProduct, BigRational)>) -> Result<Self> {
         let mut sums: Vec<(Arc<PowerProduct>, BigRational)> = Vec::new();
-        let mut places = HashMap::new();
+        let mut indices = HashMap::new();
         for (term, coefficient) in terms {
             term.check_variables(variables)?;
             if coefficient.denom().is_zero() {
@@ -70,11 +70,11 @@ impl RationalPolynomial {
                 });
             }
             let term = Arc::new(term);
-            let place = *places.entry(Arc::clone(&term)).or_insert(sums.len());
-            if place == sums.len() {
+            let index = *indices.entry(Arc::clone(&term)).or_insert(sums.len());
+            if index == sums.len() {
                 sums.push((term, BigRational::zero()));
             }
-            sums[place].1 += coefficient;
+            sums[index].1 += coefficient;
         }
         let mut denominator = BigInt::one();
         for (_, sum) in &sums {

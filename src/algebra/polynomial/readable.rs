@@ -5,7 +5,7 @@ use std::fmt;
 use dashu_float::DBig;
 
 use super::display::write_sum;
-use crate::algebra::names::Names;
+use crate::algebra::names::{Names, shifted_name};
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::scalar::{Magnitude, Scalar, exact, rounded_to};
 
@@ -63,18 +63,18 @@ impl Readable {
         }
     }
 
-    /// The same polynomial in `count` variables, of which its own are at these `places`.
-    pub(super) fn among(self, count: usize, places: &[usize]) -> Self {
+    /// The same polynomial among `count` variables, of which it has those at these `indices`.
+    pub(super) fn among(self, count: usize, indices: &[usize]) -> Self {
         let mut origin = vec![DBig::ZERO; count];
         let mut summands = Vec::new();
-        places
-            .iter()
-            .zip(self.origin)
-            .for_each(|(&place, own)| origin[place] = own);
+        for (&index, measured_from) in indices.iter().zip(self.origin) {
+            origin[index] = measured_from;
+        }
         for (term, coefficient) in self.summands {
             let mut exponents = vec![0; count];
-            term.factors()
-                .for_each(|(j, exponent)| exponents[places[j]] = exponent);
+            for (j, exponent) in term.factors() {
+                exponents[indices[j]] = exponent;
+            }
             summands.push((exponents.into(), coefficient));
         }
         Self { origin, summands }
@@ -96,7 +96,7 @@ impl Readable {
         for (name, origin) in names.written.iter_mut().zip(&self.origin) {
             if *origin != DBig::ZERO {
                 let (is_negative, size) = sign_and_size(origin);
-                *name = format!("({name} {} {size})", if is_negative { '+' } else { '−' });
+                *name = shifted_name(name, is_negative, &size);
             }
         }
         let summands = self.summands.iter().map(|(term, factor)| {

@@ -11,16 +11,16 @@ use crate::points::{EmpiricalPoints, sample};
 const SAMPLE: usize = 256;
 
 /// The error, in roundoffs of the spread, that a fit leaves in a zero set.
-const ARITHMETIC: f64 = 16384.0;
+const FIT_ROUNDOFFS: f64 = 16384.0;
 
 pub(crate) struct Sites {
     pub(super) centre: Vec<WideFloat>,
     pub(super) origin: Vec<WideFloat>,
     /// For each axis, a power of two near its spread.
     exponents: Vec<i32>,
-    /// Less the centre, over those powers.
-    places: Vec<Vec<f64>>,
-    /// That of the fit.
+    /// The coordinates of each site, less the centre and over those powers.
+    points: Vec<Vec<f64>>,
+    /// The precision of the fit.
     pub(super) precision: u32,
     /// On each axis, the error of a coordinate for being far from zero.
     pub(super) rounding: Vec<Magnitude>,
@@ -39,13 +39,13 @@ impl Sizes {
             self.gradient
                 .iter()
                 .zip(moves)
-                .map(|(&slope, &own)| slope * own),
+                .map(|(&slope, &step)| slope * step),
         )
     }
 }
 
-pub(super) fn picked<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
-    places.iter().map(|&place| all[place].clone()).collect()
+pub(super) fn picked<T: Clone>(all: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| all[index].clone()).collect()
 }
 
 fn chosen<T: Scalar>(points: &EmpiricalPoints<T>) -> Vec<usize> {
@@ -86,7 +86,7 @@ impl Sites {
             let scaled = |x: &T| x.clone().shifted(-exponents[j]);
             (scaled(x) - &scaled(&extents[j].centre)).to_f64()
         };
-        let place = |p: usize| {
+        let scaled_point = |p: usize| {
             points
                 .point(p)
                 .iter()
@@ -105,7 +105,7 @@ impl Sites {
                 .iter()
                 .map(|extent| widened(&extent.origin(), bits))
                 .collect(),
-            places: chosen(points).into_iter().map(place).collect(),
+            points: chosen(points).into_iter().map(scaled_point).collect(),
             precision,
             rounding: extents.iter().map(|extent| extent.rounding).collect(),
             exponents,
@@ -118,10 +118,10 @@ impl Sites {
             centre: picked(&self.centre, variables),
             origin: picked(&self.origin, variables),
             exponents: picked(&self.exponents, variables),
-            places: self
-                .places
+            points: self
+                .points
                 .iter()
-                .map(|place| picked(place, variables))
+                .map(|point| picked(point, variables))
                 .collect(),
             rounding: picked(&self.rounding, variables),
             precision: self.precision,
@@ -134,13 +134,16 @@ impl Sites {
 
     /// On each axis, the error that arithmetic with so many `bits` leaves.
     pub(super) fn arithmetic(&self, bits: u32) -> Vec<Magnitude> {
-        let error = Magnitude::roundoff(bits) * ARITHMETIC;
+        let error = Magnitude::roundoff(bits) * FIT_ROUNDOFFS;
         self.exponents.iter().map(|&e| error.shifted(e)).collect()
     }
 
     /// At each site, the sizes of the coordinates less `origin`.
     pub(super) fn distances_from(&self, origin: &[WideFloat]) -> Vec<Vec<Magnitude>> {
-        let offsets: Vec<WideFloat> = (self.centre.iter().zip(origin))
+        let offsets: Vec<WideFloat> = self
+            .centre
+            .iter()
+            .zip(origin)
             .map(|(c, o)| c.clone() - o)
             .collect();
         let distance = |(j, u): (usize, &f64)| {
@@ -150,9 +153,9 @@ impl Sites {
                 _ => Magnitude::of(&offsets[j]),
             }
         };
-        self.places
+        self.points
             .iter()
-            .map(|place| place.iter().enumerate().map(distance).collect())
+            .map(|point| point.iter().enumerate().map(distance).collect())
             .collect()
     }
 
@@ -162,7 +165,10 @@ impl Sites {
         f: &Polynomial<WideFloat>,
         origin: &[WideFloat],
     ) -> Result<Vec<Sizes>> {
-        let offsets: Vec<WideFloat> = (self.centre.iter().zip(origin))
+        let offsets: Vec<WideFloat> = self
+            .centre
+            .iter()
+            .zip(origin)
             .map(|(c, o)| c.clone() - o)
             .collect();
         let centred = f.shifted(&offsets)?;
@@ -181,14 +187,14 @@ impl Sites {
             let coefficient: f64 = narrowed(c, 53, exponent(term).saturating_sub(top));
             terms.push((term.factors().collect::<Vec<_>>(), coefficient));
         }
-        let mut all = Vec::with_capacity(self.places.len());
-        for place in &self.places {
+        let mut all = Vec::with_capacity(self.points.len());
+        for point in &self.points {
             let mut value = 0.0;
-            let mut gradient = vec![0.0; place.len()];
+            let mut gradient = vec![0.0; point.len()];
             for (factors, coefficient) in &terms {
-                value += coefficient * product(place, factors, None);
+                value += coefficient * product(point, factors, None);
                 for &(j, a) in factors {
-                    gradient[j] += coefficient * f64::from(a) * product(place, factors, Some(j));
+                    gradient[j] += coefficient * f64::from(a) * product(point, factors, Some(j));
                 }
             }
             let slope = |(slope, &e): (&f64, &i32)| Magnitude::of(slope).shifted(top).shifted(-e);
@@ -201,8 +207,8 @@ impl Sites {
     }
 }
 
-/// The product of the `factors` at `place`, with one power of the variable `lowered` less.
-fn product(place: &[f64], factors: &[(usize, u32)], lowered: Option<usize>) -> f64 {
-    let power = |&(j, a): &(usize, u32)| place[j].powi(a as i32 - i32::from(Some(j) == lowered));
+/// The product of the `factors` at `point`, with one power of the variable `lowered` less.
+fn product(point: &[f64], factors: &[(usize, u32)], lowered: Option<usize>) -> f64 {
+    let power = |&(j, a): &(usize, u32)| point[j].powi(a as i32 - i32::from(Some(j) == lowered));
     factors.iter().map(power).product()
 }

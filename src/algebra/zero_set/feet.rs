@@ -212,5 +212,7 @@ fn write_direction(direction: &mut [f64], start: usize, random: &mut Random) {
     }
     direction.fill_with(|| random.fraction() - 0.5);
     let size = length(direction);
-    direction.iter_mut().for_each(|part| *part /= size);
+    for part in direction.iter_mut() {
+        *part /= size;
+    }
 }

@@ -200,7 +200,9 @@ impl Projector {
                 add_scaled(&mut self.scratch, *step, column);
             }
             let inverse = self.floor.powi(-2);
-            self.scratch.iter_mut().for_each(|entry| *entry *= inverse);
+            for entry in &mut self.scratch {
+                *entry *= inverse;
+            }
         }
         dot(&self.scratch, &self.offset)
     }
@@ -220,7 +222,9 @@ impl Projector {
             for (i, row) in self.factor.chunks_exact(r).enumerate() {
                 let (current, later) = inverse[i * r..].split_at_mut(r);
                 current[i] = 1.0;
-                current[..=i].iter_mut().for_each(|entry| *entry *= row[i]);
+                for entry in current[..=i].iter_mut() {
+                    *entry *= row[i];
+                }
                 for (entry, other) in row[i + 1..].iter().zip(later.chunks_exact_mut(r)) {
                     add_scaled(other, -entry, &current[..=i]);
                 }
@@ -231,7 +235,9 @@ impl Projector {
         let inverse = self.floor.powi(-2);
         let mut row = vec![0.0; n];
         for (i, out) in weights.chunks_exact_mut(r).enumerate() {
-            (0..n).for_each(|j| row[j] = self.jacobian()[j * r + i]);
+            for j in 0..n {
+                row[j] = self.jacobian()[j * r + i];
+            }
             Self::divide(&self.factor, &mut row);
             out[i] = inverse;
             for (entry, column) in row.iter().zip(self.jacobian().chunks_exact(r)) {

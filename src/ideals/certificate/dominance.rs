@@ -49,8 +49,9 @@ impl Taylor<'_> {
         let mut row = DVector::zeros(self.terms.len());
         for (term, matrix) in self.terms.iter().zip(&self.matrices) {
             let share = power(term, place);
-            (row.iter_mut().zip(matrix.middle.row(p).iter()))
-                .for_each(|(sum, entry)| *sum += share * entry);
+            for (sum, entry) in row.iter_mut().zip(matrix.middle.row(p).iter()) {
+                *sum += share * entry;
+            }
         }
         row
     }
@@ -76,11 +77,11 @@ impl Taylor<'_> {
             |weights: &DVector<f64>| DVector::from_fn(k, |p, _| others[p].tr_mul(weights).max());
         let improve = |weights: DVector<f64>, _| (image(&weights) + &weights).normalize();
         let weights = (0..ROUNDS).fold(DVector::repeat(k, 1.0), improve);
-        (image(&weights)
+        image(&weights)
             .iter()
             .zip(&weights)
-            .all(|(image, own)| image < own))
-        .then_some(weights)
+            .all(|(image, own)| image < own)
+            .then_some(weights)
     }
 
     /// Whether row `p` is proven dominant for every move up to `radius`.
@@ -104,11 +105,11 @@ impl Taylor<'_> {
             let Some((centre, half)) = boxes.pop() else {
                 return true;
             };
-            let nearest: f64 = (centre
+            let nearest: f64 = centre
                 .iter()
                 .zip(&half)
-                .map(|(c, h): (&f64, _)| (c.abs() - h).max(0.0).powi(2)))
-            .sum();
+                .map(|(c, h): (&f64, _)| (c.abs() - h).max(0.0).powi(2))
+                .sum();
             if nearest > UP {
                 continue;
             }

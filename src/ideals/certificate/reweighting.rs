@@ -62,9 +62,9 @@ pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>, rounds: usize
                 .powf(0.125);
         }
         let largest = weights.iter().copied().fold(0.0, f64::max);
-        weights
-            .iter_mut()
-            .for_each(|weight| *weight = (*weight / largest).max(1e-5));
+        for weight in weights.iter_mut() {
+            *weight = (*weight / largest).max(1e-5);
+        }
     }
     best.1
 }

@@ -182,9 +182,9 @@ fn evaluate(terms: &[(&[u32], DBig)], place: &[DBig]) -> DBig {
     };
     let degree = |(exponents, _): &(&[u32], DBig)| exponents[rest.len()] as usize;
     let mut by_degree = vec![Vec::new(); terms.iter().map(degree).max().map_or(0, |most| most + 1)];
-    terms
-        .iter()
-        .for_each(|term| by_degree[degree(term)].push(term.clone()));
+    for term in terms.iter() {
+        by_degree[degree(term)].push(term.clone());
+    }
     by_degree.iter().rev().fold(DBig::ZERO, |sum, terms| {
         sum * coordinate + evaluate(terms, rest)
     })

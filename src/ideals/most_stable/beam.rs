@@ -65,16 +65,18 @@ impl<W: Scalar> State<W> {
         let mut scores: Vec<f64> = borders.row(k).iter().copied().collect();
         if !is_greedy && !residuals.is_empty() {
             let mut gradients = Columns::with_capacity(basis.gradients().nrows(), residuals.len());
-            residuals
-                .iter()
-                .for_each(|residual| gradients.push(residual.gradient()));
+            for residual in residuals.iter() {
+                gradients.push(residual.gradient());
+            }
             let products = inner_products(basis.gradients(), gradients.view(), basis.bits());
             for i in 0..residuals.len() {
-                (borders
+                for (entry, product) in borders
                     .col_as_slice_mut(i)
                     .iter_mut()
-                    .zip(products.column(i)))
-                .for_each(|(entry, product)| *entry = product.to_f64());
+                    .zip(products.column(i))
+                {
+                    *entry = product.to_f64();
+                }
             }
             scores = Steepness::new(self.gram.as_ref())
                 .map_or(scores, |own| own.extended(borders.as_ref()));
@@ -115,8 +117,11 @@ fn lengths<W: Scalar>(points: &EmpiricalPoints<W>) -> Vec<W> {
         .iter()
         .map(|extent| extent.spread)
         .collect();
-    let shares =
-        (points.tolerance().iter().zip(&spreads)).filter(|(_, spread)| **spread > Magnitude::ZERO);
+    let shares = points
+        .tolerance()
+        .iter()
+        .zip(&spreads)
+        .filter(|(_, spread)| **spread > Magnitude::ZERO);
     match shares.fold(Magnitude::ZERO, |most, (own, &spread)| {
         most.max(Magnitude::of(own) / spread)
     }) {

@@ -115,10 +115,9 @@ impl<T: Scalar> Axis<T> {
                 T::add_scaled(&mut values, weight, self.values.column(i));
             }
             let corrections = self.values.project(&mut values);
-            weights
-                .iter_mut()
-                .zip(&corrections)
-                .for_each(|(weight, more)| *weight += more);
+            for (weight, more) in weights.iter_mut().zip(&corrections) {
+                *weight += more;
+            }
             self.derivatives.add_combination(&mut derivatives, &weights);
 
             // Once the different values of x run out, nothing is left to normalise.

@@ -8,8 +8,9 @@ use crate::numbers::scalar::{Magnitude, Scalar};
 
 /// Makes the polynomials available that the product for `term` needs.
 pub(super) fn prepare_product<T: Scalar>(term: &PowerProduct, axes: &mut [Axis<T>]) {
-    term.factors()
-        .for_each(|(j, degree)| axes[j].extend_to(degree as usize));
+    for (j, degree) in term.factors() {
+        axes[j].extend_to(degree as usize);
+    }
 }
 
 /// Writes over a zero `stack` the values of the product, then its derivative along each axis that

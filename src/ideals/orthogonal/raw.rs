@@ -84,9 +84,9 @@ impl<T: Scalar> Products<T> {
         let mut parts = self.in_stretches(|stretch| stretch.sum(&self.words, 0, shares, layers));
         let mut stack = Vec::new();
         for layer in 0..layers {
-            parts
-                .iter_mut()
-                .for_each(|part| stack.append(&mut part[layer]));
+            for part in parts.iter_mut() {
+                stack.append(&mut part[layer]);
+            }
         }
         for (derivatives, factor) in stack
             .chunks_mut(self.ones.len())
@@ -107,10 +107,9 @@ impl<T: Scalar> Products<T> {
             own
         });
         for part in parts {
-            pulls
-                .iter_mut()
-                .zip(&part)
-                .for_each(|(pull, own)| *pull += own);
+            for (pull, own) in pulls.iter_mut().zip(&part) {
+                *pull += own;
+            }
         }
         pulls
     }
@@ -166,8 +165,10 @@ impl<T: Scalar> Stretch<'_, T> {
             if let Some((j, slope)) = slope {
                 add_entrywise(&mut sum[j + 1], &rest[0], slope);
                 // The rest has only later variables.
-                (j + 2..layers)
-                    .for_each(|layer| add_entrywise(&mut sum[layer], &rest[layer], factor));
+
+                for layer in j + 2..layers {
+                    add_entrywise(&mut sum[layer], &rest[layer], factor);
+                }
             }
         }
         sum
@@ -218,10 +219,9 @@ mod tests {
             let mut stack = vec![0.0; 4 * count];
             write_product(term, &products.axes, &products.gradient_scales, &mut stack);
             pulls.push(dot(&vector, &stack));
-            expected
-                .iter_mut()
-                .zip(&stack)
-                .for_each(|(sum, own)| *sum += share * own);
+            for (sum, own) in expected.iter_mut().zip(&stack) {
+                *sum += share * own;
+            }
         }
         expected.extend(pulls);
         let found = [products.stack(&shares, true), products.pulls(&vector)].concat();

@@ -45,7 +45,9 @@ impl<T: Scalar> Recurrence<T> {
             }
             table.push(next);
         }
-        table.iter_mut().for_each(|row| row[0] *= &self.constant);
+        for row in table.iter_mut() {
+            row[0] *= &self.constant;
+        }
         table
     }
 
@@ -59,10 +61,9 @@ impl<T: Scalar> Recurrence<T> {
             let mut next = zeros::<T>(last + 2, bits);
             T::add_scaled(&mut next[1..], &slope, &table[last]);
             T::add_scaled(&mut next, &offset, &table[last]);
-            weights
-                .iter()
-                .zip(&table)
-                .for_each(|(weight, earlier)| T::add_scaled(&mut next, weight, earlier));
+            for (weight, earlier) in weights.iter().zip(&table) {
+                T::add_scaled(&mut next, weight, earlier);
+            }
             scale(&mut next, factor);
             table.push(next);
         }

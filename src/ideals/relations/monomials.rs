@@ -174,9 +174,9 @@ impl<W: Scalar> Expansion<W> {
             for (i, coefficient) in dense.iter().enumerate().filter(|(_, c)| **c != zero) {
                 let divisors = std::iter::successors(Some(i), |&place| lower[place]);
                 let entries = table[self.support[i].exponents()[j] as usize].iter().rev();
-                divisors
-                    .zip(entries)
-                    .for_each(|(place, entry)| next[place].add_product(coefficient, entry));
+                for (place, entry) in divisors.zip(entries) {
+                    next[place].add_product(coefficient, entry);
+                }
             }
             dense = next;
         }

@@ -90,7 +90,10 @@ impl Builder {
         let mut known: Vec<Step> = Vec::new();
         for halvings in 0..=HALVINGS {
             // ‖ê‖ doubles with each halving. The steps stand up to the first corner that this may change.
-            known.iter_mut().for_each(|step| step.bound *= 2.0);
+
+            for step in known.iter_mut() {
+                step.bound *= 2.0;
+            }
             let is_sure = |step: &Step| match step.decision {
                 Decision::Accepted => true,
                 Decision::Corner => self.settings.criterion == Criterion::Soi && step.bound < 1.0,

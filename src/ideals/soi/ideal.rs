@@ -172,9 +172,10 @@ impl<T: Scalar> StableOrderIdeal<T> {
         batch: impl IntoIterator<Item = impl AsRef<[T]>>,
     ) -> Result<Evaluations<T>> {
         let batch = EmpiricalPoints::batch(batch, self.points.tolerance())?;
-        (self.factorizations).evaluate(&batch, self.corners.len(), self.limits, &|| {
-            Ok(self.problem())
-        })
+        self.factorizations
+            .evaluate(&batch, self.corners.len(), self.limits, &|| {
+                Ok(self.problem())
+            })
     }
 
     /// Proves this order ideal stable beyond first order, or looks for the move that breaks it, as

@@ -89,7 +89,10 @@ impl Builder {
     /// The order ideal, and a multiple of the tolerance up to which all its terms stay accepted.
     fn weakest<T: Scalar>(&self, points: &EmpiricalPoints<T>) -> Result<(OrderIdeal, f64)> {
         let ideal = self.compute(points)?;
-        let accepted = (ideal.steps().iter()).filter(|step| step.decision == Decision::Accepted);
+        let accepted = ideal
+            .steps()
+            .iter()
+            .filter(|step| step.decision == Decision::Accepted);
         let bounds = accepted.map(|step| step.bound.min(STRIDE));
         Ok((
             ideal.order_ideal().clone(),

@@ -26,10 +26,12 @@ pub(super) fn text(mut bytes: Vec<u8>) -> Result<String> {
         bytes.drain(..mark);
         String::from_utf8(bytes).ok()
     } else {
-        (encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]))
+        encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .map(String::from)
     };
-    let mut text = (text.filter(|text| !text.contains('\0')))
+    let mut text = text
+        .filter(|text| !text.contains('\0'))
         .ok_or_else(|| unreadable("this is not a text file: export it as CSV"))?;
     for end in ["\r\n", "\r"] {
         if text.contains('\r') {

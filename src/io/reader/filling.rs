@@ -272,7 +272,8 @@ impl<'a> Filling<'a> {
         let typed = labelled(cell)
             .filter(|(own, _)| own == label)
             .map(|(_, number)| number);
-        (typed.and_then(|typed| Some((typed, normalized(typed)?))))
+        typed
+            .and_then(|typed| Some((typed, normalized(typed)?)))
             .ok_or_else(|| format!("{} with the label {label}", not_a_number(cell)))
     }
 }

@@ -23,7 +23,8 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn detect(text: &str, reader: &Reader) -> Result<Self> {
-        let delimiter = (reader.delimiter)
+        let delimiter = reader
+            .delimiter
             .unwrap_or_else(|| delimiter::detect(text, reader.skip, reader.decimal_comma));
         let rows = Records::new(text, reader.skip, delimiter)
             .holding(reader.last_position())

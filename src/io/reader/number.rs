@@ -20,7 +20,10 @@ pub(super) fn normalized(cell: &str) -> Option<Cow<'_, str>> {
         return None;
     }
     // Fortran writes D for E.
-    let plain = (cell.replace(',', ".").replace(['−', '–'], "-")).replace(['D', 'd'], "e");
+    let plain = cell
+        .replace(',', ".")
+        .replace(['−', '–'], "-")
+        .replace(['D', 'd'], "e");
     is_plain(&plain).then_some(plain.into())
 }
 

@@ -65,7 +65,8 @@ impl Reader {
     }
 
     fn read_table(&self, text: &str, is_named_as_scan: bool) -> Result<Table> {
-        let likely_delimiter = (self.delimiter)
+        let likely_delimiter = self
+            .delimiter
             .unwrap_or_else(|| delimiter::detect(text, self.skip, self.decimal_comma));
         let text = &formatted::rewritten(text, self.skip, likely_delimiter, self.decimal_comma);
         let mut layout = if self.fractions {

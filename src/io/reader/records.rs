@@ -254,15 +254,15 @@ impl<'a> Records<'a> {
             // A label belongs with the number after it.
             let (own, next) = rest.split_at(word(rest));
             let next = next.trim_start();
-            match own.ends_with([':', '=']) && is_number(&next[..word(next)]) {
-                true => rest.len() - next.len() + word(next),
-                false => own.len(),
+            if own.ends_with([':', '=']) && is_number(&next[..word(next)]) {
+                rest.len() - next.len() + word(next)
+            } else {
+                own.len()
             }
         } else {
-            (rest
-                .char_indices()
-                .find(|&(_, c)| c == char::from(self.delimiter)))
-            .map_or(rest.len(), |(at, _)| at)
+            rest.char_indices()
+                .find(|&(_, c)| c == char::from(self.delimiter))
+                .map_or(rest.len(), |(at, _)| at)
         };
         let cell = rest[..length].trim_end();
         let bare = cell.trim_matches('"');

@@ -78,11 +78,9 @@ impl Columns {
         }
         if coordinates.is_empty() {
             let mut is_free = vec![true; self.width];
-            self.unused
-                .iter()
-                .chain(&spreads)
-                .chain(&correlations)
-                .for_each(|&column| is_free[column] = false);
+            for &column in self.unused.iter().chain(&spreads).chain(&correlations) {
+                is_free[column] = false;
+            }
             coordinates.extend((0..self.width).filter(|&column| is_free[column]));
         }
         let n = coordinates.len();

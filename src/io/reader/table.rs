@@ -51,11 +51,11 @@ impl Table {
     pub fn point_tolerances(&self) -> Option<Vec<Vec<f64>>> {
         let each = Some(self.tolerances.len() / self.origins.len()).filter(|&each| each > 0)?;
         let row = |own: &[u64]| {
-            (own.iter()
+            own.iter()
                 .cycle()
                 .take(self.names.len())
-                .map(|&bits| f64::from_bits(bits)))
-            .collect()
+                .map(|&bits| f64::from_bits(bits))
+                .collect()
         };
         Some(self.tolerances.chunks(each).map(row).collect())
     }

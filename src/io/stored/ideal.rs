@@ -118,7 +118,11 @@ impl EitherIdeal {
 /// The first term that the steps could have tried and did not.
 fn first_untried<T: Scalar>(ideal: &StableOrderIdeal<T>) -> Option<PowerProduct> {
     let tried: HashSet<_> = ideal.corners().iter().collect();
-    (ideal.order_ideal().corners().into_iter()).find(|corner| !tried.contains(corner))
+    ideal
+        .order_ideal()
+        .corners()
+        .into_iter()
+        .find(|corner| !tried.contains(corner))
 }
 
 fn highest_tried(steps: &[Step]) -> u64 {

@@ -416,10 +416,12 @@ impl StoredVariety {
                 distances,
             },
             outliers: self.outliers,
-            known: match self.has_tolerance {
-                true => Known::Tolerance,
-                false if words.contains(&DEVIATIONS) => Known::Deviations,
-                false => Known::Ratios,
+            known: if self.has_tolerance {
+                Known::Tolerance
+            } else if words.contains(&DEVIATIONS) {
+                Known::Deviations
+            } else {
+                Known::Ratios
             },
             converged: !words.contains(&UNCONVERGED),
             shortening_given_up: words.contains(&UNSHORTENED),

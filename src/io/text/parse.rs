@@ -154,13 +154,13 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
                 .position(|&own| own == c)
                 .map(|d| d.to_string())
         };
-        let digits: String = match is_raised {
-            true => self.take(|_, c| c.is_ascii_digit()).to_owned(),
-            false => self
-                .take(|_, c| SUPERSCRIPTS.contains(&c))
+        let digits: String = if is_raised {
+            self.take(|_, c| c.is_ascii_digit()).to_owned()
+        } else {
+            self.take(|_, c| SUPERSCRIPTS.contains(&c))
                 .chars()
                 .filter_map(digit)
-                .collect(),
+                .collect()
         };
         if !is_raised && digits.is_empty() {
             return Ok(base);

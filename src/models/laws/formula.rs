@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::law::Law;
 use super::simple::{Simple, rounded};
-use crate::algebra::names::Names;
+use crate::algebra::names::{Names, shifted_name, sign_before};
 
 /// A term with its coefficient and the standard error of that.
 #[derive(Clone)]
@@ -85,12 +85,7 @@ fn sum(summands: &[Summand], names: &Names) -> String {
     let mut text = String::new();
     let positive = summands.iter().filter(|summand| summand.value >= 0.0);
     for summand in positive.chain(summands.iter().filter(|summand| summand.value < 0.0)) {
-        text += match (text.is_empty(), summand.value < 0.0) {
-            (true, false) => "",
-            (true, true) => "−",
-            (false, false) => " + ",
-            (false, true) => " − ",
-        };
+        text += sign_before(text.is_empty(), summand.value < 0.0);
         let [above, below] = summand.factors(names);
         text += &times(&above);
         text.extend(below.iter().map(|divisor| format!("/{divisor}")));
@@ -208,8 +203,7 @@ impl Law {
         for (column, &origin) in self.written.origin.iter().enumerate() {
             let name = names.written[column].clone();
             if origin != 0.0 {
-                let sign = if origin > 0.0 { '−' } else { '+' };
-                names.written[column] = format!("({name} {sign} {})", decimal(origin.abs()));
+                names.written[column] = shifted_name(&name, origin < 0.0, &decimal(origin.abs()));
             }
             names.written.push(format!("ln({name})"));
         }

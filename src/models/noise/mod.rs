@@ -77,7 +77,9 @@ impl Root<'_> {
             Self::Diagonal(deviations) if rows == 1 => short::multiply(jacobian, deviations),
             Self::Diagonal(deviations) => {
                 for (column, deviation) in jacobian.chunks_exact_mut(rows).zip(deviations) {
-                    column.iter_mut().for_each(|slope| *slope *= deviation);
+                    for slope in column.iter_mut() {
+                        *slope *= deviation;
+                    }
                 }
             }
             Self::Triangle(entries, n) => {
@@ -196,7 +198,9 @@ fn equalize(roots: &mut [f64], typical: &[f64]) -> Vec<f64> {
     for root in roots.chunks_exact_mut(typical.len()) {
         let size = norm(root) / length;
         if size.is_normal() {
-            root.iter_mut().for_each(|entry| *entry /= size);
+            for entry in root.iter_mut() {
+                *entry /= size;
+            }
         } else {
             root.copy_from_slice(typical);
         }

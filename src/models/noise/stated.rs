@@ -182,7 +182,9 @@ impl Stated<'_> {
         }
         let mut factors = self.factors.clone();
         for (row, deviation) in factors.chunks_exact_mut(n).zip(deviations) {
-            row.iter_mut().for_each(|entry| *entry *= deviation);
+            for entry in row.iter_mut() {
+                *entry *= deviation;
+            }
         }
         Noise::of_covariances(units.to_vec(), factors)
     }

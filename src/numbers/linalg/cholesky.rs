@@ -15,7 +15,7 @@ const SMALL: usize = 12;
 /// The columns of a symmetric product that are formed at a time.
 const PANEL: usize = 48;
 
-/// The same where the arithmetic is so dear that wide panels only waste entries below the diagonal.
+/// The columns at a time where the arithmetic is so dear that wide panels only waste entries below the diagonal.
 const NARROW_PANEL: usize = 8;
 
 /// This many roundoffs are added to the scaled diagonal, to keep the matrix positive.
@@ -26,8 +26,9 @@ const CLEAR: f64 = 30.0;
 
 pub(crate) fn negated<T: Scalar>(a: MatRef<'_, T>) -> Columns<T> {
     let mut all = Vec::with_capacity(a.nrows() * a.ncols());
-    (a.col_iter().map(entries))
-        .for_each(|column| all.extend(column.iter().map(|entry| -entry.clone())));
+    for column in a.col_iter().map(entries) {
+        all.extend(column.iter().map(|entry| -entry.clone()));
+    }
     Columns::from_entries(a.nrows(), all)
 }
 
@@ -72,10 +73,9 @@ fn forward<T: Scalar>(r: MatRef<'_, T>, b: MatMut<'_, T>) {
             if i > SMALL {
                 T::add_dot(&mut sum, above, done);
             } else {
-                above
-                    .iter()
-                    .zip(done)
-                    .for_each(|(a, b)| sum.add_product(a, b));
+                for (a, b) in above.iter().zip(done) {
+                    sum.add_product(a, b);
+                }
             }
             column[i] = -sum * &triangle[i][i];
         }
@@ -98,7 +98,7 @@ fn factor<T: Scalar>(mut a: MatMut<'_, T>, ridge: &T) {
 
 /// The factor of a matrix that is positive semidefinite up to rounding.
 pub(crate) struct Cholesky<T> {
-    /// That of the matrix with its rows and columns times `scales`, with inverted diagonal.
+    /// The factor of the matrix with its rows and columns times `scales`, with inverted diagonal.
     triangle: Columns<T>,
     scales: Vec<T>,
 }
@@ -108,9 +108,12 @@ impl<T: Scalar> Cholesky<T> {
     /// which its errors are relative to. Where one is zero, so is that part of every solution.
     pub fn new(mut matrix: Columns<T>, sizes: &[Magnitude]) -> Self {
         let bits = matrix.column(0)[0].precision();
-        let scale = |size: &Magnitude| match *size > Magnitude::ZERO {
-            true => size.pow(-0.5).to_scalar(bits),
-            false => T::from_f64(0.0, bits),
+        let scale = |size: &Magnitude| {
+            if *size > Magnitude::ZERO {
+                size.pow(-0.5).to_scalar(bits)
+            } else {
+                T::from_f64(0.0, bits)
+            }
         };
         let scales: Vec<T> = sizes.iter().map(scale).collect();
         for (j, (scale, size)) in scales.iter().zip(sizes).enumerate() {
@@ -142,8 +145,8 @@ impl<T: Scalar> Cholesky<T> {
         for i in (0..b.len()).rev() {
             let column = self.triangle.column(i);
             b[i] *= &column[i];
-            let (above, own) = b.split_at_mut(i);
-            T::add_scaled(above, &-own[0].clone(), column);
+            let (above, rest) = b.split_at_mut(i);
+            T::add_scaled(above, &-rest[0].clone(), column);
         }
     }
 
@@ -158,11 +161,11 @@ impl<T: Scalar> Cholesky<T> {
     pub fn is_faithful(&self) -> bool {
         let bits = self.scales[0].precision();
         let mut rng = Random::with_seed(0);
-        let mut vector: Vec<T> = (self
+        let mut vector: Vec<T> = self
             .scales
             .iter()
-            .map(|_| T::from_f64(rng.fraction() - 0.5, bits)))
-        .collect();
+            .map(|_| T::from_f64(rng.fraction() - 0.5, bits))
+            .collect();
         let mut growth = Magnitude::ONE;
         for _ in 0..3 {
             let before = Magnitude::of(&dot(&vector, &vector)).pow(0.5);

@@ -33,7 +33,9 @@ pub(crate) fn project<T: Scalar>(
     let after = lengths(vectors.rb());
     if std::iter::zip(after, before).any(|(after, before)| after < before * least_kept) {
         let more = pass(vectors).into_entries();
-        std::iter::zip(weights.entries_mut(), &more).for_each(|(weight, more)| *weight += more);
+        for (weight, more) in std::iter::zip(weights.entries_mut(), &more) {
+            *weight += more;
+        }
     }
     weights
 }

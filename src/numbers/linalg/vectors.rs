@@ -41,7 +41,9 @@ pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
 
 #[inline(never)]
 pub(crate) fn scale<T: Scalar>(a: &mut [T], factor: &T) {
-    a.iter_mut().for_each(|a| *a *= factor);
+    for a in a.iter_mut() {
+        *a *= factor;
+    }
 }
 
 /// `1 / value`, where `value` is not zero.
@@ -66,9 +68,8 @@ pub(crate) fn add_entrywise<T: Scalar>(y: &mut [T], a: &[T], b: &[T]) {
 #[inline(never)]
 pub(crate) fn weigh<T: Scalar>(a: &mut [T], weights: &[T]) {
     for stretch in a.chunks_mut(weights.len()) {
-        stretch
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(a, weight)| *a *= weight);
+        for (a, weight) in stretch.iter_mut().zip(weights) {
+            *a *= weight;
+        }
     }
 }

@@ -28,7 +28,7 @@ impl Echelon {
         self.pivots.len()
     }
 
-    /// A place for each vector, such that the first k vectors are independent on the first k places.
+    /// A row for each vector, such that the first k vectors are independent on the first k of those rows.
     pub fn into_pivots(self) -> Vec<usize> {
         self.pivots
     }
@@ -52,7 +52,7 @@ impl Echelon {
         self.push_reduced(vector)
     }
 
-    /// The same for one that has been reduced.
+    /// As [`Self::push`], for a `vector` that has been reduced.
     pub fn push_reduced(&mut self, mut vector: Vec<f64>) -> bool {
         for pivot in 0..vector.len() {
             if vector[pivot] != 0.0

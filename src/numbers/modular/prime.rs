@@ -36,7 +36,7 @@ impl Prime {
         })
     }
 
-    /// The largest first.
+    /// The primes in use, the largest first.
     pub fn all() -> impl Iterator<Item = Self> {
         (LIMIT / 2..LIMIT).rev().filter_map(Self::new)
     }
@@ -68,7 +68,7 @@ impl Prime {
         power
     }
 
-    /// By Euclid's algorithm. Zero has none.
+    /// The inverse by Euclid's algorithm. Zero has none.
     pub fn inverse(self, residue: f64) -> Option<f64> {
         let mut remainders = [self.value as i32, residue as i32];
         let mut cofactors = [0, 1];
@@ -93,7 +93,7 @@ impl Prime {
         }
     }
 
-    /// `None` if the prime divides the denominator.
+    /// The residue of a `fraction`, or `None` if the prime divides the denominator.
     pub fn fraction_residue(self, fraction: &BigRational) -> Option<f64> {
         let inverse = self.inverse(self.residue(fraction.denom()))?;
         Some(self.multiply(self.residue(fraction.numer()), inverse))

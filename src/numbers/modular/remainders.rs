@@ -9,6 +9,7 @@ use super::Prime;
 use super::division::divide;
 use crate::numbers::linalg::{Columns, add_combinations};
 
+/// Long numbers are cut into digits of so many bits, whose products with residues add up exactly in `f64`.
 const DIGIT_BITS: u64 = 16;
 
 /// A residue times a digit is below 2³⁸, so the sum over so many primes is exact in `f64`.
@@ -77,18 +78,18 @@ impl Moduli {
         for (batch, primes) in self.primes.chunks(BATCH).enumerate() {
             let mut digits = Columns::zeros(length, primes.len(), f64::MANTISSA_DIGITS);
             let mut weighted = Columns::zeros(primes.len(), count, f64::MANTISSA_DIGITS);
-            for (place, &prime) in primes.iter().enumerate() {
-                let index = batch * BATCH + place;
+            for (in_batch, &prime) in primes.iter().enumerate() {
+                let index = batch * BATCH + in_batch;
                 write_digits(
                     &(self.product.magnitude() / prime.get()),
-                    digits.column_mut(place),
+                    digits.column_mut(in_batch),
                 );
                 let inverse = prime
                     .inverse(self.cofactors[index])
                     .expect("the primes differ");
                 let weight = prime.multiply(inverse, prime.residue(factor));
                 for number in 0..count {
-                    weighted.column_mut(number)[place] =
+                    weighted.column_mut(number)[in_batch] =
                         prime.multiply(residue(index, number), weight);
                 }
             }

@@ -13,8 +13,8 @@ const CLUSTERS: usize = 4;
 
 fn families() -> Vec<EmpiricalPoints> {
     let mut rng = Rng::with_seed(1);
-    let mut family = |place: fn(f64, f64) -> [f64; 2]| {
-        let rows: Vec<_> = (0..60).map(|_| place(rng.f64(), rng.f64())).collect();
+    let mut family = |point: fn(f64, f64) -> [f64; 2]| {
+        let rows: Vec<_> = (0..60).map(|_| point(rng.f64(), rng.f64())).collect();
         EmpiricalPoints::new(rows, [1e-3; 2]).unwrap()
     };
     vec![

@@ -27,14 +27,16 @@ pub trait Kernels: Sized {
 
     /// `sum += Σ aᵢ bᵢ`.
     fn add_dot(sum: &mut Self, a: &[Self], b: &[Self]) {
-        a.iter().zip(b).for_each(|(a, b)| sum.add_product(a, b));
+        for (a, b) in a.iter().zip(b) {
+            sum.add_product(a, b);
+        }
     }
 
     /// `yᵢ += factor · xᵢ`.
     fn add_scaled(y: &mut [Self], factor: &Self, x: &[Self]) {
-        y.iter_mut()
-            .zip(x)
-            .for_each(|(y, x)| y.add_product(factor, x));
+        for (y, x) in y.iter_mut().zip(x) {
+            y.add_product(factor, x);
+        }
     }
 
     /// [`add_matrix_product`] for a `b` with enough columns to repay packing.

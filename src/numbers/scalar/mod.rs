@@ -1,4 +1,7 @@
 //! The number types that the algorithms run on.
+//!
+//! Start with the trait [`Scalar`]. Each of its types rounds an operation by a share of about 2^−bits, and the error
+//! tracking relies on that.
 
 mod conversion;
 mod double;

@@ -25,8 +25,8 @@ macro_rules! forward_operators {
         }
     };
     ($wrapper:ty, |$a:ident, $b:ident| $sum:expr, |$c:ident, $d:ident| $difference:expr) => {
-        forward_operators!([] $wrapper, Add add AddAssign add_assign, |x, y| { let ($a, $b) = (&x.0, &y.0); Self($sum) });
-        forward_operators!([] $wrapper, Sub sub SubAssign sub_assign, |x, y| { let ($c, $d) = (&x.0, &y.0); Self($difference) });
+        forward_operators!([] $wrapper, Add add AddAssign add_assign, |x, y| { let $a = &x.0; let $b = &y.0; Self($sum) });
+        forward_operators!([] $wrapper, Sub sub SubAssign sub_assign, |x, y| { let $c = &x.0; let $d = &y.0; Self($difference) });
         forward_operators!([] $wrapper, Mul mul MulAssign mul_assign, |a, b| Self(std::ops::Mul::mul(&a.0, &b.0)));
         forward_operators!([] $wrapper, Div div DivAssign div_assign, |a, b| Self(std::ops::Div::div(&a.0, &b.0)));
         forward_operators!([] $wrapper, Rem rem RemAssign rem_assign, |a, b| Self(std::ops::Rem::rem(&a.0, &b.0)));

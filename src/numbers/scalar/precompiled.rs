@@ -1,4 +1,4 @@
-//! From a generic entry point to the library's own copy of the work.
+//! From a generic entry point to the library's copy of the work.
 //!
 //! Rust compiles a generic function in the crate that chooses its types, which is the user's. A function without
 //! type parameters is compiled here, once, and so is all that it names. [`Scalar`](super::Scalar) is sealed, so

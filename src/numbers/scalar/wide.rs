@@ -35,9 +35,10 @@ forward_operators!(WideFloat, |a, b| trimmed(a + b), |a, b| trimmed(a - b));
 /// dashu can leave a sum with a bit more than its precision, which a decimal of it would not hold.
 fn trimmed(sum: Binary) -> Binary {
     let bits = sum.precision();
-    match sum.repr().significand().bit_len() > bits {
-        true => sum.with_precision(0).value().with_precision(bits).value(),
-        false => sum,
+    if sum.repr().significand().bit_len() > bits {
+        sum.with_precision(0).value().with_precision(bits).value()
+    } else {
+        sum
     }
 }
 

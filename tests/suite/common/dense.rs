@@ -106,9 +106,9 @@ fn residual<T: Scalar>(m: &[Evaluation<T>], v: &Evaluation<T>) -> (Vec<T>, Vec<V
         let mut row: Vec<T> = (0..errors)
             .map(|e| if e % s == p { &moved[e] } else { &zero }.clone())
             .collect();
-        m.iter()
-            .zip(&alpha_one)
-            .for_each(|(t, alpha)| subtract(&mut row, &t.zero[p], alpha));
+        for (t, alpha) in m.iter().zip(&alpha_one) {
+            subtract(&mut row, &t.zero[p], alpha);
+        }
         row
     };
     (rho, (0..s).map(row).collect())
@@ -165,11 +165,11 @@ pub fn soi<T: Scalar>(points: &EmpiricalPoints<T>, order: TermOrder, norm: Norm)
         let (rho, mut rows) = residual(&m, &v);
         let mut threshold = dot(tolerance, tolerance) * &T::from_f64(s as f64, bits);
         if norm == Norm::Weighted {
-            rows.iter_mut().for_each(|row| {
-                row.iter_mut()
-                    .enumerate()
-                    .for_each(|(e, c)| *c *= &tolerance[e / s])
-            });
+            for row in rows.iter_mut() {
+                for (e, c) in row.iter_mut().enumerate() {
+                    *c *= &tolerance[e / s];
+                }
+            }
             threshold = T::from_f64((s * n) as f64, bits);
         }
         let vanishes = m.len() == s || dot(&rho, &rho) <= dot(&v.zero, &v.zero) * &negligible;

@@ -48,10 +48,9 @@ pub fn case(seed: u64, most: usize) -> Case {
             for point in &mut points {
                 let t = 3.0 * rng.f64();
                 let curve = [t.cos(), t.sin(), t, t * t, t.powi(3), 1.0 - t];
-                point
-                    .iter_mut()
-                    .zip(curve)
-                    .for_each(|(x, on)| *x = on + noise * *x);
+                for (x, on) in point.iter_mut().zip(curve) {
+                    *x = on + noise * *x;
+                }
             }
         }
         "clusters" => {
@@ -59,27 +58,24 @@ pub fn case(seed: u64, most: usize) -> Case {
             let radius = 10f64.powi(-rng.i32(1..7));
             (tolerance, decimals) = (tolerance * radius * 10.0, 10);
             for point in &mut points {
-                point
-                    .iter_mut()
-                    .zip(&centres[rng.usize(..3)])
-                    .for_each(|(x, centre)| *x = centre + radius * *x);
+                for (x, centre) in point.iter_mut().zip(&centres[rng.usize(..3)]) {
+                    *x = centre + radius * *x;
+                }
             }
         }
         "lattice" => {
             let offset = [0.0, -1.7, 100.3][rng.usize(..3)];
-            points
-                .iter_mut()
-                .flatten()
-                .for_each(|x| *x = offset + 0.2 * *x);
+            for x in points.iter_mut().flatten() {
+                *x = offset + 0.2 * *x;
+            }
             (tolerance, decimals) = (tolerance * 0.2, 1);
         }
         "far offset" => {
             points.truncate(10);
             let offset = 10f64.powi(rng.i32(2..8));
-            points
-                .iter_mut()
-                .flatten()
-                .for_each(|x| *x = offset + 5.0 * *x);
+            for x in points.iter_mut().flatten() {
+                *x = offset + 5.0 * *x;
+            }
             decimals = rng.usize(0..4);
         }
         "near duplicates" => {

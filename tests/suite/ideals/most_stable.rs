@@ -64,10 +64,10 @@ fn it_comes_close_to_trying_every_order_ideal() {
     assert_eq!(all_order_ideals(2, 10).len(), 42);
     for (count, variables) in [(6, 2), (8, 2), (10, 2), (5, 3)] {
         let points = scatter(rng, count, variables);
-        let best = (all_order_ideals(variables, count)
+        let best = all_order_ideals(variables, count)
             .iter()
-            .map(|ideal| radius(ideal, &points)))
-        .fold(0.0, f64::max);
+            .map(|ideal| radius(ideal, &points))
+            .fold(0.0, f64::max);
         let proven = builder().compute(&points).unwrap().proven_radius().unwrap();
         assert!(
             (0.95 * best..=best).contains(&proven),

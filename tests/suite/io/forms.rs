@@ -83,9 +83,12 @@ fn write(rng: &mut Rng) -> Written {
     let gaps = pick(rng, &[0.0, 0.1, 0.3]);
     let mut rows = Vec::new();
     for row in 0..rng.usize(6..30) {
-        let mut value = |j: usize| match rng.f64() < gaps && j != row % names.len() {
-            true => f64::NAN,
-            false => f64::from(rng.i32(-9999..9999)) / 100.0,
+        let mut value = |j: usize| {
+            if rng.f64() < gaps && j != row % names.len() {
+                f64::NAN
+            } else {
+                f64::from(rng.i32(-9999..9999)) / 100.0
+            }
         };
         let values: Vec<f64> = (0..names.len()).map(&mut value).collect();
         let cell = |value: &f64| match value.is_nan() {

@@ -62,10 +62,9 @@ fn strays_and_unions_get_pieces() {
         [Ellipse]
     );
     let mut heavy = oval(rng).remove(0).0;
-    heavy
-        .iter_mut()
-        .flatten()
-        .for_each(|x| *x += 0.01 * normal(rng) / normal(rng));
+    for x in heavy.iter_mut().flatten() {
+        *x += 0.01 * normal(rng) / normal(rng);
+    }
     assert_eq!(kinds(&heavy), [Ellipse]);
     let rings = [0.0, 2.5, 6.0].map(|x| ellipse(200, [x, x * x / 9.0, 1.0, 1.0], rng));
     assert_eq!(
@@ -123,9 +122,9 @@ fn clean_varieties_keep_all_their_points_and_lose_their_idle_terms() {
 #[test]
 fn rotations_to_seven_digits_have_three_dimensions() {
     let mut rows = named("rotations").sample(&mut Rng::with_seed(5), 400);
-    rows.iter_mut()
-        .flatten()
-        .for_each(|x| *x = format!("{x:.6e}").parse().unwrap());
+    for x in rows.iter_mut().flatten() {
+        *x = format!("{x:.6e}").parse().unwrap();
+    }
     let found = Explanation::find(&rows).unwrap();
     let dimension = if found.best() == Best::Laws {
         9 - found.laws().unwrap().laws().len()

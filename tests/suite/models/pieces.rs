@@ -169,9 +169,9 @@ fn strays_do_not_hide_behind_a_piece_with_many_equations() {
 fn heavy_tails_make_no_second_piece() {
     let rng = &mut Rng::with_seed(5);
     let mut rows = ellipse(600, [0.0, 0.0, 3.0, 2.0], rng).0;
-    rows.iter_mut()
-        .flatten()
-        .for_each(|x| *x += 0.01 * normal(rng) / normal(rng));
+    for x in rows.iter_mut().flatten() {
+        *x += 0.01 * normal(rng) / normal(rng);
+    }
     let found = Pieces::find(&rows).unwrap();
     assert_eq!(kinds(&found), [Ellipse]);
     assert!(

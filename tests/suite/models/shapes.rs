@@ -252,7 +252,9 @@ fn the_axes_of_a_near_sphere_are_covered() {
         let mut covered = 0;
         for _ in 0..100 {
             let mut rows = Part::upright(Sphere, 1.0).sample(100, rng);
-            rows.iter_mut().for_each(|row| row[0] *= 1.0 + excess);
+            for row in rows.iter_mut() {
+                row[0] *= 1.0 + excess;
+            }
             let found = Shape::fit(Ellipsoid, noisy(&rows, 0.01, rng)).unwrap();
             for (axis, truth) in [(0, 1.0 + excess), (2, 1.0)] {
                 let miss = found.geometry().semi_axes()[axis] - truth;
@@ -383,9 +385,11 @@ fn strays_are_named_among_few_points_and_many() {
     for (&kind, count) in ShapeKind::ALL.iter().zip([200, 6000].into_iter().cycle()) {
         let part = Part::anywhere(kind, 0.7, rng);
         let mut rows = noisy(&part.sample(count, rng), 0.002, rng);
-        rows.iter_mut()
-            .step_by(4)
-            .for_each(|row| row.iter_mut().for_each(|x| *x += normal(rng)));
+        for row in rows.iter_mut().step_by(4) {
+            for x in row.iter_mut() {
+                *x += normal(rng);
+            }
+        }
         let shape = Shape::builder(kind)
             .estimate_noise(true)
             .outliers(0.35)

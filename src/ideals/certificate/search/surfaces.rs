@@ -84,10 +84,14 @@ impl<'a> Surfaces<'a> {
             normals.set_row(p, &normal);
             moves.set_row(p, &RowDVector::from_vec(shift));
         }
-        (moves.iter().chain(&normals).all(|x| x.is_finite())).then(|| Guess {
-            shape: Shape::Products(products.as_slice().to_vec()),
-            moves,
-            normals,
-        })
+        moves
+            .iter()
+            .chain(&normals)
+            .all(|x| x.is_finite())
+            .then(|| Guess {
+                shape: Shape::Products(products.as_slice().to_vec()),
+                moves,
+                normals,
+            })
     }
 }

@@ -39,8 +39,9 @@ fn is_negligible<T: Scalar>(
     let count = residual.values().len();
     let bits = basis.bits();
     let mut leverage = zeros::<T>(count, bits);
-    (0..basis.len())
-        .for_each(|i| add_entrywise(&mut leverage, basis.values_of(i), basis.values_of(i)));
+    for i in 0..basis.len() {
+        add_entrywise(&mut leverage, basis.values_of(i), basis.values_of(i));
+    }
     let mut gradient = residual.gradient().to_vec();
     let free =
         |leverage: &T| T::from_f64((1.0 - LEVERAGE - leverage.to_f64()).max(0.0).sqrt(), bits);

@@ -11,7 +11,8 @@ const PTX_LINES: [usize; 10] = [1, 1, 3, 3, 3, 3, 4, 4, 4, 4];
 
 pub(super) fn name(bytes: &[u8]) -> Option<&'static str> {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]);
-    let lines: Vec<Vec<&str>> = (start.lines())
+    let lines: Vec<Vec<&str>> = start
+        .lines()
         .filter(|line| !line.trim().is_empty() && !line.starts_with('#'))
         .map(|line| line.split_whitespace().collect())
         .collect();

@@ -45,10 +45,10 @@ fn number_at<const N: usize>(bytes: &[u8], place: u64) -> Option<u64> {
 /// The decoder takes memory as the header says, so no size there may exceed what the file can hold.
 fn check_sizes(bytes: &[u8], limit: u64) -> Result<()> {
     let header = Header::read_from(bytes).map_err(damaged)?;
-    let points = (header
+    let points = header
         .large_file
-        .map_or(0, |large| large.number_of_point_records))
-    .max(header.number_of_point_records.into());
+        .map_or(0, |large| large.number_of_point_records)
+        .max(header.number_of_point_records.into());
     if points.saturating_mul(header.point_data_record_length.into()) > limit {
         return Err(Error::InputTooLarge { limit });
     }

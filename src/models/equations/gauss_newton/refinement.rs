@@ -42,8 +42,9 @@ pub(crate) struct Fit {
 fn stepped(model: &Model, unknowns: &Unknowns, step: &[f64], share: f64) -> Model {
     let mut next = model.clone();
     for (f, family) in model.families.iter().enumerate() {
-        let mut coefficients =
-            (next.coefficients).subcols_mut(family.equations.start, family.equations.len());
+        let mut coefficients = next
+            .coefficients
+            .subcols_mut(family.equations.start, family.equations.len());
         coefficients += unknowns.polynomials[f].times(unknowns.of_family(model, f, step)) * share;
     }
     next

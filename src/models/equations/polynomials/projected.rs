@@ -50,7 +50,9 @@ impl Projected {
                 for p in points {
                     projector.foot(&mut evaluator.around(&cloud, p), shift);
                     add_normals(projector.jacobian(), r, codimension, &mut normals);
-                    shift.iter_mut().for_each(|e| *e *= 1.0 - KEPT_DISTANCE);
+                    for e in shift.iter_mut() {
+                        *e *= 1.0 - KEPT_DISTANCE;
+                    }
                     coordinates.extend(cloud.moved(p, shift));
                 }
                 (coordinates, normals)

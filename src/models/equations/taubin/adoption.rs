@@ -41,7 +41,8 @@ impl AtFeet {
                 projector.linearize(local, shift);
                 let jacobian = DMatrixView::from_slice(projector.jacobian(), r, cloud.variables);
                 let least = floor * jacobian.norm() / (r as f64).sqrt();
-                let decomposed = (least.is_finite())
+                let decomposed = least
+                    .is_finite()
                     .then(|| jacobian.into_owned().try_svd(false, false, 1e-9, 1000))
                     .flatten();
                 let rank = decomposed.map_or(0, |svd| svd.rank(least));

@@ -125,7 +125,10 @@ impl Sample {
         if support.terms().iter().any(|term| logarithms(term) > 1) {
             return None;
         }
-        let is_redundant = (support.terms().iter().flat_map(Term::factors))
+        let is_redundant = support
+            .terms()
+            .iter()
+            .flat_map(Term::factors)
             .any(|(column, exponent)| exponent > 1 && self.columns[column].is_binary);
         (support.columns().contains(&self.target) && !is_redundant).then_some(support)
     }

@@ -69,7 +69,9 @@ pub(super) fn draw(cloud: &Cloud, catalogue: &Catalogue, tolerance: Option<f64>)
     } else {
         resolution.dimensions
     };
-    let size = (dense.count().isqrt())
+    let size = dense
+        .count()
+        .isqrt()
         .clamp(FEWEST_NEIGHBOURS, MOST_NEIGHBOURS)
         .max((5 * determining / 2).min(2 * MOST_NEIGHBOURS))
         .min(dense.count() - 1);

@@ -1,4 +1,6 @@
-//! A pair of `f64`, through qd: the first and fastest step up in precision.
+//! A pair of `f64` whose sum is the number, through qd: the first and fastest step up in precision.
+//!
+//! The operations are below, and the inner loops are in `strips`.
 
 mod strips;
 

@@ -46,7 +46,8 @@ impl Strip {
 
     #[inline(always)]
     fn set(&mut self, lane: usize, value: Quad) {
-        (self.high[lane], self.low[lane]) = (value.0, value.1);
+        self.high[lane] = value.0;
+        self.low[lane] = value.1;
     }
 
     #[inline(always)]
@@ -99,11 +100,15 @@ pub(super) fn add_blocked_product(
         for top in (0..a.nrows()).step_by(WIDTH) {
             let lanes = WIDTH.min(a.nrows() - top);
             for (k, strip) in packed[..depth].iter_mut().enumerate() {
-                (0..lanes).for_each(|lane| strip.set(lane, a[(top + lane, first + k)].0));
+                for lane in 0..lanes {
+                    strip.set(lane, a[(top + lane, first + k)].0);
+                }
             }
             for j in 0..b.ncols() {
                 let sums = combination(&packed[..depth], &entries(b.col(j))[first..]);
-                (0..lanes).for_each(|lane| out[(top + lane, j)] += &DoubleDouble(sums.get(lane)));
+                for lane in 0..lanes {
+                    out[(top + lane, j)] += &DoubleDouble(sums.get(lane));
+                }
             }
         }
     }
@@ -152,14 +157,14 @@ mod tests {
             let mut sums = start.clone();
             let out = MatMut::from_column_major_slice_mut(&mut sums, rows, columns);
             add_matrix_product(out, a, b);
-            for (place, sum) in sums.iter().enumerate() {
-                let mut error = wide(&start[place]) - &wide(sum);
+            for (entry, sum) in sums.iter().enumerate() {
+                let mut error = wide(&start[entry]) - &wide(sum);
                 for k in 0..depth {
-                    error.add_product(&wide(&a[(place % rows, k)]), &wide(&b[(k, place / rows)]));
+                    error.add_product(&wide(&a[(entry % rows, k)]), &wide(&b[(k, entry / rows)]));
                 }
                 assert!(
                     error.to_f64().abs() < 1e-30 * sum.to_f64(),
-                    "{place} of {columns}"
+                    "{entry} of {columns}"
                 );
             }
         }

@@ -1,6 +1,7 @@
 //! Floats of 256, 512 and 1024 bits that need no heap.
 //!
 //! The crates with floats this wide either allocate for each number or round after each operation.
+//! Start with [`Fixed`] below. Every operation goes through the accumulator in `sum`.
 //! Nearly all our time goes into long sums of products, which this rounds once.
 
 mod sum;
@@ -194,9 +195,10 @@ impl<const N: usize, const M: usize> Scalar for Fixed<N, M> {
     }
 
     fn to_f64(&self) -> f64 {
-        match self.is_finite() {
-            true => self.fraction().shifted(self.exponent),
-            false => f64::NAN,
+        if self.is_finite() {
+            self.fraction().shifted(self.exponent)
+        } else {
+            f64::NAN
         }
     }
 
@@ -244,13 +246,14 @@ impl<const N: usize, const M: usize> Kernels for Fixed<N, M> {
     }
 
     fn shifted(self, exponent: i32) -> Self {
-        match self.words[N - 1] != 0 && self.is_finite() {
-            true => Self::new(
+        if self.words[N - 1] != 0 && self.is_finite() {
+            Self::new(
                 self.words,
                 self.exponent.saturating_add(exponent),
                 self.negative,
-            ),
-            false => self,
+            )
+        } else {
+            self
         }
     }
 

@@ -15,14 +15,15 @@ fn product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; 
     }
     // Written out, each column has a known length, and its products need no loop.
     macro_rules! columns {
-        ($($place:literal)*) => {$(
-            if $place < N {
+        ($($index:literal)*) => {$(
+            if $index < N {
                 let mut carries = 0_u64;
-                for i in $place..N {
-                    let (sum, carry) = column.overflowing_add(wide(i, N - 1 + $place - i));
-                    (column, carries) = (sum, carries + u64::from(carry));
+                for i in $index..N {
+                    let (sum, carry) = column.overflowing_add(wide(i, N - 1 + $index - i));
+                    column = sum;
+                    carries += u64::from(carry);
                 }
-                words[$place % M] = column as u64;
+                words[$index % M] = column as u64;
                 column = column >> 64 | u128::from(carries) << 64;
             }
         )*};
@@ -33,7 +34,7 @@ fn product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; 
     words
 }
 
-/// The same from the upper four words of each.
+/// The [`product`] of the upper four words of each.
 #[inline(always)]
 fn rough_product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; M] {
     let upper = |words: &[u64; N]| std::array::from_fn(|i| words[N - 4 + i]);
@@ -105,9 +106,10 @@ impl<const N: usize, const M: usize> Sum<N, M> {
         let exponent = a.exponent + b.exponent;
         // The corrections of a second projection are so small that only their first words reach the sum.
         let is_tiny = N > 4 && self.exponent.abs_diff(exponent) as usize >= 64 * (N - 2);
-        let words = match is_tiny {
-            true => rough_product(&a.words, &b.words),
-            false => product(&a.words, &b.words),
+        let words = if is_tiny {
+            rough_product(&a.words, &b.words)
+        } else {
+            product(&a.words, &b.words)
         };
         self.add_fraction(words, exponent, a.negative != b.negative);
     }

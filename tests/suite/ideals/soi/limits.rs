@@ -98,11 +98,9 @@ fn the_accuracy_estimate_covers_the_error_of_the_coefficients() {
 fn coefficients_beyond_f64_are_an_error_and_fit_a_wider_scalar() {
     for exponent in [60, -60] {
         let mut sample = Sample::named("ellipse", &format!("0.1e{exponent}"));
-        sample
-            .rows
-            .iter_mut()
-            .flatten()
-            .for_each(|text| *text = format!("{text}e{exponent}"));
+        for text in sample.rows.iter_mut().flatten() {
+            *text = format!("{text}e{exponent}");
+        }
         let ideal = StableOrderIdeal::builder()
             .compute(&sample.doubles())
             .unwrap();
@@ -141,8 +139,9 @@ fn the_accuracy_warns_where_monomials_cancel() {
 #[test]
 fn many_points_need_a_maximum_degree() {
     let mut rows = generate::scatter(&mut fastrand::Rng::with_seed(5), 50_000, 3);
-    rows.iter_mut()
-        .for_each(|p| p[0] = p[1] * p[2] + 1e-8 * p[0]);
+    for p in rows.iter_mut() {
+        p[0] = p[1] * p[2] + 1e-8 * p[0];
+    }
     let points = EmpiricalPoints::new(rows, [1e-6; 3]).unwrap();
     let builder = StableOrderIdeal::builder();
     assert!(matches!(
@@ -167,8 +166,9 @@ fn many_points_need_a_maximum_degree() {
 #[test]
 fn twenty_variables_at_degree_two() {
     let mut rows = generate::scatter(&mut fastrand::Rng::with_seed(6), 400, 20);
-    rows.iter_mut()
-        .for_each(|p| p[19] = p[0] * p[1] + 1e-5 * p[19]);
+    for p in rows.iter_mut() {
+        p[19] = p[0] * p[1] + 1e-5 * p[19];
+    }
     let ideal = StableOrderIdeal::builder()
         .max_degree(2)
         .compute(&EmpiricalPoints::new(rows, [1e-4; 20]).unwrap())
@@ -314,10 +314,9 @@ fn many_points_in_one_variable_get_a_true_bound_without_more_bits() {
 fn after_a_rise_in_precision_the_budget_counts_what_is_held() {
     // A coordinate that spans many decades needs 256 bits, at which the worst case is beyond the budget.
     let mut sample = generate::ordinary("normal", 120, 1e-9, 1);
-    sample
-        .rows
-        .iter_mut()
-        .for_each(|row| row[0] = format!("{:.9}", row[0].parse::<f64>().unwrap().powi(9)));
+    for row in sample.rows.iter_mut() {
+        row[0] = format!("{:.9}", row[0].parse::<f64>().unwrap().powi(9));
+    }
     let points = sample.doubles();
     let builder = StableOrderIdeal::builder();
     let whole = builder.compute(&points).unwrap();

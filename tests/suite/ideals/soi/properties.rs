@@ -102,11 +102,9 @@ fn ignores_order_origin_and_scale<T: Scalar>(input: &Input) {
     changed.rows.rotate_left(1);
     changed.rows.swap(0, 1);
     assert_eq!(decisions(&changed.run::<T>(0)), expected);
-    changed
-        .rows
-        .iter_mut()
-        .flatten()
-        .for_each(|x| *x += 1_234_567);
+    for x in changed.rows.iter_mut().flatten() {
+        *x += 1_234_567;
+    }
     assert_eq!(decisions(&changed.run::<T>(0)), expected);
     for exponent in [-60, 1, 60] {
         assert_eq!(decisions(&input.run::<T>(exponent)), expected);

@@ -17,7 +17,9 @@ fn data_exact_to_rounding_work_with_any_tolerance_or_none() {
         ("rose", 0.0),
     ] {
         let mut rows = named(name).sample(rng, 100);
-        rows.iter_mut().flatten().for_each(|x| *x += offset);
+        for x in rows.iter_mut().flatten() {
+            *x += offset;
+        }
         let at = |tolerance| EmpiricalPoints::new(&rows, vec![tolerance; rows[0].len()]).unwrap();
         let known =
             [0.0, 1e-6].map(|tolerance| Variety::builder().compute(&at(tolerance)).unwrap());

@@ -36,7 +36,12 @@ fn distance(variety: &Variety, rows: &Rows) -> f64 {
                 .map(|(x, o)| x - o)
                 .collect();
             values += equation.evaluate(&place).unwrap().powi(2);
-            slopes += (equation.gradient(&place).unwrap().iter().map(|g| g * g)).sum::<f64>();
+            slopes += equation
+                .gradient(&place)
+                .unwrap()
+                .iter()
+                .map(|g| g * g)
+                .sum::<f64>();
         }
         (values / slopes).sqrt()
     };

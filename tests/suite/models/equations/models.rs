@@ -77,7 +77,9 @@ fn a_circle_is_fitted_far_away_and_among_strays() {
     let rng = &mut Rng::with_seed(2);
     let mut rows = noisy(&named("arc").sample(rng, 3000), NOISE, rng);
     add_strays(&mut rows, rng);
-    rows.iter_mut().flatten().for_each(|x| *x += 3e7);
+    for x in rows.iter_mut().flatten() {
+        *x += 3e7;
+    }
     let builder = Variety::builder()
         .span(span::<f64>("x^2+y^2,x,y,1", 53))
         .outliers(0.25);

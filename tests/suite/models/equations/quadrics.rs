@@ -66,7 +66,9 @@ fn every_kind_is_named_with_its_axes_and_centre() {
                 .map(|_| place(parameter(), parameter(), parameter().signum()))
                 .collect();
             let mut rows = noisy(&turned(&exact, rng), noise, rng);
-            rows.iter_mut().flatten().for_each(|x| *x += 1000.0);
+            for x in rows.iter_mut().flatten() {
+                *x += 1000.0;
+            }
             let variety = Variety::fit(&rows).unwrap();
             let quadric = variety.quadric().unwrap();
             if quadric.kind() != kind {
@@ -138,9 +140,9 @@ fn the_units_of_the_columns_change_no_kind() {
                 .collect();
             let mut rows = noisy(&exact, noise, rng);
             let mut tolerance = vec![3e-4; exact[0].len()];
-            rows.iter_mut()
-                .chain([&mut tolerance])
-                .for_each(|row| row[1] *= unit);
+            for row in rows.iter_mut().chain([&mut tolerance]) {
+                row[1] *= unit;
+            }
             let variety = Variety::builder()
                 .compute(&EmpiricalPoints::new(rows, tolerance).unwrap())
                 .unwrap();

@@ -26,9 +26,9 @@ fn what_is_printed_is_within_a_tenth_of_the_noise() {
         ("torus", -700.0, 1.0),
     ] {
         let mut rows = noisy(&turned(&named(name).sample(rng, 150), rng), NOISE, rng);
-        rows.iter_mut()
-            .flatten()
-            .for_each(|x| *x = (*x + offset) * scale);
+        for x in rows.iter_mut().flatten() {
+            *x = (*x + offset) * scale;
+        }
         let variety = Variety::fit(&rows).unwrap();
         let variables = Variables::new(&["x", "y", "z"][..rows[0].len()]);
         assert_eq!(variety.readable().len(), named(name).degrees.len());
@@ -153,8 +153,9 @@ fn shortening_never_changes_the_zero_set() {
     let rng = &mut Rng::with_seed(6);
     for _ in 0..6 {
         let mut wave = noisy(&named("wave").sample(rng, 200), 0.001, rng);
-        wave.iter_mut()
-            .for_each(|row| (row[0], row[1]) = (row[0] + 548031.0, row[1] + 5412345.0));
+        for row in wave.iter_mut() {
+            (row[0], row[1]) = (row[0] + 548031.0, row[1] + 5412345.0);
+        }
         let variety = Variety::builder()
             .simplify(true)
             .compute(&with_tolerance(&wave))

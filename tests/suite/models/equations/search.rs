@@ -91,7 +91,10 @@ fn permuting_turning_moving_and_rescaling_change_no_distance() {
             (plain.degrees(), plain.dimension()),
             (other.degrees(), other.dimension())
         );
-        let pairs = (plain.projections().distances().iter())
+        let pairs = plain
+            .projections()
+            .distances()
+            .iter()
             .zip(other.projections().distances().iter().rev());
         let most = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         assert!(most < 0.02, "{}: {most}", shape.name);
@@ -107,9 +110,9 @@ fn points_that_fill_a_region_have_no_equation() {
         let n = rng.usize(2..4);
         let mut rows = scatter(rng, count, n);
         if seed % 2 == 0 {
-            rows.iter_mut()
-                .flatten()
-                .for_each(|x| *x = 0.5 * normal(rng));
+            for x in rows.iter_mut().flatten() {
+                *x = 0.5 * normal(rng);
+            }
         }
         let known = Variety::builder().compute(&with_tolerance(&rows)).unwrap();
         let both = [known, Variety::fit(&rows).unwrap()];

@@ -170,9 +170,9 @@ fn several_laws_are_independent_and_written_as_a_person_would() {
     });
     rows[17][3] += 1.0;
     rows[60][4] *= 10.0;
-    (0..200)
-        .step_by(7)
-        .for_each(|row| rows[row][row % 8] = f64::NAN);
+    for row in (0..200).step_by(7) {
+        rows[row][row % 8] = f64::NAN;
+    }
     let laws = Laws::find(&rows).unwrap();
     let names = ["a", "b", "c", "total", "rate", "C", "F", "other"];
     let told: Vec<_> = laws
@@ -230,7 +230,9 @@ fn the_noise_is_found_and_the_error_bars_cover_the_truth() {
                 2.6371 * x * z * (1.0 + relative * normal(rng)) + absolute * normal(rng),
             ]
         });
-        (0..15).for_each(|row| rows[20 * row][2] += 30.0);
+        for row in 0..15 {
+            rows[20 * row][2] += 30.0;
+        }
         let law = only(&rows);
         assert!(
             (0..15).all(|row| law.outliers().contains(&(20 * row))) && law.outliers().len() < 17,
@@ -274,7 +276,9 @@ fn repeated_rows_neither_hide_a_law_nor_shrink_its_error_bar() {
 
     let rng = &mut Rng::with_seed(1);
     let mut rows = heights(600);
-    rows.iter_mut().for_each(|row| row.push(rng.f64()));
+    for row in rows.iter_mut() {
+        row.push(rng.f64());
+    }
     assert_eq!(terms(&only(&rows), 3).len(), 2);
 }
 

@@ -16,7 +16,7 @@ use crate::numbers::linalg::{
     scale, weigh, zeros,
 };
 use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, vectorized};
-use crate::numbers::sorting::rising_places;
+use crate::numbers::sorting::rising_indices;
 
 /// The points whose rows of G are held at a time.
 const PIECE: usize = 256;
@@ -70,7 +70,7 @@ impl<F: Scalar> Narrow<F> {
         if !squares.iter().all(F::is_finite) {
             return None;
         }
-        let typical = Magnitude::of(&squares[rising_places(&squares, 1)[rho.len() / 2]]);
+        let typical = Magnitude::of(&squares[rising_indices(&squares, 1)[rho.len() / 2]]);
         let least: F = (typical * Magnitude::roundoff(bits).pow(2.0 * FLATTEST)).to_scalar(bits);
         if typical == Magnitude::ZERO || Magnitude::of(&least) == Magnitude::ZERO {
             return None;
@@ -167,9 +167,9 @@ fn write_row<T: Scalar, F: Scalar>(row: &mut [F], slopes: &[T], rho: &[F], facto
 /// `sums −= Mᵀ vector`.
 fn subtract_products<F: Scalar>(sums: &mut [F], matrix: &Columns<F>, vector: &[F]) {
     let products = inner_products(matrix.view(), column(vector), vector[0].precision());
-    sums.iter_mut()
-        .zip(products.column(0))
-        .for_each(|(sum, product)| *sum -= product);
+    for (sum, product) in sums.iter_mut().zip(products.column(0)) {
+        *sum -= product;
+    }
 }
 
 impl<F: Scalar> Inverse<F> {

@@ -92,7 +92,9 @@ impl<'a, T: Scalar> Iteration<'a, T> {
         let last = std::mem::replace(&mut self.energy, energy);
         is_positive(&self.energy).then_some(())?;
         scale(&mut self.direction, &(self.energy.clone() / &last));
-        (self.direction.iter_mut().zip(&guided)).for_each(|(direction, part)| *direction += part);
+        for (direction, part) in self.direction.iter_mut().zip(&guided) {
+            *direction += part;
+        }
         Some(())
     }
 
@@ -228,7 +230,9 @@ fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: Guide<'_, T>) -> Multipli
     operator.project(&mut vector);
     let mut energy = Magnitude::ZERO;
     for round in 0..2 {
-        (0..=round).for_each(|_| scale(&mut vector[s..], &weight));
+        for _ in 0..=round {
+            scale(&mut vector[s..], &weight);
+        }
         let size = (Magnitude::ONE / length(&vector)).to_scalar(bits);
         scale(&mut vector, &size);
         let solution = guide(&vector);

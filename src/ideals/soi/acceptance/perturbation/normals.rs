@@ -38,9 +38,9 @@ impl<T: Scalar> Normals<T> {
         let s = system.residual.values().len();
         let bits = system.basis.bits();
         let mut squares = zeros::<T>(s, bits);
-        gradient
-            .chunks(s)
-            .for_each(|slopes| add_entrywise(&mut squares, slopes, slopes));
+        for slopes in gradient.chunks(s) {
+            add_entrywise(&mut squares, slopes, slopes);
+        }
         let mut slopes: Vec<_> = squares
             .iter()
             .map(|square| Magnitude::of(square).pow(0.5))
@@ -63,9 +63,9 @@ impl<T: Scalar> Normals<T> {
 
         let steepest = steep;
         let steep: T = steep.to_scalar(bits);
-        slopes[..extra]
-            .iter()
-            .for_each(|&(_, p)| squares[p].add_product(&steep, &steep));
+        for &(_, p) in slopes[..extra].iter() {
+            squares[p].add_product(&steep, &steep);
+        }
         let [zero, one] = [0.0, 1.0].map(|value| T::from_f64(value, bits));
         let inverse_slope = |(square, first): (T, &T)| {
             let inverse = reciprocal(&square.sqrt());
@@ -117,10 +117,9 @@ impl<T: Scalar> Normals<T> {
     pub fn across(&self, moves: &[T]) -> Vec<T> {
         let s = self.inverse_slopes.len();
         let mut shift = self.along(moves);
-        shift
-            .iter_mut()
-            .zip(moves)
-            .for_each(|(shift, first)| *shift += first);
+        for (shift, first) in shift.iter_mut().zip(moves) {
+            *shift += first;
+        }
         weigh(&mut shift, &self.reflection);
         let mut across = moves[s..].to_vec();
         let (own, extra) = across.split_at_mut(self.directions.len() - s);

@@ -43,7 +43,8 @@ impl<'a, T: Scalar> Operator<'a, T> {
                 T::from_f64(0.0, basis.bits())
             }
         };
-        (self.row_scales).get_or_init(|| basis.steepness().iter().map(scale).collect())
+        self.row_scales
+            .get_or_init(|| basis.steepness().iter().map(scale).collect())
     }
 
     /// The errors of a row of P D and of a row of W G.
@@ -93,7 +94,9 @@ impl<'a, T: Scalar> Operator<'a, T> {
             add_combinations(column_mut(&mut moves), basis.gradients(), column(&z));
             weigh(&mut moves, residual.values());
         }
-        for (moves, slopes) in (moves.chunks_mut(y.len())).zip(residual.gradient().chunks(y.len()))
+        for (moves, slopes) in moves
+            .chunks_mut(y.len())
+            .zip(residual.gradient().chunks(y.len()))
         {
             add_entrywise(moves, slopes, y);
         }

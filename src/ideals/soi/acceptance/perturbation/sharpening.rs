@@ -78,7 +78,9 @@ pub(super) fn lower_bound<T: Scalar>(
             return Some(found.lower_bound()).filter(|bound| *bound > 1.0);
         }
         let correction = basis.combination(&parts);
-        (shares.iter_mut().zip(&correction[..k])).for_each(|(share, part)| *share -= &widen(part));
+        for (share, part) in shares.iter_mut().zip(&correction[..k]) {
+            *share -= &widen(part);
+        }
     }
     None
 }
