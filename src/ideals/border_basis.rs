@@ -160,12 +160,12 @@ impl<T: Scalar> BorderBasis<T> {
             ];
         for (column, term) in terms.iter().enumerate() {
             for (matrix, product) in matrices.iter_mut().zip(term.successors()) {
-                match border.get(&product) {
-                    Some(polynomial) => polynomial
-                        .terms()
-                        .skip(1)
-                        .for_each(|(term, c)| matrix[(rows[term], column)] = -c.clone()),
-                    None => matrix[(rows[&product], column)] = T::from_f64(1.0, bits),
+                let Some(polynomial) = border.get(&product) else {
+                    matrix[(rows[&product], column)] = T::from_f64(1.0, bits);
+                    continue;
+                };
+                for (term, coefficient) in polynomial.terms().skip(1) {
+                    matrix[(rows[term], column)] = -coefficient.clone();
                 }
             }
         }

@@ -4,8 +4,11 @@ use std::collections::HashMap;
 
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 
-/// After so many terms, a degree with fewer than so many is filled up with those that may follow it.
-const NARROW: (usize, usize) = (64, 8);
+/// From this many accepted terms on, a block may reach into later degrees.
+const MANY_TERMS: usize = 64;
+
+/// A degree with fewer terms than this is too narrow a block for a matrix product.
+const NARROW_DEGREE: usize = 8;
 
 #[derive(Clone)]
 pub(super) struct Candidates {
@@ -38,10 +41,10 @@ impl Candidates {
             *support += 1;
             if *support == needed {
                 self.support.remove(&multiple);
-                let place = self
+                let position = self
                     .ready
                     .partition_point(|other| self.order.compare(other, &multiple).is_gt());
-                self.ready.insert(place, multiple);
+                self.ready.insert(position, multiple);
             }
         }
     }
@@ -58,7 +61,7 @@ impl Candidates {
         accepted: usize,
     ) -> Vec<PowerProduct> {
         // On a curve each degree has a few terms only, and a matrix product needs many.
-        if accepted >= NARROW.0 && self.ready.len() < NARROW.1 {
+        if accepted >= MANY_TERMS && self.ready.len() < NARROW_DEGREE {
             let mut ahead = self.clone();
             let mut last = taken.clone();
             let next = || {

@@ -1,7 +1,12 @@
-//! The paper's half: order ideals of points, their border bases, and proofs that they are stable.
+//! Order ideals of points, their border bases, and proofs that they are stable.
 //!
-//! `soi` and `most_stable` choose the terms. `orthogonal` is the basis that they work in, `relations` and
-//! `border_basis` turn chosen terms into polynomials, and `certificate` proves stability or breaks it.
+//! For points X and an order ideal 𝒪, M(X) is the matrix of the values of its terms at the points. 𝒪 is *stable* if
+//! M(X + e) has full rank for every move e within the tolerance. If it also has a term for each point, each term b on
+//! its border gives a polynomial b − Σ αᵢ tᵢ, where M α = b(X). These are the border basis.
+//!
+//! Read `soi/search.rs` first. `soi` and `most_stable` choose the terms, and `exact` does so for points with no
+//! tolerance. `orthogonal` is the basis that floats work in, `relations` and `border_basis` turn chosen terms into
+//! polynomials, and `certificate` proves stability or breaks it.
 
 pub(crate) mod border_basis;
 mod candidates;

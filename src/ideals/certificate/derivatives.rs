@@ -31,7 +31,10 @@ impl Derivatives {
             .iter()
             .map(|layer| layer.with_rows_scaled(weights).times(&change));
         let values = layers.next()?;
-        let least = Some(independence(&values)).filter(|least| *least > 0.0)?;
+        let least = independence(&values);
+        if least == 0.0 {
+            return None;
+        }
         let derivative = |gradient: Enclosure| {
             let guess = Enclosure::exact(values.middle.transpose() * &gradient.middle);
             Enclosure {

@@ -11,14 +11,19 @@ use super::enclosure::{Enclosure, UP};
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::random::Random;
 
-/// The most terms, and the most variables that move, for which this is tried.
-const LIMITS: (usize, usize) = (24, 4);
+/// The most terms for which this proof is tried: each row is split into boxes of its own.
+const MOST_TERMS: usize = 24;
+
+/// The most variables with a tolerance: the number of boxes is exponential in them.
+const MOST_MOVING_VARIABLES: usize = 4;
 
 /// The moves of each point that the weights are chosen on.
 const PROBES: usize = 96;
 
-/// The rounds that improve the weights, and the halvings that find the radius.
+/// The rounds that improve the weights.
 const ROUNDS: usize = 24;
+
+/// The halvings that find the radius.
 const HALVINGS: usize = 9;
 
 /// The shares of the radius that the probes suggest, for which the proof is tried in turn.
@@ -38,17 +43,17 @@ struct Taylor<'a> {
     moves: Vec<bool>,
 }
 
-fn power(term: &PowerProduct, place: &[f64]) -> f64 {
+fn power(term: &PowerProduct, shift: &[f64]) -> f64 {
     term.factors()
-        .map(|(j, a)| (0..a).fold(1.0, |power, _| power * place[j]))
+        .map(|(j, a)| (0..a).fold(1.0, |power, _| power * shift[j]))
         .product()
 }
 
 impl Taylor<'_> {
-    fn row(&self, p: usize, place: &[f64]) -> DVector<f64> {
+    fn row(&self, p: usize, shift: &[f64]) -> DVector<f64> {
         let mut row = DVector::zeros(self.terms.len());
         for (term, matrix) in self.terms.iter().zip(&self.matrices) {
-            let share = power(term, place);
+            let share = power(term, shift);
             for (sum, entry) in row.iter_mut().zip(matrix.middle.row(p).iter()) {
                 *sum += share * entry;
             }
@@ -59,29 +64,30 @@ impl Taylor<'_> {
     /// Weights for which the rows are dominant at the `probes` times `radius`, if any are found.
     fn weights(&self, probes: &[Vec<f64>], radius: f64) -> Option<DVector<f64>> {
         let k = self.terms.len();
-        let others = |p: usize| {
-            let relative = |probe: &Vec<f64>| {
-                let mut row = self.row(
-                    p,
-                    &probe.iter().map(|part| part * radius).collect::<Vec<_>>(),
-                );
-                let own = Some(std::mem::take(&mut row[p])).filter(|own| *own > 0.0)?;
-                Some(row.abs() / own)
-            };
-            Some(DMatrix::from_columns(
-                &probes.iter().map(relative).collect::<Option<Vec<_>>>()?,
-            ))
-        };
-        let others: Vec<_> = (0..k).map(others).collect::<Option<_>>()?;
-        let image =
+        // For each row, a column for each probe: the size of the other entries relative to the diagonal one.
+        let mut others = Vec::with_capacity(k);
+        for p in 0..k {
+            let mut columns = Vec::with_capacity(probes.len());
+            for probe in probes {
+                let shift: Vec<f64> = probe.iter().map(|part| part * radius).collect();
+                let mut row = self.row(p, &shift);
+                let diagonal = std::mem::take(&mut row[p]);
+                if diagonal.is_nan() || diagonal <= 0.0 {
+                    return None;
+                }
+                columns.push(row.abs() / diagonal);
+            }
+            others.push(DMatrix::from_columns(&columns));
+        }
+        let off_diagonal_sums =
             |weights: &DVector<f64>| DVector::from_fn(k, |p, _| others[p].tr_mul(weights).max());
-        let improve = |weights: DVector<f64>, _| (image(&weights) + &weights).normalize();
-        let weights = (0..ROUNDS).fold(DVector::repeat(k, 1.0), improve);
-        image(&weights)
-            .iter()
-            .zip(&weights)
-            .all(|(image, own)| image < own)
-            .then_some(weights)
+        let mut weights = DVector::repeat(k, 1.0);
+        for _ in 0..ROUNDS {
+            weights = (off_diagonal_sums(&weights) + &weights).normalize();
+        }
+        let sums = off_diagonal_sums(&weights);
+        let is_dominant = sums.iter().zip(&weights).all(|(sum, weight)| sum < weight);
+        is_dominant.then_some(weights)
     }
 
     /// Whether row `p` is proven dominant for every move up to `radius`.
@@ -153,9 +159,11 @@ pub(super) fn radius(
     moves: Vec<bool>,
     known: f64,
 ) -> Option<f64> {
-    let is_small =
-        terms.len() <= LIMITS.0 && moves.iter().filter(|&&moves| moves).count() <= LIMITS.1;
-    (is_small && layers[0].middle.is_square() && known.is_normal()).then_some(())?;
+    let moving = moves.iter().filter(|&&moves| moves).count();
+    let is_small = terms.len() <= MOST_TERMS && moving <= MOST_MOVING_VARIABLES;
+    if !is_small || !layers[0].middle.is_square() || !known.is_normal() {
+        return None;
+    }
     let Derivatives {
         values,
         matrices: by_axis,
@@ -170,7 +178,10 @@ pub(super) fn radius(
         derivatives.push(by_axis[j].times(lower).over(a));
     }
     let taylor = Taylor {
-        matrices: derivatives.iter().map(|own| values.times(own)).collect(),
+        matrices: derivatives
+            .iter()
+            .map(|derivative| values.times(derivative))
+            .collect(),
         terms,
         moves,
     };
@@ -196,7 +207,10 @@ pub(super) fn radius(
     for _ in 0..HALVINGS {
         let middle = likely.midpoint(too_far);
         match taylor.weights(&probes, middle) {
-            Some(found) => (likely, weights) = (middle, found),
+            Some(found) => {
+                likely = middle;
+                weights = found;
+            }
             None => too_far = middle,
         }
     }

@@ -32,9 +32,10 @@ impl<T: Scalar> Number<T> for Ball<T> {
     }
 
     fn accumulate(&mut self, a: &Self, b: &Self) {
-        let [own, left, right] =
-            [&self.middle, &a.middle, &b.middle].map(|value| value.to_f64().abs());
-        let rounding = roundoff(self.middle.precision()) * (own + 2.0 * left * right);
+        let sum = self.middle.to_f64().abs();
+        let left = a.middle.to_f64().abs();
+        let right = b.middle.to_f64().abs();
+        let rounding = roundoff(self.middle.precision()) * (sum + 2.0 * left * right);
         self.radius += (left * b.radius + a.radius * (right + b.radius) + rounding) * UP + TINY;
         self.middle.add_product(&a.middle, &b.middle);
     }
@@ -191,9 +192,9 @@ mod tests {
         let [a, b] = [(); 2].map(|()| DMatrix::from_fn(6, 6, |_, _| rng.f64() - 0.5));
         let product = Enclosure::exact(a.clone()).times(&Enclosure::exact(b.clone()));
         let found = product.plus(-1.0, &Enclosure::exact(a.clone()));
-        let square = |place: usize| {
-            let i = place / 6;
-            let j = place % 6;
+        let square = |entry: usize| {
+            let i = entry / 6;
+            let j = entry % 6;
             let truth: BigRational = (0..6)
                 .map(|k| rational(a[(i, k)]) * rational(b[(k, j)]))
                 .sum();

@@ -38,7 +38,7 @@ impl Task for Enclose<'_> {
         if span.vanishing.is_some() {
             return Err(doubt());
         }
-        let place = |point: &[W]| -> Vec<Ball<W>> {
+        let enclose_point = |point: &[W]| -> Vec<Ball<W>> {
             let coordinate = |(x, axis): (&W, &Recurrence<W>)| {
                 let z = x.clone().shifted(-axis.size);
                 let radius = roundoff(bits) * z.to_f64().abs() * 2f64.powi(-axis.width);
@@ -51,7 +51,7 @@ impl Task for Enclose<'_> {
             };
             point.iter().zip(&span.axes).map(coordinate).collect()
         };
-        let places: Vec<_> = points.iter().map(place).collect();
+        let enclosed_points: Vec<_> = points.iter().map(enclose_point).collect();
         let doubles = |matrix: &Columns<W>| {
             let view = matrix.view();
             DMatrix::from_fn(view.nrows(), view.ncols(), |i, j| view[(i, j)].to_f64())
@@ -81,7 +81,7 @@ impl Task for Enclose<'_> {
                 middle,
             }
         };
-        let layers: Vec<Enclosure> = products::<W, _>(&span.axes, &span.terms, &places)
+        let layers: Vec<Enclosure> = products::<W, _>(&span.axes, &span.terms, &enclosed_points)
             .into_iter()
             .zip(factors)
             .map(enclose)

@@ -21,11 +21,10 @@ pub(super) fn radius(points: &dyn AnyPoints, terms: &[PowerProduct]) -> Option<f
         .factors()
         .next()
         .filter(|&(j, _)| !points.is_exact(j))?;
-    terms
-        .iter()
-        .flat_map(PowerProduct::factors)
-        .all(|(j, _)| j == variable)
-        .then_some(())?;
+    let mut factors = terms.iter().flat_map(PowerProduct::factors);
+    if factors.any(|(j, _)| j != variable) {
+        return None;
+    }
     let mut values: Vec<_> = (0..points.count())
         .map(|p| exact(&points.decimals(p)[variable]))
         .collect::<Option<_>>()?;
@@ -42,22 +41,27 @@ pub(super) fn radius(points: &dyn AnyPoints, terms: &[PowerProduct]) -> Option<f
     let gaps: Vec<f64> = values.windows(2).map(gap).collect::<Option<_>>()?;
     // From the left, each point is taken that is far enough from the last one taken.
     let has_enough = |radius: f64| {
-        let take = |(taken, since): (usize, f64), gap: &f64| match since + gap {
-            since if since > 2.0 * radius => (taken + 1, 0.0),
-            since => (taken, since),
-        };
-        gaps.iter().fold((1, 0.0), take).0 >= terms.len()
+        let mut taken = 1;
+        let mut since_last = 0.0;
+        for gap in &gaps {
+            since_last += gap;
+            if since_last > 2.0 * radius {
+                taken += 1;
+                since_last = 0.0;
+            }
+        }
+        taken >= terms.len()
     };
     // Positive floats are ordered as their bits are.
     let mut proven = 0;
     let mut too_far = LARGEST.to_bits();
     while too_far - proven > 1 {
         let middle = u64::midpoint(proven, too_far);
-        *(if has_enough(f64::from_bits(middle)) {
-            &mut proven
+        if has_enough(f64::from_bits(middle)) {
+            proven = middle;
         } else {
-            &mut too_far
-        }) = middle;
+            too_far = middle;
+        }
     }
     Some(f64::from_bits(proven) * DOWN)
 }

@@ -15,6 +15,7 @@ use crate::points::precision::Limits;
 /// The orders of derivative that get a bound of their own.
 const ORDERS: usize = 4;
 
+/// The rounds on the weights that are enough to rank order ideals.
 const ROUGH_ROUNDS: usize = 10;
 
 /// The most s·k² that is enclosed at 256 bits. Past it, that takes minutes, and 104 bits must do.
@@ -31,7 +32,7 @@ pub(crate) fn proven_radius(
     Ok(layers(points, terms, limits)?.map_or(0.0, |layers| by_theorem(points, &layers, enough)))
 }
 
-/// The largest such multiple that any of the proofs gives. `terms` are in deglex.
+/// The largest multiple of the tolerance that any of the proofs reaches. `terms` are in deglex.
 pub(crate) fn sharpest_radius(
     points: &dyn AnyPoints,
     terms: &[PowerProduct],
@@ -145,11 +146,11 @@ fn weighted_radius(layers: &[Enclosure], weights: &[f64]) -> Option<f64> {
     let mut too_far = (2.0 / kappa).min(1e60);
     for _ in 0..30 {
         let middle = f64::midpoint(proven, too_far);
-        *(if change(middle) < least {
-            &mut proven
+        if change(middle) < least {
+            proven = middle;
         } else {
-            &mut too_far
-        }) = middle;
+            too_far = middle;
+        }
     }
     Some(proven)
 }

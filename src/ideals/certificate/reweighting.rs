@@ -19,7 +19,7 @@ pub(super) fn orthonormalizer(values: DMatrix<f64>) -> Option<DMatrix<f64>> {
     }))
 }
 
-/// The same matrix, for faer.
+/// A view of nalgebra's `matrix` that faer can work on.
 pub(super) fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
 }
@@ -27,7 +27,8 @@ pub(super) fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
 /// Weights that lower the first-order bound. Any positive weights are valid, so nothing here
 /// needs to be rigorous.
 pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>, rounds: usize) -> Vec<f64> {
-    let mut best = (f64::INFINITY, weights.clone());
+    let mut least_steepness = f64::INFINITY;
+    let mut best_weights = weights.clone();
     for _ in 0..rounds {
         let Some(change) = orthonormalizer(layers[0].with_rows_scaled(&weights).middle) else {
             break;
@@ -46,8 +47,9 @@ pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>, rounds: usize
             steepest = (&steepest * &steepest).normalize();
         }
         let steepness = (&gram * &steepest).norm();
-        if steepness < best.0 {
-            best = (steepness, weights.clone());
+        if steepness < least_steepness {
+            least_steepness = steepness;
+            best_weights.clone_from(&weights);
         }
         let share =
             |layer: &DMatrix<f64>| (layer * &steepest).component_mul(layer).column_sum().abs();
@@ -66,5 +68,5 @@ pub(super) fn balance(layers: &[Enclosure], mut weights: Vec<f64>, rounds: usize
             *weight = (*weight / largest).max(1e-5);
         }
     }
-    best.1
+    best_weights
 }

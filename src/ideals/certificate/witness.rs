@@ -78,7 +78,11 @@ impl Witness {
                     .polynomial
                     .evaluate(&middle)
                     .is_ok_and(|value| value < zero);
-                *(if negative { &mut below } else { &mut above }) = middle;
+                if negative {
+                    below = middle;
+                } else {
+                    above = middle;
+                }
             }
             above.iter().map(WideFloat::to_f64).collect()
         };

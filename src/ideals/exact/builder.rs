@@ -85,7 +85,7 @@ impl ExactBuilder {
         self.run(points, &mut |_| ControlFlow::Continue(()))
     }
 
-    /// The same, and calls `observer` before each term and every few primes.
+    /// As [`Self::compute`], and calls `observer` before each term and every few primes.
     ///
     /// # Errors
     ///

@@ -53,9 +53,9 @@ impl Residues {
     /// The values of a list of terms, with a column for each of the chosen `points`.
     pub fn table(&self, recipe: &Recipe, points: &[usize]) -> Columns<f64> {
         let mut table = Columns::zeros(recipe.0.len() + 1, points.len(), f64::MANTISSA_DIGITS);
-        for (place, &point) in points.iter().enumerate() {
+        for (column, &point) in points.iter().enumerate() {
             let coordinates = self.coordinates.column(point);
-            let values = table.column_mut(place);
+            let values = table.column_mut(column);
             values[0] = 1.0;
             for (earlier, &(divisor, variable)) in recipe.0.iter().enumerate() {
                 values[earlier + 1] = self.prime.multiply(values[divisor], coordinates[variable]);
@@ -65,21 +65,21 @@ impl Residues {
     }
 }
 
-/// For each term of a list but the first, the place of an earlier one and the variable that it is that one times.
+/// For each term of a list but the first, the index of an earlier one and the variable that it is that one times.
 pub(crate) struct Recipe(Vec<(usize, usize)>);
 
 impl Recipe {
     /// The `terms` start with 1, and each other one is a variable times an earlier one.
     pub fn new(terms: &[&PowerProduct]) -> Self {
-        let mut places = HashMap::from([(terms[0], 0)]);
+        let mut indices = HashMap::from([(terms[0], 0)]);
         let mut steps = Vec::with_capacity(terms.len());
-        for (place, &term) in terms.iter().enumerate().skip(1) {
+        for (index, &term) in terms.iter().enumerate().skip(1) {
             let step = term.factors().find_map(|(variable, _)| {
-                let divisor = places.get(&term.moved(variable, -1)?)?;
+                let divisor = indices.get(&term.moved(variable, -1)?)?;
                 Some((*divisor, variable))
             });
             steps.push(step.expect("a divisor comes earlier"));
-            places.insert(term, place);
+            indices.insert(term, index);
         }
         Self(steps)
     }

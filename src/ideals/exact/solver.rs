@@ -47,7 +47,7 @@ pub(super) enum Solution {
 
 /// A target whose relation is not proven yet.
 struct Open<'a> {
-    place: usize,
+    index: usize,
     target: &'a Target,
     /// The coefficients of its fit, prime after prime.
     residues: Vec<i32>,
@@ -87,9 +87,9 @@ impl System<'_> {
     ) -> Result<Solution> {
         let mut relations = vec![None; targets.len()];
         let mut open = Vec::with_capacity(targets.len());
-        for (place, target) in targets.iter().enumerate() {
+        for (index, target) in targets.iter().enumerate() {
             open.push(Open {
-                place,
+                index,
                 target,
                 residues: Vec::new(),
             });
@@ -127,7 +127,7 @@ impl System<'_> {
             }
             let is_last = wanted == MOST_PRIMES || round.work(next_count(wanted)) > work;
             prover.prove_ready(&open, &moduli, is_last, &mut relations);
-            open.retain(|open| relations[open.place].is_none());
+            open.retain(|open| relations[open.index].is_none());
             if is_last {
                 break;
             }
@@ -261,11 +261,11 @@ impl Prover {
         relations: &mut [Option<RationalPolynomial>],
     ) {
         let (first, others) = open.split_at(1);
-        relations[first[0].place] = self.prove(&first[0], moduli);
-        if is_last || relations[first[0].place].is_some() {
+        relations[first[0].index] = self.prove(&first[0], moduli);
+        if is_last || relations[first[0].index].is_some() {
             let found = in_pieces(others.len(), 1, |i| self.prove(&others[i.start], moduli));
             for (open, relation) in others.iter().zip(found) {
-                relations[open.place] = relation;
+                relations[open.index] = relation;
             }
         }
     }

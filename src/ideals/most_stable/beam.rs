@@ -19,8 +19,11 @@ use crate::points::precision::{Limits, Task, in_doubt};
 /// The width of the beam is this over the square of the number of points, and over the cost of the scalar.
 const WORK: usize = 1 << 16;
 
-/// The least and the most order ideals in the beam.
-const WIDTH: (usize, usize) = (4, 128);
+/// The fewest order ideals in the beam.
+const LEAST_WIDTH: usize = 4;
+
+/// The most order ideals in the beam.
+const MOST_WIDTH: usize = 128;
 
 /// Past this many points, one order ideal grows by the term that is itself least steep, as
 /// eigenvalues at every step would make the time grow as s⁴.
@@ -79,7 +82,7 @@ impl<W: Scalar> State<W> {
                 }
             }
             scores = Steepness::new(self.gram.as_ref())
-                .map_or(scores, |own| own.extended(borders.as_ref()));
+                .map_or(scores, |steepness| steepness.extended(borders.as_ref()));
         }
         let extension = |(i, residual): (usize, Residual<W>)| Extension {
             border: borders.col_as_slice(i).to_vec(),
@@ -117,25 +120,25 @@ fn lengths<W: Scalar>(points: &EmpiricalPoints<W>) -> Vec<W> {
         .iter()
         .map(|extent| extent.spread)
         .collect();
-    let shares = points
+    let mut largest_share = Magnitude::ZERO;
+    for (tolerance, &spread) in points.tolerance().iter().zip(&spreads) {
+        if spread > Magnitude::ZERO {
+            largest_share = largest_share.max(Magnitude::of(tolerance) / spread);
+        }
+    }
+    if largest_share == Magnitude::ZERO {
+        // With no tolerance all are equally stable, and the least steep is the best conditioned.
+        let bits = points.precision();
+        return spreads
+            .iter()
+            .map(|spread| spread.to_scalar(bits))
+            .collect();
+    }
+    points
         .tolerance()
         .iter()
-        .zip(&spreads)
-        .filter(|(_, spread)| **spread > Magnitude::ZERO);
-    match shares.fold(Magnitude::ZERO, |most, (own, &spread)| {
-        most.max(Magnitude::of(own) / spread)
-    }) {
-        // With no tolerance all are equally stable, and the least steep is the best conditioned.
-        Magnitude::ZERO => spreads
-            .iter()
-            .map(|spread| spread.to_scalar(points.precision()))
-            .collect(),
-        most => points
-            .tolerance()
-            .iter()
-            .map(|own| own.clone().shifted(-most.exponent()))
-            .collect(),
-    }
+        .map(|tolerance| tolerance.clone().shifted(-largest_share.exponent()))
+        .collect()
 }
 
 pub(super) struct Beam<'a> {
@@ -156,7 +159,7 @@ impl Task for Beam<'_> {
         let width = if is_greedy {
             1
         } else {
-            (WORK / (s * s * W::COST.isqrt())).clamp(WIDTH.0, WIDTH.1)
+            (WORK / (s * s * W::COST.isqrt())).clamp(LEAST_WIDTH, MOST_WIDTH)
         };
         // Two generations, each with residuals for its corners, of which there can be n for each term.
         self.limits.check_memory::<W>(

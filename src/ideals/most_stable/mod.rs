@@ -1,4 +1,8 @@
 //! The quotient basis with the largest proven radius of stability that a beam search finds.
+//!
+//! The proof gives a radius of about ln 2 / κ, where κ is the most that a polynomial of length 1 in the span can
+//! slope. `beam`, the file to read first, grows the order ideals with the least κ, which `steepness` computes. The
+//! best of them are then ranked by their proofs.
 
 mod beam;
 mod steepness;
@@ -15,12 +19,31 @@ use crate::points::AnyPoints;
 use crate::points::precision::Limits;
 use beam::Beam;
 
-/// The multiply-adds, counted as s³ for each, that rough proofs of the beam's order ideals share, and
-/// the most of those. The beam ranks without weights on the points, which these correct.
-const SCREENING: (usize, usize) = (1 << 21, 64);
+/// The multiply-adds that a kind of proof may take over all order ideals, counted as s³ for each.
+#[derive(Clone, Copy)]
+struct Allowance {
+    work: usize,
+    most_ideals: usize,
+}
 
-/// The same for the full proofs of the best, of which there are two at least.
-const PROOFS: (usize, usize) = (1 << 18, 6);
+impl Allowance {
+    /// How many order ideals that is for so many `points`: two at least.
+    fn ideals(self, points: usize) -> usize {
+        (self.work / points.saturating_pow(3)).clamp(2, self.most_ideals)
+    }
+}
+
+/// For rough proofs. The beam ranks without weights on the points, which these correct.
+const ROUGH_PROOFS: Allowance = Allowance {
+    work: 1 << 21,
+    most_ideals: 64,
+};
+
+/// For the full proofs of the best.
+const FULL_PROOFS: Allowance = Allowance {
+    work: 1 << 18,
+    most_ideals: 6,
+};
 
 /// Gets the number of terms so far and the working precision.
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(usize, u32) -> ControlFlow<()>;
@@ -49,11 +72,10 @@ pub(crate) fn choose(
             observer,
         },
     )?;
-    let affordable =
-        |(work, most): (usize, usize)| (work / points.count().saturating_pow(3)).clamp(2, most);
+    let finalists = FULL_PROOFS.ideals(points.count());
     let mut ideals: Vec<_> = ideals
         .into_iter()
-        .take(affordable(SCREENING))
+        .take(ROUGH_PROOFS.ideals(points.count()))
         .map(in_deglex)
         .collect();
     if ideals[0].len() < points.count() {
@@ -74,10 +96,8 @@ pub(crate) fn choose(
             sort_by(&mut ranked, |a, b| b.1.total_cmp(&a.1));
             Ok(ranked)
         };
-    if ideals.len() > affordable(PROOFS) {
-        let best = ranked(ideals, rough_radius)?
-            .into_iter()
-            .take(affordable(PROOFS));
+    if ideals.len() > finalists {
+        let best = ranked(ideals, rough_radius)?.into_iter().take(finalists);
         ideals = best.map(|(terms, _)| terms).collect();
     }
     let rival = rival()

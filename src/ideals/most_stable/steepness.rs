@@ -29,9 +29,9 @@ impl Steepness {
         let k = self.values.len();
         let turned = self.vectors.transpose().times(borders.subrows(0, k));
         let root = |i: usize| {
-            let own = borders[(k, i)];
+            let diagonal = borders[(k, i)];
             let parts = turned.col_as_slice(i);
-            let floor = own.max(self.values[k - 1]);
+            let floor = diagonal.max(self.values[k - 1]);
             let mut low = floor;
             let mut high = floor + turned.col(i).norm_l2();
             for _ in 0..HALVINGS {
@@ -41,11 +41,11 @@ impl Steepness {
                     .zip(&self.values)
                     .map(|(b, value)| b * b / (middle - value))
                     .sum();
-                *(if own + sum > middle {
-                    &mut low
+                if diagonal + sum > middle {
+                    low = middle;
                 } else {
-                    &mut high
-                }) = middle;
+                    high = middle;
+                }
             }
             high
         };

@@ -1,4 +1,4 @@
-//! The products of orthogonal polynomials at places other than the points.
+//! The products of orthogonal polynomials away from the measured points.
 
 use super::recurrence::Recurrence;
 use crate::algebra::power_product::PowerProduct;
@@ -21,12 +21,12 @@ impl<T: Scalar> Number<T> for T {
     }
 }
 
-/// The products of `terms` at the `places`, given in ξ: first their values, then their derivatives by
+/// The products of `terms` at the `points`, given in ξ: first their values, then their derivatives by
 /// each ξ. Each of these matrices is stored by columns.
 pub(crate) fn products<T: Scalar, N: Number<T>>(
     axes: &[Recurrence<T>],
     terms: &[PowerProduct],
-    places: &[Vec<N>],
+    points: &[Vec<N>],
 ) -> Vec<Vec<N>> {
     let bits = axes[0].centre.precision();
     let zero = N::exact(T::from_f64(0.0, bits));
@@ -36,11 +36,11 @@ pub(crate) fn products<T: Scalar, N: Number<T>>(
         product.accumulate(a, b);
         product
     };
-    let mut layers = vec![vec![zero.clone(); places.len() * terms.len()]; 1 + axes.len()];
-    for (p, place) in places.iter().enumerate() {
+    let mut layers = vec![vec![zero.clone(); points.len() * terms.len()]; 1 + axes.len()];
+    for (p, point) in points.iter().enumerate() {
         // For each axis and degree, the value and the derivative.
         let mut tables = Vec::with_capacity(axes.len());
-        for (axis, xi) in axes.iter().zip(place) {
+        for (axis, xi) in axes.iter().zip(point) {
             let mut table = vec![(N::exact(axis.constant.clone()), zero.clone())];
             for (last, (factor, weights)) in axis.steps.iter().enumerate() {
                 let mut value = times(xi, &table[last].0);
@@ -63,7 +63,7 @@ pub(crate) fn products<T: Scalar, N: Number<T>>(
                     let (value, slope) = &tables[j][degree as usize];
                     product = times(&product, if layer == j + 1 { slope } else { value });
                 }
-                layers[layer][t * places.len() + p] = product;
+                layers[layer][t * points.len() + p] = product;
             }
         }
     }

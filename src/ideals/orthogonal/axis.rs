@@ -28,14 +28,17 @@ pub(crate) struct Axis<T> {
 }
 
 fn extremes<T: Scalar>(values: &[T]) -> (&T, &T) {
-    values
-        .iter()
-        .fold((&values[0], &values[0]), |(low, high), value| {
-            (
-                if value < low { value } else { low },
-                if value > high { value } else { high },
-            )
-        })
+    let mut low = &values[0];
+    let mut high = &values[0];
+    for value in values {
+        if value < low {
+            low = value;
+        }
+        if value > high {
+            high = value;
+        }
+    }
+    (low, high)
 }
 
 fn peak<T: Scalar>(values: &[T]) -> Magnitude {

@@ -3,6 +3,9 @@
 //! A term xᵃyᵇ is replaced by the product φₐ(x) ψ_b(y) of its axes' orthogonal polynomials. An
 //! order ideal holds all divisors of its terms, so the span is the same, and far better
 //! conditioned. Each vector carries an estimate of its rounding error.
+//!
+//! Read `orthonormal` first: it is Gram-Schmidt on the products. `axis` and `recurrence` give the polynomials of one
+//! variable, and `anywhere` evaluates the products away from the points.
 
 mod anywhere;
 mod axis;

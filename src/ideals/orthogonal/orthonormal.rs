@@ -297,10 +297,10 @@ impl<T: Scalar> Basis<T> {
             .collect()
     }
 
-    /// The inner products of a vector with the qᵢ, from its `pulls`: those with the products.
-    pub fn shares_from_pulls(&self, pulls: &[T]) -> Vec<T> {
+    /// The inner products of a vector with the qᵢ, from its inner products with the products.
+    pub fn shares_from_inner_products(&self, with_products: &[T]) -> Vec<T> {
         let triangle = self.coefficients.view().subrows(0, self.len());
-        inner_products(triangle, column(pulls), self.bits).into_entries()
+        inner_products(triangle, column(with_products), self.bits).into_entries()
     }
 
     /// Σ shareᵢ qᵢ in terms of the products.

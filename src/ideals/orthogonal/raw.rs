@@ -15,11 +15,11 @@ use crate::points::EmpiricalPoints;
 /// The points that are summed at a time, so that their factors stay in cache.
 const STRETCH: usize = 512;
 
-/// A term's factors as variables and degrees, and its place in the list.
+/// A term's factors as variables and degrees, and its index in the list.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Word {
     factors: Vec<(usize, u32)>,
-    place: usize,
+    index: usize,
 }
 
 pub(crate) struct Products<T> {
@@ -53,11 +53,11 @@ impl<T: Scalar> Products<T> {
     /// Makes these the terms.
     pub fn follow<'a>(&mut self, terms: impl Iterator<Item = &'a PowerProduct>) {
         self.words.clear();
-        for (place, term) in terms.enumerate() {
+        for (index, term) in terms.enumerate() {
             prepare_product(term, &mut self.axes);
             self.words.push(Word {
                 factors: term.factors().collect(),
-                place,
+                index,
             });
         }
         self.words.sort_unstable();
@@ -99,19 +99,19 @@ impl<T: Scalar> Products<T> {
     }
 
     /// The inner product of a `vector` with each product.
-    pub fn pulls(&self, vector: &[T]) -> Vec<T> {
-        let mut pulls = zeros::<T>(self.words.len(), vector[0].precision());
+    pub fn inner_products(&self, vector: &[T]) -> Vec<T> {
+        let mut totals = zeros::<T>(self.words.len(), vector[0].precision());
         let parts = self.in_stretches(|stretch| {
-            let mut own = pulls.clone();
-            stretch.add_pulls(&self.words, 0, &vector[stretch.points.clone()], &mut own);
-            own
+            let mut part = totals.clone();
+            stretch.add_inner_products(&self.words, 0, &vector[stretch.points.clone()], &mut part);
+            part
         });
         for part in parts {
-            for (pull, own) in pulls.iter_mut().zip(&part) {
-                *pull += own;
+            for (total, summand) in totals.iter_mut().zip(&part) {
+                *total += summand;
             }
         }
-        pulls
+        totals
     }
 }
 
@@ -122,7 +122,7 @@ struct Stretch<'a, T> {
 }
 
 impl<T: Scalar> Stretch<'_, T> {
-    /// That of a `word` at this `depth`, or 1 past its end.
+    /// The factor of a `word` at this `depth`, or 1 past its end.
     fn factor(&self, word: &Word, depth: usize) -> &[T] {
         let Products { axes, ones, .. } = self.products;
         let all = match word.factors.get(depth) {
@@ -136,7 +136,7 @@ impl<T: Scalar> Stretch<'_, T> {
         zeros(self.points.len(), self.products.ones[0].precision())
     }
 
-    /// The variable of the same factor and its derivatives, if so many `layers` have one for those.
+    /// The variable of that factor and its derivatives, unless the `layers` hold values only.
     fn slope(&self, word: &Word, depth: usize, layers: usize) -> Option<(usize, &[T])> {
         let &(j, degree) = word.factors.get(depth).filter(|_| layers > 1)?;
         Some((
@@ -154,9 +154,9 @@ impl<T: Scalar> Stretch<'_, T> {
             let factor = self.factor(first, depth);
             let slope = self.slope(first, depth, layers);
             if branch.len() == 1 && first.factors.len() <= depth + 1 {
-                T::add_scaled(&mut sum[0], &shares[first.place], factor);
+                T::add_scaled(&mut sum[0], &shares[first.index], factor);
                 if let Some((j, slope)) = slope {
-                    T::add_scaled(&mut sum[j + 1], &shares[first.place], slope);
+                    T::add_scaled(&mut sum[j + 1], &shares[first.index], slope);
                 }
                 continue;
             }
@@ -175,17 +175,17 @@ impl<T: Scalar> Stretch<'_, T> {
     }
 
     /// Adds the inner products of the `words` with a `vector` that holds their factors before this `depth`.
-    fn add_pulls(&self, words: &[Word], depth: usize, vector: &[T], pulls: &mut [T]) {
+    fn add_inner_products(&self, words: &[Word], depth: usize, vector: &[T], totals: &mut [T]) {
         for branch in branches(words, depth) {
             let factor = self.factor(&branch[0], depth);
             match branch {
                 [last] if last.factors.len() <= depth + 1 => {
-                    T::add_dot(&mut pulls[last.place], vector, factor)
+                    T::add_dot(&mut totals[last.index], vector, factor)
                 }
                 _ => {
                     let mut weighed = self.zeros();
                     add_entrywise(&mut weighed, vector, factor);
-                    self.add_pulls(branch, depth + 1, &weighed, pulls);
+                    self.add_inner_products(branch, depth + 1, &weighed, totals);
                 }
             }
         }
@@ -214,17 +214,21 @@ mod tests {
         let vector: Vec<f64> = (0..count).map(|_| rng.f64()).collect();
 
         let mut expected = vec![0.0; 4 * count];
-        let mut pulls = Vec::new();
+        let mut inner_products = Vec::new();
         for (term, share) in terms.iter().zip(&shares) {
             let mut stack = vec![0.0; 4 * count];
             write_product(term, &products.axes, &products.gradient_scales, &mut stack);
-            pulls.push(dot(&vector, &stack));
-            for (sum, own) in expected.iter_mut().zip(&stack) {
-                *sum += share * own;
+            inner_products.push(dot(&vector, &stack));
+            for (sum, value) in expected.iter_mut().zip(&stack) {
+                *sum += share * value;
             }
         }
-        expected.extend(pulls);
-        let found = [products.stack(&shares, true), products.pulls(&vector)].concat();
+        expected.extend(inner_products);
+        let found = [
+            products.stack(&shares, true),
+            products.inner_products(&vector),
+        ]
+        .concat();
         approx::assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-12);
     }
 }

@@ -73,7 +73,7 @@ impl<T: Scalar> Recurrence<T> {
 }
 
 impl Recurrence<f64> {
-    /// The very same polynomials in a wider scalar.
+    /// These polynomials in a wider scalar, with no digit changed.
     pub fn widened<W: Scalar>(&self, bits: u32) -> Recurrence<W> {
         let widen = |value: &f64| W::from_f64(*value, bits);
         Recurrence {

@@ -10,8 +10,9 @@ pub(crate) struct Residual<T> {
     pub term: PowerProduct,
     pub(super) count: usize,
     pub(super) stack: Vec<T>,
-    /// Of the products of the order ideal; that of the term's own is `leading`.
+    /// The coefficients of the products of the order ideal.
     pub coefficients: Vec<T>,
+    /// The coefficient of the product of the term itself.
     pub leading: T,
     pub(super) product_error: Magnitude,
     /// ‖g(X)‖.
@@ -41,7 +42,7 @@ impl<T: Scalar> Residual<T> {
         rounding::is_resolved(self.length, self.error)
     }
 
-    /// A normalised one rounded to `F`, without its coefficients.
+    /// A normalised residual rounded to `F`, without its coefficients.
     pub fn rounded<F: Scalar>(&self, bits: u32) -> Residual<F> {
         Residual {
             term: self.term.clone(),

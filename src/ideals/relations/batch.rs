@@ -41,7 +41,7 @@ pub struct Evaluations<T: Scalar = f64> {
 }
 
 impl<T: Scalar> Evaluations<T> {
-    /// The points, by their place in the batch, that are not within `max_distance` tolerances of
+    /// The points, by their index in the batch, that are not within `max_distance` tolerances of
     /// every zero set.
     #[must_use]
     pub fn outliers(&self, max_distance: f64) -> Vec<usize> {
@@ -99,15 +99,15 @@ impl<W: Scalar> Relations<W> {
         let mut distances = Vec::new();
         let mut roundings = vec![Magnitude::ZERO; batch.variables()];
         for point in batch {
-            let mut place = Vec::with_capacity(point.len());
+            let mut nodes = Vec::with_capacity(point.len());
             for (j, x) in point.iter().enumerate() {
-                place.push(self.axes[j].node(widened(x, bits)));
+                nodes.push(self.axes[j].node(widened(x, bits)));
                 if batch.is_exact(j) {
                     roundings[j] = Magnitude::of(x) * Magnitude::roundoff(batch.precision());
                 }
             }
             let site = Site {
-                place,
+                nodes,
                 roundings: &roundings,
                 precision: batch.precision(),
             };
@@ -131,7 +131,7 @@ impl<W: Scalar> Relations<W> {
     fn at(&self, site: Site<'_, W>, tolerance: &[W], last: bool) -> Result<Vec<(W, f64)>> {
         let bits = tolerance[0].precision();
         let members = self.members();
-        let products = products::<W, W>(&self.axes, &self.support, &[site.place]);
+        let products = products::<W, W>(&self.axes, &self.support, &[site.nodes]);
         // Far from the points, the products are larger than on them, and so are their errors.
         let reach = length(&products[0]);
         let mut errors = self.errors.clone();
@@ -191,11 +191,11 @@ impl<W: Scalar> Relations<W> {
 
 /// A new point.
 struct Site<'a, W> {
-    /// In ξ.
-    place: Vec<W>,
+    /// Its coordinates in ξ.
+    nodes: Vec<W>,
     /// The rounding of each coordinate that has no tolerance, and zero for the others.
     roundings: &'a [Magnitude],
-    /// That of the scalar that it was given in.
+    /// The precision of the scalar that it was given in.
     precision: u32,
 }
 
@@ -223,7 +223,7 @@ pub(super) fn mixes<W: Scalar>(
     let mut mixes = Vec::with_capacity(targets.len());
     for target in targets {
         let mut mix = Vec::new();
-        for (place, divisor) in targets.iter().enumerate() {
+        for (index, divisor) in targets.iter().enumerate() {
             if !divisor.divides(target) {
                 continue;
             }
@@ -231,7 +231,7 @@ pub(super) fn mixes<W: Scalar>(
             for (j, table) in tables.iter().enumerate() {
                 share *= &table[target.exponents()[j] as usize][divisor.exponents()[j] as usize];
             }
-            mix.push((place, share));
+            mix.push((index, share));
         }
         mixes.push(mix);
     }

@@ -169,11 +169,11 @@ impl Factorizations {
     ) -> Result<R> {
         // The lock is not held during the work, which may itself wait for other threads.
         let stored = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut place = 0;
+        let mut attempt = 0;
         let mut beyond = 0;
         loop {
             let known = stored()
-                .get(place)
+                .get(attempt)
                 .and_then(|any| any.downcast_ref().cloned());
             let factored: Shared<T> = match known {
                 Some(factored) => factored,
@@ -182,7 +182,7 @@ impl Factorizations {
                         precompiled!(T, factor::<T>, fn(&Problem<'_>, u32) -> Result<Shared<T>>);
                     let factored = factor(&problem()?, beyond)?;
                     let mut stored = stored();
-                    if stored.len() == place {
+                    if stored.len() == attempt {
                         stored.push(Box::new(Arc::clone(&factored)));
                     }
                     factored
@@ -192,7 +192,8 @@ impl Factorizations {
                 Err(Error::InsufficientPrecision { .. }) if !factored.is_last() => {}
                 answer => return answer,
             }
-            (place, beyond) = (place + 1, factored.bits());
+            beyond = factored.bits();
+            attempt += 1;
         }
     }
 }

@@ -47,7 +47,7 @@ impl<T> Copy for Source<'_, T> {}
 struct Summand<'a, W> {
     term: &'a PowerProduct,
     coefficient: W,
-    /// That of the coefficient as given, which `W` may not hold.
+    /// The size of the coefficient as given, which `W` may not hold.
     size: Magnitude,
 }
 
@@ -75,7 +75,7 @@ impl<W: Scalar> Values<W> {
         })
     }
 
-    /// Those of the sum of `terms`, unless a power is beyond the range of `W`.
+    /// The values of the sum of `terms`, unless a power is beyond the range of `W`.
     fn of(terms: &[Summand<'_, W>], points: &EmpiricalPoints<W>) -> Option<Self> {
         let bits = points.precision();
         let mut sums = zeros::<W>(points.count(), bits);
@@ -101,10 +101,9 @@ impl<W: Scalar> Values<W> {
             }
             let size = peak * *coefficient_size;
             peaks.extend([peak, size, *coefficient_size]);
-            peaks
-                .iter()
-                .all(|&size| holds::<W>(size, bits))
-                .then_some(())?;
+            if !peaks.iter().all(|&size| holds::<W>(size, bits)) {
+                return None;
+            }
             for (sum, point) in sums.iter_mut().zip(points) {
                 sum.add_product(coefficient, &term_value(term, point));
             }
@@ -230,9 +229,9 @@ impl<W: Scalar> Interpolator<W> {
         let mut monomials = self.expansion.to_monomials(basis.combination(&shares));
         let error = self.amplification * (basis.error() * SAFETY * length(&scaled) + error);
         for member in members {
-            let place = self.members[member.term];
-            let shift = self.expansion.exponent(place).saturating_sub(exponent);
-            monomials[place] += &narrowed::<W, W>(&member.coefficient, bits, shift);
+            let index = self.members[member.term];
+            let shift = self.expansion.exponent(index).saturating_sub(exponent);
+            monomials[index] += &narrowed::<W, W>(&member.coefficient, bits, shift);
         }
         let sizes = self.expansion.sizes(&monomials);
         let smallest = sizes
@@ -262,11 +261,11 @@ impl<W: Scalar> Interpolator<W> {
     }
 }
 
-/// A `polynomial` on the order ideal, with all its `terms` listed, the highest first. `places` has the place of each.
+/// A `polynomial` on the order ideal, with all its `terms` listed, the highest first. `indices` has the index of each.
 fn on_all_terms<T: Scalar>(
     polynomial: &Polynomial<T>,
     terms: &[PowerProduct],
-    places: &HashMap<PowerProduct, usize>,
+    indices: &HashMap<PowerProduct, usize>,
     bits: u32,
 ) -> Polynomial<T> {
     let mut listed = Vec::with_capacity(terms.len());
@@ -274,7 +273,7 @@ fn on_all_terms<T: Scalar>(
         listed.push((Arc::new(term.clone()), T::from_f64(0.0, bits)));
     }
     for (term, coefficient) in polynomial.terms() {
-        listed[places[term]].1 = widened(coefficient, bits);
+        listed[indices[term]].1 = widened(coefficient, bits);
     }
     listed.reverse();
     Polynomial::from_distinct(polynomial.variables(), listed)

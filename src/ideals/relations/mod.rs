@@ -1,4 +1,8 @@
 //! The least-squares polynomials of terms outside an order ideal.
+//!
+//! The *relation* of a term t is t − Σ αᵢ tᵢ, with the α that minimise ‖t(X) − M α‖. That is an almost-vanishing
+//! polynomial for a corner, and a member of the border basis if M is square. Read `problem` first. `coefficients`
+//! writes relations in monomials, `batch` evaluates them at new points, and `interpolation` fits any values.
 
 mod accuracy;
 mod batch;

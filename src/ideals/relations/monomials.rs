@@ -19,7 +19,7 @@ pub(crate) struct Expansion<W> {
     /// The order ideal, then the targets.
     support: Vec<Arc<PowerProduct>>,
     members: usize,
-    /// For each variable, the place of each term's quotient by it.
+    /// For each variable, the index of each term's quotient by it.
     lower: Vec<Vec<Option<usize>>>,
     tables: Vec<Vec<Vec<W>>>,
     /// For each term, the exponent of x^term / z^term, and the largest |z^term| on the bounding box.
@@ -44,7 +44,7 @@ impl<W: Scalar> Expansion<W> {
         Self {
             bits,
             members: terms.len(),
-            lower: quotient_places(&support, axes.len()),
+            lower: quotient_indices(&support, axes.len()),
             tables: axes.iter().map(Recurrence::monomial_coefficients).collect(),
             scales,
             support,
@@ -72,35 +72,35 @@ impl<W: Scalar> Expansion<W> {
         })
     }
 
-    /// The next target's polynomial, given the coefficients of the products after its own.
+    /// The next target's polynomial, given the coefficients of the products after the leading one.
     pub fn next_polynomial<T: Scalar>(
         &mut self,
         fit: &[W],
         output_bits: u32,
     ) -> Result<Polynomial<T>> {
-        let place = self.push_tail(fit)?;
-        let target = &self.support[place];
-        let tail = &self.tails[place - self.members];
+        let index = self.push_tail(fit)?;
+        let target = &self.support[index];
+        let tail = &self.tails[index - self.members];
         let mut terms = vec![(Arc::clone(target), T::from_f64(1.0, output_bits))];
-        terms.append(&mut self.unscaled(tail, self.scales[place].0, target, output_bits)?);
+        terms.append(&mut self.unscaled(tail, self.scales[index].0, target, output_bits)?);
         Ok(Polynomial::from_distinct(self.axes.len(), terms))
     }
 
-    /// Expands the next target, and returns its place in the support.
+    /// Expands the next target, and returns its index in the support.
     fn push_tail(&mut self, fit: &[W]) -> Result<usize> {
-        let place = self.members + self.tails.len();
-        let target = &self.support[place];
+        let index = self.members + self.tails.len();
+        let target = &self.support[index];
         let tail = self
-            .expand(fit, place)
+            .expand(fit, index)
             .ok_or_else(|| in_doubt(target, self.bits))?;
-        let largest = self.largest(&tail).max(self.scales[place].1);
+        let largest = self.largest(&tail).max(self.scales[index].1);
         // Chebyshev's bound on a monic polynomial over an interval.
         let least = power(target, &|j| self.axes[j].half_range * 0.5);
         self.cancellation = self
             .cancellation
             .max(largest * (tail.len() as f64).sqrt() / least);
         self.tails.push(tail);
-        Ok(place)
+        Ok(index)
     }
 
     /// The polynomial on the order ideal with these coefficients in z, times 2^`exponent`.
@@ -119,9 +119,9 @@ impl<W: Scalar> Expansion<W> {
         Ok(Polynomial::from_distinct(self.axes.len(), terms))
     }
 
-    /// The exponent of the power of two that the term at `place` is larger by in x than in z.
-    pub fn exponent(&self, place: usize) -> i32 {
-        self.scales[place].0
+    /// The exponent of the power of two that the term at `index` is larger by in x than in z.
+    pub fn exponent(&self, index: usize) -> i32 {
+        self.scales[index].0
     }
 
     /// The size on the data of the largest of these monomials.
@@ -172,10 +172,10 @@ impl<W: Scalar> Expansion<W> {
         for (j, (lower, table)) in self.lower.iter().zip(&self.tables).enumerate() {
             let mut next = zeros::<W>(dense.len(), self.bits);
             for (i, coefficient) in dense.iter().enumerate().filter(|(_, c)| **c != zero) {
-                let divisors = std::iter::successors(Some(i), |&place| lower[place]);
+                let divisors = std::iter::successors(Some(i), |&index| lower[index]);
                 let entries = table[self.support[i].exponents()[j] as usize].iter().rev();
-                for (place, entry) in divisors.zip(entries) {
-                    next[place].add_product(coefficient, entry);
+                for (index, entry) in divisors.zip(entries) {
+                    next[index].add_product(coefficient, entry);
                 }
             }
             dense = next;
@@ -184,10 +184,10 @@ impl<W: Scalar> Expansion<W> {
     }
 
     /// The monomial coefficients after the leading 1, or `None` if `W` overflows.
-    fn expand(&self, fit: &[W], own: usize) -> Option<Vec<W>> {
+    fn expand(&self, fit: &[W], target: usize) -> Option<Vec<W>> {
         let zero = W::from_f64(0.0, self.bits);
         let mut dense = fit.to_vec();
-        dense.resize(own, zero.clone());
+        dense.resize(target, zero.clone());
         dense.push(W::from_f64(1.0, self.bits));
         let mut dense = self.to_monomials(dense);
         // A border term can have other border terms among its divisors.
@@ -206,17 +206,17 @@ fn shared(terms: &[PowerProduct], targets: &[PowerProduct]) -> Vec<Arc<PowerProd
     terms.iter().chain(targets).cloned().map(Arc::new).collect()
 }
 
-/// For each variable, the place in the `support` of each term's quotient by it.
-fn quotient_places(support: &[Arc<PowerProduct>], variables: usize) -> Vec<Vec<Option<usize>>> {
-    let mut places = HashMap::new();
-    for (place, term) in support.iter().enumerate() {
-        places.insert(&**term, place);
+/// For each variable, the index in the `support` of each term's quotient by it.
+fn quotient_indices(support: &[Arc<PowerProduct>], variables: usize) -> Vec<Vec<Option<usize>>> {
+    let mut indices = HashMap::new();
+    for (index, term) in support.iter().enumerate() {
+        indices.insert(&**term, index);
     }
     let mut quotients = vec![Vec::new(); variables];
     for (variable, row) in quotients.iter_mut().enumerate() {
         for term in support {
             let quotient = term.moved(variable, -1);
-            row.push(quotient.and_then(|quotient| places.get(&quotient).copied()));
+            row.push(quotient.and_then(|quotient| indices.get(&quotient).copied()));
         }
     }
     quotients

@@ -39,23 +39,20 @@ impl Problem<'_> {
             return Ok(basis);
         };
         let vanishes = !residual.is_resolved() && basis.can_tell_zero();
-        Err(
-            if vanishes
-                && (last
-                    || (bits > f64::MANTISSA_DIGITS
-                        && !are_independent(self.points, &self.terms[..=basis.len()])))
-            {
-                Error::DependentTerm {
-                    term: residual.term.to_string(),
-                    bits,
-                }
-            } else {
-                in_doubt(&residual.term, bits)
-            },
-        )
+        let is_confirmed = || {
+            bits > f64::MANTISSA_DIGITS
+                && !are_independent(self.points, &self.terms[..=basis.len()])
+        };
+        if vanishes && (last || is_confirmed()) {
+            return Err(Error::DependentTerm {
+                term: residual.term.to_string(),
+                bits,
+            });
+        }
+        Err(in_doubt(&residual.term, bits))
     }
 
-    /// For each target, the coefficients of the products after its own, and the error in its values.
+    /// For each target, the coefficients of the products after the leading one, and the error in its values.
     pub(super) fn fits<W: Scalar>(&self, basis: &mut Basis<W>) -> Vec<(Vec<W>, Magnitude)> {
         let mut fits = Vec::with_capacity(self.targets.len());
         let all_terms = self.target_terms();

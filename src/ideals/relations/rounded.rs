@@ -34,10 +34,10 @@ pub(super) fn from_exact_relations<T: Scalar>(
         in_floats()?
     };
     let terms: Vec<_> = problem.terms.iter().cloned().map(Arc::new).collect();
-    for (place, relation) in relations.iter().enumerate() {
+    for (index, relation) in relations.iter().enumerate() {
         if let Some(relation) = relation {
-            let fit = &terms[..problem.targets[place].fitted_by];
-            polynomials[place] = with_zeros(&relation.rounded(bits)?, fit, bits);
+            let fit = &terms[..problem.targets[index].fitted_by];
+            polynomials[index] = with_zeros(&relation.rounded(bits)?, fit, bits);
         }
     }
     Ok((polynomials, accuracy))

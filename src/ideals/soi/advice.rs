@@ -49,7 +49,7 @@ impl Builder {
         self.multiple_with_basis_within(points, u64::MAX)
     }
 
-    /// The same, within a budget of `work` that is counted in multiply-adds of `f64` and not by the
+    /// As [`Self::multiple_with_basis`], within a budget of `work` that is counted in multiply-adds of `f64` and not by the
     /// clock. A billion take well under a second.
     ///
     /// # Errors

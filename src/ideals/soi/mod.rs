@@ -1,4 +1,8 @@
-//! The Stable Order Ideal algorithm. The loop is in `search`.
+//! The Stable Order Ideal algorithm.
+//!
+//! It tries terms t in rising order. With ρ the residual of t(X) against the accepted terms, ê is the shortest move of
+//! the points that makes ρ vanish to first order, and t is accepted if ‖ê‖ > √s ‖ε‖. Read `search` first, which is
+//! the loop, and then `acceptance`, which bounds ‖ê‖.
 
 mod acceptance;
 mod advice;

@@ -45,30 +45,37 @@ pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T
 
 /// 1 / (2B + 2C), for points with these `gaps` between neighbours.
 fn bound_from_gaps(gaps: &[f64]) -> f64 {
-    let sums = |gaps: &mut dyn Iterator<Item = &f64>| {
+    let mut largest_side = 0.0_f64;
+    let mut largest_squares = 0.0_f64;
+    for p in 0..=gaps.len() {
+        let above = Reciprocals::across(gaps[p..].iter());
+        let below = Reciprocals::across(gaps[..p].iter().rev());
+        largest_side = largest_side.max(above.sum).max(below.sum);
+        largest_squares = largest_squares.max(above.squares + below.squares);
+    }
+    (1.0 - 2.0 * ROUNDING) / (2.0 * (largest_side + largest_squares.sqrt()))
+}
+
+/// The sums of 1 / |xₚ − x_q| and of its square, over the points q on one side of a point p.
+struct Reciprocals {
+    sum: f64,
+    squares: f64,
+}
+
+impl Reciprocals {
+    /// The `gaps` lead away from the point.
+    fn across<'a>(gaps: impl Iterator<Item = &'a f64>) -> Self {
         let mut distance = 0.0_f64;
-        let mut sum = 0.0_f64;
+        let mut sum = 0.0;
         let mut squares = 0.0;
         for gap in gaps {
             distance += gap;
-            let pull = if distance > 0.0 {
-                distance.recip()
-            } else {
-                0.0
-            };
-            (sum, squares) = (sum + pull, squares + pull * pull);
+            if distance > 0.0 {
+                let reciprocal = distance.recip();
+                sum += reciprocal;
+                squares += reciprocal * reciprocal;
+            }
         }
-        (sum, squares)
-    };
-    let mut side = 0.0_f64;
-    let mut square = 0.0_f64;
-    for p in 0..=gaps.len() {
-        let above = sums(&mut gaps[p..].iter());
-        let below = sums(&mut gaps[..p].iter().rev());
-        (side, square) = (
-            side.max(above.0).max(below.0),
-            square.max(above.1 + below.1),
-        );
+        Self { sum, squares }
     }
-    (1.0 - 2.0 * ROUNDING) / (2.0 * (side + square.sqrt()))
 }

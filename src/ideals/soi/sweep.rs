@@ -82,7 +82,8 @@ impl Builder {
             if change >= end {
                 return Ok(intervals);
             }
-            (start, probe) = (change, change * (1.0 + 4e-6));
+            start = change;
+            probe = change * (1.0 + 4e-6);
         }
     }
 

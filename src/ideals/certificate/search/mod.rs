@@ -1,6 +1,8 @@
 //! Looks for a polynomial on the order ideal whose zero set passes close to every point.
 //!
-//! Nothing here is trusted: a [`Guess`] becomes a witness only through an exact check.
+//! It minimises maxₚ dist(xₚ, {f = 0}) over the polynomials f of the span, in tolerances. Read `refinement` first;
+//! `slices` solves the case of one variable outright. Nothing here is trusted: a [`Guess`] becomes a witness only
+//! through an exact check.
 
 mod refinement;
 mod slices;

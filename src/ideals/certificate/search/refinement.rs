@@ -17,14 +17,19 @@ use crate::numbers::sorting::sort_by;
 /// How many of the steepest polynomials are worth starting from.
 pub(super) const STARTS: usize = 4;
 
-/// The work, counted as s·k² for each, that the starts of one generation share, and the most of them.
-const SCATTERED: (usize, usize) = (1 << 21, 24);
+/// The work that the random starts of one generation share, counted as s·k² for each.
+const GENERATION_WORK: usize = 1 << 21;
+
+/// The most random starts in one generation.
+const MOST_RANDOM_STARTS: usize = 24;
+
+/// The most generations of random starts.
 const GENERATIONS: usize = 16;
 
 /// The best guesses so far that the next generation starts from.
 const PARENTS: usize = 4;
 
-/// Those starts get this many times the usual rounds.
+/// A random start gets this many times the usual rounds.
 const PATIENT: usize = 2;
 
 /// A guess this near leaves room for the brackets of a witness, and ends the search.
@@ -40,7 +45,7 @@ pub(super) fn refine(surfaces: &Surfaces<'_>, start: usize) -> Vec<Guess> {
 pub(super) fn scattered(surfaces: &Surfaces<'_>, reach: f64) -> Vec<Guess> {
     let s = surfaces.at_rest().nrows();
     let k = surfaces.span.terms.len();
-    let starts = (SCATTERED.0 / (s * k * k)).min(SCATTERED.1);
+    let starts = (GENERATION_WORK / (s * k * k)).min(MOST_RANDOM_STARTS);
     let mut best: Vec<Guess> = Vec::new();
     for generation in 0..GENERATIONS {
         let found = in_pieces(starts, 1, |start| {

@@ -36,17 +36,17 @@ impl<'a> Surfaces<'a> {
     /// The products at the moved points, then their derivatives by each move.
     pub fn layers(&self, moves: &DMatrix<f64>) -> Vec<DMatrix<f64>> {
         let (s, n) = moves.shape();
-        let place = |p| {
+        let moved_point = |p| {
             (0..n)
                 .map(|j| self.nodes[(p, j)] + moves[(p, j)] * self.tolerance[j])
                 .collect()
         };
-        self.layers_at(&(0..s).map(place).collect::<Vec<_>>())
+        self.layers_at(&(0..s).map(moved_point).collect::<Vec<_>>())
     }
 
-    fn layers_at(&self, places: &[Vec<f64>]) -> Vec<DMatrix<f64>> {
-        let s = places.len();
-        let layers = products::<f64, f64>(&self.span.axes, &self.span.terms, places);
+    fn layers_at(&self, points: &[Vec<f64>]) -> Vec<DMatrix<f64>> {
+        let s = points.len();
+        let layers = products::<f64, f64>(&self.span.axes, &self.span.terms, points);
         let factors = std::iter::once(&1.0).chain(&self.tolerance);
         layers
             .into_iter()
@@ -71,8 +71,8 @@ impl<'a> Surfaces<'a> {
         let mut projector = Projector::new(1, n, f64::MIN_POSITIVE.sqrt(), NEGLIGIBLE);
         for p in 0..s {
             let mut local = |shift: &[f64], out: &mut [f64]| {
-                let place = (0..n).map(|j| self.nodes[(p, j)] + shift[j] * self.tolerance[j]);
-                let layers = self.layers_at(&[place.collect()]);
+                let moved = (0..n).map(|j| self.nodes[(p, j)] + shift[j] * self.tolerance[j]);
+                let layers = self.layers_at(&[moved.collect()]);
                 for (out, layer) in out.iter_mut().zip(layers) {
                     *out = layer.tr_dot(&products);
                 }

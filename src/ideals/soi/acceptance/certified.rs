@@ -18,13 +18,12 @@ pub(super) fn decide<T: Scalar>(
     let measure = context.settings.measure_perturbations;
     let enough = if measure { f64::INFINITY } else { 1.0 };
     let radius = proven_radius(context.points, &terms, enough, context.settings.limits)?;
-    let decision = match (radius >= 1.0, residual.is_resolved()) {
-        (false, _) => Decision::Corner,
-        (true, false) => return Err(in_doubt(&residual.term, basis.bits())),
-        (true, true) => {
-            residual.normalize();
-            Decision::Accepted
-        }
-    };
-    Ok(Step::new(&residual.term, decision, radius))
+    if radius < 1.0 {
+        return Ok(Step::new(&residual.term, Decision::Corner, radius));
+    }
+    if !residual.is_resolved() {
+        return Err(in_doubt(&residual.term, basis.bits()));
+    }
+    residual.normalize();
+    Ok(Step::new(&residual.term, Decision::Accepted, radius))
 }

@@ -1,4 +1,8 @@
 //! The tests that let a term into the order ideal: one for each [`Criterion`].
+//!
+//! Read `perturbation` first: it is the paper's, ‖ê‖ > √s ‖ε‖. `nbm` compares the residual with a bound at each
+//! point, and `certified` asks for a proof. Each gives an error where rounding leaves it in doubt, and the loop then
+//! goes on with more bits.
 
 mod certified;
 mod context;

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use stable_border_basis::Laws;
 
-use crate::common::shapes::{Rows, normal};
 use super::everyday::to_decimals;
 use super::{only, table, terms};
+use crate::common::shapes::{Rows, normal};
 
 fn between(low: f64, high: f64, rng: &mut Rng) -> f64 {
     low + (high - low) * rng.f64()

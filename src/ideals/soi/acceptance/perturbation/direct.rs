@@ -170,7 +170,7 @@ fn reduce<T: Scalar>(system: &System<'_, T>, normals: &Normals<T>) -> Option<Red
 enum Row {
     /// The row of G for this basis vector, scaled so that each has the same error.
     Turning(usize),
-    /// The row that holds the extra coordinate at this place still.
+    /// The row that holds the extra coordinate at this index still.
     Holding(usize),
 }
 
@@ -185,7 +185,7 @@ impl Row {
                 T::add_scaled(&mut entries, &factor, basis.gradient_of(i));
                 weigh(&mut entries, system.residual.values());
             }
-            Self::Holding(place) => entries[place] = T::from_f64(1.0, bits),
+            Self::Holding(index) => entries[index] = T::from_f64(1.0, bits),
         }
         entries
     }

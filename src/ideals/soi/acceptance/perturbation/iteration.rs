@@ -11,9 +11,13 @@ use crate::numbers::random::Random;
 use crate::numbers::rounding::Multipliers;
 use crate::numbers::scalar::{Magnitude, Scalar};
 
-/// An [`Inverse`] costs about one round in the same scalar for this many terms. The second figure is
-/// for a basis with more numbers than [`CACHED`], whose rounds wait for memory.
-const TERMS_PER_ROUND: (usize, usize) = (12, 16);
+/// An [`Inverse`] costs about one round in the same scalar for this many terms.
+const TERMS_PER_ROUND: usize = 12;
+
+/// A round on a basis that is out of cache waits for memory, and so is worth this many terms of an [`Inverse`].
+const TERMS_PER_UNCACHED_ROUND: usize = 16;
+
+/// The most numbers in a basis that stays in cache.
 const CACHED: usize = 1 << 20;
 
 /// The rounds with an inverse. A faithful one needs one or two.
@@ -90,7 +94,9 @@ impl<'a, T: Scalar> Iteration<'a, T> {
         let guided = guide(&self.remainder);
         let energy = dot(&self.remainder, &guided);
         let last = std::mem::replace(&mut self.energy, energy);
-        is_positive(&self.energy).then_some(())?;
+        if !is_positive(&self.energy) {
+            return None;
+        }
         scale(&mut self.direction, &(self.energy.clone() / &last));
         for (direction, part) in self.direction.iter_mut().zip(&guided) {
             *direction += part;
@@ -133,9 +139,9 @@ pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) 
     let k = system.basis.len();
     let is_cached = system.residual.gradient().len() * system.basis.len() <= CACHED;
     let terms = if is_cached || inverse_cost > 1 {
-        TERMS_PER_ROUND.0
+        TERMS_PER_ROUND
     } else {
-        TERMS_PER_ROUND.1
+        TERMS_PER_UNCACHED_ROUND
     };
     let rounds = 1 + k * inverse_cost / (terms * T::COST);
     let mut last = 0.0;
@@ -236,7 +242,8 @@ fn probe<T: Scalar>(operator: &Operator<'_, T>, guide: Guide<'_, T>) -> Multipli
         let size = (Magnitude::ONE / length(&vector)).to_scalar(bits);
         scale(&mut vector, &size);
         let solution = guide(&vector);
-        (energy, vector) = (Magnitude::of(&dot(&vector, &solution)), solution);
+        energy = Magnitude::of(&dot(&vector, &solution));
+        vector = solution;
     }
     // The inverse is faithful, so this is the length of their move, without forming that.
     Multipliers {

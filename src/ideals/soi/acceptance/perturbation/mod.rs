@@ -8,7 +8,8 @@
 //!   G e = 0      (G e)ᵢ = Σₚ ρ₀[p] ∇qᵢ(p) · eₚ
 //! ```
 //!
-//! Moves are measured in thresholds, so the question is whether ‖ê‖ exceeds 1.
+//! Moves are measured in thresholds, so the question is whether ‖ê‖ exceeds 1. Read `iteration` first, which settles
+//! nearly every term, and then `direct`. The other files serve those two, or take the terms that rounding leaves open.
 
 mod bracket;
 mod direct;

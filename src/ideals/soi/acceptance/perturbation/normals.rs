@@ -66,7 +66,8 @@ impl<T: Scalar> Normals<T> {
         for &(_, p) in slopes[..extra].iter() {
             squares[p].add_product(&steep, &steep);
         }
-        let [zero, one] = [0.0, 1.0].map(|value| T::from_f64(value, bits));
+        let zero = T::from_f64(0.0, bits);
+        let one = T::from_f64(1.0, bits);
         let inverse_slope = |(square, first): (T, &T)| {
             let inverse = reciprocal(&square.sqrt());
             if *first < zero { -inverse } else { inverse }
@@ -93,7 +94,7 @@ impl<T: Scalar> Normals<T> {
         })
     }
 
-    /// The places of the extra coordinates, which end a vector of moves.
+    /// The indices of the extra coordinates, which end a vector of moves.
     pub fn extra(&self) -> Range<usize> {
         self.directions.len()..self.directions.len() + self.flat.len()
     }
@@ -101,10 +102,10 @@ impl<T: Scalar> Normals<T> {
     /// The part of each point's move along its normal.
     pub fn along(&self, moves: &[T]) -> Vec<T> {
         let s = self.inverse_slopes.len();
-        let (own, extra) = moves.split_at(self.directions.len());
+        let (ordinary, extra) = moves.split_at(self.directions.len());
         let mut along = zeros::<T>(s, moves[0].precision());
-        for (own, direction) in own.chunks(s).zip(self.directions.chunks(s)) {
-            add_entrywise(&mut along, own, direction);
+        for (part, direction) in ordinary.chunks(s).zip(self.directions.chunks(s)) {
+            add_entrywise(&mut along, part, direction);
         }
         for ((p, direction), extra) in self.flat.iter().zip(extra) {
             along[*p].add_product(direction, extra);
@@ -122,9 +123,9 @@ impl<T: Scalar> Normals<T> {
         }
         weigh(&mut shift, &self.reflection);
         let mut across = moves[s..].to_vec();
-        let (own, extra) = across.split_at_mut(self.directions.len() - s);
-        for (own, direction) in own.chunks_mut(s).zip(self.directions[s..].chunks(s)) {
-            add_entrywise(own, &shift, direction);
+        let (ordinary, extra) = across.split_at_mut(self.directions.len() - s);
+        for (part, direction) in ordinary.chunks_mut(s).zip(self.directions[s..].chunks(s)) {
+            add_entrywise(part, &shift, direction);
         }
         for ((p, direction), extra) in self.flat.iter().zip(extra) {
             extra.add_product(direction, &shift[*p]);

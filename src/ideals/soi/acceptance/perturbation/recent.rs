@@ -22,7 +22,7 @@ pub(super) fn bound_from_few_rows<T: Scalar>(operator: &Operator<'_, T>) -> Opti
     bound_from_rows(operator, FEW_ROWS)
 }
 
-/// The same from the last `count` rows.
+/// A lower bound above 1 from the last `count` rows of G, if they give one.
 pub(super) fn bound_from_rows<T: Scalar>(operator: &Operator<'_, T>, count: usize) -> Option<f64> {
     let basis = operator.system.basis;
     let residual = operator.system.residual;
@@ -46,14 +46,13 @@ pub(super) fn bound_from_rows<T: Scalar>(operator: &Operator<'_, T>, count: usiz
     let sizes: Vec<_> = (0..count)
         .map(|i| Magnitude::of(&gram.column(i)[i]))
         .collect();
-    sizes
-        .iter()
-        .all(|size| *size < Magnitude::INFINITY)
-        .then_some(())?;
+    if !sizes.iter().all(|size| *size < Magnitude::INFINITY) {
+        return None;
+    }
     let mut z: Vec<T> = inner_products(rows.view(), column(&moves), bits)
         .into_entries()
         .into_iter()
-        .map(|pull| -pull)
+        .map(|product| -product)
         .collect();
     Cholesky::new(gram, &sizes).solve(&mut z);
     rows.add_combination(&mut moves, &z);

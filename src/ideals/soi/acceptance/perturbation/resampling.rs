@@ -19,6 +19,8 @@ use crate::numbers::scalar::{Magnitude, Scalar};
 
 /// Each copy costs a whole run, so larger sets go without.
 pub(super) const MOST_POINTS: usize = 128;
+
+/// The copies whose spread is taken as the error.
 const COPIES: u64 = 4;
 
 /// The copies must agree this closely for their spread to be a measure of the error.
@@ -37,7 +39,8 @@ pub(super) fn bracket<T: Scalar>(
     let mut upper = 0.0_f64;
     for copy in 0..COPIES {
         let found = solve(context, &jittered(context.points, copy)?, accepted, term)?;
-        (lower, upper) = (lower.min(found.lower), upper.max(found.upper));
+        lower = lower.min(found.lower);
+        upper = upper.max(found.upper);
     }
     let margin = (upper - lower) * SAFETY;
     (upper - lower < AGREEMENT * lower).then_some(Bracket {
@@ -72,7 +75,10 @@ fn solve<T: Scalar>(
         return None;
     }
     let mut residual = basis.fit(term, |_| Vec::new());
-    residual.is_resolved().then(|| residual.normalize())?;
+    if !residual.is_resolved() {
+        return None;
+    }
+    residual.normalize();
     let system = System {
         error: Magnitude::roundoff(basis.bits()) * SAFETY,
         ..System::new(&basis, &residual)

@@ -14,6 +14,7 @@ use crate::points::in_scalar;
 /// Each round gains the error of the basis as a factor, so that must be well below 1.
 const USABLE: f64 = 0.25;
 
+/// The most rounds of refinement.
 const ROUNDS: usize = 12;
 
 /// A lower bound on ‖ê‖ above 1, if y = ρ₀ gives one.
@@ -60,9 +61,9 @@ pub(super) fn lower_bound<T: Scalar>(
         // The first round only finds the correction.
         let mut rho = products.stack(&shares, round > 0);
         let mut moves = rho.split_off(context.points.count());
-        let pulls: Vec<T> = all_converted(&products.pulls(&rho)[..k], bits);
+        let with_products: Vec<T> = all_converted(&products.inner_products(&rho)[..k], bits);
         // The part of the residual along each qᵢ, which should be none.
-        let parts = basis.shares_from_pulls(&pulls);
+        let parts = basis.shares_from_inner_products(&with_products);
         let error = arithmetic + length(&parts) / length(&rho) * SAFETY;
         // The steepness of the rounded basis is within a factor of 2 of the true one.
         let slack = error * system.steepness * 2.0;
