@@ -20,11 +20,11 @@ pub(super) struct Body {
 pub(super) enum LineKind {
     /// It has a number wherever most rows have one.
     Full,
-    /// The same, but for cells that are missing.
+    /// It has a number or a gap wherever most rows have a number.
     Gaps,
-    /// It has numbers, but is neither of those.
+    /// It has numbers, but is neither full nor one with gaps.
     Mixed,
-    /// It has none.
+    /// It has no number.
     Text,
 }
 
@@ -42,12 +42,12 @@ impl Body {
         let mut lengths: HashMap<usize, usize> = HashMap::new();
         for row in rows.iter().filter(has_value) {
             // A single number before all others is mostly their count.
-            let own = if row.length == 1 && lengths.is_empty() {
+            let weight = if row.length == 1 && lengths.is_empty() {
                 1
             } else {
                 votes(row)
             };
-            *lengths.entry(row.length).or_default() += own;
+            *lengths.entry(row.length).or_default() += weight;
         }
         let Some((length, all)) = lengths
             .into_iter()

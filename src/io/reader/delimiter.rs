@@ -65,18 +65,20 @@ impl Trial {
 /// The first that a header confirms, or else the first with the best score. Blanks split any text, so a
 /// header confirms nothing for them.
 pub(super) fn detect(text: &str, first_line: usize, decimal_comma: bool) -> u8 {
-    let mut best = (i64::MIN, BLANKS);
-    for delimiter in DELIMITERS
-        .into_iter()
-        .filter(|&own| !(own == b',' && decimal_comma))
-    {
+    let mut best = BLANKS;
+    let mut best_score = i64::MIN;
+    for delimiter in DELIMITERS {
+        if delimiter == b',' && decimal_comma {
+            continue;
+        }
         let trial = Trial::new(&Records::new(text, first_line, delimiter).sample());
         if trial.is_confirmed && delimiter != BLANKS {
             return delimiter;
         }
-        if trial.score > best.0 {
-            best = (trial.score, delimiter);
+        if trial.score > best_score {
+            best = delimiter;
+            best_score = trial.score;
         }
     }
-    best.1
+    best
 }

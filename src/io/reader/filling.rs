@@ -68,7 +68,7 @@ impl<'a> Filling<'a> {
         skipped_columns.retain(|column| reader.columns.is_empty() || !coordinates.contains(column));
         skipped_columns.sort_unstable();
         skipped_columns.dedup();
-        let place = |column: &usize| coordinates.iter().position(|own| own == column);
+        let index_of = |column: &usize| coordinates.iter().position(|chosen| chosen == column);
         let table = Table {
             names: distinct(coordinates.iter().enumerate().map(name).collect()),
             header: columns.header.clone(),
@@ -76,7 +76,7 @@ impl<'a> Filling<'a> {
             position: columns
                 .position
                 .iter()
-                .map(place)
+                .map(index_of)
                 .collect::<Option<_>>()
                 .unwrap_or_default(),
             are_deviations: reader.are_deviations,
@@ -110,9 +110,10 @@ impl<'a> Filling<'a> {
         }
     }
 
-    /// Whether some cells that were read with a decimal comma should have been gaps, as the reader allows.
+    /// Whether some cells that were read with a decimal comma are bad cells, which the reader may pass over.
     pub fn has_stray_commas(&self) -> bool {
-        self.reader.keep_gaps && self.reader.bad_cells_as_gaps && self.marks.has_stray_commas()
+        let may_pass = self.reader.keep_gaps || self.reader.skip_bad_rows;
+        may_pass && self.reader.bad_cells_as_gaps && self.marks.has_stray_commas()
     }
 
     /// Notes a line after the data.
@@ -220,7 +221,7 @@ impl<'a> Filling<'a> {
         } = &self.selection;
         let mut numbers = Vec::with_capacity(coordinates.len());
         let mut noise = Vec::new();
-        for (place, &column) in coordinates
+        for (index, &column) in coordinates
             .iter()
             .chain(spreads)
             .chain(correlations)
@@ -236,7 +237,7 @@ impl<'a> Filling<'a> {
             let number = match self.number(cell, column) {
                 Err(_)
                     if self.reader.keep_gaps
-                        && place < coordinates.len()
+                        && index < coordinates.len()
                         && (self.reader.bad_cells_as_gaps || Kind::of(cell) == Kind::Missing)
                         && !is_formatted(cell) =>
                 {
@@ -244,9 +245,9 @@ impl<'a> Filling<'a> {
                 }
                 number => number.map_err(fault)?,
             };
-            if let Some(place) = place.checked_sub(coordinates.len()) {
+            if let Some(index) = index.checked_sub(coordinates.len()) {
                 noise.push(
-                    noise_value(&number, place < spreads.len())
+                    noise_value(&number, index < spreads.len())
                         .map_err(fault)?
                         .to_bits(),
                 );
@@ -270,7 +271,7 @@ impl<'a> Filling<'a> {
                 .ok_or_else(|| not_a_number(cell));
         };
         let typed = labelled(cell)
-            .filter(|(own, _)| own == label)
+            .filter(|(found, _)| found == label)
             .map(|(_, number)| number);
         typed
             .and_then(|typed| Some((typed, normalized(typed)?)))

@@ -16,7 +16,7 @@ const SPACERS: [char; 4] = [' ', '\'', '\u{a0}', '\u{202f}'];
 
 /// A cell without its signs.
 struct Formatted<'a> {
-    /// With their marks.
+    /// The digits, with the marks between them.
     digits: &'a str,
     is_negative: bool,
     is_bracketed: bool,
@@ -43,16 +43,16 @@ impl<'a> Formatted<'a> {
             is_percent: false,
             currency: None,
         };
-        for (place, sign) in signed
+        for (offset, sign) in signed
             .char_indices()
-            .filter(|(place, _)| !(first..=last).contains(place))
+            .filter(|(offset, _)| !(first..=last).contains(offset))
         {
             match sign {
-                '-' | '−' if place < first && !formatted.is_negative => {
+                '-' | '−' if offset < first && !formatted.is_negative => {
                     formatted.is_negative = true
                 }
-                '%' if place > last && !formatted.is_percent => formatted.is_percent = true,
-                '+' if place < first => {}
+                '%' if offset > last && !formatted.is_percent => formatted.is_percent = true,
+                '+' if offset < first => {}
                 _ if CURRENCIES.contains(&sign) && formatted.currency.is_none() => {
                     formatted.currency = Some(sign)
                 }
@@ -130,7 +130,7 @@ impl Evidence {
         }
     }
 
-    /// That of a column which has formatted numbers and leaves no doubt.
+    /// The decimal mark of a column which has formatted numbers and leaves no doubt.
     fn decimal_mark(&self, decimal_comma: bool) -> Option<char> {
         // A column of nothing but brackets holds footnotes or standard errors, and not debts.
         let are_numbers = self.numbers >= self.texts && self.numbers > self.bracketed;
@@ -152,8 +152,8 @@ impl Evidence {
     }
 }
 
-/// The place of a cell in the `text` that it was borrowed from.
-fn place_in(text: &str, cell: &str) -> Option<Range<usize>> {
+/// The range of a cell in the `text` that it was borrowed from.
+fn range_in(text: &str, cell: &str) -> Option<Range<usize>> {
     let start = cell.as_ptr().addr().checked_sub(text.as_ptr().addr())?;
     (start + cell.len() <= text.len()).then_some(start..start + cell.len())
 }
@@ -189,9 +189,9 @@ pub(super) fn rewritten<'a>(
     for row in records() {
         for (cell, &mark) in row.cells.iter().zip(&marks) {
             let plain = mark.and_then(|mark| Formatted::of(cell)?.plain(mark));
-            if let Some((plain, place)) = plain.zip(place_in(text, cell)) {
-                plain_text.extend([&text[copied..place.start], &plain]);
-                copied = place.end;
+            if let Some((plain, range)) = plain.zip(range_in(text, cell)) {
+                plain_text.extend([&text[copied..range.start], &plain]);
+                copied = range.end;
             }
         }
     }

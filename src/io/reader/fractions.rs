@@ -20,10 +20,10 @@ pub(super) fn normalized(cell: &str) -> Option<String> {
 /// copy in which `3/7` reads `3e7`. A date such as `3/7/21` is still no number there.
 pub(super) fn layout(text: &str, reader: &Reader) -> Result<Layout> {
     let mut copy = String::with_capacity(text.len());
-    for (place, character) in text.char_indices() {
+    for (offset, character) in text.char_indices() {
         let is_bar = character == '/'
-            && text[..place].ends_with(|before: char| before.is_ascii_digit())
-            && text[place + 1..].starts_with(|after: char| after.is_ascii_digit());
+            && text[..offset].ends_with(|before: char| before.is_ascii_digit())
+            && text[offset + 1..].starts_with(|after: char| after.is_ascii_digit());
         copy.push(if is_bar { 'e' } else { character });
     }
     let mut layout = Layout::detect(&copy, reader)?;

@@ -71,9 +71,9 @@ fn has_years(row: &Row<'_>) -> bool {
         && years.is_some_and(|years| years.len() > 1 && years.is_sorted_by(|a, b| a < b))
 }
 
-/// Whether the row at `place` could name the columns.
-pub(super) fn is_naming(rows: &[Row<'_>], place: usize, body: &Body) -> bool {
-    let row = &rows[place];
+/// Whether the row at `index` could name the columns.
+pub(super) fn is_naming(rows: &[Row<'_>], index: usize, body: &Body) -> bool {
+    let row = &rows[index];
     let is_missing = |cell: &Cow<'_, str>| Kind::of(cell) == Kind::Missing;
     let mut in_numbers = row
         .cells
@@ -82,7 +82,7 @@ pub(super) fn is_naming(rows: &[Row<'_>], place: usize, body: &Body) -> bool {
         .filter(|(_, kind)| kind.is_some())
         .peekable();
     let has_only_gaps = in_numbers.peek().is_some() && in_numbers.all(|(cell, _)| is_missing(cell));
-    let are_numbers_names = place == 0
+    let are_numbers_names = index == 0
         && rows.len() > 1
         && (is_numbering(row) || (has_years(row) && !has_years(&rows[1])));
     (body.delimiter == BLANKS && declared(&row.cells, body.width()).is_some())
@@ -185,11 +185,11 @@ impl Header {
         if is_numbering(row) {
             return Ok(Self::new(Some(row.line), &row.cells[..1]));
         }
-        for place in (0..last)
+        for index in (0..last)
             .rev()
-            .take_while(|&place| is_naming(rows, place, body))
+            .take_while(|&index| is_naming(rows, index, body))
         {
-            let upper = &rows[place];
+            let upper = &rows[index];
             match lower_row(upper, row, body) {
                 Lower::Names => break,
                 Lower::Unclear if names_any(row, chosen) => break,

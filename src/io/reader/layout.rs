@@ -43,9 +43,9 @@ impl Layout {
         // A row of nothing but labelled numbers names its own columns, and any text above it is a title.
         let may_have_names = !body.numbers.contains(&Some(Kind::Labelled))
             || body.numbers.contains(&Some(Kind::Number));
-        let names_at = |place: usize| may_have_names && is_naming(&rows, place, &body);
+        let names_at = |index: usize| may_have_names && is_naming(&rows, index, &body);
         let top = Top::new(&rows, &body, names_at)?;
-        let last_names = (0..top.sure).rfind(|&place| names_at(place));
+        let last_names = (0..top.sure).rfind(|&index| names_at(index));
         let mut header = last_names
             .map(|last| Header::at_or_above(&rows, last, &body, &chosen_names))
             .transpose()?;
@@ -67,7 +67,10 @@ impl Layout {
         let (above, data) = rows.split_at(start);
         let first_line = data.first().ok_or(Error::NoPoints)?.line;
 
-        if let (None, Some(row), true) = (&header, above.last(), may_have_names) {
+        if may_have_names
+            && header.is_none()
+            && let Some(row) = above.last()
+        {
             header = Header::after_labels(row, data, &body, &chosen_names)?;
         }
         let labels = labels(data, &body);

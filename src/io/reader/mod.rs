@@ -1,7 +1,7 @@
 //! Points from tables and scans, as people and programs save them. `docs/formats.md` lists the rules.
 //!
-//! A table goes through `decode`, `delimiter`, `formatted`, `body`, `preamble` and `header`, which gives its `layout`.
-//! A `scan` declares its own. From there, `selection` chooses the columns and `filling` reads them.
+//! Read `reading` first. A table goes through `decode`, `delimiter`, `formatted`, `body`, `preamble` and `header`, which
+//! gives its `layout`. A `scan` declares its layout. From there, `selection` chooses the columns and `filling` reads them.
 
 mod body;
 mod decode;

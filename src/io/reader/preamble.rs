@@ -25,7 +25,7 @@ fn is_whole(cell: &str) -> bool {
 }
 
 impl<'a, 'b> Top<'a, 'b> {
-    /// `is_naming` tells whether the row at a place could name the columns.
+    /// `is_naming` tells whether the row at an index could name the columns.
     pub fn new(
         rows: &'b [Row<'a>],
         body: &'b Body,
@@ -33,8 +33,8 @@ impl<'a, 'b> Top<'a, 'b> {
     ) -> Result<Self> {
         let mut kinds = Vec::new();
         let mut is_below_names = false;
-        for (place, row) in rows.iter().enumerate() {
-            let kind = if is_naming(place) {
+        for (index, row) in rows.iter().enumerate() {
+            let kind = if is_naming(index) {
                 LineKind::Text
             } else {
                 body.kind(row)
@@ -43,7 +43,7 @@ impl<'a, 'b> Top<'a, 'b> {
                 break;
             }
             check_not_mangled(row, body)?;
-            is_below_names = is_naming(place) || (is_below_names && kind == LineKind::Text);
+            is_below_names = is_naming(index) || (is_below_names && kind == LineKind::Text);
             kinds.push(kind);
         }
         // Without a full row, every row is damaged, and the first with a number will say how.
@@ -63,7 +63,7 @@ impl<'a, 'b> Top<'a, 'b> {
         })
     }
 
-    /// The place of the first row of data, sound or damaged. `names` is that of the last row of names,
+    /// The index of the first row of data, sound or damaged. `names` is that of the last row of names,
     /// and `count` gives the number of rows from a line on.
     pub fn start(
         &self,
@@ -72,11 +72,11 @@ impl<'a, 'b> Top<'a, 'b> {
         count: impl Fn(usize) -> usize,
     ) -> usize {
         let last_text = self.kinds.iter().rposition(|&kind| kind == LineKind::Text);
-        for place in names.map_or(0, |names| names + 1)..self.sure {
-            let row = &self.rows[place];
+        for index in names.map_or(0, |names| names + 1)..self.sure {
+            let row = &self.rows[index];
             let is_count = row.cells.len() < self.body.width()
                 && row.cell(0).parse() == Ok(count(row.line + 1));
-            let is_data = match self.kinds[place] {
+            let is_data = match self.kinds[index] {
                 LineKind::Text => false,
                 _ if is_count => false,
                 _ if self.fills(row, chosen) => true,
@@ -85,10 +85,10 @@ impl<'a, 'b> Top<'a, 'b> {
                         || self.body.count_numbers(row) > 0
                         || Kind::of(row.cell(0)) == Kind::Missing
                 }
-                _ => Some(place) > last_text && !self.is_title(row, names.is_some()),
+                _ => Some(index) > last_text && !self.is_title(row, names.is_some()),
             };
             if is_data {
-                return place;
+                return index;
             }
         }
         self.sure

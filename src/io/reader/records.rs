@@ -15,10 +15,13 @@ pub(super) const WIDEST: usize = 100_000;
 /// The longest quoted cell, in bytes.
 const LONGEST: usize = 1 << 16;
 
-/// The layout is judged by this many rows, or by those that reach this many cells.
-const SAMPLE: (usize, usize) = (200, 100_000);
+/// The layout is judged by this many rows at most.
+const SAMPLE_ROWS: usize = 200;
 
-/// The lines after the first `skipped`, each with its place counted from 0.
+/// In a wide table, it is judged by as many rows as reach this many cells.
+const SAMPLE_CELLS: usize = 100_000;
+
+/// The lines after the first `skipped`, each with its number counted from 0.
 pub(super) fn lines(text: &str, skipped: usize) -> impl Iterator<Item = (usize, &str)> {
     text.lines().enumerate().skip(skipped)
 }
@@ -52,7 +55,7 @@ fn starts_with_id(line: &str) -> bool {
 /// Whether a line that [starts with an id](starts_with_id) is a row. It is one that was commented out if the
 /// other rows start with numbers.
 fn has_ids(text: &str) -> bool {
-    let mut first_lines = text.lines().take(SAMPLE.0);
+    let mut first_lines = text.lines().take(SAMPLE_ROWS);
     first_lines.clone().any(starts_with_id) && !first_lines.any(|line| is_number(first_word(line)))
 }
 
@@ -73,7 +76,7 @@ pub(super) struct Row<'a> {
     pub text: &'a str,
     /// Trimmed, and without the empty ones at the end.
     pub cells: Vec<Cow<'a, str>>,
-    /// The number of cells with those.
+    /// The number of cells, those empty ones included.
     pub length: usize,
     pub follows_empty_line: bool,
     pub lacks_line_end: bool,
@@ -88,7 +91,7 @@ impl Row<'_> {
 pub(super) struct Records<'a> {
     text: &'a str,
     /// The next byte and its line.
-    place: usize,
+    offset: usize,
     line: usize,
     delimiter: u8,
     widest: usize,
@@ -104,7 +107,7 @@ impl<'a> Records<'a> {
     /// The rows from the line `first` on.
     pub fn new(text: &'a str, first: usize, delimiter: u8) -> Self {
         Self {
-            place: text.split_inclusive('\n').take(first).map(str::len).sum(),
+            offset: text.split_inclusive('\n').take(first).map(str::len).sum(),
             line: first,
             widest: WIDEST,
             has_ids: has_ids(text),
@@ -128,10 +131,10 @@ impl<'a> Records<'a> {
     pub fn sample(self) -> Vec<Row<'a>> {
         let mut sample = Vec::new();
         let mut cells = 0;
-        for row in self.take(SAMPLE.0) {
+        for row in self.take(SAMPLE_ROWS) {
             cells += row.cells.len();
             sample.push(row);
-            if cells > SAMPLE.1 && sample.len() > 3 {
+            if cells > SAMPLE_CELLS && sample.len() > 3 {
                 break;
             }
         }
@@ -141,9 +144,9 @@ impl<'a> Records<'a> {
     /// Replaces `row` by the next one, if there is one.
     pub fn read(&mut self, row: &mut Row<'a>) -> bool {
         row.follows_empty_line = false;
-        while self.place < self.text.len() {
-            let start = self.place;
-            let mut end = self.line_end(self.place);
+        while self.offset < self.text.len() {
+            let start = self.offset;
+            let mut end = self.line_end(self.offset);
             row.line = self.line;
             row.cells.clear();
             let line = &self.text[start..end];
@@ -155,9 +158,11 @@ impl<'a> Records<'a> {
                     row.follows_empty_line |= row.cells.is_empty();
                 }
             }
-            (self.place, self.line) = (end + 1, self.line + 1);
+            self.offset = end + 1;
+            self.line += 1;
             if !row.cells.is_empty() {
-                (row.text, row.lacks_line_end) = (&self.text[start..end], end == self.text.len());
+                row.text = &self.text[start..end];
+                row.lacks_line_end = end == self.text.len();
                 return true;
             }
         }
@@ -174,24 +179,24 @@ impl<'a> Records<'a> {
         numbers >= 2 && numbers + 1 >= cells.len()
     }
 
-    fn line_end(&self, place: usize) -> usize {
-        self.text[place..]
+    fn line_end(&self, offset: usize) -> usize {
+        self.text[offset..]
             .find('\n')
-            .map_or(self.text.len(), |length| place + length)
+            .map_or(self.text.len(), |length| offset + length)
     }
 
     /// Gives `row` the cells of the line from `start` to `end`, and returns where its record ends.
     fn split(&mut self, start: usize, mut end: usize, row: &mut Row<'a>) -> usize {
         let text = self.text;
         let mark = char::from(self.delimiter);
-        let mut place = start + stamp_length(&text[start..end]);
+        let mut offset = start + stamp_length(&text[start..end]);
         let record_end = end;
         end = self.start_of_remark(start, end).unwrap_or(end);
         row.length = 0;
-        while place <= end {
+        while offset <= end {
             let is_padding = |c: char| c.is_whitespace() && (c != mark || self.delimiter == BLANKS);
-            let rest = text[place..end].trim_start_matches(is_padding);
-            place = end - rest.len();
+            let rest = text[offset..end].trim_start_matches(is_padding);
+            offset = end - rest.len();
             if self.delimiter == BLANKS && rest.is_empty() {
                 break;
             }
@@ -204,15 +209,15 @@ impl<'a> Records<'a> {
             }
             let quoted = rest
                 .starts_with('"')
-                .then(|| self.quoted(start, place, end))
+                .then(|| self.quoted(start, offset, end))
                 .flatten();
             let (cell, length) = quoted.unwrap_or_else(|| self.plain(rest));
-            if place + length > end {
-                self.line += text[place..place + length].matches('\n').count();
-                end = self.line_end(place + length);
+            if offset + length > end {
+                self.line += text[offset..offset + length].matches('\n').count();
+                end = self.line_end(offset + length);
             }
-            place += length
-                + text[place + length..]
+            offset += length
+                + text[offset + length..]
                     .chars()
                     .next()
                     .map_or(1, char::len_utf8);
@@ -252,12 +257,12 @@ impl<'a> Records<'a> {
         let word = |text: &str| text.find(char::is_whitespace).unwrap_or(text.len());
         let length = if self.delimiter == BLANKS {
             // A label belongs with the number after it.
-            let (own, next) = rest.split_at(word(rest));
+            let (first, next) = rest.split_at(word(rest));
             let next = next.trim_start();
-            if own.ends_with([':', '=']) && is_number(&next[..word(next)]) {
+            if first.ends_with([':', '=']) && is_number(&next[..word(next)]) {
                 rest.len() - next.len() + word(next)
             } else {
-                own.len()
+                first.len()
             }
         } else {
             rest.char_indices()
@@ -270,8 +275,8 @@ impl<'a> Records<'a> {
         (if is_stray { bare.trim() } else { cell }.into(), length)
     }
 
-    /// The same for the quoted cell at `place`, if it is well formed. Its line is from `start` to `end`.
-    fn quoted(&mut self, start: usize, place: usize, end: usize) -> Option<(Cow<'a, str>, usize)> {
+    /// The quoted cell at `offset` and its length, if it is well formed. Its line is from `start` to `end`.
+    fn quoted(&mut self, start: usize, offset: usize, end: usize) -> Option<(Cow<'a, str>, usize)> {
         if self.parsers.is_empty() {
             let marks = if self.delimiter == BLANKS {
                 vec![b' ', b'\t']
@@ -284,17 +289,17 @@ impl<'a> Records<'a> {
                 .collect();
             self.unquoted = vec![0; LONGEST];
         }
-        let rest = &self.text[place..];
+        let rest = &self.text[offset..];
         let (cell, length) = self
             .parsers
             .iter_mut()
             .find_map(|parser| unquote(parser, rest, &mut self.unquoted))?;
-        let swallows = place + length > end && self.swallows_a_row(start, place, place + length);
+        let swallows = offset + length > end && self.swallows_a_row(start, offset, offset + length);
         (!swallows).then_some((cell, length))
     }
 
     /// Whether quotes that `open` on the line at `start` would `close` in the same column of a line like it,
-    /// with a number in the same place. They are then stray ones, or ditto marks.
+    /// with a number in the same column. They are then stray ones, or ditto marks.
     fn swallows_a_row(&self, start: usize, open: usize, close: usize) -> bool {
         let numbers = |cells: &str| -> Vec<bool> {
             match self.delimiter {

@@ -147,7 +147,8 @@ impl Reader {
     }
 
     /// With [`Self::keep_gaps`], makes a gap of any other cell that is no number too.
-    /// [`Table::bad_cells`](crate::Table::bad_cells) lists them.
+    /// [`Table::bad_cells`](crate::Table::bad_cells) lists them. A few cells with a comma, among many with a point,
+    /// then count as no numbers, for [`Self::skip_bad_rows`] too.
     pub fn bad_cells_as_gaps(mut self, as_gaps: bool) -> Self {
         self.bad_cells_as_gaps = as_gaps;
         self

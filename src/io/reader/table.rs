@@ -50,8 +50,9 @@ impl Table {
     #[must_use]
     pub fn point_tolerances(&self) -> Option<Vec<Vec<f64>>> {
         let each = Some(self.tolerances.len() / self.origins.len()).filter(|&each| each > 0)?;
-        let row = |own: &[u64]| {
-            own.iter()
+        let row = |tolerances: &[u64]| {
+            tolerances
+                .iter()
                 .cycle()
                 .take(self.names.len())
                 .map(|&bits| f64::from_bits(bits))
@@ -77,14 +78,14 @@ impl Table {
         })
     }
 
-    /// The line of the file that each point stood on, or in a binary file its place among the points. Like all lines and columns here, it is counted
+    /// The line of the file that each point stood on, or in a binary file its index among the points. Like all lines and columns here, it is counted
     /// from 0.
     #[must_use]
     pub fn lines(&self) -> &[usize] {
         &self.origins
     }
 
-    /// The place of a `row` among the file's own points, which also counts those that were left out as
+    /// The index of a `row` among the file's own points, which also counts those that were left out as
     /// [missing](Self::missing_points) or [bad](Self::bad_lines). Results count only the rows.
     ///
     /// ```
@@ -138,7 +139,7 @@ impl Table {
         &self.header
     }
 
-    /// For a scan, the places among [`Self::names`] of its x, y and z, if they were all read.
+    /// For a scan, the indices among [`Self::names`] of its x, y and z, if they were all read.
     #[must_use]
     pub fn position(&self) -> Option<&[usize]> {
         Some(&self.position[..]).filter(|position| !position.is_empty())

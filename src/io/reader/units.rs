@@ -18,7 +18,7 @@ pub(super) fn is_unit(cell: &str) -> bool {
     let is_word = |word: &str| {
         [cell, cell.trim_end_matches('s')]
             .iter()
-            .any(|own| own.eq_ignore_ascii_case(word))
+            .any(|form| form.eq_ignore_ascii_case(word))
     };
     is_bracketed
         || ["", "-"].contains(&cell)

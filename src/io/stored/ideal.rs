@@ -1,12 +1,11 @@
 //! A [`StableOrderIdeal`]: format 3, and format 1 before it.
 
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::de::SeqAccess;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::extended::{Extended, Fields};
 use super::points::StoredPoints;
 use super::{Checked, Format, next_field, stored_as};
 use crate::ideals::soi::Run;
@@ -60,39 +59,20 @@ struct StoredIdeal {
     search: Option<StoredSearch>,
 }
 
-/// Reads either format, also from encodings that have no field names to tell them apart by.
-struct EitherIdeal(StoredIdeal);
+type EitherIdeal = Extended<StoredIdeal>;
 
-impl<'de> Deserialize<'de> for EitherIdeal {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const FIELDS: [&str; 6] = [
-            "format",
-            "points",
-            "steps",
-            "complete",
-            "precision",
-            "search",
-        ];
-        deserializer
-            .deserialize_struct("StoredIdeal", &FIELDS, IdealVisitor)
-            .map(Self)
-    }
-}
+impl Fields for StoredIdeal {
+    const NAME: &'static str = "StoredIdeal";
+    const FIELDS: &'static [&'static str] = &[
+        "format",
+        "points",
+        "steps",
+        "complete",
+        "precision",
+        "search",
+    ];
 
-struct IdealVisitor;
-
-impl<'de> Visitor<'de> for IdealVisitor {
-    type Value = StoredIdeal;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a stored order ideal")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<StoredIdeal, A::Error> {
-        StoredIdeal::deserialize(MapAccessDeserializer::new(map))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<StoredIdeal, A::Error> {
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let format: Format<1, 3> = next_field(&mut fields)?;
         Ok(StoredIdeal {
             points: next_field(&mut fields)?,
@@ -152,7 +132,7 @@ impl StoredIdeal {
                     .then(|| highest_tried(ideal.steps())),
                 selection: (SELECTIONS
                     .iter()
-                    .filter(|(own, _)| *own == ideal.selection())
+                    .filter(|(selection, _)| *selection == ideal.selection())
                     .map(|(_, name)| *name))
                 .collect(),
                 proven_radius: ideal.proven_radius().as_ref().map(f64::to_decimal),

@@ -1,11 +1,9 @@
 //! A [`Law`], format 4, and [`Laws`], format 5. A law with a logarithm or an origin has format 9.
 
-use std::fmt;
+use serde::de::SeqAccess;
+use serde::{Deserialize, Serialize};
 
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
-
+use super::extended::{Extended, Fields};
 use super::variety::{StoredErrors, StoredPolynomial};
 use super::{Checked, Format, decimals, next_field, numbers, require, stored_plainly};
 use crate::models::laws::written::{Written, can_shift};
@@ -37,46 +35,25 @@ struct LawFields {
     origin: Vec<String>,
 }
 
-/// Encodings without the names of fields must be told by the format whether there is an origin.
-#[derive(Serialize)]
-#[serde(transparent)]
-struct StoredLaw(LawFields);
+type StoredLaw = Extended<LawFields>;
 
-impl<'de> Deserialize<'de> for StoredLaw {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const FIELDS: &[&str] = &[
-            "format",
-            "polynomial",
-            "error_bars",
-            "subject",
-            "holds",
-            "within",
-            "noise",
-            "limit",
-            "rows",
-            "outliers",
-            "origin",
-        ];
-        deserializer
-            .deserialize_struct("StoredLaw", FIELDS, LawVisitor)
-            .map(Self)
-    }
-}
+impl Fields for LawFields {
+    const NAME: &'static str = "StoredLaw";
+    const FIELDS: &'static [&'static str] = &[
+        "format",
+        "polynomial",
+        "error_bars",
+        "subject",
+        "holds",
+        "within",
+        "noise",
+        "limit",
+        "rows",
+        "outliers",
+        "origin",
+    ];
 
-struct LawVisitor;
-
-impl<'de> Visitor<'de> for LawVisitor {
-    type Value = LawFields;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a stored law")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<LawFields, A::Error> {
-        LawFields::deserialize(MapAccessDeserializer::new(fields))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<LawFields, A::Error> {
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let format: Format<4, 9> = next_field(&mut fields)?;
         Ok(LawFields {
             polynomial: next_field(&mut fields)?,
@@ -115,12 +92,12 @@ impl LawFields {
             Closeness::Rounding => ("rounding", Vec::new()),
             Closeness::Noisy { amount, share } => ("noisy", decimals(&[amount, share])),
         };
-        let parts = |own: &ColumnNoise| {
+        let parts = |noise: &ColumnNoise| {
             [
-                own.rounding.step,
-                own.rounding.share,
-                own.absolute,
-                own.relative,
+                noise.rounding.step,
+                noise.rounding.share,
+                noise.absolute,
+                noise.relative,
             ]
             .map(|x| x.to_decimal())
         };

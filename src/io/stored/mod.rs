@@ -1,7 +1,11 @@
 //! Saving and loading results with serde. Every number is a decimal string, so no digit is lost.
+//!
+//! Each result has a file, with a plain copy that is stored and a `load` that checks it. `basis` is the simplest, and
+//! the one to read first. `docs/precision.md` lists the formats.
 
 mod basis;
 mod exact;
+mod extended;
 mod ideal;
 mod laws;
 mod pieces;
@@ -31,9 +35,12 @@ impl<const FIRST: u32, const LATEST: u32> TryFrom<u32> for Format<FIRST, LATEST>
     type Error = String;
 
     fn try_from(found: u32) -> Result<Self, String> {
-        [FIRST, LATEST].contains(&found).then_some(Self(found)).ok_or_else(|| {
-            format!("format {found} is not that of this result, which has format {LATEST}: load it as another type, or with a later release")
-        })
+        if found == FIRST || found == LATEST {
+            return Ok(Self(found));
+        }
+        Err(format!(
+            "format {found} is not that of this result, which has format {LATEST}: load it as another type, or with a later release"
+        ))
     }
 }
 
@@ -44,9 +51,10 @@ fn next_field<'de, A: SeqAccess<'de>, F: Deserialize<'de>>(fields: &mut A) -> Re
 }
 
 fn require(holds: bool, part: &str) -> Checked<()> {
-    holds
-        .then_some(())
-        .ok_or_else(|| format!("the stored equations are damaged: check their {part}").into())
+    if holds {
+        return Ok(());
+    }
+    Err(format!("the stored equations are damaged: check their {part}").into())
 }
 
 fn decimals<T: Scalar>(values: &[T]) -> Vec<String> {
@@ -57,7 +65,7 @@ fn numbers<T: Scalar>(texts: &[String], bits: u32) -> Checked<Vec<T>> {
     texts.iter().map(|text| coefficient(text, bits)).collect()
 }
 
-/// These may be infinite.
+/// Numbers in f64, which may be infinite.
 fn doubles(texts: &[String]) -> Checked<Vec<f64>> {
     Ok(texts
         .iter()
@@ -69,6 +77,7 @@ fn coefficient<T: Scalar>(text: &str, bits: u32) -> Checked<T> {
     reread(text, bits).ok_or_else(|| format!("`{text}` is not a number within range").into())
 }
 
+/// Implements serde's traits for a result that is generic over the scalar.
 macro_rules! stored_as {
     ($($result:ident: $stored:ident from $loaded:ident),*) => {$(
         impl<T: Scalar> Serialize for $result<T> {
@@ -85,7 +94,7 @@ macro_rules! stored_as {
     )*};
 }
 
-/// The same for results that are always in f64.
+/// Implements serde's traits for a result that is always in f64.
 macro_rules! stored_plainly {
     ($result:ident: $stored:ident) => {
         impl serde::Serialize for $result {

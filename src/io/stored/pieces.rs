@@ -1,11 +1,9 @@
 //! [`Pieces`]: format 10, which is format 7 with the `details` at its end.
 
-use std::fmt;
+use serde::de::SeqAccess;
+use serde::{Deserialize, Serialize};
 
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
-
+use super::extended::{Extended, Fields};
 use super::shape::{StoredSpace, loaded_pose, stored_pose};
 use super::{Checked, Format, decimals, doubles, next_field, numbers, require, stored_plainly};
 use crate::algebra::order_ideal::OrderIdeal;
@@ -59,7 +57,7 @@ struct StoredPiece {
 
 #[derive(Serialize, Deserialize)]
 struct StoredLandmark {
-    /// Its place, its reach, its width and its share of strays.
+    /// Its coordinates, its reach, its width and its share of strays.
     numbers: Vec<String>,
     pieces: Vec<usize>,
     shares: Vec<String>,
@@ -103,43 +101,22 @@ struct SceneFields {
     details: Option<StoredDetails>,
 }
 
-/// Encodings without the names of fields must be told by the format whether there are details.
-#[derive(Serialize)]
-#[serde(transparent)]
-struct StoredPieces(SceneFields);
+type StoredPieces = Extended<SceneFields>;
 
-impl<'de> Deserialize<'de> for StoredPieces {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const FIELDS: &[&str] = &[
-            "format",
-            "points",
-            "space",
-            "pieces",
-            "landmarks",
-            "tolerance",
-            "complete",
-            "details",
-        ];
-        deserializer
-            .deserialize_struct("StoredPieces", FIELDS, SceneVisitor)
-            .map(Self)
-    }
-}
+impl Fields for SceneFields {
+    const NAME: &'static str = "StoredPieces";
+    const FIELDS: &'static [&'static str] = &[
+        "format",
+        "points",
+        "space",
+        "pieces",
+        "landmarks",
+        "tolerance",
+        "complete",
+        "details",
+    ];
 
-struct SceneVisitor;
-
-impl<'de> Visitor<'de> for SceneVisitor {
-    type Value = SceneFields;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("stored pieces")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<SceneFields, A::Error> {
-        SceneFields::deserialize(MapAccessDeserializer::new(fields))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<SceneFields, A::Error> {
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let format: Format<7, 10> = next_field(&mut fields)?;
         Ok(SceneFields {
             points: next_field(&mut fields)?,
@@ -169,21 +146,21 @@ impl StoredLocus {
                 kind: kind.to_string(),
                 pose: stored_pose(pose),
             },
-            Locus::Implicit(own) => Self::Implicit {
-                terms: own
+            Locus::Implicit(implicit) => Self::Implicit {
+                terms: implicit
                     .monomials
                     .terms
                     .iter()
                     .map(|term| term.exponents().to_vec())
                     .collect(),
-                centre: decimals(&own.centre),
-                scales: decimals(&own.scales),
-                equations: own
+                centre: decimals(&implicit.centre),
+                scales: decimals(&implicit.scales),
+                equations: implicit
                     .equations
                     .iter()
                     .map(|equation| decimals(equation))
                     .collect(),
-                codimension: own.codimension,
+                codimension: implicit.codimension,
             },
         }
     }
@@ -226,7 +203,9 @@ impl StoredLocus {
                 )?;
                 require(
                     equations.len() >= codimension
-                        && equations.iter().all(|own| own.len() == terms.len()),
+                        && equations
+                            .iter()
+                            .all(|equation| equation.len() == terms.len()),
                     "coefficients",
                 )?;
                 let terms: Vec<PowerProduct> = terms.into_iter().map(PowerProduct::from).collect();
@@ -236,7 +215,7 @@ impl StoredLocus {
                 )?;
                 let equations = equations
                     .iter()
-                    .map(|own| numbers(own, 53))
+                    .map(|equation| numbers(equation, 53))
                     .collect::<Checked<_>>()?;
                 Locus::Implicit(Implicit::new(
                     Monomials::new(terms),
@@ -389,18 +368,18 @@ impl StoredPiece {
 }
 
 impl StoredLandmark {
-    fn new((place, landmark): (&[f64], &Landmark)) -> Self {
+    fn new((point, landmark): (&[f64], &Landmark)) -> Self {
         let pieces = landmark.pieces.iter();
         Self {
             numbers: decimals(
-                &[place, &[landmark.reach, landmark.width, landmark.strays]].concat(),
+                &[point, &[landmark.reach, landmark.width, landmark.strays]].concat(),
             ),
             pieces: pieces.clone().map(|presence| presence.piece).collect(),
             shares: pieces.map(|presence| presence.share.to_decimal()).collect(),
         }
     }
 
-    /// Its place too. Without `scales`, each piece has its typical noise here.
+    /// The coordinates and the landmark. Without `scales`, each piece has its typical noise here.
     fn load(
         self,
         scales: Option<&Vec<String>>,
@@ -433,22 +412,22 @@ impl StoredLandmark {
                 scale: scales[i],
             });
         }
-        let mut place: Vec<f64> = numbers(&self.numbers, 53)?;
-        let rest = place.split_off(variables);
+        let mut point: Vec<f64> = numbers(&self.numbers, 53)?;
+        let rest = point.split_off(variables);
         let landmark = Landmark {
             reach: rest[0],
             width: rest[1],
             strays: rest[2],
             pieces,
         };
-        Ok((place, landmark))
+        Ok((point, landmark))
     }
 }
 
 impl StoredPieces {
     fn new(scene: &Pieces) -> Self {
         let classifier = &scene.classifier;
-        let places = classifier.coordinates.chunks_exact(scene.space.variables());
+        let coordinates = classifier.coordinates.chunks_exact(scene.space.variables());
         Self(SceneFields {
             format: Format::new(),
             points: scene.count,
@@ -459,7 +438,7 @@ impl StoredPieces {
                 .zip(&classifier.classes)
                 .map(StoredPiece::new)
                 .collect(),
-            landmarks: places
+            landmarks: coordinates
                 .zip(&classifier.landmarks)
                 .map(StoredLandmark::new)
                 .collect(),
@@ -495,16 +474,16 @@ impl StoredPieces {
             pieces.push(piece);
             classes.push(class);
         }
-        let mut places = Vec::new();
+        let mut coordinates = Vec::new();
         let mut landmarks = Vec::new();
         for (i, stored_landmark) in stored.landmarks.into_iter().enumerate() {
-            let (place, landmark) = stored_landmark.load(scales.get(i), &classes, variables)?;
-            places.extend(place);
+            let (point, landmark) = stored_landmark.load(scales.get(i), &classes, variables)?;
+            coordinates.extend(point);
             landmarks.push(landmark);
         }
         let tolerance = stored.tolerance.parse()?;
         Ok(Pieces {
-            classifier: Classifier::new(places, variables, landmarks, classes, tolerance),
+            classifier: Classifier::new(coordinates, variables, landmarks, classes, tolerance),
             space,
             pieces,
             count: stored.points,

@@ -129,7 +129,11 @@ impl StoredQuadric {
                 decimals(&quadric.semi_axes),
                 decimals(&quadric.semi_axis_errors),
             ],
-            directions: quadric.directions.iter().map(|own| decimals(own)).collect(),
+            directions: quadric
+                .directions
+                .iter()
+                .map(|direction| decimals(direction))
+                .collect(),
         }
     }
 
@@ -145,13 +149,16 @@ impl StoredQuadric {
             directions: self
                 .directions
                 .iter()
-                .map(|own| doubles(own))
+                .map(|direction| doubles(direction))
                 .collect::<Checked<_>>()?,
         };
         let n = frame.centre.len();
         let axes = quadric.semi_axes.len();
-        let is_whole =
-            quadric.directions.len() == n && quadric.directions.iter().all(|own| own.len() == n);
+        let is_whole = quadric.directions.len() == n
+            && quadric
+                .directions
+                .iter()
+                .all(|direction| direction.len() == n);
         require(
             is_whole
                 && axes <= quadric.centre.len()
@@ -179,7 +186,7 @@ impl StoredQuadric {
         };
         let axes = quadric.semi_axes.iter().zip(&quadric.directions);
         quadric.real_axes = axes
-            .map(|(&length, own)| size(length, own) < size(0.0, own))
+            .map(|(&length, direction)| size(length, direction) < size(0.0, direction))
             .collect();
         Ok(quadric)
     }
@@ -243,7 +250,7 @@ impl StoredSurface {
             coefficients: surface
                 .coefficients
                 .iter()
-                .map(|own| decimals(own))
+                .map(|coefficients| decimals(coefficients))
                 .collect(),
         }
     }
@@ -278,10 +285,13 @@ impl StoredSurface {
         let is_whole = self
             .coefficients
             .iter()
-            .all(|own| own.len() == monomials.len());
+            .all(|coefficients| coefficients.len() == monomials.len());
         let is_sorted = monomials.terms == terms.terms() && monomials.degree() > 0;
         require(terms.variables() == n && is_sorted && is_whole, "terms")?;
-        let coefficients = self.coefficients.iter().map(|own| numbers(own, bits));
+        let coefficients = self
+            .coefficients
+            .iter()
+            .map(|coefficients| numbers(coefficients, bits));
         let surface = Surface {
             coefficients: coefficients.collect::<Checked<_>>()?,
             monomials,
@@ -398,7 +408,7 @@ impl StoredVariety {
                 .equations
                 .iter()
                 .zip(&self.wide)
-                .map(|(f, own)| f.load(own, &surface.monomials, wide_bits)))
+                .map(|(f, coefficients)| f.load(coefficients, &surface.monomials, wide_bits)))
             .collect::<Checked<_>>()?,
             error_bars: (self
                 .equations

@@ -1,4 +1,6 @@
 //! Polynomials as text for other programs, and back.
+//!
+//! This file writes them, and `parse` reads them.
 
 mod parse;
 
@@ -176,7 +178,7 @@ impl Variables {
         self.write(polynomial.variables(), &summands(polynomial), &LATEX)
     }
 
-    /// The same with whole numbers and fractions.
+    /// A formula for LaTeX's math mode, with whole numbers and fractions.
     ///
     /// # Errors
     ///

@@ -18,7 +18,7 @@ const PRODUCTS: usize = 2_000_000;
 
 const IN_RANGE: &str = "a number that keeps the coefficient within range";
 
-/// `names` has each way to write a variable, with its place. Among equals the last counts.
+/// `names` has each way to write a variable, with its index. Among equals the last counts.
 pub(super) fn polynomial<'a, T: Scalar>(
     text: &'a str,
     names: &[(&str, usize)],
@@ -71,26 +71,26 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
 
     fn sum(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
         let mut terms = Vec::<(_, T)>::new();
-        let mut places = HashMap::new();
-        for first in std::iter::once(true).chain(std::iter::repeat(false)) {
+        let mut indices = HashMap::new();
+        let mut is_first = true;
+        loop {
             let negative = self.eat(&["-", "−"]);
-            if !(negative || self.eat(&["+"]) || first) {
+            if !(negative || self.eat(&["+"]) || is_first) {
                 break;
             }
+            is_first = false;
             self.rest = self.rest.trim_start();
             let start = self.rest;
             let product = self.product(depth)?;
             for (term, coefficient) in (if negative { -product } else { product }).terms() {
-                let place = *places.entry(term.clone()).or_insert(terms.len());
-                match terms.get_mut(place) {
+                let index = *indices.entry(term.clone()).or_insert(terms.len());
+                match terms.get_mut(index) {
                     Some((_, sum)) => *sum += coefficient,
                     None => terms.push((term.clone().into(), coefficient.clone())),
                 }
-                terms[place]
-                    .1
-                    .is_finite()
-                    .then_some(())
-                    .ok_or((start, IN_RANGE))?;
+                if !terms[index].1.is_finite() {
+                    return Err((start, IN_RANGE));
+                }
             }
         }
         Ok(Polynomial::from_distinct(self.one.variables(), terms))
@@ -115,12 +115,12 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
         &mut self,
         a: &Polynomial<T>,
         b: &Polynomial<T>,
-        place: &'a str,
+        start: &'a str,
     ) -> Result<Polynomial<T>, Fault<'a>> {
         let lengths = [a, b].map(|factor| factor.terms().len());
         self.products += (lengths[0] * lengths[1]).saturating_sub(1);
         if self.products > PRODUCTS {
-            return Err((place, "a product with fewer terms"));
+            return Err((start, "a product with fewer terms"));
         }
         let is_zero = |c: &T| Magnitude::of(c) == Magnitude::ZERO;
         let keeps = |c: &T, d: &T| {
@@ -130,7 +130,7 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
             is_in_range(&product) && (!is_lost || is_zero(c) || is_zero(d))
         };
         if !a.terms().all(|(_, c)| b.terms().all(|(_, d)| keeps(c, d))) {
-            return Err((place, IN_RANGE));
+            return Err((start, IN_RANGE));
         }
         let product = match (a.terms().next(), b.terms().next(), lengths) {
             // A term that is written with a coefficient of zero stays listed.
@@ -139,19 +139,19 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
             }),
             _ => a.checked_mul(b),
         };
-        let product = product.ok_or((place, "a whole exponent"))?;
+        let product = product.ok_or((start, "a whole exponent"))?;
         let is_finite = product.terms().all(|(_, c)| c.is_finite());
-        is_finite.then_some(product).ok_or((place, IN_RANGE))
+        is_finite.then_some(product).ok_or((start, IN_RANGE))
     }
 
     fn power(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
         let base = self.factor(depth)?;
         let is_raised = self.eat(&["**", "^"]);
-        let place = self.rest;
+        let start = self.rest;
         let digit = |c: char| {
             SUPERSCRIPTS
                 .iter()
-                .position(|&own| own == c)
+                .position(|&superscript| superscript == c)
                 .map(|d| d.to_string())
         };
         let digits: String = if is_raised {
@@ -165,12 +165,12 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
         if !is_raised && digits.is_empty() {
             return Ok(base);
         }
-        let exponent: u32 = digits.parse().map_err(|_| (place, "a whole exponent"))?;
+        let exponent: u32 = digits.parse().map_err(|_| (start, "a whole exponent"))?;
         let mut power = self.one.clone();
         for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
-            power = self.times(&power, &power, place)?;
+            power = self.times(&power, &power, start)?;
             if exponent >> bit & 1 == 1 {
-                power = self.times(&power, &base, place)?;
+                power = self.times(&power, &base, start)?;
             }
         }
         Ok(power)

@@ -412,6 +412,8 @@ fn a_spreadsheets_formats_are_numbers_where_the_column_leaves_no_doubt() {
         lenient.read(lists.as_bytes()).unwrap().bad_cells(),
         [(6, 1)]
     );
+    let by_rows = Reader::new().skip_bad_rows(true).bad_cells_as_gaps(true);
+    assert_eq!(by_rows.read(lists.as_bytes()).unwrap().bad_lines(), [6]);
     let doubt = lenient.read(&b"a;b\n1;$12\n3;15 \x80\n"[..]).unwrap_err();
     assert!(doubt.to_string().contains("mixes currencies"), "{doubt}");
 }

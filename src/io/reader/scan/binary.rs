@@ -15,8 +15,8 @@ struct Bytes<'a> {
     encoding: Encoding,
 }
 
-pub(super) fn size(own: Type) -> usize {
-    match own {
+pub(super) fn size(number_type: Type) -> usize {
+    match number_type {
         Type::Signed(bytes) | Type::Unsigned(bytes) => bytes,
         Type::Single => 4,
         Type::Double => 8,
@@ -24,8 +24,8 @@ pub(super) fn size(own: Type) -> usize {
 }
 
 impl Bytes<'_> {
-    fn bits(&mut self, own: Type) -> Option<u64> {
-        let bytes = self.rest.split_off(..size(own))?.iter();
+    fn bits(&mut self, number_type: Type) -> Option<u64> {
+        let bytes = self.rest.split_off(..size(number_type))?.iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         Some(match self.encoding {
             Encoding::BigEndian => bytes.fold(0, append),
@@ -33,17 +33,19 @@ impl Bytes<'_> {
         })
     }
 
-    fn pass(&mut self, count: u64, own: Type) -> Option<()> {
-        let bytes = usize::try_from(count).ok()?.checked_mul(size(own))?;
+    fn pass(&mut self, count: u64, number_type: Type) -> Option<()> {
+        let bytes = usize::try_from(count)
+            .ok()?
+            .checked_mul(size(number_type))?;
         self.rest.split_off(..bytes).map(drop)
     }
 
     /// Replaces `cell` by the next number, with all its digits.
-    fn write(&mut self, own: Type, cell: &mut String) -> Option<()> {
-        let bits = self.bits(own)?;
-        let unused = 64 - 8 * size(own);
+    fn write(&mut self, number_type: Type, cell: &mut String) -> Option<()> {
+        let bits = self.bits(number_type)?;
+        let unused = 64 - 8 * size(number_type);
         cell.clear();
-        match own {
+        match number_type {
             Type::Unsigned(_) => write!(cell, "{bits}").ok()?,
             Type::Signed(_) => write!(cell, "{}", (bits << unused).cast_signed() >> unused).ok()?,
             Type::Single => *cell = f64::from(f32::from_bits(bits as u32)).to_decimal(),
@@ -57,15 +59,15 @@ impl Bytes<'_> {
         let mut cells = cells.iter_mut();
         for property in &element.properties {
             match *property {
-                Property::Number(_, own) => match cells.next() {
-                    Some(cell) => self.write(own, cell)?,
-                    None => self.pass(1, own)?,
+                Property::Number(_, number_type) => match cells.next() {
+                    Some(cell) => self.write(number_type, cell)?,
+                    None => self.pass(1, number_type)?,
                 },
                 Property::List(length, item) => {
                     let length = self.bits(length)?;
                     self.pass(length, item)?;
                 }
-                Property::Padding(count, own) => self.pass(count as u64, own)?,
+                Property::Padding(count, number_type) => self.pass(count as u64, number_type)?,
             }
         }
         Some(())

@@ -59,8 +59,8 @@ fn unpack(mut packed: &[u8], size: usize) -> Option<Vec<u8>> {
             let back = control % 32 * 256 + usize::from(*packed.split_off_first()?) + 1;
             let start = bytes.len().checked_sub(back)?;
             // The stretch may overlap what it adds.
-            for place in start..start + length + 2 {
-                bytes.push(bytes[place]);
+            for index in start..start + length + 2 {
+                bytes.push(bytes[index]);
             }
         }
         if bytes.len() > size {

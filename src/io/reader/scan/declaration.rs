@@ -77,7 +77,7 @@ impl Declaration {
 
 /// A line of a header that is not empty.
 pub(super) struct Line {
-    pub place: usize,
+    pub number: usize,
     pub words: Vec<String>,
     /// The byte after it.
     pub end: usize,
@@ -89,19 +89,19 @@ pub(super) fn header_lines(bytes: &[u8], skip: usize) -> impl Iterator<Item = Li
     let lines = bytes
         .split_inclusive(|&byte| byte == b'\n')
         .enumerate()
-        .map(move |(place, line)| {
+        .map(move |(number, line)| {
             end += line.len();
-            (place, line, end)
+            (number, line, end)
         });
     let short = lines
         .skip(skip)
         .take(LONGEST)
         .take_while(|(_, line, _)| line.len() < LONGEST);
-    short.filter_map(|(place, line, end)| {
+    short.filter_map(|(number, line, end)| {
         let words: Vec<_> = String::from_utf8_lossy(line)
             .split_whitespace()
             .map(String::from)
             .collect();
-        (!words.is_empty()).then_some(Line { place, words, end })
+        (!words.is_empty()).then_some(Line { number, words, end })
     })
 }

@@ -30,10 +30,10 @@ pub(super) fn read(bytes: &[u8], reader: &Reader) -> Result<Table> {
     outcome.unwrap_or_else(|_| Err(damaged("its points do not unpack")))
 }
 
-/// The little-endian number of `N` bytes at a `place`.
-fn number_at<const N: usize>(bytes: &[u8], place: u64) -> Option<u64> {
+/// The little-endian number of `N` bytes at an `offset`.
+fn number_at<const N: usize>(bytes: &[u8], offset: u64) -> Option<u64> {
     let digits = bytes
-        .get(usize::try_from(place).ok()?..)?
+        .get(usize::try_from(offset).ok()?..)?
         .first_chunk::<N>()?;
     Some(
         digits
@@ -64,14 +64,14 @@ fn check_sizes(bytes: &[u8], limit: u64) -> Result<()> {
         ));
     }
     if header.point_data_record_format & super::COMPRESSED != 0 {
-        // The points start with the place of a table of chunks, unless that was written at the very end.
+        // The points start with the offset of a table of chunks, unless that was written at the very end.
         let at_end = bytes.len().saturating_sub(8) as u64;
-        let places =
-            [header.offset_to_point_data.into(), at_end].map(|place| number_at::<8>(bytes, place));
-        let table = places
+        let offsets = [header.offset_to_point_data.into(), at_end]
+            .map(|offset| number_at::<8>(bytes, offset));
+        let table = offsets
             .into_iter()
             .flatten()
-            .find(|&place| place != u64::MAX);
+            .find(|&offset| offset != u64::MAX);
         sizes.extend(table.and_then(|table| number_at::<4>(bytes, table.saturating_add(4))));
     }
     if sizes.iter().any(|&size| size > bytes.len() as u64) {
@@ -120,7 +120,7 @@ fn read_points(bytes: &[u8], reader: &Reader) -> Result<Table> {
     filling.finish()
 }
 
-/// Those that every coordinate has at most, as a whole multiple of the scale from the offset.
+/// The decimals that every coordinate has at most, as a whole multiple of the scale from the offset.
 fn decimals(transform: Transform) -> usize {
     let of = |number: f64| {
         number

@@ -1,4 +1,6 @@
 //! The points of scans: PLY and PCD, which declare their columns, and OBJ and LAS.
+//!
+//! Read `declaration` first. `ply` and `pcd` turn a header into one, by which `text` and `binary` read the points.
 
 mod binary;
 mod compressed;

@@ -25,8 +25,8 @@ const KEYS: [&str; 10] = [
 struct Entries(HashMap<String, (usize, Vec<String>)>);
 
 impl Entries {
-    fn word(&self, key: &str, place: usize) -> Option<&str> {
-        self.0.get(key)?.1.get(place).map(String::as_str)
+    fn word(&self, key: &str, index: usize) -> Option<&str> {
+        self.0.get(key)?.1.get(index).map(String::as_str)
     }
 
     fn damaged(&self, key: &str) -> crate::Error {
@@ -38,8 +38,8 @@ impl Entries {
         )
     }
 
-    fn number(&self, key: &str, place: usize) -> Result<Option<u64>> {
-        self.word(key, place)
+    fn number(&self, key: &str, index: usize) -> Result<Option<u64>> {
+        self.word(key, index)
             .map(|word| word.parse().map_err(|_| self.damaged(key)))
             .transpose()
     }
@@ -82,7 +82,7 @@ impl Entries {
     fn points(&self, encoding: Encoding) -> Result<Element> {
         let mut properties = Vec::new();
         for (field, name) in self.0["FIELDS"].1.iter().enumerate() {
-            let own = if encoding == Encoding::Text {
+            let number_type = if encoding == Encoding::Text {
                 Type::Double
             } else {
                 self.type_of(field, name)?
@@ -91,10 +91,13 @@ impl Entries {
                 count if count.saturating_add(properties.len() as u64) > WIDEST as u64 => {
                     return Err(self.damaged("COUNT"));
                 }
-                count if name == "_" => properties.push(Property::Padding(count as usize, own)),
-                1 => properties.push(Property::Number(name.clone(), own)),
-                count => properties
-                    .extend((1..=count).map(|i| Property::Number(format!("{name}_{i}"), own))),
+                count if name == "_" => {
+                    properties.push(Property::Padding(count as usize, number_type))
+                }
+                1 => properties.push(Property::Number(name.clone(), number_type)),
+                count => properties.extend(
+                    (1..=count).map(|i| Property::Number(format!("{name}_{i}"), number_type)),
+                ),
             }
         }
         let height = self.number("HEIGHT", 0)?.unwrap_or(1);
@@ -117,8 +120,8 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
         if !KEYS.contains(&&*key) {
             break;
         }
-        skipped.extend((key != "FIELDS").then_some(line.place));
-        entries.0.insert(key, (line.place, line.words));
+        skipped.extend((key != "FIELDS").then_some(line.number));
+        entries.0.insert(key, (line.number, line.words));
         if !(entries.0.contains_key("DATA") && entries.0.contains_key("FIELDS")) {
             continue;
         }
@@ -141,7 +144,7 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
             points,
             compressed_fields,
             is_pcd: true,
-            first_line: line.place + 1,
+            first_line: line.number + 1,
             first_byte: line.end,
             encoding,
             skipped,

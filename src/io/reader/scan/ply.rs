@@ -26,7 +26,7 @@ fn property(words: &[&str], encoding: Encoding) -> Option<Property> {
         |name: &str| type_named(name).or((encoding == Encoding::Text).then_some(Type::Double));
     match *words {
         ["list", length, item, _] => Some(Property::List(known(length)?, known(item)?)),
-        [own, name] => Some(Property::Number(name.to_owned(), known(own)?)),
+        [number_type, name] => Some(Property::Number(name.to_owned(), known(number_type)?)),
         _ => None,
     }
 }
@@ -48,7 +48,7 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
         let words: Vec<&str> = line.words.iter().map(String::as_str).collect();
         let damaged = || {
             at(
-                line.place,
+                line.number,
                 0,
                 format!(
                     "`{}` is no valid line of a PLY header: correct it",
@@ -68,12 +68,12 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
                 });
             }
             ["property", ..] => {
-                let own = property(&words[1..], encoding).ok_or_else(damaged)?;
+                let declared = property(&words[1..], encoding).ok_or_else(damaged)?;
                 elements
                     .last_mut()
                     .ok_or_else(damaged)?
                     .properties
-                    .push(own);
+                    .push(declared);
             }
             ["format" | "element", ..] => return Err(damaged()),
             ["end_header"] => {
@@ -85,8 +85,8 @@ pub(super) fn declaration(bytes: &[u8], skip: usize) -> Result<Option<Declaratio
                     before: elements,
                     is_pcd: false,
                     compressed_fields: None,
-                    skipped: (skip..=line.place).collect(),
-                    first_line: line.place + 1,
+                    skipped: (skip..=line.number).collect(),
+                    first_line: line.number + 1,
                     first_byte: line.end,
                     encoding,
                     points,
