@@ -27,9 +27,9 @@ fn circles(criterion: &mut Criterion) {
         measure(criterion, name, "dense f64", || {
             dense::soi(&doubles, TermOrder::DegLex, Norm::Euclidean)
         });
-        let own = sample.points::<WideFloat>(1024);
+        let in_wide_floats = sample.points::<WideFloat>(1024);
         measure(criterion, name, "1024 bits", || {
-            builder.compute(&own).unwrap()
+            builder.compute(&in_wide_floats).unwrap()
         });
         if cfg!(feature = "mpfr") {
             measure(criterion, name, "1024 bits, MPFR", || {

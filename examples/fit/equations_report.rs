@@ -9,6 +9,7 @@ use stable_border_basis::{
 use stable_border_basis::QuadricKind::{Circle, Cone, Cylinder, Parabola, Sphere};
 
 use crate::ideal_report::{SHOWN, polynomial};
+use crate::numbers::{fixed, rough, with_errors};
 use crate::options::Options;
 use crate::rows::{Verdict, numbered};
 use crate::shape;
@@ -28,31 +29,6 @@ pub struct Report<'a, T> {
     /// What turns a distance into one in the units of the file, if all columns share one.
     scale: Option<f64>,
     has_tolerance: bool,
-}
-
-/// Three digits.
-pub fn rough(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        size @ 1e-4..1e6 => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),
-        _ => format!("{value:.2e}"),
-    }
-}
-
-/// A value to the second digit of its standard error.
-pub fn with_error(value: f64, error: f64) -> String {
-    match 1.0 - error.log10().floor() {
-        _ if !error.is_finite() => format!("{value:.9}").parse().unwrap_or(value).to_string(),
-        decimals @ -5.0..=10.0 => format!(
-            "{value:.*} ± {error:.*}",
-            decimals.max(0.0) as usize,
-            decimals.max(0.0) as usize
-        ),
-        _ if error < 1e-9 && (value.abs() > 1e-4 || value.abs() <= 10.0 * error) => {
-            ((value * 1e9).round() / 1e9 + 0.0).to_string()
-        }
-        _ => format!("{value:.6e} ± {error:.1e}"),
-    }
 }
 
 /// What a set of this `dimension` is called.
@@ -202,7 +178,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         Ok(lines.collect::<Vec<_>>().join("\n"))
     }
 
-    fn formulas(&self, own: Writer<T>, wide: Writer<WideFloat>) -> Result<Vec<String>, Error> {
+    fn formulas(&self, narrow: Writer<T>, wide: Writer<WideFloat>) -> Result<Vec<String>, Error> {
         let variables = Variables::new(self.names).measured_from(self.variety.origin())?;
         match self.plain_and_far() {
             Some(all) => all.iter().map(|f| wide(&variables, f)).collect(),
@@ -210,7 +186,7 @@ impl<'a, T: Scalar> Report<'a, T> {
                 .variety
                 .equations()
                 .iter()
-                .map(|f| own(&variables, f))
+                .map(|f| narrow(&variables, f))
                 .collect(),
         }
     }
@@ -262,8 +238,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         lines.retain(|line| self.shape.is_none() || !line.starts_with("Standard errors"));
         match &self.shape {
             Some(shape) => {
-                lines.push(format!("Shape: {}", shape.kind()));
-                lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
+                lines.extend(Self::named(shape));
                 lines.push(format!("Rms distance: {}.", rough(shape.rms_distance())));
             }
             None => lines.extend(
@@ -276,11 +251,26 @@ impl<'a, T: Scalar> Report<'a, T> {
         lines.join("\n")
     }
 
+    fn named(shape: &Shape) -> Vec<String> {
+        let mut lines = vec![format!("Shape: {}", shape.kind())];
+        lines.extend(shape::lines(shape));
+        lines
+    }
+
+    /// Whether the equation is itself of the kind of this `shape`, so that one description serves both.
+    fn is_of_kind(&self, shape: &Shape) -> bool {
+        let quadric = self.variety.quadric();
+        quadric.is_some_and(|quadric| quadric.kind().to_string() == shape.kind().to_string())
+    }
+
     pub fn text(&self) -> String {
         let mut lines = self.opening();
-        lines.extend(self.geometry());
+        match &self.shape {
+            Some(shape) if self.is_of_kind(shape) => lines.extend(Self::named(shape)),
+            _ => lines.extend(self.geometry()),
+        }
         lines.extend(self.warnings());
-        if let Some(shape) = &self.shape {
+        if let Some(shape) = self.shape.as_ref().filter(|shape| !self.is_of_kind(shape)) {
             lines.push(
                 format!(
                     "A {} fits as well, with an rms distance of {}:",
@@ -289,7 +279,7 @@ impl<'a, T: Scalar> Report<'a, T> {
                 )
                 .replace("A e", "An e"),
             );
-            lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
+            lines.extend(shape::lines(shape));
         }
         lines.extend(self.quality());
         lines.extend(self.chi_square());
@@ -303,7 +293,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         lines.join("\n")
     }
 
-    /// Those of a short equation, if its terms are written as they are listed.
+    /// The standard errors of a short equation, if its terms are written as they are listed.
     fn standard_errors(&self, i: usize, equation: &Polynomial<T>, text: &str) -> Option<String> {
         let is_listed =
             self.variety.origin().iter().all(|x| x.to_f64() == 0.0) && !text.contains('(');
@@ -327,21 +317,14 @@ impl<'a, T: Scalar> Report<'a, T> {
 
     fn geometry(&self) -> Option<String> {
         let quadric = self.variety.quadric()?;
-        let list = |values: &[f64], errors: &[f64]| -> Vec<String> {
-            values
-                .iter()
-                .zip(errors)
-                .map(|(&value, &error)| with_error(value, error))
-                .collect()
-        };
         let mut parts = vec![format!("Shape: {}", quadric.kind())];
         parts.extend(quadric.centre().map(|centre| {
             format!(
                 "centre ({})",
-                list(centre, quadric.centre_errors()).join(", ")
+                with_errors(centre, quadric.centre_errors()).join(", ")
             )
         }));
-        let mut axes = list(quadric.semi_axes(), quadric.semi_axis_errors());
+        let mut axes = with_errors(quadric.semi_axes(), quadric.semi_axis_errors());
         for (axis, _) in axes
             .iter_mut()
             .zip(quadric.real_axes())
@@ -355,14 +338,9 @@ impl<'a, T: Scalar> Report<'a, T> {
             [radius, ..] if is_round => parts.push(format!("radius {radius}")),
             _ => parts.push(format!("semi-axes {}", axes.join(", "))),
         }
-        let direction = |own: &Vec<f64>| {
-            format!(
-                "({})",
-                own.iter()
-                    .map(|part| format!("{:.3}", (part * 1e3).round() / 1e3 + 0.0))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            )
+        let direction = |parts: &Vec<f64>| {
+            let parts: Vec<String> = parts.iter().map(|&part| fixed(part, 3)).collect();
+            format!("({})", parts.join(", "))
         };
         let directions: Vec<_> = quadric.directions().iter().map(direction).collect();
         let directions = match quadric.kind() {

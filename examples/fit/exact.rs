@@ -189,10 +189,10 @@ fn write_json(table: &Table, ideal: &ExactIdeal, out: &mut dyn Write) -> Outcome
         r#""hilbert_function":{},"groebner_basis":["#,
         json!(ideal.hilbert_function()?)
     )?;
-    for (place, polynomial) in ideal.groebner_basis().iter().enumerate() {
-        out.write_all(if place == 0 { b"[" } else { b",[" })?;
-        for (place, (term, numerator)) in polynomial.numerators().enumerate() {
-            let comma = if place == 0 { "" } else { "," };
+    for (index, polynomial) in ideal.groebner_basis().iter().enumerate() {
+        out.write_all(if index == 0 { b"[" } else { b",[" })?;
+        for (index, (term, numerator)) in polynomial.numerators().enumerate() {
+            let comma = if index == 0 { "" } else { "," };
             write!(out, r#"{comma}[{},"{numerator}"]"#, json!(term.exponents()))?;
         }
         out.write_all(b"]")?;

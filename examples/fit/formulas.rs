@@ -27,6 +27,6 @@ pub fn write(
 
 /// A line for each of the `equations`.
 pub fn lines(table: &Table, equations: &[Readable]) -> Vec<String> {
-    let line = |own: &Readable| format!("  {} ≈ 0", own.display(table.names()));
+    let line = |equation: &Readable| format!("  {} ≈ 0", equation.display(table.names()));
     equations.iter().map(line).collect()
 }

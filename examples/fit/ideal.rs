@@ -128,7 +128,7 @@ fn smaller_tolerance<T: Scalar>(
         points
             .tolerance()
             .iter()
-            .map(move |own| (own.to_f64() * multiple).to_decimal())
+            .map(move |tolerance| (tolerance.to_f64() * multiple).to_decimal())
     };
     Ok(multiple.map(|multiple| times(multiple).collect()))
 }

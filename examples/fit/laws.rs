@@ -90,7 +90,8 @@ fn verdicts(table: &Table, laws: &Laws) -> Result<Vec<Verdict>, Error> {
             if distances[row] > verdict.distance
                 || (verdict.piece.is_none() && distances[row] >= 0.0)
             {
-                (verdict.piece, verdict.distance) = (Some(i), distances[row]);
+                verdict.piece = Some(i);
+                verdict.distance = distances[row];
                 verdict.foot.copy_from_slice(&rows[row]);
                 verdict.foot[law.subject()] = predictions[row];
             }
@@ -114,7 +115,7 @@ pub fn json(table: &Table, laws: &Laws) -> Value {
         let noise = law
             .noise()
             .iter()
-            .map(|own| json!({"absolute": own.absolute(), "relative": own.relative()}));
+            .map(|column| json!({"absolute": column.absolute(), "relative": column.relative()}));
         json!({
             "polynomial": polynomial(law.polynomial()),
             "standard_errors": law.error_bars().standard_errors(),

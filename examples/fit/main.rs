@@ -1,4 +1,6 @@
 //! Finds the equations, laws, shapes or pieces of the points in a file, or their stable border basis.
+//!
+//! `run` chooses the search from the `options`. Each search has a module that prints its result, and one in `plot`.
 
 mod best;
 mod equations;
@@ -9,6 +11,7 @@ mod ideal;
 mod ideal_report;
 mod laws;
 mod notes;
+mod numbers;
 mod options;
 mod pieces;
 mod plot;

@@ -36,7 +36,7 @@ pub fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
             && row
                 .iter()
                 .zip(0..)
-                .all(|(cell, place)| *cell == f64::from(place))
+                .all(|(cell, column)| *cell == f64::from(column))
     };
     if table.header().is_empty() && table.rows().next().is_some_and(counts_the_columns) {
         let line = table.lines()[0] + 1;
@@ -52,7 +52,7 @@ pub fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
             table.missing_points()
         )?;
     }
-    for (places, noun, reason) in [
+    for (indices, noun, reason) in [
         (table.skipped_lines(), "line", "no data"),
         (table.bad_lines(), "line", "unreadable"),
         (table.commented_rows(), "line", "commented out"),
@@ -62,8 +62,8 @@ pub fn tell_omissions(table: &Table, notes: &mut dyn Write) -> io::Result<()> {
             [first, .., last] => format!("{} to {}", first + 1, last + 1),
             _ => (run[0] + 1).to_string(),
         };
-        let runs: Vec<_> = places.chunk_by(|a, b| a + 1 == *b).map(run).collect();
-        let plural = if places.len() > 1 { "s" } else { "" };
+        let runs: Vec<_> = indices.chunk_by(|a, b| a + 1 == *b).map(run).collect();
+        let plural = if indices.len() > 1 { "s" } else { "" };
         if !runs.is_empty() {
             writeln!(
                 notes,

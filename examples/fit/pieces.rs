@@ -7,8 +7,9 @@ use indicatif::ProgressBar;
 use serde_json::{Value, json};
 use stable_border_basis::{Error, Patch, Piece, Pieces, Scalar, Table};
 
-use crate::equations_report::{listed, rough, set_of};
+use crate::equations_report::{listed, set_of};
 use crate::ideal_report::polynomial;
+use crate::numbers::rough;
 use crate::options::{Format, Options};
 use crate::rows::{self, Verdict, numbered};
 use crate::{Outcome, formulas, plot, shape};
@@ -56,7 +57,7 @@ pub fn write_files(options: &Options, table: &Table, scene: &Pieces) -> Outcome<
     }
     let mut each: Vec<_> = projections
         .iter()
-        .map(|own| own.distances().iter().zip(own.feet()))
+        .map(|projection| projection.distances().iter().zip(projection.feet()))
         .collect();
     let verdict = |&piece: &Option<usize>| {
         let (distance, foot) = match piece.and_then(|piece| each[piece].next()) {
@@ -121,10 +122,13 @@ pub fn name(piece: &Piece) -> String {
     let mut degrees: Vec<String> = piece
         .equations()
         .iter()
-        .map(|own| own.degree().to_string())
+        .map(|equation| equation.degree().to_string())
         .collect();
     degrees.dedup();
-    match (piece.shape(), piece.variety().and_then(|own| own.quadric())) {
+    match (
+        piece.shape(),
+        piece.variety().and_then(|variety| variety.quadric()),
+    ) {
         (Some(shape), _) => shape.kind().to_string(),
         (_, Some(quadric)) => quadric.kind().to_string(),
         _ if degrees == ["1"] => format!("flat of dimension {}", piece.dimension()),
@@ -187,7 +191,7 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
             rough(noise)
         ));
         if let Some(shape) = piece.shape() {
-            lines.extend(shape::lines(shape).iter().map(|line| format!("  {line}")));
+            lines.extend(shape::lines(shape));
             let members = piece.members().iter().map(|&p| &rows[p]);
             lines.extend(formulas::lines(table, &shape.readable(members)?));
             lines.extend(

@@ -17,7 +17,7 @@ pub struct Verdict {
     pub is_stray: bool,
 }
 
-/// The places of some `rows` among the file's own points.
+/// The indices of some `rows` among the file's own points.
 pub fn numbered(table: &Table, rows: &[usize]) -> Vec<usize> {
     rows.iter().map(|&row| table.point_number(row)).collect()
 }

@@ -7,8 +7,9 @@ use stable_border_basis::{
     EmpiricalPoints, Error, Extent, Geometry, Scalar, Shape, ShapeKind, Table,
 };
 
-use crate::equations_report::{listed, rough, with_error};
+use crate::equations_report::listed;
 use crate::ideal_report::polynomial;
+use crate::numbers::{fixed, rough, with_error, with_errors};
 use crate::options::{Format, Options};
 use crate::rows::{self, Verdict, numbered};
 use crate::{Outcome, formulas, plot};
@@ -138,10 +139,7 @@ pub fn extent_text(shape: &Shape, extent: &Extent) -> Option<String> {
         .or(shape.geometry().semi_axes().first().copied())?;
     let precision = shape.rms_distance().max(1e-5 * size);
     let decimals = (-precision.log10().floor()).clamp(0.0, 15.0) as usize;
-    let number = |value: &f64| {
-        let is_zero = value.abs() < 0.5 / 10f64.powi(decimals as i32);
-        format!("{:.decimals$}", if is_zero { 0.0 } else { *value })
-    };
+    let number = |value: &f64| fixed(*value, decimals);
     let point = |parts: &[f64]| parts.iter().map(number).collect::<Vec<_>>().join(", ");
     let mut parts = Vec::new();
     match (extent.length(), extent.width()) {
@@ -160,17 +158,7 @@ pub fn extent_text(shape: &Shape, extent: &Extent) -> Option<String> {
     (!parts.is_empty()).then(|| parts.join(", "))
 }
 
-/// Values with their errors, as a list.
-fn list(values: &[f64], errors: &[f64]) -> String {
-    let parts: Vec<_> = values
-        .iter()
-        .zip(errors)
-        .map(|(&value, &error)| with_error(value, error))
-        .collect();
-    parts.join(", ")
-}
-
-/// The same for a unit vector, or for a point that could slide along its shape. Parts that only convention pins down
+/// A unit vector, or a point that could slide along its shape, with its errors. Parts that only convention pins down
 /// get the digits of the others, and no error.
 fn loose_list(values: &[f64], errors: &[f64]) -> String {
     let largest = errors.iter().copied().fold(0.0, f64::max);
@@ -186,7 +174,7 @@ fn loose_list(values: &[f64], errors: &[f64]) -> String {
     parts.join(", ")
 }
 
-/// A line for each part of its geometry.
+/// An indented line for each part of its geometry.
 pub fn lines(shape: &Shape) -> Vec<String> {
     use ShapeKind::{Circle, Cone, Cylinder, Line, Plane, Torus};
     let values = shape.geometry();
@@ -222,21 +210,21 @@ pub fn lines(shape: &Shape) -> Vec<String> {
     if !values.semi_axes().is_empty() {
         lines.push(format!(
             "semi-axes {}",
-            list(values.semi_axes(), errors.semi_axes())
+            with_errors(values.semi_axes(), errors.semi_axes()).join(", ")
         ));
     }
-    let place = match shape.kind() {
+    let coordinates = match shape.kind() {
         Line | Plane | Cylinder => loose_list(values.point(), errors.point()),
-        _ => list(values.point(), errors.point()),
+        _ => with_errors(values.point(), errors.point()).join(", "),
     };
-    lines.push(format!("{point} ({place})"));
+    lines.push(format!("{point} ({coordinates})"));
     lines.extend(
         values
             .direction()
             .zip(errors.direction())
             .map(|(values, errors)| format!("{direction} ({})", loose_list(values, errors))),
     );
-    lines
+    lines.iter().map(|line| format!("  {line}")).collect()
 }
 
 fn text(table: &Table, shape: &Shape, extent: &Extent) -> Result<String, Error> {
@@ -245,7 +233,7 @@ fn text(table: &Table, shape: &Shape, extent: &Extent) -> Result<String, Error> 
         "The {} that is closest to {count} points:",
         shape.kind()
     )];
-    all.extend(lines(shape).iter().map(|line| format!("  {line}")));
+    all.extend(lines(shape));
     all.extend(extent_text(shape, extent).map(|text| format!("  extent: {text}")));
     all.extend(formulas::lines(table, &shape.readable(table.rows())?));
     if shape.is_open() {

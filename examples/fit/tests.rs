@@ -107,6 +107,25 @@ fn a_file_alone_gives_the_best_explanation() {
 }
 
 #[test]
+fn a_shape_is_described_once() {
+    let clean = ellipse().replace("40,3\n", "");
+    let text = fit(&clean, "--equations --tolerance 0.002").unwrap();
+    assert_eq!(text.matches("semi-axes").count(), 1, "{text}");
+}
+
+#[test]
+fn every_flag_stands_under_a_heading() {
+    use clap::CommandFactory;
+
+    for flag in Options::command().get_arguments() {
+        assert!(
+            flag.is_positional() || flag.get_help_heading().is_some(),
+            "{flag}"
+        );
+    }
+}
+
+#[test]
 fn nothing_is_an_answer_that_names_the_flag_for_more() {
     let mut rings = "mass,age\n".to_owned();
     for (i, t) in (0..120).map(|i| (f64::from(i % 2), f64::from(i))) {

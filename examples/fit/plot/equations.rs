@@ -8,7 +8,8 @@ use stable_border_basis::Scalar;
 use super::plane::{Curve, Window, place};
 use super::{Area, TITLE, is_drawn, page};
 use crate::Outcome;
-use crate::equations_report::{Report, rough};
+use crate::equations_report::Report;
+use crate::numbers::tick_labels;
 
 /// The axis of distances ends at this multiple of the largest that is no outlier's.
 const HEADROOM: f64 = 2.0;
@@ -124,6 +125,7 @@ fn distances<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> 
         .x_label_area_size(40)
         .y_label_area_size(70))
     .build_cartesian_2d(0.0..end, 0.0..top.min(1e150))?;
+    let distance_labels = tick_labels(&chart.y_range());
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -138,7 +140,7 @@ fn distances<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> 
                 String::new()
             }
         })
-        .y_label_formatter(&|distance| rough(*distance))
+        .y_label_formatter(&distance_labels)
         .draw()?;
     chart
         .draw_series(tolerance.map(|level| PathElement::new([(0.0, level), (end, level)], BLUE)))?;
@@ -204,10 +206,10 @@ fn degrees<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
         .x_label_formatter(&|degree| whole(degree, format!("{degree:.0}")))
         .y_label_formatter(&|level| whole(level, format!("1e{:.0}", level.round() + 0.0)))
         .draw()?;
-    for (stage, own) in trials.chunk_by(|a, b| a.known() == b.known()).enumerate() {
+    for (stage, steps) in trials.chunk_by(|a, b| a.known() == b.known()).enumerate() {
         let colour = BLACK.mix(if stage == 0 { 1.0 } else { 0.35 });
         chart.draw_series(
-            LineSeries::new(own.iter().map(|trial| mark(trial)), colour.filled()).point_size(3),
+            LineSeries::new(steps.iter().map(|trial| mark(trial)), colour.filled()).point_size(3),
         )?;
     }
     chart.draw_series(

@@ -44,7 +44,9 @@ fn curves<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
     lowest
         .iter()
         .try_for_each(|curve| curve.draw(&mut chart, &window, BLUE))?;
-    if let Some(Verdict::Unstable(witness)) = report.certificate.as_ref().map(|own| &own.verdict) {
+    if let Some(Verdict::Unstable(witness)) =
+        report.certificate.as_ref().map(|found| &found.verdict)
+    {
         let polynomial = witness.polynomial();
         Curve { polynomial, origin }.draw(&mut chart, &window, RED)?;
     }

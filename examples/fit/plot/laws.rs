@@ -7,18 +7,20 @@ use stable_border_basis::{Law, Laws, Table};
 
 use super::{Area, TITLE, is_drawn, label, picture};
 use crate::Outcome;
-use crate::equations_report::rough;
+use crate::numbers::{rough, tick_labels};
 
-/// The most laws that are drawn, and those in a row.
-const PANELS: (usize, usize) = (12, 3);
+/// The most laws that are drawn.
+const MOST_PANELS: usize = 12;
+
+const PANELS_ACROSS: usize = 3;
 
 /// Positive values that span this factor get logarithmic axes.
 const DECADES: f64 = 300.0;
 
 pub fn draw(path: &Path, table: &Table, laws: &Laws) -> Outcome<()> {
-    let count = laws.iter().count().clamp(1, PANELS.0);
-    let across = count.min(PANELS.1);
-    let down = count.div_ceil(PANELS.1);
+    let count = laws.iter().count().clamp(1, MOST_PANELS);
+    let across = count.min(PANELS_ACROSS);
+    let down = count.div_ceil(PANELS_ACROSS);
     picture(path, (480 * across as u32, 460 * down as u32), |area| {
         if laws.is_empty() {
             area.titled("no short law", TITLE)?;
@@ -37,9 +39,9 @@ fn against_prediction(area: &Area<'_>, table: &Table, law: &Law) -> Outcome<()> 
         .rows()
         .enumerate()
         .filter(|(row, _)| is_drawn(*row, counts[usize::from(is_outlier(*row))]));
-    let (places, rows): (Vec<usize>, Vec<Vec<f64>>) = shown.unzip();
+    let (indices, rows): (Vec<usize>, Vec<Vec<f64>>) = shown.unzip();
     let mut marks: Vec<(usize, (f64, f64))> = Vec::new();
-    for ((row, cells), predicted) in places.into_iter().zip(&rows).zip(law.predict(&rows)?) {
+    for ((row, cells), predicted) in indices.into_iter().zip(&rows).zip(law.predict(&rows)?) {
         marks.extend(
             (predicted + cells[law.subject()])
                 .is_finite()
@@ -83,12 +85,13 @@ fn against_prediction(area: &Area<'_>, table: &Table, law: &Law) -> Outcome<()> 
         .x_label_area_size(40)
         .y_label_area_size(70))
     .build_cartesian_2d(low..high, low..high)?;
+    let plain_labels = tick_labels(&(low..high));
     let tick = |value: &f64| {
-        rough(if is_logarithmic {
-            10f64.powf(*value)
+        if is_logarithmic {
+            rough(10f64.powf(*value))
         } else {
-            *value
-        })
+            plain_labels(value)
+        }
     };
     chart
         .configure_mesh()

@@ -1,4 +1,4 @@
-//! The pictures.
+//! The pictures: a module for each kind of result. `plane` draws points and curves at equal scales.
 
 mod equations;
 mod ideal;

@@ -7,12 +7,14 @@ use stable_border_basis::{Pieces, Table};
 
 use super::{Area, is_drawn, label, picture};
 use crate::Outcome;
+use crate::numbers::tick_labels;
 
 use crate::pieces::name;
 
-/// The side of a view, and the width and the line height of the legend.
+/// The side of a view, in pixels.
 const VIEW: u32 = 430;
-const LEGEND: (u32, i32) = (250, 20);
+const LEGEND_WIDTH: u32 = 250;
+const LINE_HEIGHT: i32 = 20;
 
 const STRAY: RGBColor = RGBColor(190, 190, 190);
 
@@ -38,31 +40,43 @@ pub fn draw(path: &Path, table: &Table, scene: &Pieces) -> Outcome<()> {
         2 => &[[0, 1]],
         _ => &[[0, 1], [0, 2], [1, 2]],
     };
-    picture(path, (VIEW * views.len() as u32 + LEGEND.0, VIEW), |area| {
-        let (left, right) = area.split_horizontally(VIEW * views.len() as u32);
-        for (area, &axes) in left.split_evenly((1, views.len())).iter().zip(views) {
-            view(area, table, &marks, axes)?;
-        }
-        let pieces = scene.pieces().iter().enumerate().map(|(i, piece)| {
-            (
-                colour(i).to_rgba(),
-                format!("{i}: {} ({})", name(piece), piece.members().len()),
-            )
-        });
-        let strays = (
-            STRAY.to_rgba(),
-            format!("strays ({})", scene.outliers().len()),
-        );
-        for ((colour, text), line) in pieces
-            .take((VIEW as i32 / LEGEND.1 - 3) as usize)
-            .chain([strays])
-            .zip(1..)
-        {
-            right.draw(&Circle::new((8, line * LEGEND.1 + 6), 5, colour.filled()))?;
-            right.draw(&Text::new(text, (20, line * LEGEND.1), ("sans-serif", 14)))?;
-        }
-        Ok(())
-    })
+    picture(
+        path,
+        (VIEW * views.len() as u32 + LEGEND_WIDTH, VIEW),
+        |area| {
+            let (left, right) = area.split_horizontally(VIEW * views.len() as u32);
+            for (area, &axes) in left.split_evenly((1, views.len())).iter().zip(views) {
+                view(area, table, &marks, axes)?;
+            }
+            let pieces = scene.pieces().iter().enumerate().map(|(i, piece)| {
+                (
+                    colour(i).to_rgba(),
+                    format!("{i}: {} ({})", name(piece), piece.members().len()),
+                )
+            });
+            let strays = (
+                STRAY.to_rgba(),
+                format!("strays ({})", scene.outliers().len()),
+            );
+            for ((colour, text), line) in pieces
+                .take((VIEW as i32 / LINE_HEIGHT - 3) as usize)
+                .chain([strays])
+                .zip(1..)
+            {
+                right.draw(&Circle::new(
+                    (8, line * LINE_HEIGHT + 6),
+                    5,
+                    colour.filled(),
+                ))?;
+                right.draw(&Text::new(
+                    text,
+                    (20, line * LINE_HEIGHT),
+                    ("sans-serif", 14),
+                ))?;
+            }
+            Ok(())
+        },
+    )
 }
 
 /// Two of the variables, at equal scales.
@@ -85,8 +99,8 @@ fn view(
         .fold(0.0, f64::max);
     let half = if half > 0.0 { half } else { 1.0 };
     let [across, up] = ends.map(|(low, high)| low.midpoint(high) - half..low.midpoint(high) + half);
-    let decimals = (1.0 - half.log10().floor()).clamp(0.0, 20.0) as usize;
-    let tick = |value: &f64| format!("{value:.decimals$}");
+    let x_labels = tick_labels(&across);
+    let y_labels = tick_labels(&up);
     let mut chart = ChartBuilder::on(area)
         .margin(10)
         .x_label_area_size(50)
@@ -99,8 +113,8 @@ fn view(
         .y_labels(5)
         .x_desc(label(&table.names()[axes[0]]))
         .y_desc(label(&table.names()[axes[1]]))
-        .x_label_formatter(&tick)
-        .y_label_formatter(&tick)
+        .x_label_formatter(&x_labels)
+        .y_label_formatter(&y_labels)
         .draw()?;
     let size = if marks.len() > 1500 { 1 } else { 2 };
     chart.draw_series(marks.iter().map(|(row, piece)| {

@@ -8,6 +8,7 @@ use stable_border_basis::{Polynomial, Scalar};
 
 use super::{Area, TITLE, label};
 use crate::Outcome;
+use crate::numbers::tick_labels;
 
 pub type Place = (f64, f64);
 pub type Chart<'a, 'b> =
@@ -137,7 +138,7 @@ impl Window {
             let pixels = [across, up].map(f64::from);
             let sides = self.sides();
             *self = self.with_sides(
-                pixels.map(|own| own * (sides[0] / pixels[0]).max(sides[1] / pixels[1])),
+                pixels.map(|length| length * (sides[0] / pixels[0]).max(sides[1] / pixels[1])),
             );
         }
         let mut chart = build(self)?;
@@ -148,6 +149,8 @@ impl Window {
             .y_labels(6)
             .x_desc(label(&names[0]))
             .y_desc(label(&names[1]))
+            .x_label_formatter(&tick_labels(&self.0[0]))
+            .y_label_formatter(&tick_labels(&self.0[1]))
             .draw()?;
         Ok(chart)
     }

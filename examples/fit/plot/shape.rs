@@ -8,7 +8,7 @@ use stable_border_basis::{Shape, ShapeKind, Table};
 
 use super::{Area, TITLE, is_drawn, page};
 use crate::Outcome;
-use crate::equations_report::rough;
+use crate::numbers::tick_labels;
 
 /// Where a point is, its distance, and whether it is an outlier.
 type Mark = (f64, f64, bool);
@@ -98,14 +98,15 @@ fn distances(area: &Area<'_>, shape: &Shape, marks: &[Mark], title: &str) -> Out
         .x_label_area_size(40)
         .y_label_area_size(70))
     .build_cartesian_2d(first - margin..last + margin, low..high)?;
+    let x_labels = tick_labels(&chart.x_range());
     chart
         .configure_mesh()
         .max_light_lines(0)
         .x_labels(6)
         .y_labels(6)
         .x_desc(title)
-        .x_label_formatter(&|place| rough(*place))
-        .y_label_formatter(&|distance| rough(*distance))
+        .x_label_formatter(&x_labels)
+        .y_label_formatter(&tick_labels(&(low..high)))
         .draw()?;
     chart.draw_series([PathElement::new(
         [(first - margin, 0.0), (last + margin, 0.0)],

@@ -59,7 +59,7 @@ impl Part {
         let (sine, cosine) = (TAU * self.cover * t).sin_cos();
         let ring = |radius: f64, z: f64| Vector3::new(radius * cosine, radius * sine, z);
         let ball = ring(2.0 * (u - u * u).sqrt(), 2.0 * u - 1.0);
-        let own = match self.kind {
+        let local = match self.kind {
             ShapeKind::Line => ring(0.0, 2.0 * t),
             ShapeKind::Plane => ring(0.2 + u, 0.0),
             ShapeKind::Circle => ring(1.0, 0.0),
@@ -70,7 +70,7 @@ impl Part {
             ShapeKind::Cone => ring((1.0 + u) * 0.4f64.tan(), 1.0 + u),
             _ => ring(1.0 + 0.3 * (TAU * u).cos(), 0.3 * (TAU * u).sin()),
         };
-        (self.turn * own + self.shift).as_slice().to_vec()
+        (self.turn * local + self.shift).as_slice().to_vec()
     }
 
     pub fn sample(&self, count: usize, rng: &mut Rng) -> Rows {
@@ -80,12 +80,13 @@ impl Part {
 
 /// Whichever of the radius, the tube radius, the half-angle and the semi-axes it has.
 pub fn sizes(geometry: &Geometry) -> Vec<f64> {
-    let own = [
+    let plain_sizes = [
         geometry.radius(),
         geometry.tube_radius(),
         geometry.half_angle(),
     ];
-    own.into_iter()
+    plain_sizes
+        .into_iter()
         .flatten()
         .chain(geometry.semi_axes().iter().copied())
         .collect()

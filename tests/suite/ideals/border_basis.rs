@@ -117,9 +117,17 @@ fn values_stay_accurate_at_high_degree() {
         .unwrap()
         .border_basis()
         .unwrap();
-    let own = basis.evaluate(points.iter()).unwrap();
-    assert!(own.values.amax() < 1e-10, "{}", own.values.amax());
-    assert!(own.distances.max() < 1e-4, "{}", own.distances.max());
+    let at_points = basis.evaluate(points.iter()).unwrap();
+    assert!(
+        at_points.values.amax() < 1e-10,
+        "{}",
+        at_points.values.amax()
+    );
+    assert!(
+        at_points.distances.max() < 1e-4,
+        "{}",
+        at_points.distances.max()
+    );
     assert!(basis.evaluate([[0.5, 0.5]]).unwrap().distances[(0, 0)] > 100.0);
 }
 

@@ -108,7 +108,11 @@ fn whatever_is_printed_reads_back_for_any_headers() {
     .unwrap();
     let points = EmpiricalPoints::new([[1.0, 2.0, 3.0], [2.0, 1.0, 0.0]], [1e-6; 3]).unwrap();
     let readable = f.readable(&points).unwrap();
-    for headers in known.map(|own| own.map(String::from)).iter().chain(&random) {
+    for headers in known
+        .map(|names| names.map(String::from))
+        .iter()
+        .chain(&random)
+    {
         let variables = Variables::new(headers);
         for text in [
             f.display(headers).to_string(),

@@ -343,12 +343,12 @@ fn the_bilinear_span_separates_objects_that_moved() {
         (1.2, [-0.3, 0.0, 0.2], [-0.4, 0.7, -0.5]),
     ] {
         let mut pair = |_| {
-            let own = Vector3::from_fn(|_, _| 1.5 * rng.f64() - 0.75);
+            let point = Vector3::from_fn(|_, _| 1.5 * rng.f64() - 0.75);
             let [a, b] = [
-                own,
-                Rotation3::new(Vector3::from(turn)) * own + Vector3::from(shift),
+                point,
+                Rotation3::new(Vector3::from(turn)) * point + Vector3::from(shift),
             ]
-            .map(|own| own + Vector3::new(place, 0.0, 5.0));
+            .map(|view| view + Vector3::new(place, 0.0, 5.0));
             [a.x / a.z, a.y / a.z, b.x / b.z, b.y / b.z]
                 .map(|x| 320.0 + 600.0 * x)
                 .to_vec()
@@ -432,7 +432,10 @@ fn a_search_reports_and_can_be_cancelled() {
     });
     let found = found.unwrap();
     assert!(!found.is_complete() && (1..7).contains(&found.pieces().len()));
-    assert!(seen[0] == (0, scene.rows.len()) && seen.iter().filter(|own| own.0 > 0).count() == 1);
+    assert!(
+        seen[0] == (0, scene.rows.len())
+            && seen.iter().filter(|progress| progress.0 > 0).count() == 1
+    );
 }
 
 #[test]

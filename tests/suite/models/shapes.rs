@@ -113,13 +113,13 @@ fn error_bars_cover_the_truth_for_every_kind() {
                 scores.extend((0..found.len()).map(|i| (found[i] - truth[i]) / errors[i]));
             };
             score(&sizes(found), part.sizes(), &sizes(&errors));
-            if let (Some(own), Some(errors)) = (found.direction(), errors.direction()) {
+            if let (Some(direction), Some(errors)) = (found.direction(), errors.direction()) {
                 let truth = part.direction()
                     * part
                         .direction()
-                        .dot(&Vector3::from_column_slice(own))
+                        .dot(&Vector3::from_column_slice(direction))
                         .signum();
-                score(own, truth.as_slice(), errors);
+                score(direction, truth.as_slice(), errors);
             }
             if !matches!(kind, Line | Plane | Cylinder) {
                 score(found.point(), part.shift.as_slice(), errors.point());
@@ -296,7 +296,7 @@ fn feet_are_as_near_as_dense_sampling_finds_and_distances_have_signs() {
         {
             let least = dense
                 .iter()
-                .map(|own| length(own, point))
+                .map(|other| length(other, point))
                 .fold(f64::MAX, f64::min);
             assert!(
                 (least - 0.03..least + 1e-9).contains(&distance.abs()),
@@ -425,11 +425,11 @@ fn noise_of_each_point_counts_as_it_does_for_a_span() {
         .collect();
     deviations[17] = vec![0.0; 2];
     let mut rows = clean.clone();
-    for (row, own) in rows.iter_mut().zip(&deviations) {
+    for (row, deviation) in rows.iter_mut().zip(&deviations) {
         let first = normal(rng);
         let second = normal(rng);
-        row[0] += own[0] * first;
-        row[1] += own[1] * (0.6 * first + 0.8 * second);
+        row[0] += deviation[0] * first;
+        row[1] += deviation[1] * (0.6 * first + 0.8 * second);
     }
     let noise = PointNoise::correlated(&deviations, vec![[0.6]; 300]);
     let points = points(&rows, 1.0);

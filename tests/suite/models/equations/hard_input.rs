@@ -204,12 +204,12 @@ fn many_linear_equations_are_the_same_by_either_route_and_keep_the_budget() {
         let builder = Variety::builder().max_degree(1);
         let shared = builder.compute(&points).unwrap();
         let each = builder.clone().point_tolerances(vec![vec![0.003; n]; 200]);
-        let own = each.compute(&points).unwrap();
+        let variety = each.compute(&points).unwrap();
         assert_eq!(
             (
                 shared.dimension(),
                 shared.equations().len(),
-                own.dimension()
+                variety.dimension()
             ),
             (3, n - 3, 3)
         );
@@ -217,7 +217,7 @@ fn many_linear_equations_are_the_same_by_either_route_and_keep_the_budget() {
             .projections()
             .distances()
             .iter()
-            .zip(own.projections().distances())
+            .zip(variety.projections().distances())
         {
             assert!((a - b).abs() < 1e-3);
         }

@@ -35,7 +35,7 @@ fn an_ill_conditioned_regression_matches_exact_arithmetic() {
             *row = row
                 .iter()
                 .zip(&pivot)
-                .map(|(own, other)| own - &row[i] * other)
+                .map(|(entry, other)| entry - &row[i] * other)
                 .collect();
         }
         table[i] = pivot;
@@ -119,21 +119,21 @@ fn a_span_keeps_the_digits_of_wide_points() {
 #[test]
 fn each_point_counts_by_its_own_tolerance() {
     let rng = &mut Rng::with_seed(3);
-    let own: Rows = (0..30)
+    let tolerances: Rows = (0..30)
         .map(|_| vec![0.1f64.powf(2.0 * rng.f64()), 0.1f64.powf(2.0 * rng.f64())])
         .collect();
-    let point = |(t, own): (u8, &Vec<f64>)| {
+    let point = |(t, tolerance): (u8, &Vec<f64>)| {
         vec![
-            f64::from(t) + own[0] * normal(rng),
-            4.0 - 0.5 * f64::from(t) + own[1] * normal(rng),
+            f64::from(t) + tolerance[0] * normal(rng),
+            4.0 - 0.5 * f64::from(t) + tolerance[1] * normal(rng),
         ]
     };
-    let rows: Rows = (0..).zip(&own).map(point).collect();
+    let rows: Rows = (0..).zip(&tolerances).map(point).collect();
     // The sum of squared distances from the best line with a given slope, whose minimum is York's line.
     let cost = |slope: f64| {
-        let weights: Vec<f64> = own
+        let weights: Vec<f64> = tolerances
             .iter()
-            .map(|own| 1.0 / (own[1].powi(2) + (slope * own[0]).powi(2)))
+            .map(|tolerance| 1.0 / (tolerance[1].powi(2) + (slope * tolerance[0]).powi(2)))
             .collect();
         let offsets = || rows.iter().map(|row| row[1] - slope * row[0]).zip(&weights);
         let mean = offsets()
@@ -145,15 +145,15 @@ fn each_point_counts_by_its_own_tolerance() {
             .sum::<f64>()
     };
     let builder = Variety::builder()
-        .point_tolerances(&own)
+        .point_tolerances(&tolerances)
         .span(span::<f64>("y,x,1", 53));
     let line = builder.compute(&with_tolerance(&rows)).unwrap();
     let slope = -line.equations()[0].coefficient(&[1, 0].into()).unwrap();
     assert!(cost(slope) < cost(slope + 1e-7) && cost(slope) < cost(slope - 1e-7));
     assert!((line.rms_distance().powi(2) * 30.0 / cost(slope) - 1.0).abs() < 1e-9);
-    let wider: Rows = own
+    let wider: Rows = tolerances
         .iter()
-        .map(|own| vec![3.0 * own[0], 3.0 * own[1]])
+        .map(|tolerance| vec![3.0 * tolerance[0], 3.0 * tolerance[1]])
         .collect();
     assert_eq!(
         Variety::builder()
@@ -247,9 +247,11 @@ fn bad_spans_and_tolerances_are_located() {
         (vec![0.1], 1),
         (vec![0.1; 3], 2),
     ] {
-        let mut own = vec![vec![0.1; 2]; 6];
-        own[4] = bad;
-        let outcome = Variety::builder().point_tolerances(own).compute(&points);
+        let mut tolerances = vec![vec![0.1; 2]; 6];
+        tolerances[4] = bad;
+        let outcome = Variety::builder()
+            .point_tolerances(tolerances)
+            .compute(&points);
         assert!(
             matches!(outcome, Err(Error::InvalidPointTolerance { row: 4, column: found, .. }) if found == column)
         );

@@ -20,37 +20,37 @@ fn exact_and_precise_points_keep_their_weight_among_any_number() {
     let rng = &mut Rng::with_seed(1);
     for count in [40, 255, 256, 1200, 1201, 5000] {
         let mut plain = 0.0;
-        for own in [0.03, 0.0, 3e-7, 1e-12] {
+        for tolerance in [0.03, 0.0, 3e-7, 1e-12] {
             let exact = circle(count);
             let mut tolerances = vec![[0.03; 2]; count];
             let mut rows = noisy(&exact, 0.01, rng);
             for p in [0, 11] {
-                rows[p] = noisy(&exact[p..=p].to_vec(), own / 3.0, rng).remove(0);
-                tolerances[p] = [own; 2];
+                rows[p] = noisy(&exact[p..=p].to_vec(), tolerance / 3.0, rng).remove(0);
+                tolerances[p] = [tolerance; 2];
             }
             let builder = Variety::builder().point_tolerances(&tolerances);
             let variety = builder.compute(&with_tolerance(&rows)).unwrap();
-            assert_eq!(variety.degrees(), [2], "{count} at {own}");
+            assert_eq!(variety.degrees(), [2], "{count} at {tolerance}");
             let f = &variety.equations()[0];
             let errors = variety.error_bars()[0].standard_errors();
             for p in [0, 11] {
                 assert!(
-                    f.evaluate(&rows[p]).unwrap().abs() < 3.0 * own + 1e-13,
-                    "{count} at {own}"
+                    f.evaluate(&rows[p]).unwrap().abs() < 3.0 * tolerance + 1e-13,
+                    "{count} at {tolerance}"
                 );
                 assert!(
                     variety.projections().distances()[p] < 1.5,
-                    "{count} at {own}"
+                    "{count} at {tolerance}"
                 );
             }
             assert!((variety.noise().unwrap()[0] / 0.01 - 1.0).abs() < 0.3 && variety.converged());
             let error = errors.iter().sum::<f64>();
-            if own == 0.03 {
+            if tolerance == 0.03 {
                 plain = error;
             }
             assert!(
                 error < 1.4 * plain,
-                "{count} at {own}: {error} against {plain}"
+                "{count} at {tolerance}: {error} against {plain}"
             );
         }
     }
@@ -173,14 +173,14 @@ fn correlated_errors_give_the_line_of_least_chi_square() {
     let mut deviations = Vec::new();
     let mut correlations = Vec::new();
     for x in (0..40).map(f64::from) {
-        let own = [0.05 + 0.2 * rng.f64(), 0.05 + 0.2 * rng.f64()];
+        let deviation = [0.05 + 0.2 * rng.f64(), 0.05 + 0.2 * rng.f64()];
         let r = 1.99 * rng.f64() - 0.99;
         let [a, b] = [normal(rng), normal(rng)];
         rows.push(vec![
-            x + own[0] * a,
-            2.0 + 0.7 * x + own[1] * (r * a + (1.0 - r * r).sqrt() * b),
+            x + deviation[0] * a,
+            2.0 + 0.7 * x + deviation[1] * (r * a + (1.0 - r * r).sqrt() * b),
         ]);
-        deviations.push(own);
+        deviations.push(deviation);
         correlations.push([r]);
     }
     let chi_square = |slope: f64, intercept: f64| -> f64 {

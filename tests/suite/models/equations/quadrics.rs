@@ -132,7 +132,7 @@ fn the_units_of_the_columns_change_no_kind() {
         EllipticCylinder,
         HyperbolicParaboloid,
     ];
-    for (kind, _, place) in KINDS.into_iter().filter(|own| kinds.contains(&own.0)) {
+    for (kind, _, place) in KINDS.into_iter().filter(|entry| kinds.contains(&entry.0)) {
         for (unit, noise) in [(1e7, 0.0), (1e7, 1e-4), (1e-9, 1e-4), (1e20, 1e-4)] {
             let mut parameter = || 2.0 * rng.f64() - 1.0;
             let exact: Rows = (0..300)

@@ -97,7 +97,7 @@ fn units_and_the_order_of_rows_and_columns_make_no_difference() {
         let other = only(&shuffled.iter().map(change).collect());
         let back = |term: Vec<u32>| {
             (0..7)
-                .map(|j| term[order.iter().position(|&own| own == j).unwrap()])
+                .map(|j| term[order.iter().position(|&column| column == j).unwrap()])
                 .collect::<Vec<_>>()
         };
         let mut found: Vec<_> = terms(&other, 7).into_iter().map(back).collect();
@@ -241,13 +241,13 @@ fn the_noise_is_found_and_the_error_bars_cover_the_truth() {
         let all = |part: fn(&stable_border_basis::ColumnNoise) -> f64| {
             law.noise()
                 .iter()
-                .map(|own| part(own).powi(2))
+                .map(|noise| part(noise).powi(2))
                 .sum::<f64>()
                 .sqrt()
         };
         assert!(
-            (all(|own| own.absolute()) - absolute).abs() < 0.01
-                && (all(|own| own.relative()) - relative).abs() < 0.002,
+            (all(|noise| noise.absolute()) - absolute).abs() < 0.01
+                && (all(|noise| noise.relative()) - relative).abs() < 0.002,
             "trial {trial}: {:?}",
             law.noise()
         );
