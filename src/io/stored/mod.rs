@@ -1,7 +1,7 @@
 //! Saving and loading results with serde. Every number is a decimal string, so no digit is lost.
 //!
 //! Each result has a file, with a plain copy that is stored and a `load` that checks it. `basis` is the simplest, and
-//! the one to read first. `docs/precision.md` lists the formats.
+//! the one to read first. `docs/formats.md` lists the formats.
 
 mod basis;
 mod exact;
