@@ -860,3 +860,19 @@ fn a_few_points_apart_from_the_rest_are_a_patch_of_their_own() {
         .collect();
     assert_eq!(sizes, [300, 12]);
 }
+
+#[test]
+fn a_noisy_ellipse_that_other_curves_cross_is_not_left_as_arcs() {
+    for seed in 0..6 {
+        let rng = &mut Rng::with_seed(seed);
+        let truths = vec![
+            ellipse(220, [0.0, 0.0, 1.0, 0.55], rng),
+            ellipse(150, [0.6, 0.4, 0.6, 0.6], rng),
+            segment(130, [[-1.5, -0.9], [1.5, 0.5]], rng),
+        ];
+        let scene = Scene::new("an ellipse, a circle and a line", truths, 0.008, 0.25, rng);
+        let found = Pieces::find(&scene.rows).unwrap();
+        assert_solves(&found, &scene);
+        assert_eq!(kinds(&found)[0], Ellipse, "seed {seed}");
+    }
+}

@@ -76,6 +76,11 @@ impl Candidate {
             || self.is_supple()
     }
 
+    /// Whether it is a bent curve that may be a part of another.
+    pub fn is_doubtful_arc(&self, field: &Field) -> bool {
+        self.dimension() == 1 && self.model.locus.degree() > 1 && self.is_doubtful(field)
+    }
+
     /// Whether its equation can follow a part of nearly any shape, and may have nodes.
     fn is_supple(&self) -> bool {
         matches!(self.model.kind, Kind::Degree(3..) | Kind::Span)
@@ -83,6 +88,10 @@ impl Candidate {
 
     /// Whether it and an `other` may be parts of one smooth thing. Hypersurfaces that touch tell by their normals.
     pub fn may_continue(&self, other: &Self, field: &Field) -> bool {
+        // The arcs along the two sides of an ellipse cross at its tips.
+        if self.is_doubtful_arc(field) && other.is_doubtful_arc(field) {
+            return true;
+        }
         let probe = &mut Probe::new(field.cloud.variables);
         let other_probe = &mut Probe::new(field.cloud.variables);
         let mut contacts = 0;

@@ -1,20 +1,23 @@
 //! The strays and the pieces that may belong together.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use super::candidate::Candidate;
 use super::scene::{Id, Scene};
 use crate::models::pieces::patches::Partition;
 use crate::points::sample;
+use crate::points::tree::square_between;
 
-/// The sizes of a clump of strays that is tried as one piece.
-const CLUMP: Range<usize> = 12..500;
+/// The fewest strays in a clump that is tried as one piece.
+const SMALLEST_CLUMP: usize = 12;
 
 /// A piece may have missed another part of its own shape by so many times its noise.
 const MISSED: f64 = 30.0;
 
-/// The connected groups of strays that are small, but more than any shape passes through.
+/// Two arcs face each other if their centres are within so many times the sum of their standard deviations.
+const FACING: f64 = 2.0;
+
+/// The connected groups of strays that are more than any shape passes through.
 pub(super) fn clumps(scene: &Scene<'_>) -> Vec<Vec<usize>> {
     let field = scene.field;
     let is_stray = |point: &usize| scene.owner(*point).is_none();
@@ -28,7 +31,7 @@ pub(super) fn clumps(scene: &Scene<'_>) -> Vec<Vec<usize>> {
     for point in (0..field.count()).filter(is_stray) {
         clumps[partition.root(point)].push(point);
     }
-    clumps.retain(|clump| field.resolution.dimensions > 1 && CLUMP.contains(&clump.len()));
+    clumps.retain(|clump| field.resolution.dimensions > 1 && clump.len() >= SMALLEST_CLUMP);
     clumps
 }
 
@@ -56,9 +59,34 @@ fn touching(scene: &Scene<'_>) -> BTreeSet<[Id; 2]> {
     pairs
 }
 
-/// The pairs that touch, or of which one nearly passes through the other.
+/// The pairs of a bent curve and a doubtful one that are near each other for their length. An arc stops where the
+/// curvature of its curve has changed, so those of one ellipse need not touch.
+fn facing_arcs(scene: &Scene<'_>) -> Vec<[Id; 2]> {
+    let field = scene.field;
+    let mut curves = Vec::new();
+    for (id, piece) in scene.pieces().filter(|(_, piece)| piece.dimension() == 1) {
+        curves.push((id, piece, field.cloud.subset(&piece.members).centroid()));
+    }
+    let mut pairs = Vec::new();
+    for (id, piece, centre) in &curves {
+        if !piece.is_doubtful(field) {
+            continue;
+        }
+        for (other_id, other, other_centre) in &curves {
+            let reach = FACING * (piece.texture.length + other.texture.length);
+            let is_near = square_between(centre, other_centre) < reach * reach;
+            if other_id != id && other.model.locus.degree() > 1 && is_near {
+                pairs.push([*id.min(other_id), *id.max(other_id)]);
+            }
+        }
+    }
+    pairs
+}
+
+/// The pairs that touch or face each other, or of which one nearly passes through the other.
 pub(super) fn pairs(scene: &Scene<'_>) -> Vec<Vec<Id>> {
     let mut pairs = touching(scene);
+    pairs.extend(facing_arcs(scene));
     for (id, piece) in scene.pieces() {
         let chosen = sample(piece.members.len(), 5);
         let points: Vec<usize> = chosen.into_iter().map(|i| piece.members[i]).collect();

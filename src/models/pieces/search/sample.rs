@@ -47,6 +47,10 @@ const WIDER: f64 = 2.5;
 /// What one level of thinning must add to that gain. Four levels must add twice as much.
 const PRICE_OF_THINNING: f64 = 0.25;
 
+/// Noise below this share of a neighbourhood's width hides nothing. If the gain is low there, it is because pieces
+/// cross, and thinning would lose them.
+const HARMLESS_NOISE: f64 = 0.1;
+
 pub(super) struct Sample {
     /// Different points in random order, so that the first so many are a sample too.
     pub cloud: Cloud,
@@ -106,6 +110,16 @@ fn densest_sample(cloud: &Cloud) -> Cloud {
     sample.subset(&different)
 }
 
+/// What the neighbourhood of an anchor shows at one level of thinning.
+#[derive(Default)]
+struct View {
+    width: f64,
+    /// What its best seed gains for each neighbour.
+    gain: f64,
+    /// The scatter of that seed's inliers.
+    noise: f64,
+}
+
 struct Thinner<'a> {
     dense: &'a Cloud,
     catalogue: &'a Catalogue,
@@ -137,15 +151,24 @@ impl Thinner<'_> {
         let mut counts = vec![self.dense.count(); anchors.count()];
         let mut best_gains = vec![0.0; anchors.count()];
         let mut worths = vec![f64::MIN; anchors.count()];
+        let mut densest_widths = Vec::new();
         for (level, count) in self.counts().into_iter().enumerate() {
             let price = PRICE_OF_THINNING * (level as f64).sqrt();
             if worths.iter().all(|worth| *worth >= SHARP - price) {
                 break;
             }
-            let gains = self.gains(&anchors, count);
+            let views = self.views(&anchors, count);
+            if level == 0 {
+                densest_widths = views.iter().map(|view| view.width).collect();
+            }
             for (anchor, position) in anchors.iter().enumerate() {
                 let nearest = tree.several(position, POOLED_ANCHORS);
-                let gain = median(nearest.iter().map(|&(_, other)| gains[other]));
+                let gain = median(nearest.iter().map(|&(_, other)| views[other].gain));
+                let noise_share = |other: usize| views[other].noise / densest_widths[other];
+                let noise = median(nearest.iter().map(|&(_, other)| noise_share(other)));
+                if level > 0 && noise < HARMLESS_NOISE {
+                    continue;
+                }
                 // A faint piece needs all its points more than it needs a somewhat better look.
                 let is_far_better = level == 0 || gain > SHARP.min(2.0 * best_gains[anchor]);
                 if is_far_better && gain.min(SHARP) - price > worths[anchor] {
@@ -165,8 +188,8 @@ impl Thinner<'_> {
         (kept, median(best_gains))
     }
 
-    /// For each anchor, what its best seed gains for each neighbour in a sample of `count` points.
-    fn gains(&self, anchors: &Cloud, count: usize) -> Vec<f64> {
+    /// The view from each anchor in a sample of `count` points.
+    fn views(&self, anchors: &Cloud, count: usize) -> Vec<View> {
         let sample = self.dense.first(count);
         let tree = Tree::new(&sample.coordinates, sample.variables);
         in_pieces(anchors.count(), 1, |anchor| {
@@ -180,11 +203,20 @@ impl Thinner<'_> {
                 steps: &steps,
             };
             let seeds = Ball::new(&sample, points, site, self.resolution).seeds(self.catalogue);
-            let best = seeds
+            match seeds
                 .iter()
-                .map(|seed| seed.significance)
-                .fold(0.0, f64::max);
-            best / self.size as f64
+                .max_by(|a, b| a.significance.total_cmp(&b.significance))
+            {
+                Some(best) => View {
+                    width,
+                    gain: best.significance.max(0.0) / self.size as f64,
+                    noise: best.model.locus.scatter(&sample.subset(&best.inliers)),
+                },
+                None => View {
+                    width,
+                    ..View::default()
+                },
+            }
         })
     }
 }

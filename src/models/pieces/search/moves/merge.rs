@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::attempt::{Attempt, cover, promise, some_of};
 use crate::models::pieces::catalogue::{FITTED_POINTS, Kind};
 use crate::models::pieces::search::candidate::Candidate;
+use crate::models::pieces::search::growth::Growth;
 use crate::models::pieces::search::scene::Scene;
+use crate::models::pieces::search::score::HIGHEST_WAVES;
 use crate::models::pieces::search::trial::Trial;
 
 /// The best single piece for the members of all the `parts`.
@@ -25,12 +27,41 @@ pub(super) fn merge<'a>(base: &Trial<'a>, parts: &[Arc<Candidate>]) -> Option<At
         &largest.model,
         &some_of(field, &[&groups.concat()], FITTED_POINTS),
     );
-    cover(
-        base,
-        &groups,
-        bent,
-        &kinds_for_union(base.scene, parts),
-        needed,
+    let kinds = kinds_for_union(base.scene, parts);
+    let mut merged = cover(base, &groups, bent, &kinds, needed)?;
+    merged.improve(with_further_parts(base, &merged.piece));
+    Some(merged)
+}
+
+/// A `union` in place of the other pieces that lie on it too, if there are any. Two arcs of an ellipse may not pay for
+/// it, while a third does.
+fn with_further_parts<'a>(base: &Trial<'a>, union: &Candidate) -> Option<Attempt<'a>> {
+    let field = base.scene.field;
+    let mut without_parts = base.clone();
+    let mut members = union.members.clone();
+    for (id, piece) in base.scene.pieces() {
+        let is_simpler = piece.dimension() == union.dimension()
+            && piece.model.parameters < union.model.parameters;
+        let scatter = || {
+            union.model.locus.scatter(&some_of(
+                field,
+                &[&piece.members],
+                piece.model.fewest_members(),
+            ))
+        };
+        if is_simpler
+            && scatter() < HIGHEST_WAVES * piece.scale
+            && without_parts.remove(id).is_some()
+        {
+            members.extend(&piece.members);
+        }
+    }
+    if members.len() == union.members.len() {
+        return None;
+    }
+    Attempt::new(
+        &without_parts,
+        Growth::start(&without_parts, union.model.clone(), &members),
     )
 }
 
