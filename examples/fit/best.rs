@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 use stable_border_basis::{
-    Best, EmpiricalPoints, Error, Explanation, ExplanationProgress, ShapeKind, Table, Variety,
+    Best, EmpiricalPoints, Error, Explanation, ExplanationProgress, Law, ShapeKind, Table, Variety,
 };
 
 use crate::equations_report::Report;
@@ -175,11 +175,17 @@ fn write(
             equations::write_files(options, table, &report(variety))?;
             match options.format {
                 Format::Json => keys["points"] = json!(points.count()),
-                Format::Text => writeln!(
-                    out,
-                    "{}",
-                    report(found.short_variety().unwrap_or(variety)).brief()
-                )?,
+                Format::Text => {
+                    let short = found.short_variety().unwrap_or(variety);
+                    let brief = report(short).brief();
+                    writeln!(out, "{brief}")?;
+                    if let Some(law) = in_whole_numbers(found, short) {
+                        let equation = format!("{} ≈ 0", law.readable().display(table.names()));
+                        if !brief.contains(&equation) {
+                            writeln!(out, "Whole numbers fit as well: {equation}")?;
+                        }
+                    }
+                }
                 format => equations::write(format, &report(variety), out)?,
             }
         }
@@ -198,6 +204,20 @@ fn write(
         writeln!(out, "\n{}", others(found))?;
     }
     Ok(())
+}
+
+/// The law that repeats the one equation of a `variety` with whole coefficients, for every row.
+fn in_whole_numbers<'a>(found: &'a Explanation, variety: &Variety) -> Option<&'a Law> {
+    let ([equation], [law]) = (variety.equations(), found.laws()?.laws()) else {
+        return None;
+    };
+    let terms = equation.terms().map(|(term, _)| term);
+    let has_same_terms = law.polynomial().terms().map(|(term, _)| term).eq(terms);
+    let is_whole = law
+        .polynomial()
+        .terms()
+        .all(|(_, coefficient)| coefficient.fract() == 0.0);
+    (has_same_terms && is_whole && law.outliers().is_empty()).then_some(law)
 }
 
 /// The keys of equations, and over them those of the `best`.

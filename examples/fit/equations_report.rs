@@ -157,7 +157,7 @@ impl<'a, T: Scalar> Report<'a, T> {
         (self.variety.origin() != self.points.origin()).then(|| self.variety.expanded())
     }
 
-    fn is_open(&self) -> bool {
+    pub fn is_open(&self) -> bool {
         self.variety
             .error_bars()
             .iter()

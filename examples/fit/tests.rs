@@ -75,10 +75,9 @@ fn a_file_alone_gives_the_best_explanation() {
         found["best"] == "pieces" && found["outliers"] == json!([60]) && found["trials"].is_array()
     );
 
-    assert!(
-        fit(&clean, "").unwrap().contains("x² + 4")
-            && fit_json(&clean, "")["shape"]["kind"] == "ellipse"
-    );
+    let text = fit(&clean, "").unwrap();
+    assert!(text.contains("x² + 4y² − 4 ≈ 0"), "{text}");
+    assert_eq!(fit_json(&clean, "")["shape"]["kind"], "ellipse");
     let row = |i: u32| format!("{},{},{}\n", i % 7, i * i % 23, i % 7 + i * i % 23);
     let gaps = "a,b,sum\n1,,4\n".to_owned() + &(0..40).map(row).collect::<String>();
     assert!(fit(&gaps, "").unwrap().contains("sum = a + b"));

@@ -66,20 +66,15 @@ fn curve<T: Scalar>(area: &Area<'_>, report: &Report<'_, T>) -> Outcome<()> {
         })
         .collect();
     let mut window = Window::new(&kept, [0.0; 2], curves.first())?;
-    let title = match (variety.quadric(), &curves[..], outliers.len()) {
-        (_, [], _) => "the points".to_owned(),
-        (quadric, _, count) => {
-            let kind = quadric.map_or("curve".to_owned(), |quadric| quadric.kind().to_string());
-            format!(
-                "the {kind}{}",
-                if count > 0 {
-                    ", and outliers in red"
-                } else {
-                    ""
-                }
-            )
-        }
+    let mut title = match variety.quadric() {
+        _ if curves.is_empty() => "the points".to_owned(),
+        // Where the shape is open, the curve that is drawn may be of another kind than the one named.
+        Some(quadric) if !report.is_open() => format!("the {}", quadric.kind()),
+        _ => "the curve".to_owned(),
     };
+    if !curves.is_empty() && !outliers.is_empty() {
+        title += ", and outliers in red";
+    }
     let mut chart = window.chart(area, &title, report.names)?;
     chart.draw_series(
         kept.iter()
