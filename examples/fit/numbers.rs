@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// A standard error below this is not shown.
+pub const EXACT: f64 = 1e-9;
+
 /// Three digits.
 pub fn rough(value: f64) -> String {
     match value.abs() {
@@ -25,7 +28,7 @@ pub fn with_error(value: f64, error: f64) -> String {
             let decimals = decimals.max(0.0) as usize;
             format!("{} ± {error:.decimals$}", fixed(value, decimals))
         }
-        _ if error < 1e-9 && (value.abs() > 1e-4 || value.abs() <= 10.0 * error) => {
+        _ if error < EXACT && (value.abs() > 1e-4 || value.abs() <= 10.0 * error) => {
             ((value * 1e9).round() / 1e9 + 0.0).to_string()
         }
         _ => format!("{value:.6e} ± {error:.1e}"),

@@ -182,8 +182,15 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
         ),
     }];
     let rows: Vec<_> = table.rows().collect();
+    let size = rows.iter().flatten().map(|x| x.abs()).fold(0.0, f64::max);
     for (i, piece) in scene.pieces().iter().enumerate() {
         let noise = piece.noise().iter().copied().fold(0.0, f64::max);
+        // On an exact face, what is left is the rounding error of the fit.
+        let noise = if noise < f64::EPSILON * size {
+            0.0
+        } else {
+            noise
+        };
         lines.push(format!(
             "\nPiece {i}: {}, {} points, noise {}",
             name(piece),

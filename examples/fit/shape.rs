@@ -9,7 +9,7 @@ use stable_border_basis::{
 
 use crate::equations_report::listed;
 use crate::ideal_report::polynomial;
-use crate::numbers::{fixed, rough, with_error, with_errors};
+use crate::numbers::{EXACT, fixed, rough, with_error, with_errors};
 use crate::options::{Format, Options};
 use crate::rows::{self, Verdict, numbered};
 use crate::{Outcome, formulas, plot};
@@ -164,7 +164,7 @@ fn loose_list(values: &[f64], errors: &[f64]) -> String {
     let largest = errors.iter().copied().fold(0.0, f64::max);
     let decimals = (1.0 - largest.log10().floor()).clamp(0.0, 9.0) as usize;
     let part = |(&value, &error): (&f64, &f64)| {
-        if error < largest / 100.0 && value.abs() > largest {
+        if error < largest / 100.0 && value.abs() > largest && largest >= EXACT {
             format!("{value:.decimals$}")
         } else {
             with_error(value, error)
