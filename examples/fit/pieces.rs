@@ -186,7 +186,7 @@ fn text(table: &Table, scene: &Pieces) -> Result<String, Error> {
     for (i, piece) in scene.pieces().iter().enumerate() {
         let noise = piece.noise().iter().copied().fold(0.0, f64::max);
         // On an exact face, what is left is the rounding error of the fit.
-        let noise = if noise < f64::EPSILON * size {
+        let noise = if noise < f64::EPSILON.powi(2) * size {
             0.0
         } else {
             noise
