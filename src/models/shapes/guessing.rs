@@ -18,7 +18,8 @@ const TRIAL_POINTS: usize = 96;
 /// The points among which strays are sought.
 const POINTS_WITH_STRAYS: usize = 400;
 
-/// The first starts of a form are followed however they score.
+/// The first starts of a form are followed however they score. On a short bend of a pipe, those that score best
+/// lead to a local minimum.
 const LIKELY: usize = 9;
 
 /// Each start gets a few steps, which show where it is heading.

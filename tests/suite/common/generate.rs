@@ -165,3 +165,8 @@ pub fn ordinary(kind: &str, count: usize, tolerance: f64, seed: u64) -> Sample {
         rows,
     }
 }
+
+/// So many points that cover the unit square evenly, with no two in a row or a column.
+pub fn evenly(count: u32) -> impl Iterator<Item = [f64; 2]> {
+    (0..count).map(|i| [0.618_034, 0.414_214].map(|step| (f64::from(i) * step).fract()))
+}

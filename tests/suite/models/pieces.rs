@@ -8,6 +8,7 @@ use stable_border_basis::ShapeKind::{self, Circle, Cone, Cylinder, Ellipse, Line
 use stable_border_basis::nalgebra::{Rotation3, Vector3};
 use stable_border_basis::{Error, Piece, Pieces, Polynomial, Variables};
 
+use crate::common::generate::evenly;
 use crate::common::parts::Part;
 use crate::common::scenes::{Scene, curve, ellipse, faces, segment};
 use crate::common::shapes::{NOISE, Rows, SHAPES, add_strays, named, noisy, normal, turned};
@@ -875,4 +876,16 @@ fn a_noisy_ellipse_that_other_curves_cross_is_not_left_as_arcs() {
         assert_solves(&found, &scene);
         assert_eq!(kinds(&found)[0], Ellipse, "seed {seed}");
     }
+}
+
+#[test]
+fn the_points_around_a_node_make_no_pieces_of_their_own() {
+    let on_the_rose = |[along, _]: [f64; 2]| {
+        let radius = (2.0 * TAU * along).cos();
+        let (sine, cosine) = (TAU * along + 0.3).sin_cos();
+        [cosine, sine].map(|x| (1e3 * radius * x).round() / 1e3)
+    };
+    let found = Pieces::find(evenly(1500).map(on_the_rose)).unwrap();
+    assert_eq!(found.pieces().len(), 1);
+    assert_eq!(found.pieces()[0].equations()[0].degree(), 6);
 }

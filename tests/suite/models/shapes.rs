@@ -1,5 +1,7 @@
 //! Shapes by name.
 
+use std::f64::consts::TAU;
+
 use fastrand::Rng;
 use stable_border_basis::ShapeKind::{
     Circle, Cone, Cylinder, Ellipse, Ellipsoid, Line, Plane, Sphere, Torus,
@@ -10,6 +12,7 @@ use stable_border_basis::{
 };
 
 use crate::common::Wide;
+use crate::common::generate::evenly;
 use crate::common::parts::{Part, sizes};
 use crate::common::shapes::{Rows, noisy, normal};
 
@@ -672,4 +675,18 @@ fn two_exact_rings_determine_no_ellipsoid_and_no_torus() {
             "{kind}"
         );
     }
+}
+
+/// The starts that score best on such a bend lead to a local minimum.
+#[test]
+fn a_short_bend_of_a_pipe_is_a_torus_with_its_radii() {
+    let on_the_bend = |[along, around]: [f64; 2]| {
+        let (sine, cosine) = (0.6 * along).sin_cos();
+        let ring = 4.0 + (TAU * around).cos();
+        [ring * cosine, ring * sine, (TAU * around).sin()].map(|x| (100.0 * x).round() / 100.0)
+    };
+    let bend = Shape::fit(Torus, evenly(30).map(on_the_bend)).unwrap();
+    let radius = bend.geometry().radius().unwrap();
+    assert!(bend.rms_distance() < 0.004, "{}", bend.rms_distance());
+    assert!((radius - 4.0).abs() < 0.1, "{radius}");
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use stable_border_basis::{EmpiricalPoints, Stop, Variety};
 
 use super::{distance, error, with_tolerance};
-use crate::common::generate::scatter;
+use crate::common::generate::{evenly, scatter};
 use crate::common::shapes::{NOISE, Rows, SHAPES, add_strays, named, noisy, normal, rings, turned};
 
 #[test]
@@ -160,4 +160,18 @@ fn a_dozen_points_on_a_quarter_circle_get_a_conic() {
         (variety.degrees(), variety.share_beyond_tolerance()),
         (vec![2], Some(0.0))
     );
+}
+
+/// On (t, t², t⁵), the 20 terms up to degree 3 give 14 different powers. That leaves six cubics, of which four are
+/// multiples of the quadric.
+#[test]
+fn multiples_of_a_known_equation_pass_for_no_new_one() {
+    let on_the_curve = |[along, _]: [f64; 2]| {
+        let t = 2.0 * along - 1.0;
+        [t, t * t, t.powi(5)].map(|x| (1e3 * x).round() / 1e3)
+    };
+    for count in [80, 100] {
+        let curve = Variety::fit(evenly(count).map(on_the_curve)).unwrap();
+        assert_eq!(curve.degrees(), [2, 3, 3], "{count}");
+    }
 }
