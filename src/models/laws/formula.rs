@@ -143,6 +143,27 @@ fn quotient(mut numerator: Vec<Summand>, mut denominator: Vec<Summand>, names: &
     }
 }
 
+/// The one term that a `numerator` is the `denominator` times, if there is one. Both sums are in the same term order.
+fn ratio(numerator: &[Summand], denominator: &[Summand]) -> Option<Summand> {
+    let divided = |(above, below): (&Summand, &Summand)| {
+        let mut exponents = Vec::new();
+        for (exponent, less) in above.exponents.iter().zip(&below.exponents) {
+            exponents.push(exponent.checked_sub(*less)?);
+        }
+        Some(Summand {
+            exponents,
+            value: above.value / below.value,
+            ..*above
+        })
+    };
+    let mut ratios = numerator.iter().zip(denominator).map(divided);
+    let first = ratios.next()??;
+    let is_first =
+        |other: Summand| other.exponents == first.exponents && other.value == first.value;
+    let is_common = ratios.all(|other| other.is_some_and(is_first));
+    (is_common && numerator.len() == denominator.len()).then_some(first)
+}
+
 /// The exponential of a sum over one term: a factor, powers of columns, and exp(…) of what is left.
 fn exponential(numerator: Vec<Summand>, denominator: &Summand, names: &Names) -> String {
     let width = names.written.len() / 2;
@@ -254,6 +275,18 @@ impl Law {
             );
         }
         let solved_for = names.product([(subject.index, exponent)].into_iter());
+        // As a quotient, a law with two factors would be 0 / 0 in the rows where the first one holds.
+        if left.len() > 1
+            && let Some(mut ratio) = ratio(&right, &left)
+        {
+            let sign = sign_before(false, ratio.value > 0.0);
+            ratio.value = ratio.value.abs();
+            return format!(
+                "({})·({solved_for}{sign}{}) = 0",
+                sum(&left, names),
+                sum(&[ratio], names)
+            );
+        }
         format!("{solved_for} = {}", quotient(right, left, names))
     }
 }
