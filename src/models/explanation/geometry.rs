@@ -44,6 +44,8 @@ pub(super) struct Geometry {
 pub(super) struct Claim {
     pub search: Best,
     pub worth: Worth,
+    /// The share of the rows that it holds.
+    pub held: f64,
     /// Whether the search for pieces, whose score can say "nothing", has found it too.
     pub is_a_piece: bool,
     pub is_exact: bool,
@@ -82,16 +84,42 @@ impl Equations {
         budget: u64,
         watch: &mut Watch<'_>,
     ) -> Result<Self> {
-        let builder = Variety::builder()
+        let mut builder = Variety::builder()
             .memory_budget(budget)
             .estimate_noise(true);
-        let variety = builder.compute_with_progress(points, |_| watch.report(Best::Equations))?;
+        let mut points = points.clone();
+        let mut variety =
+            builder.compute_with_progress(&points, |_| watch.report(Best::Equations))?;
+        // With so many significant digits, cells near zero are the most precise, and the equations among those
+        // outshine others that hold to the last digit too.
+        let is_rounding = |variety: &Variety| {
+            variety
+                .noise()
+                .is_some_and(|noise| noise[0] < columns.rounding)
+        };
+        let degree = variety.degrees().last().copied().unwrap_or(0);
+        if points.variables() > SPACE
+            && degree > 1
+            && is_rounding(&variety)
+            && columns.have_fine_digits()
+        {
+            let within = Variety::builder()
+                .memory_budget(budget)
+                .max_degree(degree as u32);
+            let rounded = points.with_tolerance_of(&vec![columns.rounding; points.variables()])?;
+            let more = within.compute_with_progress(&rounded, |_| watch.report(Best::Equations))?;
+            if is_rounding(&more) && more.dimension() < variety.dimension() {
+                builder = within;
+                points = rounded;
+                variety = more;
+            }
+        }
         Ok(Self {
-            shape: builder.named_shape(&variety, points)?,
+            shape: builder.named_shape(&variety, &points)?,
             is_exact: variety.noise().is_some_and(|noise| columns.is_exact(noise)),
             variety,
             builder,
-            points: points.clone(),
+            points,
         })
     }
 
@@ -183,6 +211,7 @@ impl Geometry {
             of_equations = Some(Claim {
                 search: Best::Equations,
                 worth: judge.of_equations(variety, shape.as_ref())?,
+                held: 1.0,
                 is_a_piece: self.repeated_piece().is_some(),
                 is_exact: columns.is_exact(noise),
                 form: Form::of(
@@ -210,6 +239,7 @@ impl Geometry {
         let of_pieces = Claim {
             search: Best::Pieces,
             worth: judge.of_pieces(scene)?,
+            held: 1.0 - scene.outliers().len() as f64 / scene.count as f64,
             is_a_piece: true,
             is_exact: scene
                 .pieces()

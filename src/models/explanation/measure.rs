@@ -4,8 +4,9 @@
 //! saves, in each direction that the explanation fixes, the logarithm of how much closer it is than a shuffled
 //! row. No unit enters, so laws and shapes share the scale.
 
+use crate::algebra::polynomial::Polynomial;
 use crate::error::Result;
-use crate::models::equations::Variety;
+use crate::models::equations::{ErrorBars, Variety};
 use crate::models::laws::{Closeness, Law, Laws};
 use crate::models::pieces::Pieces;
 use crate::models::pieces::locus::{Implicit, Locus, Probe};
@@ -26,6 +27,9 @@ const DEVIATION: f64 = 1.48;
 
 /// A fit that is this much closer than chance is exact. The search for pieces tells no closer ones apart.
 const MOST_CLOSENESS: f64 = 1e5;
+
+/// A coefficient differs from zero at so many standard errors.
+const SIGNIFICANT: f64 = 3.0;
 
 /// Two explanations say about the same unless one saves so many nats more for each row.
 const FAR_BETTER: f64 = 1.0;
@@ -56,6 +60,15 @@ fn closer(real: impl Iterator<Item = f64>, shuffled: impl Iterator<Item = f64>) 
     Some((by_chance / real_miss).clamp(1.0, MOST_CLOSENESS).ln()).filter(|nats| !nats.is_nan())
 }
 
+/// The terms of an `equation`, less those that the rows show to be zero. Where the shape is open, they show nothing.
+fn needed_terms(equation: &Polynomial, bars: &ErrorBars) -> usize {
+    let mut needed = 0;
+    for ((_, coefficient), error) in equation.terms().zip(bars.standard_errors()) {
+        needed += usize::from(bars.leaves_shape_open() || coefficient.abs() > SIGNIFICANT * error);
+    }
+    needed.max(1)
+}
+
 /// A zero set, as far as the measure needs it.
 #[derive(Clone, Copy)]
 enum Set<'a> {
@@ -81,8 +94,12 @@ impl Set<'_> {
                 .free(shape.origin().len())
                 .len(),
             Self::Other(variety) => {
-                let independent = variety.equations().iter().rev().take(self.codimension());
-                independent.map(|equation| equation.terms().len() - 1).sum()
+                let equations = variety.equations().iter().zip(variety.error_bars());
+                equations
+                    .rev()
+                    .take(self.codimension())
+                    .map(|(equation, bars)| needed_terms(equation, bars) - 1)
+                    .sum()
             }
         }
     }

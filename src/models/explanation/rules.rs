@@ -12,6 +12,9 @@ const FREE_OF_UNITS: f64 = 10.0;
 /// Among coordinates, equations that no piece confirms need only be so many times closer than shuffled rows.
 pub(super) const CLOSER_THAN_CHANCE: f64 = 3.0;
 
+/// In columns that may be no coordinates, pieces must hold this share of the rows.
+const LEAST_HELD: f64 = 0.5;
+
 /// What decides whether geometry explains some rows.
 pub(super) struct Rules<'a> {
     pub nature: Nature,
@@ -77,7 +80,8 @@ impl Rules<'_> {
             // A level floor is no closer than its shuffled rows are.
             Nature::Unknown => {
                 let may_be_a_floor = claim.form == Form::Flat(2) && self.laws.is_none();
-                (may_be_a_floor && !self.columns.have_levels) || closeness >= FREE_OF_UNITS
+                (may_be_a_floor && !self.columns.have_levels)
+                    || (closeness >= FREE_OF_UNITS && claim.held >= LEAST_HELD)
             }
         }
     }

@@ -26,6 +26,18 @@ pub(super) struct Taken {
 }
 
 impl Taken {
+    /// Whether a new law has all columns of one of those taken, so that it can be written with fewer.
+    pub fn has_law_within(&self, new: &Evaluator) -> bool {
+        let is_used = |column: &usize| {
+            new.variables
+                .iter()
+                .any(|variable| variable.column == *column)
+        };
+        self.laws
+            .iter()
+            .any(|law| law.columns().iter().all(is_used))
+    }
+
     /// Whether a new law is one of those taken without its small terms, so that their gradients point the same way.
     pub fn has_parallel_law(&self, context: &Context<'_>, new: &Evaluator) -> bool {
         let spreads = &context.spreads;

@@ -217,7 +217,10 @@ impl Rounds<'_> {
             return Ok(());
         }
         let evaluator = Evaluator::new(&finding.polynomial(pool, sheet.width)?, &[], sheet.width);
-        if !finding.is_exact && self.taken.has_parallel_law(&self.context, &evaluator) {
+        let is_reducible = || self.taken.has_law_within(&evaluator);
+        if !finding.is_exact
+            && (is_reducible() || self.taken.has_parallel_law(&self.context, &evaluator))
+        {
             return Ok(());
         }
         let remainders = self.taken.remainders(&self.context, &evaluator);

@@ -39,6 +39,9 @@ const USUALLY: f64 = 0.95;
 /// The share of the rows that may break a law, give or take two standard deviations of a count.
 const MOST_BROKEN: f64 = 0.3;
 
+/// No law misses by more than this share of its subject, and of the spread of that.
+const LOOSEST: f64 = 0.25;
+
 /// So many rows beyond the bound of rounding are errors. More are a sign of a little noise.
 const FEW_ROWS: usize = 2;
 
@@ -136,7 +139,15 @@ pub(super) fn settle(context: &Context<'_>, finding: &Finding) -> Result<Option<
     if draft.written.has_idle_term() {
         return Ok(None);
     }
-    draft.finish(is_exact, pool.has_tolerances)
+    // Rows near a law can pass for strays in the search, and then turn out to be its noise.
+    let spread = context.spreads[subject.column];
+    let is_close = |law: &Law| match law.closeness {
+        Closeness::Noisy { amount, share } => share.min(amount / spread) <= LOOSEST,
+        _ => true,
+    };
+    Ok(draft
+        .finish(is_exact, pool.has_tolerances)?
+        .filter(is_close))
 }
 
 /// The `polynomial` with the highest power of the `subject` first, at a coefficient of 1.

@@ -6,9 +6,11 @@ use fastrand::Rng;
 use stable_border_basis::ShapeKind::{self, Circle, Cone, Ellipse, Line, Plane, Sphere};
 use stable_border_basis::{Best, Error, Explanation, ExplanationBuilder};
 
+use crate::common::generate::evenly;
 use crate::common::parts::Part;
 use crate::common::scenes::{Scene, ellipse, faces};
 use crate::common::shapes::{NOISE, Rows, named, noisy, normal};
+use crate::common::tables::typed;
 
 /// The kinds of its pieces or of its shape.
 fn kinds(rows: &Rows) -> Vec<ShapeKind> {
@@ -311,4 +313,20 @@ fn a_real_sphere_keeps_its_name_and_all_its_points() {
     let found = Explanation::find(&rows).unwrap();
     assert_eq!(found.best(), Best::Equations);
     assert_eq!(found.shape().map(|shape| shape.kind()), Some(Sphere));
+}
+
+/// The cells near zero are then far more precise than the others.
+#[test]
+fn a_twisted_cubic_to_six_significant_digits_has_its_three_quadrics() {
+    let on_the_curve = |[along, _]: [f64; 2]| {
+        let t = 2.0 * along - 1.0;
+        [t + t * t, t * t - t.powi(3), t.powi(3) + 0.5 * t].map(|x| typed(x, 6))
+    };
+    let found = Explanation::find(evenly(300).map(on_the_curve)).unwrap();
+    let equations = match found.best() {
+        Best::Pieces => found.pieces().unwrap().pieces()[0].equations(),
+        _ => found.variety().unwrap().equations(),
+    };
+    let degrees: Vec<u64> = equations.iter().map(|equation| equation.degree()).collect();
+    assert_eq!(degrees, [2, 2, 2]);
 }

@@ -1,7 +1,7 @@
 //! The points that share a zero set, when some may be strays.
 //!
-//! From each of several starts, the steepest polynomial is found again and again, with less weight
-//! on the points that are far from it. The starts that do best go on for longer.
+//! From each of several starts, the steepest polynomials are found again and again, with less weight
+//! on the points that are far from them. The starts that do best go on for longer.
 
 use std::ops::RangeInclusive;
 
@@ -21,6 +21,10 @@ const STARTS: RangeInclusive<usize> = 2..=32;
 
 /// The rounds that all starts get, then the best quarter, then the best one.
 const ROUNDS: [usize; 3] = [5, 8, 8];
+
+/// Polynomials within this factor of the steepest are followed together, so that a stray must be
+/// close to all of them to count.
+const TOGETHER: f64 = 1.5;
 
 /// A point with more than this many times the mean leverage is not trusted.
 const LEVERAGE: f64 = 4.0;
@@ -44,17 +48,24 @@ struct Attempt {
     score: f64,
 }
 
-/// For each point, the squares of the value and of the slope of the steepest polynomial.
+/// For each point, the squares of the values and of the slopes of the steepest polynomials, summed over those.
 fn values_and_slopes(spectrum: &Spectrum<'_>, weights: &[f64]) -> Option<Vec<(f64, f64)>> {
     let steepest = spectrum.steepest(weights);
-    let column = spectrum
+    let reach = steepest.first()?.distance * TOGETHER;
+    let followed = &steepest[..steepest.partition_point(|steep| steep.distance <= reach)];
+    let columns = spectrum
         .support
-        .spread([&steepest.first()?.coefficients[..]].into_iter());
-    Some(squares(
-        spectrum.projected,
-        spectrum.support,
-        column.as_ref(),
-    ))
+        .spread(followed.iter().map(|steep| &steep.coefficients[..]));
+    let mut sums = Vec::new();
+    for at_point in
+        squares(spectrum.projected, spectrum.support, columns.as_ref()).chunks(followed.len())
+    {
+        sums.push((
+            at_point.iter().map(|square| square.0).sum(),
+            at_point.iter().map(|square| square.1).sum(),
+        ));
+    }
+    Some(sums)
 }
 
 impl Attempt {
@@ -68,12 +79,12 @@ impl Attempt {
 
     /// One fit with the weights, and new weights from its distances. At least this `share` of the points are no strays.
     fn advance(&mut self, spectrum: &Spectrum<'_>, share: f64) -> Option<()> {
-        let squares = values_and_slopes(spectrum, &self.weights)?;
-        self.distances = distances(squares.iter().copied());
+        let sums = values_and_slopes(spectrum, &self.weights)?;
+        self.distances = distances(sums.iter().copied());
         self.score = mean_of_lowest(&self.distances, share);
         let reach = REACH * median(self.distances.iter().copied()) + f64::MIN_POSITIVE;
-        let typical_slope = median(squares.iter().map(|&(_, slope)| slope));
-        for (p, (_, slope)) in squares.into_iter().enumerate() {
+        let typical_slope = median(sums.iter().map(|sum| sum.1));
+        for (p, (_, slope)) in sums.into_iter().enumerate() {
             // Dividing by the slope keeps a far point, where everything is steep, from taking over.
             let weight = (1.0 + self.distances[p] / reach).powi(-2) / (1.0 + slope / typical_slope);
             self.weights[p] = if weight > 1e-30 { weight } else { 0.0 };
@@ -150,7 +161,7 @@ fn race(spectrum: &Spectrum<'_>, starts: Vec<Vec<f64>>, share: f64) -> Vec<f64> 
     attempts.swap_remove(0).distances
 }
 
-/// A stray that happens to satisfy the steepest polynomial would hide any further ones. Its leverage gives it
+/// A stray that happens to satisfy the polynomials followed would hide any further ones. Its leverage gives it
 /// away, where there are points to spare.
 fn without_lucky_strays(spectrum: &Spectrum<'_>, weights: Vec<f64>) -> Vec<f64> {
     let kept = weights.iter().sum::<f64>();

@@ -17,6 +17,9 @@ use crate::models::statistics::mean;
 /// A law predicts its column ten times more closely than the column's own distribution does.
 pub(super) const CLOSE: f64 = LN_10;
 
+/// Misses follow a curve if those of neighbours correlate by this much.
+const SMOOTH: f64 = 0.7;
+
 /// A column with few values has less to save. There a sharp law must save this share of what there is.
 const SHARE_TO_SAVE: f64 = 0.6;
 
@@ -32,6 +35,8 @@ pub(in crate::models::laws) struct Finding {
     pub(super) saving: f64,
     /// The number of independent rows that its rows are worth.
     pub(super) independent: f64,
+    /// Whether its misses follow a curve, as those of an approximation do.
+    pub(super) is_smooth: bool,
     /// Whether it predicts closely enough to be a law, or an approximation of one.
     pub(super) is_close: bool,
     /// Whether it is a law, and no mere approximation.
@@ -97,6 +102,7 @@ impl Finding {
             score: rank,
             saving: score.saving,
             independent,
+            is_smooth: smoothness > SMOOTH,
             is_close: is_close
                 && net > 0.0
                 && support.columns().len() > 1

@@ -18,6 +18,9 @@ const POWER: f64 = 0.9;
 /// Beyond this, each power costs twice as much.
 const USUAL_EXPONENT: i32 = 5;
 
+/// What it costs to state the units in which a sum of logarithms needs no constant.
+const UNITS: f64 = 4.0;
+
 /// Columns in rising order, each with an exponent that is not zero but may be negative.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(in crate::models::laws) struct Term(Vec<(usize, i32)>);
@@ -209,6 +212,7 @@ impl Support {
             .filter(|&&column| column >= width)
             .count();
         let names = self.columns.len() as f64 * (width as f64).ln();
-        exponents + names + logarithms as f64 * FACTOR
+        let needs_units = logarithms == self.columns.len() && self.terms[0] != Term::default();
+        exponents + names + logarithms as f64 * FACTOR + f64::from(needs_units) * UNITS
     }
 }

@@ -83,7 +83,8 @@ fn is_multiple(finding: &Finding, all: &[Finding]) -> bool {
 }
 
 fn is_approximation(finding: &Finding, finals: &Finals) -> bool {
-    if !stands_out(finding, finals) {
+    let follows_a_curve = finding.is_smooth && !finding.support.is_plain();
+    if follows_a_curve || !stands_out(finding, finals) {
         return true;
     }
     let candidate = finals.candidate(finding);

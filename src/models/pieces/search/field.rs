@@ -2,7 +2,7 @@
 
 use super::resolution::{Resolution, Site};
 use crate::models::cloud::Cloud;
-use crate::models::statistics::mean;
+use crate::models::statistics::{mean, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::points::tree::{Tree, square_between};
 
@@ -103,5 +103,12 @@ impl Field {
             width: self.widths[point],
             steps: &self.steps[point * variables..][..variables],
         }
+    }
+
+    /// The `share` of the `points` whose neighbours are nearest. Strays are more isolated than the points of a piece.
+    pub fn crowded(&self, points: &[usize], share: f64) -> Vec<usize> {
+        let limit = quantile(points.iter().map(|&point| self.reaches[point]), share);
+        let is_crowded = |point: &usize| self.reaches[*point] <= limit;
+        points.iter().copied().filter(is_crowded).collect()
     }
 }

@@ -100,3 +100,14 @@ fn logarithms_and_origins_survive_saving() {
     assert_eq!(law.to_string(), "y = ln(x)");
     assert_eq!(law.broken_by([[1.0, 0.0], [1.0, 0.1]]), Ok(vec![1]));
 }
+
+/// In these units ln P = 1.5 ln a needs no constant, which must not make it the shorter law.
+#[test]
+fn a_product_of_powers_is_no_free_power_where_its_constant_is_one() {
+    let distances = [0.387, 0.723, 1.0, 1.524, 5.203, 9.537, 19.19, 30.07];
+    let periods = [0.241, 0.615, 1.0, 1.881, 11.86, 29.45, 84.02, 164.8];
+    let planets = distances.into_iter().zip(periods).map(<[f64; 2]>::from);
+    let laws = Laws::find(planets).unwrap();
+    let formulas: Vec<_> = laws.iter().map(|law| law.formula(&["a", "P"])).collect();
+    assert_eq!(formulas, ["P² = a³"]);
+}

@@ -5,6 +5,7 @@ use stable_border_basis::Laws;
 
 use super::everyday::to_decimals;
 use super::{only, table, terms};
+use crate::common::generate::evenly;
 use crate::common::shapes::{Rows, normal};
 
 fn between(low: f64, high: f64, rng: &mut Rng) -> f64 {
@@ -184,4 +185,30 @@ fn a_rate_that_saturates_beside_a_linear_one_is_found() {
         ]
     }));
     assert_eq!(law.polynomial().terms().len(), 5, "{law}");
+}
+
+#[test]
+fn a_ratio_that_varies_by_a_third_is_no_law_however_many_decades_its_columns_span() {
+    let rows = evenly(300).map(|[size, ratio]| {
+        let first = (8.0 + 10.0 * size).exp();
+        [first, first * (0.7 * (ratio - 0.5)).exp()].map(f64::round)
+    });
+    assert_eq!(Laws::find(rows).unwrap().iter().count(), 0);
+}
+
+#[test]
+fn a_law_with_two_factors_is_printed_as_their_product() {
+    let rng = &mut Rng::with_seed(1);
+    let rows = table(400, || {
+        let survival = f64::from(rng.u32(100..3000));
+        if rng.bool() {
+            vec![1.0, (survival * rng.f64()).floor(), survival]
+        } else {
+            vec![0.0, survival, survival]
+        }
+    });
+    let formula = only(&rows).formula(&["relapsed", "time", "survival"]);
+    let factors = ["(time − survival)", "(survival − time)"];
+    let products = factors.map(|factor| format!("(relapsed − 1)·{factor} = 0"));
+    assert!(products.contains(&formula), "{formula}");
 }

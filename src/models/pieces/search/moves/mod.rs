@@ -17,6 +17,10 @@ use attempt::{Attempt, cover, fit, from_seed};
 use merge::merge;
 use split::{split_by_side, split_into_simpler};
 
+/// The search for equations gets this share of the strays, the least isolated ones. A few that are off a variety would
+/// hide its equations.
+const CROWDED: f64 = 0.9;
+
 #[derive(Clone)]
 pub(super) enum Move {
     /// Grow a new piece.
@@ -105,8 +109,9 @@ fn settled_if_gaining(trial: Trial<'_>) -> Trial<'_> {
 }
 
 fn add_variety<'a>(base: &Trial<'a>, points: &[usize]) -> Option<Attempt<'a>> {
-    let model = fit(base, Kind::Variety, &[points])?;
-    Attempt::new(base, Growth::start(base, model, points))
+    let crowded = base.scene.field.crowded(points, CROWDED);
+    let model = fit(base, Kind::Variety, &[&crowded])?;
+    Attempt::new(base, Growth::start(base, model, &crowded))
 }
 
 fn recast<'a>(base: &Trial<'a>, piece: &Candidate) -> Option<Attempt<'a>> {
