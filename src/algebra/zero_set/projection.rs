@@ -235,8 +235,8 @@ impl Projector {
         let inverse = self.floor.powi(-2);
         let mut row = vec![0.0; n];
         for (i, out) in weights.chunks_exact_mut(r).enumerate() {
-            for j in 0..n {
-                row[j] = self.jacobian()[j * r + i];
+            for (entry, column) in row.iter_mut().zip(self.jacobian().chunks_exact(r)) {
+                *entry = column[i];
             }
             Self::divide(&self.factor, &mut row);
             out[i] = inverse;
