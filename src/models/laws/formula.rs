@@ -164,6 +164,24 @@ fn ratio(numerator: &[Summand], denominator: &[Summand]) -> Option<Summand> {
     (is_common && numerator.len() == denominator.len()).then_some(first)
 }
 
+/// The law `subject` = `numerator` / `denominator` as a product that is zero, if the quotient is one term. It would be
+/// 0 / 0 in the rows where the first factor holds.
+fn two_factors(
+    subject: &str,
+    numerator: &[Summand],
+    denominator: &[Summand],
+    names: &Names,
+) -> Option<String> {
+    let mut term = ratio(numerator, denominator).filter(|_| denominator.len() > 1)?;
+    let sign = sign_before(false, term.value > 0.0);
+    term.value = term.value.abs();
+    let first = sum(denominator, names);
+    Some(format!(
+        "({first})·({subject}{sign}{}) = 0",
+        sum(&[term], names)
+    ))
+}
+
 /// The exponential of a sum over one term: a factor, powers of columns, and exp(…) of what is left.
 fn exponential(numerator: Vec<Summand>, denominator: &Summand, names: &Names) -> String {
     let width = names.written.len() / 2;
@@ -275,17 +293,8 @@ impl Law {
             );
         }
         let solved_for = names.product([(subject.index, exponent)].into_iter());
-        // As a quotient, a law with two factors would be 0 / 0 in the rows where the first one holds.
-        if left.len() > 1
-            && let Some(mut ratio) = ratio(&right, &left)
-        {
-            let sign = sign_before(false, ratio.value > 0.0);
-            ratio.value = ratio.value.abs();
-            return format!(
-                "({})·({solved_for}{sign}{}) = 0",
-                sum(&left, names),
-                sum(&[ratio], names)
-            );
+        if let Some(product) = two_factors(&solved_for, &right, &left, names) {
+            return product;
         }
         format!("{solved_for} = {}", quotient(right, left, names))
     }
@@ -295,5 +304,38 @@ impl Law {
 impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.formula(&[""; 0]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn summand(value: f64, exponents: [u32; 2]) -> Summand {
+        Summand {
+            exponents: exponents.to_vec(),
+            value,
+            error: 0.0,
+            step: 1.0,
+        }
+    }
+
+    #[test]
+    fn a_law_is_printed_as_a_product_only_if_it_has_two_factors() {
+        let names = Names::new(&["relapsed", "survival"], 2).with_dots();
+        let denominator = [summand(1.0, [1, 0]), summand(-1.0, [0, 0])];
+        let printed = |first: f64, second: f64| {
+            let numerator = [summand(first, [1, 1]), summand(second, [0, 1])];
+            two_factors("time", &numerator, &denominator, &names)
+        };
+        assert_eq!(
+            printed(1.0, -1.0).unwrap(),
+            "(relapsed − 1)·(time − survival) = 0"
+        );
+        assert_eq!(
+            printed(-2.0, 2.0).unwrap(),
+            "(relapsed − 1)·(time + 2·survival) = 0"
+        );
+        assert_eq!(printed(1.0, 1.0), None);
     }
 }

@@ -195,20 +195,3 @@ fn a_ratio_that_varies_by_a_third_is_no_law_however_many_decades_its_columns_spa
     });
     assert_eq!(Laws::find(rows).unwrap().iter().count(), 0);
 }
-
-#[test]
-fn a_law_with_two_factors_is_printed_as_their_product() {
-    let rng = &mut Rng::with_seed(1);
-    let rows = table(400, || {
-        let survival = f64::from(rng.u32(100..3000));
-        if rng.bool() {
-            vec![1.0, (survival * rng.f64()).floor(), survival]
-        } else {
-            vec![0.0, survival, survival]
-        }
-    });
-    let formula = only(&rows).formula(&["relapsed", "time", "survival"]);
-    let factors = ["(time − survival)", "(survival − time)"];
-    let products = factors.map(|factor| format!("(relapsed − 1)·{factor} = 0"));
-    assert!(products.contains(&formula), "{formula}");
-}
