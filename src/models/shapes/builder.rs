@@ -70,7 +70,7 @@ impl ShapeBuilder {
         self
     }
 
-    /// Holds the [direction](Geometry), or one axis of an ellipse or an ellipsoid. Its length does not matter.
+    /// Holds the [direction](crate::Geometry), or one axis of an ellipse or an ellipsoid. Its length does not matter.
     pub fn direction(mut self, direction: impl AsRef<[f64]>) -> Self {
         self.direction = Some(direction.as_ref().to_vec());
         self
