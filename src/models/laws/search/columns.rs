@@ -6,6 +6,7 @@ use crate::models::statistics::{median, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::numbers::sorting::{sort_by, sort_numbers};
+use crate::points::NEAR;
 
 /// The rows that the search draws its samples from.
 const POOL: usize = 4096;
@@ -129,6 +130,13 @@ impl Column {
             units: rows.iter().map(|&row| self.units[row]).collect(),
             ..*self
         }
+    }
+
+    /// Whether nearly all values are close to the median, for its size.
+    pub(super) fn hardly_varies(&self) -> bool {
+        let middle = median(self.values.iter().copied());
+        let distances = self.values.iter().map(|value| (value - middle).abs());
+        NEAR * quantile(distances, 0.95) < middle.abs()
     }
 
     fn sorted(&self) -> Vec<f64> {

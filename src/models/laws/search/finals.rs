@@ -81,7 +81,35 @@ impl Finals {
             finals.resume(entry);
         }
         finals.enter_variants(pool);
+        finals.merge_restatements();
         finals
+    }
+
+    /// A column that hardly varies, such as a year, can be a factor in any term and change nothing. Such a finding is
+    /// the same law again, so it must neither rival that law nor be given in its place.
+    fn merge_restatements(&mut self) {
+        let mut restatements = Vec::new();
+        for finding in &self.findings {
+            if self.findings.iter().any(|law| self.restates(finding, law)) {
+                restatements.push(finding.support.clone());
+            }
+        }
+        self.findings
+            .retain(|finding| !restatements.contains(&finding.support));
+    }
+
+    /// Whether a `finding` is a `law` with further factors, which hardly vary and gain nothing.
+    fn restates(&self, finding: &Finding, law: &Finding) -> bool {
+        let gains = finding.score > law.score && finding.saving > law.saving;
+        if gains || finding.target != law.target || finding.support == law.support {
+            return false;
+        }
+        let sample = self.sample(finding);
+        let columns = law.support.columns();
+        let stripped = sample.support(finding.support.within(columns));
+        let is_idle =
+            |column: &usize| columns.contains(column) || sample.columns[*column].hardly_varies();
+        stripped.as_ref() == Some(&law.support) && finding.support.columns().iter().all(is_idle)
     }
 
     /// If the best is elaborate, so many others are like it that the search has seen few. Enters those that are one
@@ -103,9 +131,12 @@ impl Finals {
         }
     }
 
+    fn sample(&self, finding: &Finding) -> &Sample {
+        &self.samples[usize::from(finding.target != self.samples[0].target)]
+    }
+
     pub fn candidate<'a>(&'a self, finding: &'a Finding) -> Candidate<'a> {
-        let sample = &self.samples[usize::from(finding.target != self.samples[0].target)];
-        Candidate::new(sample, &finding.support)
+        Candidate::new(self.sample(finding), &finding.support)
     }
 
     pub fn has_logarithms(&self, support: &Support) -> bool {

@@ -188,6 +188,18 @@ impl Support {
         [&self.terms[..index], &self.terms[index + 1..]].concat()
     }
 
+    /// The terms without their factors in other columns than these.
+    pub fn within(&self, columns: &[usize]) -> Vec<Term> {
+        let mut terms = Vec::new();
+        for term in &self.terms {
+            let kept = term
+                .factors()
+                .filter(|(column, _)| columns.contains(column));
+            terms.push(Term::new(kept));
+        }
+        terms
+    }
+
     /// With all exponents divided by `divisor`, if they can be.
     pub fn root(&self, divisor: i32) -> Option<Self> {
         Self::new(

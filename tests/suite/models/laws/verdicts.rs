@@ -195,3 +195,34 @@ fn a_ratio_that_varies_by_a_third_is_no_law_however_many_decades_its_columns_spa
     });
     assert_eq!(Laws::find(rows).unwrap().iter().count(), 0);
 }
+
+#[test]
+fn a_column_that_hardly_varies_neither_hides_a_law_nor_enters_it() {
+    let bystanders: [fn(&mut Rng) -> f64; 3] = [
+        |rng| f64::from(rng.u32(2011..2014)),
+        |rng| f64::from(rng.u32(1_700_000_000..1_700_006_000)),
+        |rng| to_decimals(1013.0 + 5.0 * normal(rng), 1),
+    ];
+    let rng = &mut Rng::with_seed(1);
+    for bystander in bystanders {
+        let rows = table(100, || {
+            let width = to_decimals(between(8.0, 28.0, rng), 1);
+            let length = to_decimals(between(8.0, 60.0, rng), 1);
+            let mass = 0.37 * width * length * (1.0 + 0.005 * normal(rng));
+            vec![width, length, to_decimals(mass, 2), bystander(rng)]
+        });
+        assert_eq!(terms(&only(&rows), 4), [[0, 0, 1, 0], [1, 1, 0, 0]]);
+    }
+}
+
+#[test]
+fn a_factor_that_hardly_varies_stays_where_the_rows_show_it() {
+    let rng = &mut Rng::with_seed(1);
+    let rows = table(100, || {
+        let volume = to_decimals(between(1.0, 9.0, rng), 3);
+        let kelvin = to_decimals(between(288.0, 298.0, rng), 2);
+        let pressure = 8.3 * kelvin / volume * (1.0 + 0.001 * normal(rng));
+        vec![volume, kelvin, to_decimals(pressure, 2)]
+    });
+    assert_eq!(terms(&only(&rows), 3), [[0, 1, 0], [1, 0, 1]]);
+}
