@@ -47,9 +47,7 @@ fn verdicts(finals: Finals) -> Vec<Finding> {
         if !finding.is_close || is_multiple(finding, &finals.findings) {
             continue;
         }
-        // A plain law that is very close stands even if a longer approximation fits its last traces.
-        let is_clear = finding.support.is_plain() && finding.saving >= 2.0 * CLOSE;
-        let is_in_turn = best.is_none() || (laws.is_empty() && is_clear);
+        let is_in_turn = best.is_none() || (laws.is_empty() && is_clear(finding));
         let is_law = finding.is_unbroken || (is_in_turn && !is_approximation(finding, &finals));
         if is_law && (laws.is_empty() || !finals.must_be_solvable) {
             laws.push(rank);
@@ -82,8 +80,14 @@ fn is_multiple(finding: &Finding, all: &[Finding]) -> bool {
     finding.is_exact && all.iter().any(divides)
 }
 
+/// Whether it is plain and very close. Such a law stands even if its last traces are smooth, and a longer approximation
+/// fits them.
+fn is_clear(finding: &Finding) -> bool {
+    finding.support.is_plain() && finding.saving >= 2.0 * CLOSE
+}
+
 fn is_approximation(finding: &Finding, finals: &Finals) -> bool {
-    let follows_a_curve = finding.is_smooth && !finding.support.is_plain();
+    let follows_a_curve = finding.is_smooth && !is_clear(finding);
     if follows_a_curve || !stands_out(finding, finals) {
         return true;
     }

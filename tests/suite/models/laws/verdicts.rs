@@ -7,6 +7,7 @@ use super::everyday::to_decimals;
 use super::{only, table, terms};
 use crate::common::generate::evenly;
 use crate::common::shapes::{Rows, normal};
+use crate::common::tables::typed;
 
 fn between(low: f64, high: f64, rng: &mut Rng) -> f64 {
     low + (high - low) * rng.f64()
@@ -225,4 +226,37 @@ fn a_factor_that_hardly_varies_stays_where_the_rows_show_it() {
         vec![volume, kelvin, to_decimals(pressure, 2)]
     });
     assert_eq!(terms(&only(&rows), 3), [[0, 1, 0], [1, 0, 1]]);
+}
+
+/// Its misses are a random walk, so the error bars of a line or a parabola would be many times too small.
+#[test]
+fn a_running_total_of_counts_is_no_law_of_the_day() {
+    for seed in 0..20 {
+        let rise = if seed < 10 { 0.05 } else { 0.0 };
+        let rng = &mut Rng::with_seed(seed);
+        let mut rows = Rows::new();
+        let mut total = 0.0;
+        for day in (1..=400).map(f64::from) {
+            let expected = 5.0 + rise * day;
+            total += (expected + expected.sqrt() * normal(rng)).round();
+            rows.push(vec![day, total]);
+        }
+        let laws = Laws::find(rows).unwrap();
+        assert!(laws.is_empty(), "seed {seed}: {}", laws.laws()[0]);
+    }
+}
+
+#[test]
+fn a_change_of_unit_is_not_repeated_inside_another_law() {
+    let rng = &mut Rng::with_seed(1);
+    let rows = table(300, || {
+        let width = between(1.0, 9.0, rng);
+        let length = between(1.0, 9.0, rng);
+        let row = [width, 2.3 * width, length, 1.7 * length, width * length];
+        row.map(|cell| typed(cell, 5)).to_vec()
+    });
+    let laws = Laws::find(rows).unwrap();
+    let mut columns: Vec<usize> = laws.iter().map(|law| law.columns().len()).collect();
+    columns.sort_unstable();
+    assert_eq!(columns, [2, 2, 3]);
 }
