@@ -1,14 +1,10 @@
 //! Whether the columns are coordinates.
 
-use crate::models::noise::Rounding;
 use crate::models::statistics::mean;
 use crate::points::{EmpiricalPoints, sample};
 
 /// Up to so many columns can be the coordinates of a shape, whatever their spreads.
 pub(super) const SPACE: usize = 3;
-
-/// Digits are rounding, and no coarse measurement, if their unit is below this share of the spread.
-const FINE: f64 = 1e-3;
 
 /// Noise below this share of the spread is none.
 const NO_NOISE: f64 = 1e-6;
@@ -123,8 +119,6 @@ pub(super) struct Columns {
     /// The standard deviations, in falling order.
     spreads: Vec<f64>,
     pub have_levels: bool,
-    /// The unit of the last digit, in the cells where it is largest.
-    pub rounding: f64,
 }
 
 impl Columns {
@@ -134,21 +128,15 @@ impl Columns {
         let mut columns = Self {
             spreads: Vec::new(),
             have_levels: false,
-            rounding: 0.0,
         };
         for j in 0..points.variables() {
             let mut values: Vec<f64> = rows.iter().map(|&row| points.point(row)[j]).collect();
             let centre = mean(values.iter().copied());
             let spread = mean(values.iter().map(|value| (value - centre).powi(2))).sqrt();
-            let digits = Rounding::of(&values);
             values.sort_unstable_by(f64::total_cmp);
             values.dedup();
             if values.len() > 1 {
                 columns.spreads.push(spread);
-                columns.rounding = values
-                    .iter()
-                    .map(|value| digits.unit(*value))
-                    .fold(columns.rounding, f64::max);
                 columns.have_levels |= values.len() <= most_levels;
             }
         }
@@ -162,10 +150,6 @@ impl Columns {
 
     pub fn is_exact(&self, noise: &[f64]) -> bool {
         noise[0] < NO_NOISE * self.least_spread()
-    }
-
-    pub fn have_fine_digits(&self) -> bool {
-        self.rounding < FINE * self.least_spread()
     }
 
     /// Whether they look like coordinates in one unit.

@@ -84,42 +84,16 @@ impl Equations {
         budget: u64,
         watch: &mut Watch<'_>,
     ) -> Result<Self> {
-        let mut builder = Variety::builder()
+        let builder = Variety::builder()
             .memory_budget(budget)
             .estimate_noise(true);
-        let mut points = points.clone();
-        let mut variety =
-            builder.compute_with_progress(&points, |_| watch.report(Best::Equations))?;
-        // With so many significant digits, cells near zero are the most precise, and the equations among those
-        // outshine others that hold to the last digit too.
-        let is_rounding = |variety: &Variety| {
-            variety
-                .noise()
-                .is_some_and(|noise| noise[0] < columns.rounding)
-        };
-        let degree = variety.degrees().last().copied().unwrap_or(0);
-        if points.variables() > SPACE
-            && degree > 1
-            && is_rounding(&variety)
-            && columns.have_fine_digits()
-        {
-            let within = Variety::builder()
-                .memory_budget(budget)
-                .max_degree(degree as u32);
-            let rounded = points.with_tolerance_of(&vec![columns.rounding; points.variables()])?;
-            let more = within.compute_with_progress(&rounded, |_| watch.report(Best::Equations))?;
-            if is_rounding(&more) && more.dimension() < variety.dimension() {
-                builder = within;
-                points = rounded;
-                variety = more;
-            }
-        }
+        let variety = builder.compute_with_progress(points, |_| watch.report(Best::Equations))?;
         Ok(Self {
-            shape: builder.named_shape(&variety, &points)?,
+            shape: builder.named_shape(&variety, points)?,
             is_exact: variety.noise().is_some_and(|noise| columns.is_exact(noise)),
             variety,
             builder,
-            points,
+            points: points.clone(),
         })
     }
 
