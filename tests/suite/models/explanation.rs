@@ -1,5 +1,6 @@
 //! The one call.
 
+use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
@@ -329,4 +330,77 @@ fn a_twisted_cubic_to_six_significant_digits_has_its_three_quadrics() {
     };
     let degrees: Vec<u64> = equations.iter().map(|equation| equation.degree()).collect();
     assert_eq!(degrees, [2, 2, 2]);
+}
+
+/// A line does hold those rows, but explains no table. A second line at the lowest doses can still tip the balance.
+#[test]
+fn a_response_that_dies_out_in_a_third_of_the_rows_seldom_gets_pieces() {
+    let mut answered = 0;
+    for seed in 0..16 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut rows = Rows::new();
+        for _ in 0..150 {
+            let dose = (6.0 * rng.f64()).exp();
+            let response = if dose > 60.0 {
+                0.3 + 0.02 * normal(rng)
+            } else {
+                0.3 + 7.7 * rng.f64()
+            };
+            rows.push(vec![typed(dose, 5), typed(response, 4)]);
+        }
+        answered += usize::from(!Explanation::find(&rows).unwrap().is_empty());
+    }
+    assert!(answered <= 2, "{answered}");
+}
+
+/// A point of Trott's quartic, 144(x⁴ + y⁴) − 225(x² + y²) + 350x²y² + 81 = 0, unless the ray that is drawn misses it.
+fn on_trott_curve(rng: &mut Rng) -> Option<Vec<f64>> {
+    let (sine, cosine) = (TAU * rng.f64()).sin_cos();
+    let leading = 144.0 + 62.0 * (sine * cosine).powi(2);
+    let root = (225.0 * 225.0 - 4.0 * 81.0 * leading).sqrt();
+    let sign = if rng.bool() { 1.0 } else { -1.0 };
+    let radius = ((225.0 + sign * root) / (2.0 * leading)).sqrt();
+    radius
+        .is_finite()
+        .then(|| vec![radius * cosine, radius * sine])
+}
+
+#[test]
+fn a_quartic_with_four_ovals_is_one_curve_and_not_eight_arcs() {
+    for (seed, rays) in [(0, 500), (1, 500), (2, 1500)] {
+        let rng = &mut Rng::with_seed(seed);
+        let exact: Rows = (0..rays).filter_map(|_| on_trott_curve(rng)).collect();
+        let found = Explanation::find(noisy(&exact, NOISE, rng)).unwrap();
+        assert_eq!(found.best(), Best::Equations, "seed {seed}: {found}");
+        assert_eq!(found.variety().unwrap().degrees(), [4]);
+    }
+}
+
+#[test]
+fn a_cardioid_is_one_curve_despite_its_cusp() {
+    let rng = &mut Rng::with_seed(1);
+    let on_the_curve = |[along, _]: [f64; 2]| {
+        let (sine, cosine) = (TAU * along).sin_cos();
+        let radius = (1.0 + cosine) / 2.0;
+        vec![radius * cosine, radius * sine]
+    };
+    let exact: Rows = evenly(4000).map(on_the_curve).collect();
+    let found = Explanation::find(noisy(&exact, 0.001, rng)).unwrap();
+    assert_eq!(found.best(), Best::Equations, "{found}");
+    assert_eq!(found.variety().unwrap().degrees(), [4]);
+}
+
+/// The law and the equation say the same. The equation is fitted with 20 terms, but must pay only for its three.
+#[test]
+fn a_monkey_saddle_among_coordinates_is_a_surface_and_no_law() {
+    for seed in 0..4 {
+        let on_the_saddle = |place: [f64; 2]| {
+            let [x, y] = place.map(|share| 2.0 * share - 1.0);
+            vec![x, y, 0.5 * x.powi(3) - 1.5 * x * y * y]
+        };
+        let exact: Rows = evenly(200).map(on_the_saddle).collect();
+        let found = Explanation::find(noisy(&exact, 0.001, &mut Rng::with_seed(seed))).unwrap();
+        assert_eq!(found.best(), Best::Equations, "seed {seed}: {found}");
+        assert_eq!(found.variety().unwrap().degrees(), [3]);
+    }
 }

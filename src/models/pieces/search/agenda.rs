@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::groups::{chains, clumps, pairs};
+use super::groups::{all_arcs, chains, clumps, pairs};
 use super::moves::Move;
 use super::scene::{Id, Scene};
 use super::seeds::{PROMISING, Seed, seeds_around};
@@ -170,6 +170,7 @@ impl Agenda {
             || self.search_within_pieces(scene)
             || self.queue_merges(scene, chains(scene, |piece| piece.is_doubtful(scene.field)))
             || self.queue_merges(scene, chains(scene, |_| true))
+            || self.queue_merges(scene, Vec::from_iter(all_arcs(scene)))
             || self.queue_for_each(scene, Step::Split, Move::Split)
             || self.queue_variety(scene)
     }

@@ -76,9 +76,14 @@ impl Candidate {
             || self.is_supple()
     }
 
-    /// Whether it is a bent curve that may be a part of another.
+    /// Whether it is a curve, and not straight.
+    pub fn is_arc(&self) -> bool {
+        self.dimension() == 1 && self.model.locus.degree() > 1
+    }
+
+    /// Whether it is an arc that may be a part of another curve.
     pub fn is_doubtful_arc(&self, field: &Field) -> bool {
-        self.dimension() == 1 && self.model.locus.degree() > 1 && self.is_doubtful(field)
+        self.is_arc() && self.is_doubtful(field)
     }
 
     /// Whether its equation can follow a part of nearly any shape, and may have nodes.

@@ -75,7 +75,7 @@ fn facing_arcs(scene: &Scene<'_>) -> Vec<[Id; 2]> {
         for (other_id, other, other_centre) in &curves {
             let reach = FACING * (piece.texture.length + other.texture.length);
             let is_near = square_between(centre, other_centre) < reach * reach;
-            if other_id != id && other.model.locus.degree() > 1 && is_near {
+            if other_id != id && other.is_arc() && is_near {
                 pairs.push([*id.min(other_id), *id.max(other_id)]);
             }
         }
@@ -118,4 +118,15 @@ pub(super) fn chains(scene: &Scene<'_>, is_link: impl Fn(&Candidate) -> bool) ->
     }
     chains.retain(|chain| chain.len() > 2);
     chains.into_iter().map(Vec::from_iter).collect()
+}
+
+/// All arcs, if there are several. One curve can have several ovals, which touch nowhere.
+pub(super) fn all_arcs(scene: &Scene<'_>) -> Option<Vec<Id>> {
+    let mut arcs = Vec::new();
+    for (id, piece) in scene.pieces() {
+        if piece.is_arc() {
+            arcs.push(id);
+        }
+    }
+    (arcs.len() > 1).then_some(arcs)
 }

@@ -75,12 +75,13 @@ fn kinds_for_union(scene: &Scene<'_>, parts: &[Arc<Candidate>]) -> Vec<Kind> {
     let degree = parts.iter().map(|part| part.model.locus.degree()).sum();
     let mut kinds = scene.catalogue.kinds(dimension, degree);
     let is_hypersurface = dimension + 1 == field.cloud.variables;
-    // The search for equations fits by true distances, which a curve in the plane needs near a node.
+    // The search for equations fits by true distances, which a curve in the plane needs near a node or a cusp.
     let is_supple = parts
         .iter()
         .any(|part| matches!(part.model.kind, Kind::Variety | Kind::Degree(4..)));
     let is_worth_a_search = if is_hypersurface {
-        is_supple && dimension == 1
+        let arcs = parts.iter().filter(|part| part.is_arc()).count();
+        dimension == 1 && (is_supple || arcs > 2)
     } else {
         is_supple || parts.len() > 2
     };
