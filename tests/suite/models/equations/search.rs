@@ -175,3 +175,22 @@ fn multiples_of_a_known_equation_pass_for_no_new_one() {
         assert_eq!(curve.degrees(), [2, 3, 3], "{count}");
     }
 }
+
+/// A stray may well be close to one of twenty equations, but not to all of them.
+#[test]
+fn rotations_keep_all_their_equations_among_many_strays() {
+    for seed in 0..6 {
+        let rng = &mut Rng::with_seed(seed);
+        let shape = named("rotations");
+        let mut rows = noisy(&shape.sample(rng, 400), NOISE, rng);
+        for row in &mut rows[..168] {
+            row.fill_with(|| 2.4 * rng.f64() - 1.2);
+        }
+        let builder = Variety::builder().estimate_noise(true).outliers(0.45);
+        let variety = builder
+            .max_degree(2)
+            .compute(&with_tolerance(&rows))
+            .unwrap();
+        assert_eq!(variety.degrees(), shape.degrees, "seed {seed}");
+    }
+}
