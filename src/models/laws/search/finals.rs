@@ -81,13 +81,13 @@ impl Finals {
             finals.resume(entry);
         }
         finals.enter_variants(pool);
-        finals.merge_restatements();
+        finals.drop_restatements();
         finals
     }
 
     /// A column that hardly varies, such as a year, can be a factor in any term and change nothing. Such a finding is
     /// the same law again, so it must neither rival that law nor be given in its place.
-    fn merge_restatements(&mut self) {
+    fn drop_restatements(&mut self) {
         let mut restatements = Vec::new();
         for finding in &self.findings {
             if self.findings.iter().any(|law| self.restates(finding, law)) {
@@ -100,12 +100,13 @@ impl Finals {
 
     /// Whether a `finding` is a `law` with further factors, which hardly vary and gain nothing.
     fn restates(&self, finding: &Finding, law: &Finding) -> bool {
+        let columns = law.support.columns();
+        let has_more_columns = finding.support.columns().len() > columns.len();
         let gains = finding.score > law.score && finding.saving > law.saving;
-        if gains || finding.target != law.target || finding.support == law.support {
+        if gains || !has_more_columns || finding.target != law.target {
             return false;
         }
         let sample = self.sample(finding);
-        let columns = law.support.columns();
         let stripped = sample.support(finding.support.within(columns));
         let is_idle =
             |column: &usize| columns.contains(column) || sample.columns[*column].hardly_varies();
