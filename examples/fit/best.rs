@@ -45,7 +45,7 @@ pub fn print(options: &Options, out: &mut dyn Write, remarks: &mut dyn Write) ->
     if let Some(of_axes) = explain_axes(options, &explained)? {
         writeln!(
             remarks,
-            "note: the table has no law, so {} were taken as coordinates",
+            "note: no law holds with the other columns, so {} were taken as coordinates",
             of_axes.table.names().join(", ")
         )?;
         explained = of_axes;
@@ -103,14 +103,24 @@ fn explain_whole_rows(options: &Options, gappy: &Explained) -> Outcome<Option<Ex
     Ok(is_geometry.then_some(explained))
 }
 
-/// The geometry of the columns x, y and perhaps z of a wider table in which nothing was found. In two of them, only
-/// a shape counts, since x and y are as often the names of any two quantities.
+/// The geometry of the columns x, y and perhaps z of a wider table, if no law has any other column. In two of them, only
+/// a shape counts, since x and y are as often the names of any two quantities. Only a curved shape replaces a law.
 fn explain_axes(options: &Options, whole: &Explained) -> Outcome<Option<Explained>> {
     let names = whole.table.names();
     let named = |axis: &str| names.iter().find(|name| name.eq_ignore_ascii_case(axis));
     let axes: Vec<&String> = ["x", "y", "z"].into_iter().map_while(named).collect();
-    let has_nothing = whole.found.as_ref().is_some_and(Explanation::is_empty);
-    if !has_nothing || options.table || axes.len() < 2 || axes.len() == names.len() {
+    let Some(of_table) = whole
+        .found
+        .as_ref()
+        .filter(|found| found.best() == Best::Laws)
+    else {
+        return Ok(None);
+    };
+    let is_in_axes = |law: &Law| law.columns().iter().all(|&j| axes.contains(&&names[j]));
+    let are_apart = of_table
+        .laws()
+        .is_none_or(|laws| laws.iter().all(is_in_axes));
+    if !are_apart || options.table || axes.len() < 2 || axes.len() == names.len() {
         return Ok(None);
     }
     // If no row has all of them, there is nothing more to try.
@@ -124,11 +134,16 @@ fn explain_axes(options: &Options, whole: &Explained) -> Outcome<Option<Explaine
         return Ok(None);
     };
     let explained = explain(options, table)?;
+    let is_telling = |kind: ShapeKind| match kind {
+        ShapeKind::Line => false,
+        ShapeKind::Plane => of_table.is_empty(),
+        _ => true,
+    };
     let is_geometry = |found: &Explanation| match found.best() {
         Best::Equations => found
             .shape()
-            .is_some_and(|shape| shape.kind() != ShapeKind::Line && !shape.is_open()),
-        Best::Pieces => axes.len() == 3,
+            .is_some_and(|shape| is_telling(shape.kind()) && !shape.is_open()),
+        Best::Pieces => axes.len() == 3 && of_table.is_empty(),
         _ => false,
     };
     Ok(explained

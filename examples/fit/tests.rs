@@ -106,6 +106,25 @@ fn a_file_alone_gives_the_best_explanation() {
 }
 
 #[test]
+fn x_and_y_beside_another_column_get_their_curved_shape_and_otherwise_their_law() {
+    let mut on_a_circle = String::from("x,y,intensity\n");
+    let mut summed = String::from("x,y,z,intensity\n");
+    for i in 0..60 {
+        let intensity = i * i % 47;
+        let (sine, cosine) = f64::from(i).sin_cos();
+        on_a_circle += &format!("{cosine:.3},{sine:.3},{intensity}\n");
+        let x = i * 37 % 101;
+        let y = i * i * i % 89;
+        summed += &format!("{x},{y},{},{intensity}\n", x + y);
+    }
+    let [text, notes] = both(&on_a_circle, "").unwrap();
+    assert!(text.contains("Shape: circle"), "{text}");
+    assert!(notes.contains("x, y were taken as coordinates"), "{notes}");
+    assert_eq!(fit_json(&on_a_circle, "--table")["best"], "laws");
+    assert!(fit(&summed, "").unwrap().contains("z = x + y"));
+}
+
+#[test]
 fn a_shape_is_described_once() {
     let clean = ellipse().replace("40,3\n", "");
     let text = fit(&clean, "--equations --tolerance 0.002").unwrap();
