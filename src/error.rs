@@ -430,6 +430,22 @@ pub enum Error {
     /// The observer stopped a computation that has no partial result.
     #[error("the computation was cancelled")]
     Cancelled,
+    /// A text is not a decimal number.
+    #[error(
+        "`{text}` is not a number: give a decimal such as -1.5e-3, with an exponent within ±100,000"
+    )]
+    InvalidNumber {
+        /// That text.
+        text: String,
+    },
+    /// A coefficient of a polynomial is NaN or infinite.
+    #[error("the coefficient of {term} is {value}: give a finite number")]
+    InvalidCoefficient {
+        /// Its term.
+        term: String,
+        /// The coefficient as text.
+        value: String,
+    },
 }
 
 impl Error {

@@ -46,6 +46,10 @@ impl Scalar for f64 {
     fn sqrt(self) -> Self {
         Self::sqrt(self)
     }
+
+    fn abs(self) -> Self {
+        Self::abs(self)
+    }
 }
 
 impl Kernels for f64 {

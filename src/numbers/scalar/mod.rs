@@ -16,7 +16,7 @@ mod precompiled;
 mod wide;
 
 use std::cmp::Ordering;
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 use std::ops::{Neg, RangeInclusive};
 
 use num_traits::{NumAssignOps, NumOps};
@@ -51,15 +51,30 @@ const MAX_DECADES: u32 = 100_000;
 /// assert!(tenth < WideFloat::from_f64(0.1, 256));
 /// assert_eq!(tenth.to_f64(), 0.1);
 /// ```
+///
+/// Generic code can use every arithmetic operator, with the right operand by value or by reference.
+///
+/// ```
+/// use stable_border_basis::{Scalar, WideFloat};
+///
+/// fn hypotenuse<T: Scalar>(a: T, b: T) -> String {
+///     format!("{:.1}", (a.powi(2) + b.abs().powi(2)).sqrt())
+/// }
+/// assert_eq!(hypotenuse(3.0, -4.0), "5.0");
+/// assert_eq!(hypotenuse(WideFloat::from_f64(3.0, 256), WideFloat::from_f64(-4.0, 256)), "5.0");
+/// ```
 pub trait Scalar:
     Kernels
     + Clone
     + Debug
+    + Display
     + PartialOrd
     + Send
     + Sync
     + 'static
     + Neg<Output = Self>
+    + NumOps
+    + NumAssignOps
     + for<'a> NumOps<&'a Self>
     + for<'a> NumAssignOps<&'a Self>
 {
@@ -96,6 +111,48 @@ pub trait Scalar:
     /// [`WideFloat`] does if the number is negative.
     #[must_use]
     fn sqrt(self) -> Self;
+
+    /// The absolute value.
+    #[must_use]
+    fn abs(self) -> Self {
+        if self < Self::from_f64(0.0, self.precision()) {
+            -self
+        } else {
+            self
+        }
+    }
+
+    /// This number to a whole power, by repeated squaring.
+    ///
+    /// # Panics
+    ///
+    /// [`WideFloat`] does if the number is infinite.
+    #[must_use]
+    fn powi(self, exponent: i32) -> Self {
+        let power = power(&self, exponent.unsigned_abs());
+        if exponent < 0 {
+            Self::from_f64(1.0, self.precision()) / power
+        } else {
+            power
+        }
+    }
+}
+
+/// `base` to the power `exponent`, by repeated squaring.
+pub(crate) fn power<T: Scalar>(base: &T, exponent: u32) -> T {
+    let mut power = T::from_f64(1.0, base.precision());
+    for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+        power = power.clone() * &power;
+        if exponent >> bit & 1 == 1 {
+            power *= base;
+        }
+    }
+    power
+}
+
+/// Whether `value` is zero, of either sign.
+pub(crate) fn is_zero<T: Scalar>(value: &T) -> bool {
+    *value == T::from_f64(0.0, value.precision())
 }
 
 /// The order of things that are made of finite numbers, for sorting.

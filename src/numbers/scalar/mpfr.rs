@@ -37,6 +37,10 @@ impl Scalar for Float {
     fn sqrt(self) -> Self {
         Self::sqrt(self)
     }
+
+    fn abs(self) -> Self {
+        Self::abs(self)
+    }
 }
 
 impl Kernels for Float {

@@ -1,44 +1,61 @@
-//! The arithmetic operators of a wrapped number.
+//! The arithmetic operators of the scalars that this crate defines.
 
-/// Gives any type one operator. The second form gives `$wrapper` those of its field, with the sum and the
-/// difference as written.
-macro_rules! forward_operators {
-    ([$($generics:tt)*] $wrapper:ty, $operator:ident $method:ident $assigning:ident $assign:ident,
+/// Gives a type one operator and its assigning form, with either operand by value or by reference.
+macro_rules! define_operator {
+    ([$($generics:tt)*] $number:ty, $operator:ident $method:ident $assigning:ident $assign:ident,
      |$a:ident, $b:ident| $result:expr) => {
-        impl<$($generics)*> std::ops::$operator<&Self> for $wrapper {
-            type Output = Self;
+        impl<$($generics)*> std::ops::$operator<&$number> for &$number {
+            type Output = $number;
 
             #[inline]
-            fn $method(mut self, other: &Self) -> Self {
-                std::ops::$assigning::$assign(&mut self, other);
-                self
+            fn $method(self, other: &$number) -> $number {
+                let $a = self;
+                let $b = other;
+                $result
             }
         }
 
-        impl<$($generics)*> std::ops::$assigning<&Self> for $wrapper {
+        impl<$($generics)*> std::ops::$operator<$number> for &$number {
+            type Output = $number;
+
+            #[inline]
+            fn $method(self, other: $number) -> $number {
+                std::ops::$operator::$method(self, &other)
+            }
+        }
+
+        impl<$($generics)*> std::ops::$operator<&Self> for $number {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: &Self) -> Self {
+                std::ops::$operator::$method(&self, other)
+            }
+        }
+
+        impl<$($generics)*> std::ops::$operator for $number {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: Self) -> Self {
+                std::ops::$operator::$method(&self, &other)
+            }
+        }
+
+        impl<$($generics)*> std::ops::$assigning<&Self> for $number {
             #[inline]
             fn $assign(&mut self, other: &Self) {
-                let $a = &*self;
-                let $b = other;
-                *self = $result;
+                *self = std::ops::$operator::$method(&*self, other);
             }
         }
-    };
-    ($wrapper:ty, |$a:ident, $b:ident| $sum:expr, |$c:ident, $d:ident| $difference:expr) => {
-        forward_operators!([] $wrapper, Add add AddAssign add_assign, |x, y| { let $a = &x.0; let $b = &y.0; Self($sum) });
-        forward_operators!([] $wrapper, Sub sub SubAssign sub_assign, |x, y| { let $c = &x.0; let $d = &y.0; Self($difference) });
-        forward_operators!([] $wrapper, Mul mul MulAssign mul_assign, |a, b| Self(std::ops::Mul::mul(&a.0, &b.0)));
-        forward_operators!([] $wrapper, Div div DivAssign div_assign, |a, b| Self(std::ops::Div::div(&a.0, &b.0)));
-        forward_operators!([] $wrapper, Rem rem RemAssign rem_assign, |a, b| Self(std::ops::Rem::rem(&a.0, &b.0)));
 
-        impl std::ops::Neg for $wrapper {
-            type Output = Self;
-
-            fn neg(self) -> Self {
-                Self(-self.0)
+        impl<$($generics)*> std::ops::$assigning for $number {
+            #[inline]
+            fn $assign(&mut self, other: Self) {
+                *self = std::ops::$operator::$method(&*self, &other);
             }
         }
     };
 }
 
-pub(super) use forward_operators;
+pub(super) use define_operator;

@@ -4,12 +4,13 @@
 
 mod strips;
 
-use std::ops::RangeInclusive;
+use std::fmt;
+use std::ops::{Neg, RangeInclusive};
 
 use faer::{MatMut, MatRef};
 use qd::Quad;
 
-use super::operators::forward_operators;
+use super::operators::define_operator;
 use super::{Kernels, Scalar, WideFloat};
 
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
@@ -20,8 +21,25 @@ impl DoubleDouble {
     pub const BITS: u32 = 104;
 }
 
-forward_operators!(DoubleDouble, |a, b| a.add_accurate(*b), |a, b| a
-    .sub_accurate(*b));
+define_operator!([] DoubleDouble, Add add AddAssign add_assign, |a, b| DoubleDouble(a.0.add_accurate(b.0)));
+define_operator!([] DoubleDouble, Sub sub SubAssign sub_assign, |a, b| DoubleDouble(a.0.sub_accurate(b.0)));
+define_operator!([] DoubleDouble, Mul mul MulAssign mul_assign, |a, b| DoubleDouble(a.0 * b.0));
+define_operator!([] DoubleDouble, Div div DivAssign div_assign, |a, b| DoubleDouble(a.0 / b.0));
+define_operator!([] DoubleDouble, Rem rem RemAssign rem_assign, |a, b| DoubleDouble(a.0 % b.0));
+
+impl Neg for DoubleDouble {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl fmt::Display for DoubleDouble {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.to_decimal())
+    }
+}
 
 impl Scalar for DoubleDouble {
     const PRECISIONS: RangeInclusive<u32> = Self::BITS..=Self::BITS;

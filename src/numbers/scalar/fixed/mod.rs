@@ -7,11 +7,12 @@
 mod sum;
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use faer::{MatMut, MatRef};
 
-use super::operators::forward_operators;
+use super::operators::define_operator;
 use super::{Kernels, Scalar, WideFloat, entries, narrowed, vectorized};
 use sum::Sum;
 
@@ -132,17 +133,23 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
     }
 }
 
-forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Add add AddAssign add_assign, |a, b| a.plus(b));
-forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Sub sub SubAssign sub_assign, |a, b| a.plus(&-*b));
-forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Mul mul MulAssign mul_assign, |a, b| a.times(b));
-forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Div div DivAssign div_assign, |a, b| a.over(b));
-forward_operators!([const N: usize, const M: usize] Fixed<N, M>, Rem rem RemAssign rem_assign, |a, b| narrowed(&(a.wide() % &b.wide()), Self::BITS, 0));
+define_operator!([const N: usize, const M: usize] Fixed<N, M>, Add add AddAssign add_assign, |a, b| a.plus(b));
+define_operator!([const N: usize, const M: usize] Fixed<N, M>, Sub sub SubAssign sub_assign, |a, b| a.plus(&-*b));
+define_operator!([const N: usize, const M: usize] Fixed<N, M>, Mul mul MulAssign mul_assign, |a, b| a.times(b));
+define_operator!([const N: usize, const M: usize] Fixed<N, M>, Div div DivAssign div_assign, |a, b| a.over(b));
+define_operator!([const N: usize, const M: usize] Fixed<N, M>, Rem rem RemAssign rem_assign, |a, b| narrowed(&(a.wide() % &b.wide()), Fixed::<N, M>::BITS, 0));
 
 impl<const N: usize, const M: usize> std::ops::Neg for Fixed<N, M> {
     type Output = Self;
 
     fn neg(self) -> Self {
         Self::new(self.words, self.exponent, !self.negative)
+    }
+}
+
+impl<const N: usize, const M: usize> fmt::Display for Fixed<N, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.wide().fmt(f)
     }
 }
 

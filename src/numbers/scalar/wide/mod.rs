@@ -1,7 +1,11 @@
 //! A pure-Rust float of any precision, through dashu.
+//!
+//! This file makes it a [`Scalar`]. `arithmetic` has its operators, and `text` prints and parses it.
+
+mod arithmetic;
+mod text;
 
 use std::f64::consts::LOG10_2;
-use std::fmt;
 use std::ops::RangeInclusive;
 
 use dashu_float::round::mode::HalfEven;
@@ -9,12 +13,20 @@ use dashu_float::{DBig, FBig};
 use dashu_int::ops::{BitTest, DivRem};
 use dashu_int::{IBig, Word};
 
-use super::operators::forward_operators;
-use super::{Kernels, MAX_DECADES, Scalar, WIDE_PRECISIONS, clamp_wide, decimal, is_decimal};
+use super::{Kernels, MAX_DECADES, Scalar, WIDE_PRECISIONS, clamp_wide, is_decimal};
+use arithmetic::trimmed;
 
 type Binary = FBig<HalfEven, 2>;
 
 /// A pure-Rust float with a chosen precision and a practically unlimited range.
+///
+/// It takes every arithmetic operator, by value or by reference, and a result has the precision of the wider
+/// operand. Zero and one from `num_traits` have 53 bits, so they take on the precision of whatever they meet. That is
+/// all that nalgebra needs to multiply matrices of them.
+///
+/// **Choose 256, 512 or 1024 bits.** At those widths, the algorithms of this crate copy the points into floats that
+/// need no heap. Other widths work, but slowly: a run at 128 bits takes about 28 times as long as one at 256. At 53
+/// bits the algorithms run in `f64` for as long as its range suffices.
 ///
 /// It has no NaN. Dividing a number other than zero by zero gives an infinity, which
 /// [`Scalar::is_finite`] tells and every input of this crate refuses. Arithmetic on an infinity
@@ -23,32 +35,16 @@ type Binary = FBig<HalfEven, 2>;
 /// ```
 /// use stable_border_basis::{Scalar, WideFloat};
 ///
-/// let huge = WideFloat::from_decimal("1e400", 128).unwrap();
+/// let huge = WideFloat::from_decimal("1e400", 256).unwrap();
 /// assert_eq!(format!("{huge:.2}"), "1.00e400");
 /// assert_eq!(huge.sqrt().to_f64(), 1e200);
+///
+/// let third = "1".parse::<WideFloat>()? / "3".parse::<WideFloat>()?;
+/// assert_eq!(format!("{:.20e}", &third + &third), "6.66666666666666666667e-1");
+/// # Ok::<(), stable_border_basis::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub struct WideFloat(Binary);
-
-forward_operators!(WideFloat, |a, b| trimmed(a + b), |a, b| trimmed(a - b));
-
-/// dashu can leave a sum with a bit more than its precision, which a decimal of it would not hold.
-fn trimmed(sum: Binary) -> Binary {
-    let bits = sum.precision();
-    if sum.repr().significand().bit_len() > bits {
-        sum.with_precision(0).value().with_precision(bits).value()
-    } else {
-        sum
-    }
-}
-
-/// Shows its digits as a coefficient of a [`Polynomial`](crate::Polynomial) does.
-impl fmt::Display for WideFloat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = decimal(self, f.precision());
-        f.pad_integral(!text.starts_with('-'), "", text.trim_start_matches('-'))
-    }
-}
 
 /// `significand · base^exponent`, rounded to so many `digits` in the base `B`. One division of
 /// integers does this far sooner than dashu's conversion, which takes logarithms.
