@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::{slice, vec};
 
+use crate::algebra::names::Names;
 use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
 use crate::numbers::sorting::sort_by;
@@ -130,6 +132,32 @@ impl OrderIdeal {
         &self.terms
     }
 
+    /// The number of terms. An order ideal holds the term 1, so it is never empty.
+    #[must_use]
+    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
+    pub fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// The terms, one after another.
+    pub fn iter(&self) -> slice::Iter<'_, PowerProduct> {
+        self.terms.iter()
+    }
+
+    /// Shows the terms with these variable names; see [`PowerProduct::display`].
+    ///
+    /// ```
+    /// use stable_border_basis::OrderIdeal;
+    ///
+    /// let ideal = OrderIdeal::factor_closure([[1, 1]])?;
+    /// assert_eq!(ideal.display(&["mass", "t"]).to_string(), "{1, t, mass, mass·t}");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn display<S: AsRef<str>>(&self, names: &[S]) -> impl fmt::Display + use<S> {
+        write_set(&self.terms, &Names::new(names, self.variables()))
+    }
+
     /// The number of variables.
     #[must_use]
     pub fn variables(&self) -> usize {
@@ -180,9 +208,35 @@ impl Hash for OrderIdeal {
     }
 }
 
+impl<'a> IntoIterator for &'a OrderIdeal {
+    type Item = &'a PowerProduct;
+    type IntoIter = slice::Iter<'a, PowerProduct>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl IntoIterator for OrderIdeal {
+    type Item = PowerProduct;
+    type IntoIter = vec::IntoIter<PowerProduct>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.terms.into_iter()
+    }
+}
+
+/// The `terms` between braces.
+pub(crate) fn write_set(terms: &[PowerProduct], names: &Names) -> String {
+    let written: Vec<_> = terms
+        .iter()
+        .map(|term| names.product(term.factors()))
+        .collect();
+    format!("{{{}}}", written.join(", "))
+}
+
 impl fmt::Display for OrderIdeal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let terms: Vec<_> = self.terms.iter().map(ToString::to_string).collect();
-        write!(f, "{{{}}}", terms.join(", "))
+        write!(f, "{}", self.display::<&str>(&[]))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::{Mul, MulAssign};
 
 use super::names::Names;
 use crate::error::{Error, Result};
@@ -14,7 +15,11 @@ use crate::error::{Error, Result};
 /// let term = PowerProduct::from([1, 3]);
 /// assert_eq!((term.to_string(), term.degree()), ("xy³".to_owned(), 4));
 /// assert!(PowerProduct::from([0, 2]).divides(&term));
+/// assert_eq!((&term * &term).to_string(), "x²y⁶");
 /// ```
+///
+/// In a product, a term in fewer variables counts as one that lacks the last ones. A product panics if an exponent
+/// exceeds `u32::MAX`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PowerProduct(Box<[u32]>);
 
@@ -73,10 +78,20 @@ impl PowerProduct {
         exponents.into()
     }
 
+    /// One of the `variables`, as a term.
+    pub(crate) fn variable(variable: usize, variables: usize) -> Self {
+        let mut term = Self::one(variables);
+        term.0[variable] = 1;
+        term
+    }
+
     /// The product, unless an exponent overflows.
     pub(crate) fn times(&self, other: &Self) -> Option<Self> {
-        let sums = self.0.iter().zip(&other.0).map(|(a, b)| a.checked_add(*b));
-        sums.collect::<Option<_>>().map(Self)
+        let mut product = self.clone().padded(other.variables());
+        for (exponent, more) in product.0.iter_mut().zip(&other.0) {
+            *exponent = exponent.checked_add(*more)?;
+        }
+        Some(product)
     }
 
     /// This term times each variable.
@@ -104,6 +119,61 @@ impl PowerProduct {
         } else {
             Err(Error::VariableCount { expected, found })
         }
+    }
+}
+
+/// Refuses a `variable` that is not among the first `variables`.
+pub(crate) fn check_variable(variable: usize, variables: usize) -> Result<()> {
+    if variable < variables {
+        return Ok(());
+    }
+    Err(Error::UnknownVariable {
+        variable,
+        variables,
+    })
+}
+
+impl Mul for &PowerProduct {
+    type Output = PowerProduct;
+
+    fn mul(self, other: Self) -> PowerProduct {
+        self.times(other).expect("exponents fit into a u32")
+    }
+}
+
+impl Mul<PowerProduct> for &PowerProduct {
+    type Output = PowerProduct;
+
+    fn mul(self, other: PowerProduct) -> PowerProduct {
+        Mul::mul(self, &other)
+    }
+}
+
+impl Mul<&Self> for PowerProduct {
+    type Output = Self;
+
+    fn mul(self, other: &Self) -> Self {
+        Mul::mul(&self, other)
+    }
+}
+
+impl Mul for PowerProduct {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        &self * &other
+    }
+}
+
+impl MulAssign<&Self> for PowerProduct {
+    fn mul_assign(&mut self, other: &Self) {
+        *self = &*self * other;
+    }
+}
+
+impl MulAssign for PowerProduct {
+    fn mul_assign(&mut self, other: Self) {
+        *self *= &other;
     }
 }
 

@@ -1,13 +1,53 @@
-//! Fractions from text, and back to floats.
+//! Fractions: from text, in lowest terms, and back to floats.
 
 use std::f64::consts::LOG10_2;
 
-use num_bigint::BigInt;
+use dashu_int::UBig;
+use dashu_int::ops::Gcd;
+use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::scalar::{Magnitude, Scalar, is_decimal};
+
+/// The greatest common divisor. dashu has Lehmer's algorithm, where num-bigint takes one bit at a time and needs
+/// seconds for numbers of 100,000 digits.
+pub(crate) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    if a.is_one() || b.is_one() {
+        return BigInt::one();
+    }
+    if let (Some(a), Some(b)) = (a.magnitude().to_u64(), b.magnitude().to_u64()) {
+        return Integer::gcd(&a, &b).into();
+    }
+    let size = |whole: &BigInt| UBig::from_le_bytes(&whole.magnitude().to_bytes_le());
+    BigInt::from_bytes_le(Sign::Plus, &size(a).gcd(size(b)).to_le_bytes())
+}
+
+/// The fraction in lowest terms, for a `denominator` other than zero.
+pub(crate) fn quotient(numerator: &BigInt, denominator: &BigInt) -> BigRational {
+    if denominator.is_one() {
+        return numerator.clone().into();
+    }
+    let common = gcd(numerator, denominator) * denominator.signum();
+    BigRational::new_raw(numerator / &common, denominator / &common)
+}
+
+/// `a + b`, cancelled by [`gcd`].
+pub(crate) fn sum(a: &BigRational, b: &BigRational) -> BigRational {
+    let numerator = a.numer() * b.denom() + b.numer() * a.denom();
+    quotient(&numerator, &(a.denom() * b.denom()))
+}
+
+/// `a · b`, cancelled by [`gcd`].
+pub(crate) fn product(a: &BigRational, b: &BigRational) -> BigRational {
+    quotient(&(a.numer() * b.numer()), &(a.denom() * b.denom()))
+}
+
+/// The most bits in the numerator or the denominator.
+pub(crate) fn height(fraction: &BigRational) -> u64 {
+    fraction.numer().bits().max(fraction.denom().bits())
+}
 
 /// A decimal such as `-1.5e3`, or a quotient of two such as `3/7`.
 pub(crate) fn parse(text: &str) -> Option<BigRational> {
@@ -18,7 +58,10 @@ pub(crate) fn parse(text: &str) -> Option<BigRational> {
     if denominator.is_zero() {
         return None;
     }
-    Some(parse_decimal(numerator.trim())? / denominator)
+    Some(product(
+        &parse_decimal(numerator.trim())?,
+        &denominator.recip(),
+    ))
 }
 
 fn parse_decimal(text: &str) -> Option<BigRational> {
@@ -30,7 +73,7 @@ fn parse_decimal(text: &str) -> Option<BigRational> {
     let significand: BigInt = format!("{whole}{fraction}").parse().ok()?;
     let exponent = exponent.parse::<i64>().ok()? - fraction.len() as i64;
     Some(if exponent < 0 {
-        BigRational::new(significand, power_of_ten(-exponent))
+        quotient(&significand, &power_of_ten(-exponent))
     } else {
         BigRational::from(significand * power_of_ten(exponent))
     })

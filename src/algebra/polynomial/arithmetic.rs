@@ -1,33 +1,47 @@
-//! Sums, products, derivatives and shifts.
+//! Sums, products, derivatives and shifts of polynomials with float coefficients.
 
-use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::Arc;
 
+use super::terms::{collected, multiplied, raised};
 use super::{Polynomial, term_value};
-use crate::algebra::power_product::{PowerProduct, TermOrder};
+use crate::algebra::power_product::{PowerProduct, TermOrder, check_variable};
 use crate::error::{Error, Result};
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, is_zero};
 use crate::numbers::sorting::sort_by;
 
 /// The most terms that a shift may produce before they are added up.
 const SHIFT_LIMIT: usize = 10_000_000;
 
+impl Polynomial {
+    /// The `N` variables, as polynomials in `f64`. [`Self::with_precision`] turns them into another scalar.
+    ///
+    /// ```
+    /// use stable_border_basis::Polynomial;
+    ///
+    /// let [x, y] = Polynomial::indeterminates();
+    /// let mut f = (&x + &y).pow(2) - 2.0 * &x * &y;
+    /// f += &x / 4.0 + 1.0;
+    /// assert_eq!(f.to_string(), "x² + y² + 0.25x + 1");
+    /// ```
+    #[must_use]
+    pub fn indeterminates<const N: usize>() -> [Self; N] {
+        std::array::from_fn(|variable| {
+            let term = PowerProduct::variable(variable, N);
+            Self::from_distinct(N, vec![(Arc::new(term), 1.0)])
+        })
+    }
+}
+
 impl<T: Scalar> Polynomial<T> {
     /// Adds up repeated terms where they first appear, drops those that cancel, and gives terms with
     /// too few variables the missing ones.
     fn collected(variables: usize, terms: impl Iterator<Item = (PowerProduct, T)>) -> Self {
-        let mut merged = Vec::<(_, T)>::new();
-        let mut indices = std::collections::HashMap::new();
-        for (term, coefficient) in terms {
-            let term = Arc::new(term.padded(variables));
-            let index = *indices.entry(Arc::clone(&term)).or_insert(merged.len());
-            match merged.get_mut(index) {
-                Some((_, sum)) => *sum += &coefficient,
-                None => merged.push((term, coefficient)),
-            }
-        }
-        merged.retain(|(_, coefficient)| Magnitude::of(coefficient) != Magnitude::ZERO);
-        Self::from_distinct(variables, merged)
+        Self::from_distinct(variables, collected(variables, terms)).without_zeros()
+    }
+
+    fn without_zeros(mut self) -> Self {
+        self.terms.retain(|(_, coefficient)| !is_zero(coefficient));
+        self
     }
 
     fn owned_terms(&self) -> impl Iterator<Item = (PowerProduct, T)> {
@@ -48,13 +62,7 @@ impl<T: Scalar> Polynomial<T> {
     ///
     /// If there is no such variable.
     pub fn derivative(&self, variable: usize) -> Result<Self> {
-        if variable >= self.variables {
-            let variables = self.variables;
-            return Err(Error::UnknownVariable {
-                variable,
-                variables,
-            });
-        }
+        check_variable(variable, self.variables)?;
         let lowered = self.terms().filter_map(|(term, c)| {
             let exponent = T::from_f64(term.exponents()[variable].into(), c.precision());
             Some((term.moved(variable, -1)?, exponent * c))
@@ -125,108 +133,58 @@ impl<T: Scalar> Polynomial<T> {
         })
     }
 
-    /// The product, unless an exponent overflows.
-    pub(crate) fn checked_mul(&self, other: &Self) -> Option<Self> {
+    /// This polynomial to a whole power.
+    ///
+    /// # Panics
+    ///
+    /// If an exponent of the result exceeds `u32::MAX`.
+    #[must_use]
+    pub fn pow(&self, exponent: u32) -> Self {
+        let widest = self.terms().map(|(_, c)| c.precision()).max();
+        let one = T::from_f64(1.0, widest.unwrap_or(f64::MANTISSA_DIGITS));
+        raised(self, exponent, self.constant_like(one), Self::times)
+    }
+
+    /// The constant 1 at the least precision, so that a product with it keeps the precision of the other factor.
+    pub(super) fn one(variables: usize) -> Self {
+        Self::constant(variables, T::from_f64(1.0, f64::MANTISSA_DIGITS))
+    }
+
+    fn constant(variables: usize, value: T) -> Self {
+        let one = Arc::new(PowerProduct::one(variables));
+        Self::from_distinct(variables, vec![(one, value)])
+    }
+
+    /// The constant `value` in the variables of this polynomial.
+    pub(super) fn constant_like(&self, value: T) -> Self {
+        Self::constant(self.variables, value)
+    }
+
+    pub(super) fn sum_of<'a>(summands: impl IntoIterator<Item = &'a Self>) -> Self {
+        let summands: Vec<&Self> = summands.into_iter().collect();
+        let variables = summands.iter().map(|f| f.variables).max().unwrap_or(0);
+        Self::collected(variables, summands.into_iter().flat_map(Self::owned_terms))
+    }
+
+    pub(super) fn plus(&self, other: &Self) -> Self {
+        Self::sum_of([self, other])
+    }
+
+    pub(super) fn negated(&self) -> Self {
+        let negate = |(term, c): &(Arc<PowerProduct>, T)| (Arc::clone(term), -c.clone());
+        Self::from_distinct(self.variables, self.terms.iter().map(negate).collect())
+    }
+
+    pub(super) fn times(&self, other: &Self) -> Self {
         let variables = self.variables.max(other.variables);
-        let mut products = Vec::new();
-        for (left, a) in self.owned_terms() {
-            let left = left.padded(variables);
-            for (right, b) in other.owned_terms() {
-                products.push((left.times(&right.padded(variables))?, b * &a));
-            }
-        }
-        Some(Self::collected(variables, products.into_iter()))
+        let products = multiplied(variables, &self.terms, &other.terms);
+        Self::from_distinct(variables, products).without_zeros()
+    }
+
+    pub(super) fn over(&self, divisor: &T) -> Self {
+        let quotients = self
+            .nonzero_terms()
+            .map(|(term, c)| (term.clone(), c.clone() / divisor));
+        Self::collected(self.variables, quotients)
     }
 }
-
-/// A polynomial in fewer variables counts as one that lacks the last ones. Terms that cancel are dropped.
-///
-/// ```
-/// use stable_border_basis::Polynomial;
-///
-/// let (x, y) = (Polynomial::new(2, [([1, 0], 1.0)])?, Polynomial::new(2, [([0, 1], 1.0)])?);
-/// assert_eq!(((&x + &y) * (&x - &y) * 2.0).to_string(), "2x² − 2y²");
-/// # Ok::<(), stable_border_basis::Error>(())
-/// ```
-impl<T: Scalar> Add for &Polynomial<T> {
-    type Output = Polynomial<T>;
-
-    fn add(self, other: Self) -> Polynomial<T> {
-        let terms = self.owned_terms().chain(other.owned_terms());
-        Polynomial::collected(self.variables.max(other.variables), terms)
-    }
-}
-
-impl<T: Scalar> Sub for &Polynomial<T> {
-    type Output = Polynomial<T>;
-
-    fn sub(self, other: Self) -> Polynomial<T> {
-        self + &-other
-    }
-}
-
-/// # Panics
-///
-/// If an exponent exceeds `u32::MAX`.
-impl<T: Scalar> Mul for &Polynomial<T> {
-    type Output = Polynomial<T>;
-
-    fn mul(self, other: Self) -> Polynomial<T> {
-        self.checked_mul(other).expect("exponents fit into a u32")
-    }
-}
-
-impl<T: Scalar> Mul<T> for Polynomial<T> {
-    type Output = Self;
-
-    fn mul(self, factor: T) -> Self {
-        let terms = self.owned_terms().map(|(term, c)| (term, c * &factor));
-        Self::collected(self.variables, terms)
-    }
-}
-
-impl<T: Scalar> Mul<T> for &Polynomial<T> {
-    type Output = Polynomial<T>;
-
-    fn mul(self, factor: T) -> Polynomial<T> {
-        self.clone() * factor
-    }
-}
-
-impl<T: Scalar> Neg for Polynomial<T> {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        let terms = self.terms.into_iter().map(|(term, c)| (term, -c));
-        Self::from_distinct(self.variables, terms.collect())
-    }
-}
-
-impl<T: Scalar> Neg for &Polynomial<T> {
-    type Output = Polynomial<T>;
-
-    fn neg(self) -> Polynomial<T> {
-        -self.clone()
-    }
-}
-
-macro_rules! by_value {
-    ($($operator:ident $method:ident),*) => {$(
-        by_value!($operator $method, Polynomial<T>, Polynomial<T>);
-        by_value!($operator $method, Polynomial<T>, &Polynomial<T>);
-        by_value!($operator $method, &Polynomial<T>, Polynomial<T>);
-    )*};
-    ($operator:ident $method:ident, $left:ty, $right:ty) => {
-        impl<T: Scalar> $operator<$right> for $left {
-            type Output = Polynomial<T>;
-
-            fn $method(self, other: $right) -> Polynomial<T> {
-                let left: &Polynomial<T> = &self;
-                let right: &Polynomial<T> = &other;
-                left.$method(right)
-            }
-        }
-    };
-}
-
-by_value!(Add add, Sub sub, Mul mul);

@@ -6,9 +6,12 @@
 mod arithmetic;
 mod digits;
 mod display;
+mod distance;
+mod operators;
 mod rational;
 mod readable;
 mod sites;
+mod terms;
 mod widening;
 
 use std::collections::HashMap;
@@ -16,9 +19,10 @@ use std::sync::Arc;
 
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar, power};
 use crate::points::EmpiricalPoints;
 
+pub(crate) use rational::LARGEST_POWER;
 pub use rational::RationalPolynomial;
 pub use readable::Readable;
 pub(crate) use sites::Sites;
@@ -37,11 +41,42 @@ pub(crate) use widening::shifting_bits;
 /// assert_eq!(format!("{:.4}", ellipse.display(&["u", "v"])), "u² + 0.2500v² − 25.0000");
 /// # Ok::<(), stable_border_basis::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+///
+/// A term may be listed with a coefficient of zero: a computed polynomial lists every term of its order ideal.
+/// Equality, [`Self::degree`] and the displayed form ignore such terms, and equality ignores the order of the terms.
+///
+/// # Arithmetic
+///
+/// Start from [`Polynomial::indeterminates`], or from [`Variables::parse`](crate::Variables::parse). The operators `+`,
+/// `-` and `*` take polynomials and numbers on either side, by value or by reference, and `/` divides by a number.
+/// Terms that cancel are dropped, and a polynomial in fewer variables counts as one that lacks the last ones. A product
+/// panics if an exponent exceeds `u32::MAX`.
+///
+/// The operators round and overflow as the scalar does. A coefficient that is not finite is refused by [`Self::new`],
+/// and by the calls that evaluate, reduce or export a polynomial.
+#[derive(Clone, Debug)]
 pub struct Polynomial<T = f64> {
     variables: usize,
     /// The polynomials of a basis share their terms.
     terms: Vec<(Arc<PowerProduct>, T)>,
+    /// Equality asks only `PartialEq` of `T`, so it cannot make a zero to compare the coefficients with.
+    zero: T,
+}
+
+impl<T: PartialEq> PartialEq for Polynomial<T> {
+    fn eq(&self, other: &Self) -> bool {
+        let ours: HashMap<_, _> = self.nonzero_terms().collect();
+        let theirs: HashMap<_, _> = other.nonzero_terms().collect();
+        self.variables == other.variables && ours == theirs
+    }
+}
+
+impl<T: PartialEq> Polynomial<T> {
+    /// Each term whose coefficient is not zero, with that coefficient.
+    pub fn nonzero_terms(&self) -> impl Iterator<Item = (&PowerProduct, &T)> {
+        let listed = self.terms.iter().map(|(term, c)| (&**term, c));
+        listed.filter(|(_, coefficient)| **coefficient != self.zero)
+    }
 }
 
 impl<T: Scalar> Polynomial<T> {
@@ -49,7 +84,7 @@ impl<T: Scalar> Polynomial<T> {
     ///
     /// # Errors
     ///
-    /// If a term does not have `variables` exponents, or such a sum is not finite.
+    /// If a term does not have `variables` exponents, or a coefficient or such a sum is not finite.
     pub fn new(
         variables: usize,
         terms: impl IntoIterator<Item = (impl Into<PowerProduct>, T)>,
@@ -59,27 +94,28 @@ impl<T: Scalar> Polynomial<T> {
         for (term, coefficient) in terms {
             let term = Arc::new(term.into());
             term.check_variables(variables)?;
+            check_coefficient(&term, &coefficient)?;
             let index = *indices.entry(Arc::clone(&term)).or_insert(merged.len());
-            match merged.get_mut(index) {
-                Some((_, sum)) => {
-                    let is_finite = sum.is_finite() && coefficient.is_finite();
-                    match is_finite.then(|| coefficient + sum) {
-                        Some(total) if total.is_finite() => *sum = total,
-                        _ => {
-                            return Err(Error::CoefficientRange {
-                                term: term.to_string(),
-                            });
-                        }
-                    }
-                }
-                None => merged.push((term, coefficient)),
+            let Some((_, sum)) = merged.get_mut(index) else {
+                merged.push((term, coefficient));
+                continue;
+            };
+            *sum += coefficient;
+            if !sum.is_finite() {
+                return Err(Error::CoefficientRange {
+                    term: term.to_string(),
+                });
             }
         }
         Ok(Self::from_distinct(variables, merged))
     }
 
     pub(crate) fn from_distinct(variables: usize, terms: Vec<(Arc<PowerProduct>, T)>) -> Self {
-        Self { variables, terms }
+        Self {
+            variables,
+            terms,
+            zero: T::from_f64(0.0, f64::MANTISSA_DIGITS),
+        }
     }
 
     /// The number of variables.
@@ -88,19 +124,25 @@ impl<T: Scalar> Polynomial<T> {
         self.variables
     }
 
-    /// The highest total degree among the listed terms, or 0 if there are none.
+    /// The highest total degree among the terms whose coefficient is not zero, or 0 if there are none.
     #[must_use]
     pub fn degree(&self) -> u64 {
-        let degrees = self.terms().map(|(term, _)| term.degree());
+        let degrees = self.nonzero_terms().map(|(term, _)| term.degree());
         degrees.max().unwrap_or(0)
     }
 
-    /// Each term with its coefficient.
+    /// Each listed term with its coefficient, which may be zero.
     #[must_use]
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (&PowerProduct, &T)> {
         self.terms
             .iter()
             .map(|(term, coefficient)| (&**term, coefficient))
+    }
+
+    /// Refuses a coefficient that arithmetic has left infinite or NaN.
+    pub(crate) fn check_coefficients(&self) -> Result<()> {
+        self.terms()
+            .try_for_each(|(term, coefficient)| check_coefficient(term, coefficient))
     }
 
     /// The coefficient of `term`, if the polynomial lists it.
@@ -115,7 +157,7 @@ impl<T: Scalar> Polynomial<T> {
     ///
     /// # Errors
     ///
-    /// If `point` does not have one coordinate for each variable.
+    /// If `point` does not have one coordinate for each variable, or a coefficient is not finite.
     pub fn evaluate(&self, point: &[T]) -> Result<T> {
         self.sum_over_terms(point, |term| term_value(term, point))
     }
@@ -124,7 +166,7 @@ impl<T: Scalar> Polynomial<T> {
     ///
     /// # Errors
     ///
-    /// If `point` does not have one coordinate for each variable.
+    /// If `point` does not have one coordinate for each variable, or a coefficient is not finite.
     pub fn gradient(&self, point: &[T]) -> Result<Vec<T>> {
         (0..self.variables)
             .map(|j| self.sum_over_terms(point, |term| term_derivative(term, j, point)))
@@ -204,6 +246,7 @@ impl<T: Scalar> Polynomial<T> {
                 found: point.len(),
             });
         }
+        self.check_coefficients()?;
         let mut sum = T::from_f64(0.0, point.first().ok_or(Error::NoCoordinates)?.precision());
         for (term, coefficient) in self.terms() {
             sum.add_product(coefficient, &value(term));
@@ -212,18 +255,20 @@ impl<T: Scalar> Polynomial<T> {
     }
 }
 
+fn check_coefficient<T: Scalar>(term: &PowerProduct, coefficient: &T) -> Result<()> {
+    if coefficient.is_finite() {
+        return Ok(());
+    }
+    Err(Error::InvalidCoefficient {
+        term: term.to_string(),
+        value: coefficient.to_f64().to_string(),
+    })
+}
+
 pub(crate) fn term_value<T: Scalar>(term: &PowerProduct, point: &[T]) -> T {
-    let one = T::from_f64(1.0, point[0].precision());
-    let mut product = one.clone();
+    let mut product = T::from_f64(1.0, point[0].precision());
     for (coordinate, &exponent) in point.iter().zip(term.exponents()) {
-        let mut power = one.clone();
-        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
-            power = power.clone() * &power;
-            if exponent >> bit & 1 == 1 {
-                power *= coordinate;
-            }
-        }
-        product *= &power;
+        product *= power(coordinate, exponent);
     }
     product
 }

@@ -1,8 +1,11 @@
 //! The result of a run, and what can be derived from it.
 
+use std::fmt;
+
 use super::report::{Decision, Run, Step};
 use super::settings::Selection;
-use crate::algebra::order_ideal::OrderIdeal;
+use crate::algebra::names::Names;
+use crate::algebra::order_ideal::{OrderIdeal, write_set};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
@@ -225,6 +228,29 @@ impl<T: Scalar> StableOrderIdeal<T> {
         }
     }
 
+    /// Shows the order ideal and its corners with these variable names; see [`PowerProduct::display`].
+    ///
+    /// ```
+    /// use stable_border_basis::{EmpiricalPoints, StableOrderIdeal};
+    ///
+    /// let points = EmpiricalPoints::new([[0.0, 0.0], [1.0, 1.01], [2.0, 2.0]], [0.1, 0.1])?;
+    /// let ideal = StableOrderIdeal::builder().compute(&points)?;
+    /// assert_eq!(ideal.display(&["u", "v"]).to_string(), "order ideal {1, v, v²} with corners {u, v³}");
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn display<S: AsRef<str>>(&self, names: &[S]) -> impl fmt::Display + use<S, T> {
+        let names = Names::new(names, self.points.variables());
+        let terms = write_set(self.order_ideal.terms(), &names);
+        let corners = write_set(&self.corners, &names);
+        let ending = if self.is_complete() {
+            ""
+        } else {
+            " (cancelled)"
+        };
+        format!("order ideal {terms} with corners {corners}{ending}")
+    }
+
     /// Of exact points, one that is repeated counts once.
     fn different_points(&self) -> Result<EmpiricalPoints<T>> {
         Ok(self
@@ -235,5 +261,11 @@ impl<T: Scalar> StableOrderIdeal<T> {
     fn problem(&self) -> Problem<'_> {
         self.run
             .problem(&self.order_ideal, self.points.as_any(), self.limits)
+    }
+}
+
+impl<T: Scalar> fmt::Display for StableOrderIdeal<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.display::<&str>(&[]))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! This file writes them, and `parse` reads them.
 
+mod coefficients;
 mod parse;
 
 use std::hash::{Hash, Hasher};
@@ -11,6 +12,8 @@ use crate::algebra::polynomial::{Polynomial, RationalPolynomial};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Scalar, check_precision, meant};
+use coefficients::{Coefficients, Floats, Fractions};
+use parse::Terms;
 
 /// Variable names that are valid in SymPy, Singular and LaTeX, and the text forms that use them.
 ///
@@ -129,7 +132,7 @@ impl Variables {
     ///
     /// # Errors
     ///
-    /// If the polynomial has another number of variables.
+    /// If the polynomial has another number of variables, or a coefficient that is not finite.
     pub fn plain<T: Scalar>(&self, polynomial: &Polynomial<T>) -> Result<String> {
         // Singular wants a point before an exponent, and takes a whole number for an integer.
         let number = |decimal: &str| {
@@ -144,7 +147,7 @@ impl Variables {
         };
         self.write(
             polynomial.variables(),
-            &summands(polynomial),
+            &summands(polynomial)?,
             &Notation {
                 number: &number,
                 ..PLAIN
@@ -173,9 +176,9 @@ impl Variables {
     ///
     /// # Errors
     ///
-    /// If the polynomial has another number of variables.
+    /// If the polynomial has another number of variables, or a coefficient that is not finite.
     pub fn latex<T: Scalar>(&self, polynomial: &Polynomial<T>) -> Result<String> {
-        self.write(polynomial.variables(), &summands(polynomial), &LATEX)
+        self.write(polynomial.variables(), &summands(polynomial)?, &LATEX)
     }
 
     /// A formula for LaTeX's math mode, with whole numbers and fractions.
@@ -236,7 +239,8 @@ impl Variables {
     }
 
     /// Reads a polynomial at `bits` of precision, in plain form or as [`Polynomial`] displays it:
-    /// decimals, identifiers or headers, `+`, `-`, `*`, brackets, and `**` or `^` for powers.
+    /// decimals, identifiers or headers, `+`, `-`, `*`, `/` before a number, brackets, and `**` or `^` for powers.
+    /// It also reads what a [`RationalPolynomial`] writes, and rounds each fraction once.
     ///
     /// # Errors
     ///
@@ -244,6 +248,28 @@ impl Variables {
     /// offer the precision.
     pub fn parse<T: Scalar>(&self, text: &str, bits: u32) -> Result<Polynomial<T>> {
         check_precision::<T>(bits)?;
+        Polynomial::new(self.names.len(), self.read(text, &Floats::new(bits))?)
+    }
+
+    /// As [`Self::parse`], with exact coefficients.
+    ///
+    /// ```
+    /// use stable_border_basis::{RationalPolynomial, Variables};
+    ///
+    /// let [p, q] = RationalPolynomial::indeterminates();
+    /// let f = Variables::new(["p", "q"]).parse_rational("p^2 - q/3")?;
+    /// assert_eq!(f * &p, p.pow(3) - &p * &q / 3);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the text is not of that form or a coefficient has over a million bits, with the place where it goes wrong.
+    pub fn parse_rational(&self, text: &str) -> Result<RationalPolynomial> {
+        RationalPolynomial::new(self.names.len(), self.read(text, &Fractions)?)
+    }
+
+    fn read<C: Coefficients>(&self, text: &str, coefficients: &C) -> Result<Terms<C>> {
         let displayed = Names::new(&self.headers, self.names.len()).written;
         let sure = self.names.iter().zip(0..).chain(displayed.iter().zip(0..));
         // A header that is displayed between backticks can do without, unless another name starts it.
@@ -261,19 +287,20 @@ impl Variables {
             .chain(sure.clone())
             .map(|(name, j)| (name.as_str(), j))
             .collect();
-        parse::polynomial(text, &names, self.names.len(), bits).map_err(|(rest, expected)| {
-            Error::InvalidPolynomial {
+        parse::polynomial(text, &names, self.names.len(), coefficients).map_err(
+            |(rest, expected)| Error::InvalidPolynomial {
                 position: text[..text.len() - rest.len()].chars().count(),
                 expected: expected.to_owned(),
-            }
-        })
+            },
+        )
     }
 }
 
 /// A term, whether it is subtracted, and its factor unless that goes unwritten.
 type Summand<'a> = (&'a PowerProduct, bool, Option<String>);
 
-fn summands<T: Scalar>(polynomial: &Polynomial<T>) -> Vec<Summand<'_>> {
+fn summands<T: Scalar>(polynomial: &Polynomial<T>) -> Result<Vec<Summand<'_>>> {
+    polynomial.check_coefficients()?;
     let mut summands = Vec::new();
     for summand in polynomial.summands() {
         summands.push((
@@ -282,7 +309,7 @@ fn summands<T: Scalar>(polynomial: &Polynomial<T>) -> Vec<Summand<'_>> {
             summand.size.map(|size| size.to_decimal()),
         ));
     }
-    summands
+    Ok(summands)
 }
 
 /// How the parts of a polynomial are written.

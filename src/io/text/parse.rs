@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::coefficients::Coefficients;
 use crate::algebra::names::SUPERSCRIPTS;
-use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
-use crate::numbers::scalar::{Magnitude, Scalar, is_in_range};
+
+/// Distinct terms with their coefficients, in the order in which they first appear.
+pub(super) type Terms<C> = Vec<(PowerProduct, <C as Coefficients>::Number)>;
 
 /// The text that is left at a fault, and what should have stood there.
 type Fault<'a> = (&'a str, &'static str);
@@ -19,38 +21,94 @@ const PRODUCTS: usize = 2_000_000;
 const IN_RANGE: &str = "a number that keeps the coefficient within range";
 
 /// `names` has each way to write a variable, with its index. Among equals the last counts.
-pub(super) fn polynomial<'a, T: Scalar>(
+pub(super) fn polynomial<'a, C: Coefficients>(
     text: &'a str,
     names: &[(&str, usize)],
     variables: usize,
-    bits: u32,
-) -> Result<Polynomial<T>, Fault<'a>> {
+    coefficients: &C,
+) -> Result<Terms<C>, Fault<'a>> {
     let mut parser = Parser {
         rest: text,
         names,
-        one: Polynomial::from_distinct(
-            variables,
-            vec![(PowerProduct::one(variables).into(), T::from_f64(1.0, bits))],
-        ),
-        bits,
+        variables,
+        coefficients,
         products: 0,
     };
     let sum = parser.sum(0)?;
     match parser.rest.trim_start() {
         "" => Ok(sum),
-        rest => Err((rest, "+, - or *")),
+        rest => Err((rest, "+, -, * or /")),
     }
 }
 
-struct Parser<'a, 'b, T> {
+/// A sum that is being collected.
+struct Collector<'c, C: Coefficients> {
+    coefficients: &'c C,
+    terms: Terms<C>,
+    indices: HashMap<PowerProduct, usize>,
+}
+
+impl<'c, C: Coefficients> Collector<'c, C> {
+    fn new(coefficients: &'c C) -> Self {
+        Self {
+            coefficients,
+            terms: Vec::new(),
+            indices: HashMap::new(),
+        }
+    }
+
+    /// `None` if the sum of the term's coefficients is out of range.
+    fn add(&mut self, term: PowerProduct, coefficient: C::Number) -> Option<()> {
+        let index = *self.indices.entry(term.clone()).or_insert(self.terms.len());
+        match self.terms.get_mut(index) {
+            Some((_, sum)) => *sum = self.coefficients.add(sum, &coefficient)?,
+            None => self.terms.push((term, coefficient)),
+        }
+        Some(())
+    }
+}
+
+/// The length of the decimal that starts `text`, which is 0 if there is none.
+fn decimal_length(text: &str) -> usize {
+    if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+        return 0;
+    }
+    let mut previous = ' ';
+    let end = text.find(|c: char| {
+        let is_exponent_sign = "+-".contains(c) && "eE".contains(previous);
+        previous = c;
+        !(c.is_ascii_digit() || ".eE".contains(c) || is_exponent_sign)
+    });
+    let number = &text[..end.unwrap_or(text.len())];
+    // An E without an exponent starts a name.
+    let before_name = number.trim_end_matches(['+', '-']).strip_suffix(['e', 'E']);
+    before_name.unwrap_or(number).len()
+}
+
+/// The length of the quotient of two decimals that starts `text`, unless its divisor is raised to a power.
+fn fraction_length(text: &str) -> Option<usize> {
+    let numerator = Some(decimal_length(text)).filter(|&length| length > 0)?;
+    let after_bar = text[numerator..].strip_prefix('/')?;
+    let denominator = Some(decimal_length(after_bar)).filter(|&length| length > 0)?;
+    let rest = after_bar[denominator..].trim_start();
+    let is_raised =
+        rest.starts_with("**") || rest.starts_with('^') || rest.starts_with(SUPERSCRIPTS);
+    (!is_raised).then_some(numerator + 1 + denominator)
+}
+
+struct Parser<'a, 'b, C> {
     rest: &'a str,
     names: &'b [(&'b str, usize)],
-    one: Polynomial<T>,
-    bits: u32,
+    variables: usize,
+    coefficients: &'b C,
     products: usize,
 }
 
-impl<'a, T: Scalar> Parser<'a, '_, T> {
+impl<'a, C: Coefficients> Parser<'a, '_, C> {
+    fn constant(&self, number: C::Number) -> Terms<C> {
+        vec![(PowerProduct::one(self.variables), number)]
+    }
+
     fn eat(&mut self, tokens: &[&str]) -> bool {
         let after = tokens
             .iter()
@@ -58,93 +116,113 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
         after.map(|after| self.rest = after.trim_start()).is_some()
     }
 
-    /// The longest start of the rest whose every character `fits` after the one before.
-    fn take(&mut self, fits: impl Fn(char, char) -> bool) -> &'a str {
-        let mut previous = ' ';
-        let end = self
-            .rest
-            .find(|c| !fits(std::mem::replace(&mut previous, c), c));
+    /// The longest start of the rest whose every character `fits`.
+    fn take(&mut self, fits: impl Fn(char) -> bool) -> &'a str {
+        let end = self.rest.find(|c| !fits(c));
         let (token, after) = self.rest.split_at(end.unwrap_or(self.rest.len()));
         self.rest = after;
         token
     }
 
-    fn sum(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
-        let mut terms = Vec::<(_, T)>::new();
-        let mut indices = HashMap::new();
+    fn sum(&mut self, depth: usize) -> Result<Terms<C>, Fault<'a>> {
+        let mut sum = Collector::new(self.coefficients);
         let mut is_first = true;
         loop {
             let negative = self.eat(&["-", "−"]);
             if !(negative || self.eat(&["+"]) || is_first) {
-                break;
+                return Ok(sum.terms);
             }
             is_first = false;
             self.rest = self.rest.trim_start();
             let start = self.rest;
-            let product = self.product(depth)?;
-            for (term, coefficient) in (if negative { -product } else { product }).terms() {
-                let index = *indices.entry(term.clone()).or_insert(terms.len());
-                match terms.get_mut(index) {
-                    Some((_, sum)) => *sum += coefficient,
-                    None => terms.push((term.clone().into(), coefficient.clone())),
-                }
-                if !terms[index].1.is_finite() {
-                    return Err((start, IN_RANGE));
-                }
+            for (term, coefficient) in self.product(depth)? {
+                let signed = if negative { -coefficient } else { coefficient };
+                sum.add(term, signed).ok_or((start, IN_RANGE))?;
             }
         }
-        Ok(Polynomial::from_distinct(self.one.variables(), terms))
     }
 
-    fn product(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
-        let mut product = self.power(depth)?;
+    /// Factors and divisors, from left to right.
+    fn product(&mut self, depth: usize) -> Result<Terms<C>, Fault<'a>> {
+        let mut product = self.fraction_or_power(depth)?;
         // A name or a bracket may follow its factor directly, as it is displayed.
-        while self.eat(&["*", "·"])
-            || self
-                .rest
-                .starts_with(|c: char| matches!(c, '(' | '`') || c.is_alphabetic())
-        {
-            let start = self.rest;
-            let factor = self.power(depth)?;
-            product = self.times(&product, &factor, start)?;
+        let starts_factor = |c: char| matches!(c, '(' | '`') || c.is_alphabetic();
+        loop {
+            if self.eat(&["/"]) {
+                let start = self.rest;
+                let divisor = self.power(depth)?;
+                product = self.over(product, divisor, start)?;
+            } else if self.eat(&["*", "·"]) || self.rest.starts_with(starts_factor) {
+                let start = self.rest;
+                let factor = self.fraction_or_power(depth)?;
+                product = self.times(&product, &factor, start)?;
+            } else {
+                return Ok(product);
+            }
         }
-        Ok(product)
+    }
+
+    /// A fraction such as `3/7` is read as one number. If that fails, reading its parts finds the fault.
+    fn fraction_or_power(&mut self, depth: usize) -> Result<Terms<C>, Fault<'a>> {
+        if let Some(length) = fraction_length(self.rest)
+            && let Some(fraction) = self.coefficients.read(&self.rest[..length])
+        {
+            self.rest = &self.rest[length..];
+            return Ok(self.constant(fraction));
+        }
+        self.power(depth)
+    }
+
+    fn over(
+        &self,
+        mut dividend: Terms<C>,
+        mut divisor: Terms<C>,
+        start: &'a str,
+    ) -> Result<Terms<C>, Fault<'a>> {
+        divisor.retain(|(_, coefficient)| !self.coefficients.is_zero(coefficient));
+        let number = match &divisor[..] {
+            [(term, number)] if term.degree() == 0 => number,
+            _ => return Err((start, "a number other than zero to divide by")),
+        };
+        for (_, coefficient) in &mut dividend {
+            let quotient = self.coefficients.divide(coefficient, number);
+            *coefficient = quotient.ok_or((start, IN_RANGE))?;
+        }
+        Ok(dividend)
     }
 
     fn times(
         &mut self,
-        a: &Polynomial<T>,
-        b: &Polynomial<T>,
+        left: &Terms<C>,
+        right: &Terms<C>,
         start: &'a str,
-    ) -> Result<Polynomial<T>, Fault<'a>> {
-        let lengths = [a, b].map(|factor| factor.terms().len());
-        self.products += (lengths[0] * lengths[1]).saturating_sub(1);
+    ) -> Result<Terms<C>, Fault<'a>> {
+        let coefficients = self.coefficients;
+        let work =
+            |factor: &Terms<C>| -> usize { factor.iter().map(|(_, c)| coefficients.work(c)).sum() };
+        let is_one_term = left.len() == 1 && right.len() == 1;
+        if !is_one_term {
+            self.products += work(left) * work(right);
+        }
         if self.products > PRODUCTS {
             return Err((start, "a product with fewer terms"));
         }
-        let is_zero = |c: &T| Magnitude::of(c) == Magnitude::ZERO;
-        let keeps = |c: &T, d: &T| {
-            let product = c.clone() * d;
-            let is_lost = is_zero(&product)
-                || (*T::PRECISIONS.end() == 53 && product.to_f64().is_subnormal());
-            is_in_range(&product) && (!is_lost || is_zero(c) || is_zero(d))
-        };
-        if !a.terms().all(|(_, c)| b.terms().all(|(_, d)| keeps(c, d))) {
-            return Err((start, IN_RANGE));
+        let mut product = Collector::new(coefficients);
+        for (first, a) in left {
+            for (second, b) in right {
+                let term = first.times(second).ok_or((start, "a whole exponent"))?;
+                let coefficient = coefficients.multiply(a, b).ok_or((start, IN_RANGE))?;
+                product.add(term, coefficient).ok_or((start, IN_RANGE))?;
+            }
         }
-        let product = match (a.terms().next(), b.terms().next(), lengths) {
-            // A term that is written with a coefficient of zero stays listed.
-            (Some((s, c)), Some((t, d)), [1, 1]) => s.times(t).map(|term| {
-                Polynomial::from_distinct(a.variables(), vec![(term.into(), c.clone() * d)])
-            }),
-            _ => a.checked_mul(b),
-        };
-        let product = product.ok_or((start, "a whole exponent"))?;
-        let is_finite = product.terms().all(|(_, c)| c.is_finite());
-        is_finite.then_some(product).ok_or((start, IN_RANGE))
+        // A term that is written with a coefficient of zero stays listed.
+        if !is_one_term {
+            product.terms.retain(|(_, c)| !coefficients.is_zero(c));
+        }
+        Ok(product.terms)
     }
 
-    fn power(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
+    fn power(&mut self, depth: usize) -> Result<Terms<C>, Fault<'a>> {
         let base = self.factor(depth)?;
         let is_raised = self.eat(&["**", "^"]);
         let start = self.rest;
@@ -155,9 +233,9 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
                 .map(|d| d.to_string())
         };
         let digits: String = if is_raised {
-            self.take(|_, c| c.is_ascii_digit()).to_owned()
+            self.take(|c| c.is_ascii_digit()).to_owned()
         } else {
-            self.take(|_, c| SUPERSCRIPTS.contains(&c))
+            self.take(|c| SUPERSCRIPTS.contains(&c))
                 .chars()
                 .filter_map(digit)
                 .collect()
@@ -166,7 +244,7 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
             return Ok(base);
         }
         let exponent: u32 = digits.parse().map_err(|_| (start, "a whole exponent"))?;
-        let mut power = self.one.clone();
+        let mut power = self.constant(self.coefficients.one());
         for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
             power = self.times(&power, &power, start)?;
             if exponent >> bit & 1 == 1 {
@@ -176,24 +254,13 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
         Ok(power)
     }
 
-    fn factor(&mut self, depth: usize) -> Result<Polynomial<T>, Fault<'a>> {
+    fn factor(&mut self, depth: usize) -> Result<Terms<C>, Fault<'a>> {
         let start = self.rest;
-        let variables = self.one.variables();
-        let single =
-            |term: PowerProduct, c: T| Polynomial::from_distinct(variables, vec![(term.into(), c)]);
-        if start.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
-            let number = self.take(|previous, c| {
-                c.is_ascii_digit()
-                    || ".eE".contains(c)
-                    || ("+-".contains(c) && "eE".contains(previous))
-            });
-            // An E without an exponent starts a name.
-            let end = number.trim_end_matches(['+', '-']).strip_suffix(['e', 'E']);
-            let (number, rest) = start.split_at(end.map_or(number.len(), str::len));
-            self.rest = rest;
-            let number =
-                T::from_decimal(number, self.bits).ok_or((start, "a number within range"))?;
-            return Ok(single(PowerProduct::one(variables), number));
+        let (decimal, after) = start.split_at(decimal_length(start));
+        if !decimal.is_empty() {
+            self.rest = after;
+            let number = self.coefficients.read(decimal);
+            return Ok(self.constant(number.ok_or((start, "a number within range"))?));
         }
         if depth < DEPTH && self.eat(&["("]) {
             let sum = self.sum(depth + 1)?;
@@ -212,7 +279,7 @@ impl<'a, T: Scalar> Parser<'a, '_, T> {
             .max_by_key(|(name, _)| name.len());
         let (name, variable) = longest.ok_or((start, "a number or a known variable"))?;
         self.rest = &start[name.len()..];
-        let exponents: Vec<u32> = (0..variables).map(|j| u32::from(j == *variable)).collect();
-        Ok(single(exponents.into(), T::from_f64(1.0, self.bits)))
+        let term = PowerProduct::variable(*variable, self.variables);
+        Ok(vec![(term, self.coefficients.one())])
     }
 }

@@ -1,24 +1,27 @@
 //! Polynomials with exact coefficients.
 
+mod arithmetic;
+
 use std::collections::HashMap;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::Polynomial;
 use super::display::write_sum;
 use crate::algebra::names::Names;
-use crate::algebra::power_product::PowerProduct;
+use crate::algebra::power_product::{PowerProduct, TermOrder};
 use crate::error::{Error, Result};
-use crate::numbers::rational::rounded;
+use crate::numbers::rational::{gcd, quotient, rounded, sum};
 use crate::numbers::scalar::{Scalar, check_precision};
+use crate::numbers::sorting::sort_by;
 
 /// The most bits in the value of a term. A larger power would take minutes, or all the memory.
-const LARGEST_POWER: u64 = 1 << 20;
+pub(crate) const LARGEST_POWER: u64 = 1 << 20;
 
 /// A sum of distinct terms with rational coefficients, none of them zero, kept in the order given.
 ///
@@ -35,12 +38,35 @@ const LARGEST_POWER: u64 = 1 << 20;
 /// assert_eq!(f.evaluate(&[fraction("1"), fraction("1/3")])?, fraction("6/7"));
 /// # Ok::<(), stable_border_basis::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+///
+/// Equality ignores the order of the terms.
+///
+/// # Arithmetic
+///
+/// Start from [`Self::indeterminates`], or from [`Variables::parse_rational`](crate::Variables::parse_rational). The
+/// operators are those of [`Polynomial`], and their numbers are `i64`, [`BigInt`] and [`BigRational`]. As for those
+/// types, a division by zero panics.
+#[derive(Clone, Debug, Eq)]
 pub struct RationalPolynomial {
     variables: usize,
     /// The polynomials of a basis share their terms, and multiples share all of this.
     numerators: Arc<Vec<(Arc<PowerProduct>, BigInt)>>,
     denominator: BigInt,
+}
+
+impl PartialEq for RationalPolynomial {
+    fn eq(&self, other: &Self) -> bool {
+        self.variables == other.variables
+            && self.denominator == other.denominator
+            && self.sorted_numerators() == other.sorted_numerators()
+    }
+}
+
+impl Hash for RationalPolynomial {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.sorted_numerators().hash(state);
+        self.denominator.hash(state);
+    }
 }
 
 impl RationalPolynomial {
@@ -74,11 +100,11 @@ impl RationalPolynomial {
             if index == sums.len() {
                 sums.push((term, BigRational::zero()));
             }
-            sums[index].1 += coefficient;
+            sums[index].1 = sum(&sums[index].1, &coefficient);
         }
         let mut denominator = BigInt::one();
         for (_, sum) in &sums {
-            denominator = denominator.lcm(sum.denom());
+            denominator *= sum.denom() / gcd(&denominator, sum.denom());
         }
         let mut numerators = Vec::with_capacity(sums.len());
         for (term, sum) in sums {
@@ -147,11 +173,13 @@ impl RationalPolynomial {
     }
 
     fn over_denominator(&self, numerator: &BigInt) -> BigRational {
-        if self.denominator.is_one() {
-            numerator.clone().into()
-        } else {
-            BigRational::new(numerator.clone(), self.denominator.clone())
-        }
+        quotient(numerator, &self.denominator)
+    }
+
+    fn sorted_numerators(&self) -> Vec<(&PowerProduct, &BigInt)> {
+        let mut numerators: Vec<_> = self.numerators().collect();
+        sort_by(&mut numerators, |a, b| TermOrder::Lex.compare(a.0, b.0));
+        numerators
     }
 
     /// This polynomial times its denominator. If a coefficient was 1, no multiple has smaller whole coefficients.
@@ -192,7 +220,7 @@ impl RationalPolynomial {
             }
             sum += product * numerator;
         }
-        Ok(BigRational::new(sum, denominator))
+        Ok(quotient(&sum, &denominator))
     }
 
     /// The highest exponent of each variable.
