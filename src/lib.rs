@@ -81,7 +81,7 @@ mod numbers;
 pub mod points;
 
 #[doc(inline)]
-pub use algebra::{evaluation, first_order, order_ideal, polynomial, power_product};
+pub use algebra::{evaluation, order_ideal, polynomial, power_product};
 pub use approx;
 pub use error::{Error, Result};
 pub use ideals::border_basis::BorderBasis;
@@ -89,6 +89,8 @@ pub use ideals::certificate::{
     Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface,
 };
 pub use ideals::exact::{ExactBuilder, ExactIdeal, ExactProgress};
+#[doc(inline)]
+pub use ideals::first_order;
 pub use ideals::relations::{Accuracy, Evaluations};
 pub use ideals::soi::{
     Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,

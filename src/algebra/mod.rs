@@ -1,10 +1,9 @@
 //! The algebra that all of the crate speaks: terms t = x₁^a₁ ⋯ xₙ^aₙ, polynomials Σ cₜ t, and their values at points.
 //!
-//! Read `power_product.rs` first, then `order_ideal.rs` and `polynomial`. `evaluation` and `first_order` are the paper's
+//! Read `power_product.rs` first, then `order_ideal.rs` and `polynomial`. `evaluation` has the paper's
 //! dense matrices, for study. `zero_set` moves points onto the zeros of polynomials, and `names` writes the variables.
 
 pub mod evaluation;
-pub mod first_order;
 pub(crate) mod names;
 pub mod order_ideal;
 pub mod polynomial;

@@ -105,6 +105,7 @@ impl<T: Scalar> BorderBasis<T> {
     pub fn interpolate(&self, values: impl AsRef<[T]>) -> Result<Polynomial<T>> {
         self.factorizations.interpolate(
             &self.points,
+            &self.order_ideal,
             &|| self.problem(),
             Source::Values(values.as_ref()),
         )
@@ -127,6 +128,7 @@ impl<T: Scalar> BorderBasis<T> {
     pub fn normal_form(&self, polynomial: &Polynomial<T>) -> Result<Polynomial<T>> {
         self.factorizations.interpolate(
             &self.points,
+            &self.order_ideal,
             &|| self.problem(),
             Source::Polynomial(polynomial),
         )

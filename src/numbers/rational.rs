@@ -49,34 +49,75 @@ pub(crate) fn height(fraction: &BigRational) -> u64 {
     fraction.numer().bits().max(fraction.denom().bits())
 }
 
-/// A decimal such as `-1.5e3`, or a quotient of two such as `3/7`.
-pub(crate) fn parse(text: &str) -> Option<BigRational> {
-    let Some((numerator, denominator)) = text.split_once('/') else {
-        return parse_decimal(text.trim());
-    };
-    let denominator = parse_decimal(denominator.trim())?;
-    if denominator.is_zero() {
-        return None;
-    }
-    Some(product(
-        &parse_decimal(numerator.trim())?,
-        &denominator.recip(),
-    ))
+/// A power of ten up to this is multiplied out when it is read.
+const SHORT_EXPONENT: u64 = 400;
+
+/// `fraction · 10^exponent`. A text as short as `1e99999` stands for 40 kB of digits, so a long power of ten is kept
+/// apart until somebody needs those.
+pub(crate) struct Scaled {
+    pub fraction: BigRational,
+    pub exponent: i64,
 }
 
-fn parse_decimal(text: &str) -> Option<BigRational> {
+impl Scaled {
+    /// A decimal such as `-1.5e3`, or a quotient of two such as `3/7`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (above, (denominator, lowered)) = match text.split_once('/') {
+            Some((above, below)) => (above, significand_and_exponent(below.trim())?),
+            None => (text, (BigInt::one(), 0)),
+        };
+        let (numerator, raised) = significand_and_exponent(above.trim())?;
+        if denominator.is_zero() {
+            return None;
+        }
+        let fraction = quotient(&numerator, &denominator);
+        let exponent = if numerator.is_zero() {
+            0
+        } else {
+            raised - lowered
+        };
+        Some(if exponent.unsigned_abs() <= SHORT_EXPONENT {
+            times_power_of_ten(&fraction, exponent).into()
+        } else {
+            Self { fraction, exponent }
+        })
+    }
+}
+
+impl From<BigRational> for Scaled {
+    fn from(fraction: BigRational) -> Self {
+        Self {
+            fraction,
+            exponent: 0,
+        }
+    }
+}
+
+/// As [`Scaled::parse`], multiplied out.
+pub(crate) fn parse(text: &str) -> Option<BigRational> {
+    let scaled = Scaled::parse(text)?;
+    Some(times_power_of_ten(&scaled.fraction, scaled.exponent))
+}
+
+pub(crate) fn times_power_of_ten(fraction: &BigRational, exponent: i64) -> BigRational {
+    if exponent == 0 {
+        return fraction.clone();
+    }
+    let numerator = fraction.numer() * power_of_ten(exponent);
+    quotient(&numerator, &(fraction.denom() * power_of_ten(-exponent)))
+}
+
+fn significand_and_exponent(text: &str) -> Option<(BigInt, i64)> {
     if !is_decimal(text) {
         return None;
     }
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let significand: BigInt = format!("{whole}{fraction}").parse().ok()?;
-    let exponent = exponent.parse::<i64>().ok()? - fraction.len() as i64;
-    Some(if exponent < 0 {
-        quotient(&significand, &power_of_ten(-exponent))
-    } else {
-        BigRational::from(significand * power_of_ten(exponent))
-    })
+    let significand = format!("{whole}{fraction}").parse().ok()?;
+    Some((
+        significand,
+        exponent.parse::<i64>().ok()? - fraction.len() as i64,
+    ))
 }
 
 /// 10^`exponent`, or 1 if that is negative.

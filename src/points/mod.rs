@@ -6,6 +6,7 @@ mod any_scalar;
 mod centre;
 mod decimals;
 mod distance;
+mod fractions;
 mod input;
 mod overlap;
 pub(crate) mod precision;

@@ -1,6 +1,7 @@
 //! Points that are known exactly.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::slice::ChunksExact;
 use std::sync::Arc;
 
@@ -8,10 +9,12 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
 
+use super::fractions::Fractions;
 use super::input::check_row;
 use super::{AnyPoints, EmpiricalPoints};
 use crate::error::{Error, Result};
-use crate::numbers::rational;
+use crate::numbers::modular::Prime;
+use crate::numbers::rational::{Scaled, quotient};
 use crate::numbers::scalar::Scalar;
 
 /// A set of points with rational coordinates. A point that is given twice counts once. Clones share their storage.
@@ -24,12 +27,30 @@ use crate::numbers::scalar::Scalar;
 /// assert_eq!(points.iter().nth(1).unwrap()[0].to_string(), "3/4");
 /// # Ok::<(), stable_border_basis::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct RationalPoints {
     variables: usize,
-    /// Point after point, in lowest terms.
-    coordinates: Arc<Vec<BigRational>>,
+    /// Point after point.
+    coordinates: Arc<Fractions>,
     rows: Arc<Vec<usize>>,
+}
+
+impl PartialEq for RationalPoints {
+    fn eq(&self, other: &Self) -> bool {
+        self.rows == other.rows && self.iter().eq(other)
+    }
+}
+
+impl Eq for RationalPoints {}
+
+/// Primes that are drawn by the digits of the `numbers`.
+fn drawn_primes(numbers: &Fractions) -> impl Iterator<Item = Prime> + use<> {
+    let mut hasher = DefaultHasher::new();
+    for fraction in numbers.significands() {
+        // The hash of a fraction would run Euclid's algorithm.
+        (fraction.numer(), fraction.denom()).hash(&mut hasher);
+    }
+    Prime::drawn(hasher.finish())
 }
 
 impl RationalPoints {
@@ -44,7 +65,7 @@ impl RationalPoints {
             if fraction.denom().is_zero() {
                 Err(format!("{}/0", fraction.numer()))
             } else {
-                Ok(fraction.reduced())
+                Ok(quotient(fraction.numer(), fraction.denom()).into())
             }
         })
     }
@@ -58,7 +79,7 @@ impl RationalPoints {
         rows: impl IntoIterator<Item = impl AsRef<[I]>>,
     ) -> Result<Self> {
         Self::read(rows, |whole: &I| {
-            Ok(BigRational::from(whole.clone().into()))
+            Ok(BigRational::from(whole.clone().into()).into())
         })
     }
 
@@ -69,7 +90,7 @@ impl RationalPoints {
     /// As for [`Self::new`], and if a text is none of those or has an exponent beyond ±100,000.
     pub fn parse<S: AsRef<str>>(rows: impl IntoIterator<Item = impl AsRef<[S]>>) -> Result<Self> {
         Self::read(rows, |text: &S| {
-            rational::parse(text.as_ref()).ok_or_else(|| text.as_ref().to_owned())
+            Scaled::parse(text.as_ref()).ok_or_else(|| text.as_ref().to_owned())
         })
     }
 
@@ -89,10 +110,10 @@ impl RationalPoints {
     /// `read` fails with the text to show.
     fn read<C>(
         rows: impl IntoIterator<Item = impl AsRef<[C]>>,
-        read: impl Fn(&C) -> std::result::Result<BigRational, String>,
+        read: impl Fn(&C) -> std::result::Result<Scaled, String>,
     ) -> Result<Self> {
         let mut variables = None;
-        let mut coordinates = Vec::new();
+        let mut coordinates = Fractions::default();
         for (row, cells) in rows.into_iter().enumerate() {
             let cells = cells.as_ref();
             check_row(row, cells.len(), *variables.get_or_insert(cells.len()))?;
@@ -109,22 +130,34 @@ impl RationalPoints {
         ))
     }
 
-    fn without_repeats(mut coordinates: Vec<BigRational>, variables: usize) -> Self {
-        let mut seen = HashSet::new();
+    /// Equal points have equal residues, however they were written, so only those with equal residues are compared.
+    fn without_repeats(coordinates: Fractions, variables: usize) -> Self {
+        let residues: Vec<Vec<f64>> = drawn_primes(&coordinates)
+            .filter_map(|prime| coordinates.residues(prime))
+            .take(2)
+            .collect();
+        let mut seen: HashMap<u64, Vec<usize>> = HashMap::new();
         let mut is_new = Vec::new();
-        for point in coordinates.chunks_exact(variables) {
-            // The hash of a fraction would run Euclid's algorithm, which lowest terms make needless.
-            let parts: Vec<_> = point.iter().map(|x| (x.numer(), x.denom())).collect();
-            is_new.push(seen.insert(parts));
+        for start in (0..coordinates.len()).step_by(variables) {
+            let mut hasher = DefaultHasher::new();
+            for of_one_prime in &residues {
+                for &residue in &of_one_prime[start..][..variables] {
+                    hasher.write_i32(residue as i32);
+                }
+            }
+            let alike = seen.entry(hasher.finish()).or_default();
+            let is_same = |&other: &usize| {
+                (0..variables).all(|j| coordinates.are_equal(start + j, other + j))
+            };
+            let is_repeated = alike.iter().any(is_same);
+            if !is_repeated {
+                alike.push(start);
+            }
+            is_new.push(!is_repeated);
         }
-        let mut seen_cells = 0;
-        coordinates.retain(|_| {
-            seen_cells += 1;
-            is_new[(seen_cells - 1) / variables]
-        });
         Self {
             variables,
-            coordinates: Arc::new(coordinates),
+            coordinates: Arc::new(coordinates.filtered(|index| is_new[index / variables])),
             rows: Arc::new((0..is_new.len()).filter(|&row| is_new[row]).collect()),
         }
     }
@@ -147,17 +180,19 @@ impl RationalPoints {
         &self.rows
     }
 
-    /// The points, in the order given.
+    /// The points, in the order given. A coordinate such as `1e99999` is multiplied out by the first call.
     pub fn iter(&self) -> ChunksExact<'_, BigRational> {
-        self.coordinates.chunks_exact(self.variables)
+        self.coordinates.values().chunks_exact(self.variables)
     }
 
     /// The points with a last coordinate more, which takes these `values`.
     pub(crate) fn with_coordinate(&self, values: &[BigRational]) -> Self {
-        let mut coordinates = Vec::with_capacity(self.coordinates.len() + values.len());
-        for (point, value) in self.iter().zip(values) {
-            coordinates.extend_from_slice(point);
-            coordinates.push(value.clone());
+        let mut coordinates = Fractions::default();
+        for (point, value) in values.iter().enumerate() {
+            for variable in 0..self.variables {
+                coordinates.push(self.coordinates.get(point * self.variables + variable));
+            }
+            coordinates.push(value.clone().into());
         }
         Self {
             variables: self.variables + 1,
@@ -177,15 +212,24 @@ impl RationalPoints {
         })
     }
 
-    /// For each variable, the most bits in a numerator or a denominator.
+    /// For each variable, an upper bound on the bits in a numerator or a denominator.
     pub(crate) fn heights(&self) -> Vec<u64> {
         let mut heights = vec![0; self.variables];
-        for point in self {
-            for (height, x) in heights.iter_mut().zip(point) {
-                *height = x.numer().bits().max(x.denom().bits()).max(*height);
-            }
+        for index in 0..self.coordinates.len() {
+            let height = &mut heights[index % self.variables];
+            *height = self.coordinates.height(index).max(*height);
         }
         heights
+    }
+
+    /// The residues of the coordinates, point after point, or `None` if the `prime` divides a denominator.
+    pub(crate) fn residues(&self, prime: Prime) -> Option<Vec<f64>> {
+        self.coordinates.residues(prime)
+    }
+
+    /// Primes that are unlucky for these points only by chance.
+    pub(crate) fn drawn_primes(&self) -> impl Iterator<Item = Prime> + use<> {
+        drawn_primes(&self.coordinates)
     }
 }
 

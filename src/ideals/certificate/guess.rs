@@ -85,7 +85,7 @@ fn from_products(products: &[f64], span: &Span<f64>) -> Option<Polynomial<WideFl
     let target = std::slice::from_ref(&span.terms[last]);
     // The scalar may have clamped the precision.
     let bits = leading.precision();
-    Expansion::new(axes, terms, target, bits)
-        .next_polynomial(&fit, bits)
-        .ok()
+    let mut expansion = Expansion::new(axes, terms, target, bits);
+    expansion.push_tail(&fit).ok()?;
+    expansion.relations(bits).ok()?.pop()
 }

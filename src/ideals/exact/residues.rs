@@ -1,11 +1,16 @@
 //! Points and the values of terms, modulo a prime.
 
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::linalg::Columns;
 use crate::numbers::modular::Prime;
 use crate::points::rational::RationalPoints;
+use crate::points::{AnyPoints, sample};
+
+/// The points whose digits draw the primes.
+const DRAWING_POINTS: usize = 64;
 
 /// The points modulo a prime.
 pub(crate) struct Residues {
@@ -17,13 +22,28 @@ pub(crate) struct Residues {
 impl Residues {
     /// `None` if the prime divides a denominator.
     pub fn new(points: &RationalPoints, prime: Prime) -> Option<Self> {
-        let mut residues = Vec::with_capacity(points.count() * points.variables());
-        for coordinate in points.iter().flatten() {
-            residues.push(prime.fraction_residue(coordinate)?);
-        }
         Some(Self {
             prime,
-            coordinates: Columns::from_entries(points.variables(), residues),
+            coordinates: Columns::from_entries(points.variables(), points.residues(prime)?),
+        })
+    }
+
+    /// The decimals that `points` stand for, repeated points included, modulo one randomly drawn prime after another.
+    pub fn as_typed(points: &dyn AnyPoints) -> impl Iterator<Item = Self> {
+        let mut hasher = DefaultHasher::new();
+        for point in sample(points.count(), DRAWING_POINTS) {
+            points.decimals(point).hash(&mut hasher);
+        }
+        Prime::drawn(hasher.finish()).map(|prime| {
+            let mut residues = Vec::with_capacity(points.count() * points.variables());
+            for point in 0..points.count() {
+                let decimals = points.decimals(point);
+                residues.extend(decimals.iter().map(|text| prime.decimal_residue(text)));
+            }
+            Self {
+                prime,
+                coordinates: Columns::from_entries(points.variables(), residues),
+            }
         })
     }
 

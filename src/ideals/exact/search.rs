@@ -3,13 +3,18 @@
 //! If the terms are independent, and each corner has a relation in smaller terms that vanishes at every point, then
 //! those are the order ideal and the reduced Gröbner basis. So an unlucky prime costs only time.
 
+use std::ops::ControlFlow;
+
 use super::builder::{ExactProgress, Observer};
+use super::effort::{least_primes, too_many_digits};
 use super::residues::Residues;
-use super::solver::{System, too_many_digits};
+use super::solver::System;
 use super::staircase::{Question, Staircase};
 use crate::algebra::polynomial::RationalPolynomial;
+use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::target::Target;
+use crate::numbers::modular::MOST_PRIMES;
 
 /// The staircase and its reduced Gröbner basis.
 pub(super) fn groebner_basis(
@@ -17,10 +22,24 @@ pub(super) fn groebner_basis(
     observer: Observer<'_>,
 ) -> Result<(Staircase, Vec<RationalPolynomial>)> {
     question.check_memory()?;
+    let heights = question.points.heights();
+    // Without a maximum degree, each power of a variable that is tried is a corner or divides one.
+    let is_hopeless = |term: &PowerProduct| {
+        question.max_degree.is_none()
+            && term.factors().count() == 1
+            && least_primes(term, &heights) > MOST_PRIMES
+    };
     for residues in Residues::all(question.points) {
-        let staircase = Staircase::new(question, &residues, observer);
+        let mut reason_to_stop = Error::Cancelled;
+        let staircase = Staircase::new(question, &residues, &mut |term, progress| {
+            if is_hopeless(term) {
+                reason_to_stop = too_many_digits();
+                return ControlFlow::Break(());
+            }
+            observer(progress)
+        });
         if !staircase.is_complete {
-            return Err(Error::Cancelled);
+            return Err(reason_to_stop);
         }
         if let Some(basis) = relations(question, &staircase, &staircase.corners, observer)? {
             return Ok((staircase, basis));
@@ -36,7 +55,7 @@ pub(crate) fn proven_staircase(
 ) -> Result<Staircase> {
     question.check_memory()?;
     for residues in Residues::all(question.points) {
-        let staircase = Staircase::new(question, &residues, observer);
+        let staircase = Staircase::new(question, &residues, &mut |_, progress| observer(progress));
         if !staircase.is_complete {
             return Ok(staircase.cut_short());
         }

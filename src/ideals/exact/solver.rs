@@ -12,13 +12,14 @@ use std::sync::Arc;
 use faer::Mat;
 use num_bigint::BigInt;
 
+use super::effort::{Effort, FIRST_PRIMES, least_primes, too_many_digits};
 use super::residues::{Recipe, Residues};
 use crate::algebra::polynomial::RationalPolynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::target::Target;
 use crate::numbers::linalg::in_pieces;
-use crate::numbers::modular::{Fractions, MOST_PRIMES, Moduli, Prime, eliminate, reconstruct};
+use crate::numbers::modular::{Fractions, Moduli, Prime, eliminate, reconstruct};
 use crate::points::precision::Limits;
 use crate::points::rational::RationalPoints;
 
@@ -69,7 +70,7 @@ impl System<'_> {
         targets: &[Target],
         observer: &mut dyn FnMut(u64) -> ControlFlow<()>,
     ) -> Result<Option<Vec<RationalPolynomial>>> {
-        let Solution::Relations(relations) = self.solve(targets, f64::INFINITY, observer)? else {
+        let Solution::Relations(relations) = self.solve(targets, Effort::All, observer)? else {
             return Ok(None);
         };
         match relations.into_iter().collect() {
@@ -78,11 +79,11 @@ impl System<'_> {
         }
     }
 
-    /// Stops after about so many multiply-adds of `work`. The `observer` gets the digits of P.
+    /// Stops where the `effort` ends. The `observer` gets the digits of P.
     pub fn solve(
         &self,
         targets: &[Target],
-        work: f64,
+        effort: Effort,
         observer: &mut dyn FnMut(u64) -> ControlFlow<()>,
     ) -> Result<Solution> {
         let mut relations = vec![None; targets.len()];
@@ -100,9 +101,16 @@ impl System<'_> {
             terms: self.terms.iter().cloned().map(Arc::new).collect(),
             heights: self.points.heights(),
         };
+        let next_count = |primes: usize, open: &[Open<'_>]| {
+            let needs = open
+                .iter()
+                .map(|open| least_primes(&open.target.term, &prover.heights));
+            effort.next_count(primes, needs)
+        };
+        // The first round is short, as it is the one that refutes a wrong guess.
+        let mut wanted = FIRST_PRIMES;
         while !open.is_empty() {
             let round = Round::new(self, &open);
-            let wanted = next_count(moduli.count());
             round.check_memory(wanted)?;
             while moduli.count() < wanted {
                 if observer((moduli.product().bits() as f64 * LOG10_2) as u64).is_break() {
@@ -125,25 +133,19 @@ impl System<'_> {
                     }
                 }
             }
-            let is_last = wanted == MOST_PRIMES || round.work(next_count(wanted)) > work;
+            let is_allowed =
+                |primes: usize| primes > wanted && effort.allows(primes, round.work(primes));
+            let is_last = !is_allowed(next_count(wanted, &open));
             prover.prove_ready(&open, &moduli, is_last, &mut relations);
             open.retain(|open| relations[open.index].is_none());
-            if is_last {
+            let next = next_count(wanted, &open);
+            if !is_allowed(next) {
                 break;
             }
+            wanted = next;
         }
         Ok(Solution::Relations(relations))
     }
-}
-
-pub(super) fn too_many_digits() -> Error {
-    // A prime has at least 22 bits, and a coefficient needs as many for its denominator as for its numerator.
-    Error::too_many_bits(11 * MOST_PRIMES as u64)
-}
-
-/// Growth by a quarter wastes an eighth of the primes on average, and keeps the failed proofs cheap.
-fn next_count(primes: usize) -> usize {
-    (primes + (primes / 4).max(4)).min(MOST_PRIMES)
 }
 
 fn record(coefficients: &Mat<f64>, open: &mut [Open<'_>]) {

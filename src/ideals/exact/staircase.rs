@@ -3,7 +3,9 @@
 //! Terms that are independent modulo a prime are independent over the fractions. But a corner is only a guess until
 //! its polynomial has been proven.
 
-use super::builder::{ExactProgress, Observer};
+use std::ops::ControlFlow;
+
+use super::builder::ExactProgress;
 use super::residues::Residues;
 use crate::algebra::power_product::{PowerProduct, TermOrder, term_count};
 use crate::error::Result;
@@ -60,7 +62,12 @@ pub(crate) struct Staircase {
 }
 
 impl Staircase {
-    pub fn new(question: &Question<'_>, residues: &Residues, observer: Observer<'_>) -> Self {
+    /// The `observer` gets each term before it is tried.
+    pub fn new(
+        question: &Question<'_>,
+        residues: &Residues,
+        observer: &mut dyn FnMut(&PowerProduct, ExactProgress) -> ControlFlow<()>,
+    ) -> Self {
         let one = PowerProduct::one(question.points.variables());
         let mut echelon = Echelon::new(residues.prime, residues.count());
         let mut candidates = Candidates::new(question.order, question.max_degree);
@@ -75,7 +82,7 @@ impl Staircase {
                 at_most: question.most_terms(),
                 digits: 0,
             };
-            if observer(progress).is_break() {
+            if observer(&term, progress).is_break() {
                 is_complete = false;
                 break;
             }

@@ -1,9 +1,10 @@
 //! The relations in monomial form.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::marker::PhantomData;
 
-use super::accuracy::{Accuracy, RELIABLE};
+use super::accuracy::{Accuracy, RELIABLE, evaluation_error};
 use super::batch::mixes;
 use super::monomials::Expansion;
 use super::problem::Problem;
@@ -11,9 +12,10 @@ use super::rounded::from_exact_relations;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
+use crate::ideals::exact::{Support, relation_supports};
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::random::Random;
-use crate::numbers::rounding::SAFETY;
+use crate::numbers::rounding::{CLEARLY_NOT_ZERO, SAFETY};
 use crate::numbers::scalar::{Magnitude, Scalar, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Task, in_doubt};
@@ -30,47 +32,53 @@ impl Problem<'_> {
 
 fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<Relations<T>> {
     let in_floats = || {
-        problem
-            .limits
-            .run(problem.points, &mut Coefficients(problem, PhantomData))
+        let mut task = Coefficients {
+            problem,
+            supports: OnceCell::new(),
+            output: PhantomData,
+        };
+        problem.limits.run(problem.points, &mut task)
     };
-    if problem.points.are_exact() {
-        from_exact_relations(problem, &in_floats)
-    } else {
-        in_floats()
-    }
+    from_exact_relations(problem, &in_floats)
 }
 
-struct Coefficients<'a, T>(&'a Problem<'a>, PhantomData<T>);
+struct Coefficients<'a, T> {
+    problem: &'a Problem<'a>,
+    /// The support of each relation, once a coefficient has been lost in rounding.
+    supports: OnceCell<Vec<Support>>,
+    output: PhantomData<T>,
+}
 
 impl<T: Scalar> Task for Coefficients<'_, T> {
     type Output = (Vec<Polynomial<T>>, Accuracy);
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
-        let problem = self.0;
+        let problem = self.problem;
         let bits = points.precision();
         let output_bits = problem.points.precision();
         let mut basis = problem.basis(points, last)?;
         let fits = problem.fits(&mut basis);
         let targets = problem.target_terms();
         let mut expansion = Expansion::new(basis.recurrences(), &problem.terms, &targets, bits);
-        let mut polynomials = Vec::with_capacity(fits.len());
         for (fit, _) in &fits {
-            polynomials.push(expansion.next_polynomial(fit, output_bits)?);
+            expansion.push_tail(fit)?;
         }
-        let value_errors = value_errors(&basis, &targets, &fits);
-        let monomial_error = monomial_error(&basis, &expansion, &value_errors, points);
-        let error = basis.error().max(monomial_error) * SAFETY;
+        let errors = TermErrors::new(&basis, &expansion, &targets, &fits, points);
+        if errors.hide_a_coefficient(&expansion) {
+            let find = || relation_supports(problem.points, &problem.terms, &problem.targets);
+            expansion.keep_only(self.supports.get_or_init(find));
+        }
+        let error = basis.error().max(errors.worst_relative(&expansion)) * SAFETY;
         if !last && error.to_f64() > RELIABLE {
             return Err(in_doubt(&problem.terms[problem.terms.len() - 1], bits));
         }
-        let roundoff = Magnitude::roundoff(output_bits);
+        let relations = expansion.relations(output_bits)?;
         let accuracy = Accuracy {
-            coefficients: (error + roundoff).to_f64(),
-            evaluation: (expansion.cancellation() * roundoff).to_f64(),
+            coefficients: (error + Magnitude::roundoff(output_bits)).to_f64(),
+            evaluation: evaluation_error(&relations, &expansion.bounding_box(), output_bits),
             precision: bits,
         };
-        Ok((polynomials, accuracy))
+        Ok((relations, accuracy))
     }
 }
 
@@ -90,41 +98,77 @@ fn value_errors<W: Scalar>(
     errors
 }
 
-/// The worst error of a term at the points, relative to the largest term of its polynomial.
+/// The rounding error of the monomials of each relation, by their largest size at the points.
 ///
 /// Where coordinates span many decades, a polynomial that is small at the points can have huge
 /// monomials. So this can far exceed the error of the basis.
-fn monomial_error<W: Scalar>(
-    basis: &Basis<W>,
-    expansion: &Expansion<W>,
-    value_errors: &[Magnitude],
-    points: &EmpiricalPoints<W>,
-) -> Magnitude {
-    let peaks = expansion.peaks(points);
-    let largest = |monomials: &[W]| {
-        let sizes = monomials
-            .iter()
-            .zip(&peaks)
-            .map(|(c, &peak)| Magnitude::of(c) * peak);
-        sizes.fold(Magnitude::ZERO, Magnitude::max)
-    };
-    let mut worst = Magnitude::ZERO;
-    let mut amplifications = HashMap::new();
-    for ((tail, &error), &lead) in expansion
-        .tails()
-        .iter()
-        .zip(value_errors)
-        .zip(&peaks[basis.len()..])
-    {
-        let amplification = *(amplifications.entry(tail.len()))
-            .or_insert_with(|| largest(&expansion.to_monomials(random_fit(basis, tail.len()))));
-        let size = largest(tail).max(lead);
-        // A term that is zero at every point has nothing to be compared with.
-        if size > Magnitude::ZERO {
-            worst = worst.max(error * amplification / size);
+struct TermErrors {
+    /// For each term of the order ideal and then each target, its largest size at the points.
+    peaks: Vec<Magnitude>,
+    /// For each relation, the error of any one of its monomials.
+    errors: Vec<Magnitude>,
+}
+
+impl TermErrors {
+    fn new<W: Scalar>(
+        basis: &Basis<W>,
+        expansion: &Expansion<W>,
+        targets: &[PowerProduct],
+        fits: &[(Vec<W>, Magnitude)],
+        points: &EmpiricalPoints<W>,
+    ) -> Self {
+        let peaks = expansion.peaks(points);
+        let mut amplifications = HashMap::new();
+        let mut errors = value_errors(basis, targets, fits);
+        for (error, tail) in errors.iter_mut().zip(expansion.tails()) {
+            let amplify = || {
+                largest(
+                    &expansion.to_monomials(random_fit(basis, tail.len())),
+                    &peaks,
+                )
+            };
+            *error = *error * *amplifications.entry(tail.len()).or_insert_with(amplify);
         }
+        Self { peaks, errors }
     }
-    worst
+
+    /// The size of the largest monomial of the relation with this `index`.
+    fn size<W: Scalar>(&self, expansion: &Expansion<W>, index: usize) -> Magnitude {
+        let leading = self.peaks[self.peaks.len() - self.errors.len() + index];
+        largest(&expansion.tails()[index], &self.peaks).max(leading)
+    }
+
+    /// Whether some coefficient is so small that it may be a zero.
+    fn hide_a_coefficient<W: Scalar>(&self, expansion: &Expansion<W>) -> bool {
+        expansion.tails().iter().enumerate().any(|(index, tail)| {
+            let of_expanding = self.size(expansion, index) * Magnitude::roundoff(expansion.bits());
+            let noise = (self.errors[index] + of_expanding) * CLEARLY_NOT_ZERO;
+            sizes(tail, &self.peaks).any(|size| size <= noise)
+        })
+    }
+
+    /// The worst error of a monomial, relative to the largest monomial of its relation.
+    fn worst_relative<W: Scalar>(&self, expansion: &Expansion<W>) -> Magnitude {
+        let mut worst = Magnitude::ZERO;
+        for (index, &error) in self.errors.iter().enumerate() {
+            let size = self.size(expansion, index);
+            // A term that is zero at every point is its own relation, with no error.
+            if size > Magnitude::ZERO {
+                worst = worst.max(error / size);
+            }
+        }
+        worst
+    }
+}
+
+/// The size of each of the `monomials`, whose terms have these `peaks`.
+fn sizes<W: Scalar>(monomials: &[W], peaks: &[Magnitude]) -> impl Iterator<Item = Magnitude> {
+    let pairs = monomials.iter().zip(peaks);
+    pairs.map(|(coefficient, &peak)| Magnitude::of(coefficient) * peak)
+}
+
+fn largest<W: Scalar>(monomials: &[W], peaks: &[Magnitude]) -> Magnitude {
+    sizes(monomials, peaks).fold(Magnitude::ZERO, Magnitude::max)
 }
 
 /// The fit of random values of length 1 by the first so many `terms`, in the products.

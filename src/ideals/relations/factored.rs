@@ -1,16 +1,19 @@
 //! The basis of a problem at one precision, computed once and then asked many times.
 
 use std::any::Any;
+use std::cell::OnceCell;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::batch::{Evaluations, Relations};
-use super::interpolation::{Interpolator, Source};
+use super::interpolation::{Interpolator, Request, Source};
 use super::problem::Problem;
+use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::exact::InterpolantSupports;
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::scalar::{Scalar, is_in_range, precompiled};
 use crate::points::EmpiricalPoints;
@@ -24,7 +27,7 @@ trait Questions<T: Scalar>: Send + Sync {
     fn bits(&self) -> u32;
     fn is_last(&self) -> bool;
     fn evaluate(&self, batch: &EmpiricalPoints<T>) -> Result<Evaluations<T>>;
-    fn interpolate(&self, source: Source<'_, T>, bits: u32) -> Result<Polynomial<T>>;
+    fn interpolate(&self, source: Source<'_, T>, request: Request<'_>) -> Result<Polynomial<T>>;
 }
 
 struct Factored<W> {
@@ -51,13 +54,13 @@ impl<T: Scalar, W: Scalar> Questions<T> for Factored<W> {
             .evaluate(batch, self.points.tolerance(), self.last)
     }
 
-    fn interpolate(&self, source: Source<'_, T>, bits: u32) -> Result<Polynomial<T>> {
+    fn interpolate(&self, source: Source<'_, T>, request: Request<'_>) -> Result<Polynomial<T>> {
         let basis = self.basis.as_ref().ok_or(Error::NotQuotientBasis {
             terms: self.relations.members(),
             points: self.points.count(),
         })?;
         let interpolator = self.interpolator.get_or_init(|| Interpolator::new(basis));
-        interpolator.interpolate(basis, &self.points, source, bits, self.last)
+        interpolator.interpolate(basis, &self.points, source, request, self.last)
     }
 }
 
@@ -88,9 +91,10 @@ impl<T: Scalar> Task for Factoring<'_, T> {
             ));
         }
         let mut basis = self.problem.basis(points, last)?;
+        let interpolates = basis.len() == points.count() || self.problem.targets.is_empty();
         Ok(Arc::new(Factored {
             relations: Relations::new(self.problem, &mut basis),
-            basis: (basis.len() == points.count()).then_some(basis),
+            basis: interpolates.then_some(basis),
             interpolator: OnceLock::new(),
             points: points.clone(),
             last,
@@ -101,7 +105,10 @@ impl<T: Scalar> Task for Factoring<'_, T> {
 /// The factorisations of one problem so far, by rising precision. Clones share them, and they play
 /// no part in equality.
 #[derive(Clone, Default)]
-pub(crate) struct Factorizations(Arc<Mutex<Vec<Box<dyn Any + Send + Sync>>>>);
+pub(crate) struct Factorizations {
+    in_floats: Arc<Mutex<Vec<Box<dyn Any + Send + Sync>>>>,
+    supports: Arc<InterpolantSupports>,
+}
 
 impl PartialEq for Factorizations {
     fn eq(&self, _: &Self) -> bool {
@@ -131,10 +138,11 @@ impl Factorizations {
         self.ask(problem, |factored| factored.evaluate(batch))
     }
 
-    /// The `problem` has one term for each of the `points`.
+    /// The `problem` is that of the `order_ideal`, which has one term for each of the `points`.
     pub fn interpolate<'a, T: Scalar>(
         &self,
         points: &EmpiricalPoints<T>,
+        order_ideal: &OrderIdeal,
         problem: &dyn Fn() -> Result<Problem<'a>>,
         source: Source<'_, T>,
     ) -> Result<Polynomial<T>> {
@@ -151,13 +159,33 @@ impl Factorizations {
             }
             Source::Polynomial(polynomial) => {
                 PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
+                polynomial.check_coefficients()?;
                 if !polynomial.terms().all(|(_, c)| is_in_range(c)) {
                     return Err(Error::InvalidValue { point: 0 });
                 }
             }
         }
+        let support = OnceCell::new();
+        let find_support = || {
+            let terms = in_deglex(order_ideal.iter().cloned());
+            self.supports
+                .of(points.as_any(), &terms, &source.as_typed())
+        };
+        let request = Request {
+            output_bits: points.precision(),
+            support: &|| &support.get_or_init(find_support)[..],
+        };
         self.ask(problem, |factored| {
-            factored.interpolate(source, points.precision())
+            let outcome = factored.interpolate(source, request);
+            let last_used = support
+                .get()
+                .map(|used| used.iter().rposition(|&is_used| is_used));
+            match last_used.map(|last| last.unwrap_or(0) + 1) {
+                Some(needed) if 2 * needed <= order_ideal.len() => {
+                    on_first_terms(&problem()?, needed, source, request)
+                }
+                _ => outcome,
+            }
         })
     }
 
@@ -168,7 +196,11 @@ impl Factorizations {
         question: impl Fn(&dyn Questions<T>) -> Result<R>,
     ) -> Result<R> {
         // The lock is not held during the work, which may itself wait for other threads.
-        let stored = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let stored = || {
+            self.in_floats
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let mut attempt = 0;
         let mut beyond = 0;
         loop {
@@ -196,4 +228,28 @@ impl Factorizations {
             attempt += 1;
         }
     }
+}
+
+/// The interpolant of values that only the first `needed` terms take part in, as their least-squares fit by those. The
+/// other terms would only amplify the rounding error, and so ask for far more bits.
+fn on_first_terms<T: Scalar>(
+    problem: &Problem<'_>,
+    needed: usize,
+    source: Source<'_, T>,
+    request: Request<'_>,
+) -> Result<Polynomial<T>> {
+    let (first, unused) = problem.terms.split_at(needed);
+    let smaller = || {
+        Ok(Problem {
+            terms: first.to_vec(),
+            targets: Vec::new(),
+            ..*problem
+        })
+    };
+    let fit = Factorizations::default()
+        .ask(&smaller, |factored| factored.interpolate(source, request))?;
+    let zero = T::from_f64(0.0, request.output_bits);
+    let zeros = unused.iter().rev().map(|term| (term, &zero));
+    let terms = zeros.chain(fit.terms()).map(|(term, c)| (term, c.clone()));
+    Polynomial::new(fit.variables(), terms)
 }

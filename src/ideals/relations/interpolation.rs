@@ -4,16 +4,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::accuracy::RELIABLE;
-use super::monomials::Expansion;
-
+use super::monomials::{Expansion, clear_outside};
 use crate::algebra::polynomial::{Polynomial, term_value};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::exact;
 use crate::ideals::orthogonal::Basis;
 use crate::numbers::linalg::{column, inner_products, length, zeros};
 use crate::numbers::random::Random;
-use crate::numbers::rounding::SAFETY;
-use crate::numbers::scalar::{Magnitude, Scalar, narrowed, widened};
+use crate::numbers::rounding::{CLEARLY_NOT_ZERO, SAFETY};
+use crate::numbers::scalar::{Magnitude, Scalar, meant, narrowed, widened};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::in_doubt;
 
@@ -42,6 +42,28 @@ impl<T> Clone for Source<'_, T> {
 }
 
 impl<T> Copy for Source<'_, T> {}
+
+impl<'a, T: Scalar> Source<'a, T> {
+    /// The decimals that the numbers stand for.
+    pub(super) fn as_typed(self) -> exact::Values<'a> {
+        match self {
+            Self::Values(values) => exact::Values::Listed(values.iter().map(meant).collect()),
+            Self::Polynomial(polynomial) => {
+                let terms = polynomial.nonzero_terms();
+                exact::Values::OfPolynomial(terms.map(|(term, c)| (term, meant(c))).collect())
+            }
+        }
+    }
+}
+
+/// What is asked of an interpolant, beside its values.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    /// The precision of the result.
+    pub output_bits: u32,
+    /// Gives the terms whose coefficients are not zero. It is called only if rounding leaves that open.
+    pub support: &'a dyn Fn() -> &'a [bool],
+}
 
 /// A term of a polynomial, with its coefficient in the working scalar.
 struct Summand<'a, W> {
@@ -157,15 +179,16 @@ impl<W: Scalar> Interpolator<W> {
         }
     }
 
-    /// The result has `output_bits`. `last` says that no wider attempt will follow.
+    /// `last` says that no wider attempt will follow.
     pub fn interpolate<T: Scalar>(
         &self,
         basis: &Basis<W>,
         points: &EmpiricalPoints<W>,
         source: Source<'_, T>,
-        output_bits: u32,
+        request: Request<'_>,
         last: bool,
     ) -> Result<Polynomial<T>> {
+        let output_bits = request.output_bits;
         let bits = points.precision();
         // Terms of the order ideal are their own normal form.
         let mut members = Vec::new();
@@ -173,7 +196,7 @@ impl<W: Scalar> Interpolator<W> {
         let values = match source {
             Source::Values(values) => Values::given(values, bits),
             Source::Polynomial(polynomial) => {
-                for (term, coefficient) in polynomial.terms() {
+                for (term, coefficient) in polynomial.nonzero_terms() {
                     let list = if self.members.contains_key(term) {
                         &mut members
                     } else {
@@ -185,7 +208,7 @@ impl<W: Scalar> Interpolator<W> {
                         size: Magnitude::of(coefficient),
                     });
                 }
-                if others.is_empty() && !members.is_empty() {
+                if others.is_empty() {
                     return Ok(on_all_terms(
                         polynomial,
                         basis.terms(),
@@ -196,7 +219,7 @@ impl<W: Scalar> Interpolator<W> {
                 Values::of(&others, points)
             }
         };
-        let (monomials, exponent) = self.monomials(basis, values, &members, output_bits, last)?;
+        let (monomials, exponent) = self.monomials(basis, values, &members, request, last)?;
         self.expansion.polynomial(&monomials, exponent, output_bits)
     }
 
@@ -206,9 +229,10 @@ impl<W: Scalar> Interpolator<W> {
         basis: &Basis<W>,
         values: Option<Values<W>>,
         members: &[Summand<'_, W>],
-        output_bits: u32,
+        request: Request<'_>,
         last: bool,
     ) -> Result<(Vec<W>, i32)> {
+        let output_bits = request.output_bits;
         let bits = basis.bits();
         let highest = &basis.terms()[basis.len() - 1];
         let Some(Values {
@@ -233,7 +257,19 @@ impl<W: Scalar> Interpolator<W> {
             let shift = self.expansion.exponent(index).saturating_sub(exponent);
             monomials[index] += &narrowed::<W, W>(&member.coefficient, bits, shift);
         }
-        let sizes = self.expansion.sizes(&monomials);
+        let mut sizes = self.expansion.sizes(&monomials);
+        if !sizes.iter().all(|&size| size > error * CLEARLY_NOT_ZERO) {
+            let support = (request.support)();
+            clear_outside(&mut monomials, support);
+            for (size, _) in sizes
+                .iter_mut()
+                .zip(support)
+                .filter(|(_, is_used)| !**is_used)
+            {
+                // An exact zero asks for no digits.
+                *size = Magnitude::INFINITY;
+            }
+        }
         let smallest = sizes
             .iter()
             .copied()
@@ -272,7 +308,7 @@ fn on_all_terms<T: Scalar>(
     for term in terms {
         listed.push((Arc::new(term.clone()), T::from_f64(0.0, bits)));
     }
-    for (term, coefficient) in polynomial.terms() {
+    for (term, coefficient) in polynomial.nonzero_terms() {
         listed[indices[term]].1 = widened(coefficient, bits);
     }
     listed.reverse();

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::accuracy::Side;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::exact::Support;
 use crate::ideals::orthogonal::{Recurrence, size_exponent};
 use crate::numbers::linalg::{reciprocal, scale, zeros};
 use crate::numbers::scalar::{Magnitude, Scalar, narrowed};
@@ -26,7 +28,6 @@ pub(crate) struct Expansion<W> {
     scales: Vec<(i32, Magnitude)>,
     /// The tails of the monic polynomials so far.
     tails: Vec<Vec<W>>,
-    cancellation: Magnitude,
 }
 
 impl<W: Scalar> Expansion<W> {
@@ -50,13 +51,16 @@ impl<W: Scalar> Expansion<W> {
             support,
             axes,
             tails: Vec::new(),
-            cancellation: Magnitude::ONE,
         }
     }
 
-    /// By how much the monomials of a polynomial so far outgrow it, at worst.
-    pub fn cancellation(&self) -> Magnitude {
-        self.cancellation
+    /// The bounding box of the points, in x.
+    pub(super) fn bounding_box(&self) -> Vec<Side> {
+        let side = |axis: &Recurrence<W>| Side {
+            reach: axis.reach.shifted(axis.size),
+            range: axis.half_range.shifted(axis.size + 1),
+        };
+        self.axes.iter().map(side).collect()
     }
 
     /// The tail of each polynomial so far, in z.
@@ -72,35 +76,38 @@ impl<W: Scalar> Expansion<W> {
         })
     }
 
-    /// The next target's polynomial, given the coefficients of the products after the leading one.
-    pub fn next_polynomial<T: Scalar>(
-        &mut self,
-        fit: &[W],
-        output_bits: u32,
-    ) -> Result<Polynomial<T>> {
-        let index = self.push_tail(fit)?;
-        let target = &self.support[index];
-        let tail = &self.tails[index - self.members];
-        let mut terms = vec![(Arc::clone(target), T::from_f64(1.0, output_bits))];
-        terms.append(&mut self.unscaled(tail, self.scales[index].0, target, output_bits)?);
-        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+    pub fn bits(&self) -> u32 {
+        self.bits
     }
 
-    /// Expands the next target, and returns its index in the support.
-    fn push_tail(&mut self, fit: &[W]) -> Result<usize> {
+    /// Sets each coefficient to zero that is outside the support of its polynomial.
+    pub fn keep_only(&mut self, supports: &[Support]) {
+        for (tail, support) in self.tails.iter_mut().zip(supports) {
+            clear_outside(tail, support);
+        }
+    }
+
+    /// The monic polynomial of each target so far.
+    pub fn relations<T: Scalar>(&self, output_bits: u32) -> Result<Vec<Polynomial<T>>> {
+        let mut relations = Vec::with_capacity(self.tails.len());
+        for (index, tail) in (self.members..).zip(&self.tails) {
+            let target = &self.support[index];
+            let mut terms = vec![(Arc::clone(target), T::from_f64(1.0, output_bits))];
+            terms.append(&mut self.unscaled(tail, self.scales[index].0, target, output_bits)?);
+            relations.push(Polynomial::from_distinct(self.axes.len(), terms));
+        }
+        Ok(relations)
+    }
+
+    /// Expands the next target, given the coefficients of the products after the leading one.
+    pub fn push_tail(&mut self, fit: &[W]) -> Result<()> {
         let index = self.members + self.tails.len();
         let target = &self.support[index];
         let tail = self
             .expand(fit, index)
             .ok_or_else(|| in_doubt(target, self.bits))?;
-        let largest = self.largest(&tail).max(self.scales[index].1);
-        // Chebyshev's bound on a monic polynomial over an interval.
-        let least = power(target, &|j| self.axes[j].half_range * 0.5);
-        self.cancellation = self
-            .cancellation
-            .max(largest * (tail.len() as f64).sqrt() / least);
         self.tails.push(tail);
-        Ok(index)
+        Ok(())
     }
 
     /// The polynomial on the order ideal with these coefficients in z, times 2^`exponent`.
@@ -202,6 +209,15 @@ impl<W: Scalar> Expansion<W> {
     }
 }
 
+/// Sets the `coefficients` outside the `support` to zero.
+pub(super) fn clear_outside<W: Scalar>(coefficients: &mut [W], support: &[bool]) {
+    for (coefficient, is_used) in coefficients.iter_mut().zip(support) {
+        if !is_used {
+            *coefficient = W::from_f64(0.0, coefficient.precision());
+        }
+    }
+}
+
 fn shared(terms: &[PowerProduct], targets: &[PowerProduct]) -> Vec<Arc<PowerProduct>> {
     terms.iter().chain(targets).cloned().map(Arc::new).collect()
 }
@@ -247,7 +263,7 @@ fn peaks(
 }
 
 /// `term` at the point with these coordinates, taking a zero for 1.
-pub(super) fn power(term: &PowerProduct, coordinate: &dyn Fn(usize) -> Magnitude) -> Magnitude {
+fn power(term: &PowerProduct, coordinate: &dyn Fn(usize) -> Magnitude) -> Magnitude {
     let mut product = Magnitude::ONE;
     for (variable, &exponent) in term.exponents().iter().enumerate() {
         let base = coordinate(variable);

@@ -1,37 +1,63 @@
-//! The relations of exact points: their exact coefficients, rounded.
+//! Relations from their exact coefficients, rounded once.
+//!
+//! Exact points get them wherever they are affordable. Measured points get them where they are short, as on lattices and
+//! designs, so that a coefficient of 12 is not printed as 12.000000000000004.
 
 use std::sync::Arc;
 
-use super::accuracy::Accuracy;
-use super::monomials::power;
+use num_rational::BigRational;
+
+use super::accuracy::{Accuracy, Side, evaluation_error};
 use super::problem::Problem;
-use crate::algebra::polynomial::{Polynomial, RationalPolynomial};
+use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
-use crate::ideals::exact::affordable_relations;
-use crate::numbers::rational::magnitude;
+use crate::ideals::exact::{AFFORDABLE, Effort, exact_relations};
+use crate::numbers::rational::{magnitude, sum};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::rational::RationalPoints;
 
 type Relations<T> = (Vec<Polynomial<T>>, Accuracy);
+
+/// The effort for measured points. Eight primes hold fractions of about twenty digits over twenty.
+const SHORT: Effort = Effort::Primes(8);
+
+/// Measured points get that effort up to this number of multiply-adds for each prime, which is about 120 points.
+const SMALL: f64 = 2.5e6;
+
+/// Reading a coordinate as a fraction costs about as much as this number of multiply-adds for each term.
+const READING: f64 = 100.0;
 
 /// Relations whose exact coefficients are too long to be worth the wait come from `in_floats`.
 pub(super) fn from_exact_relations<T: Scalar>(
     problem: &Problem<'_>,
     in_floats: &dyn Fn() -> Result<Relations<T>>,
 ) -> Result<Relations<T>> {
+    let terms = problem.terms.len() as f64;
+    let work =
+        problem.points.count() as f64 * (terms + problem.targets.len() as f64) * terms.max(READING);
+    let effort = if problem.points.are_exact() {
+        AFFORDABLE
+    } else if work <= SMALL {
+        SHORT
+    } else {
+        return in_floats();
+    };
     let bits = problem.points.precision();
     let points = RationalPoints::as_typed(problem.points)?;
-    let relations =
-        affordable_relations(&points, &problem.terms, &problem.targets, problem.limits)?;
+    let relations = exact_relations(
+        &points,
+        &problem.terms,
+        &problem.targets,
+        effort,
+        problem.limits,
+    )?;
     let (mut polynomials, accuracy) = if relations.iter().all(Option::is_some) {
         let unset = Polynomial::from_distinct(points.variables(), Vec::new());
-        (
-            vec![unset; relations.len()],
-            accuracy(&points, &relations, bits),
-        )
+        (vec![unset; relations.len()], None)
     } else {
-        in_floats()?
+        let (polynomials, accuracy) = in_floats()?;
+        (polynomials, Some(accuracy))
     };
     let terms: Vec<_> = problem.terms.iter().cloned().map(Arc::new).collect();
     for (index, relation) in relations.iter().enumerate() {
@@ -40,6 +66,11 @@ pub(super) fn from_exact_relations<T: Scalar>(
             polynomials[index] = with_zeros(&relation.rounded(bits)?, fit, bits);
         }
     }
+    let accuracy = accuracy.unwrap_or_else(|| Accuracy {
+        coefficients: Magnitude::roundoff(bits).to_f64(),
+        evaluation: evaluation_error(&polynomials, &bounding_box(&points), bits),
+        precision: bits,
+    });
     Ok((polynomials, accuracy))
 }
 
@@ -64,38 +95,17 @@ fn with_zeros<T: Scalar>(
     Polynomial::from_distinct(relation.variables(), terms)
 }
 
-fn accuracy(
-    points: &RationalPoints,
-    relations: &[Option<RationalPolynomial>],
-    bits: u32,
-) -> Accuracy {
-    let size = |x: &num_rational::BigRational| magnitude(x.numer()) / magnitude(x.denom());
-    let mut reaches = Vec::new();
-    let mut ranges = Vec::new();
+fn bounding_box(points: &RationalPoints) -> Vec<Side> {
+    let size = |x: &BigRational| magnitude(x.numer()) / magnitude(x.denom());
+    let mut sides = Vec::with_capacity(points.variables());
     for variable in 0..points.variables() {
         let column = points.iter().map(|point| &point[variable]);
         if let (Some(least), Some(greatest)) = (column.clone().min(), column.max()) {
-            reaches.push(size(least).max(size(greatest)));
-            ranges.push(size(&(greatest - least)));
+            sides.push(Side {
+                reach: size(least).max(size(greatest)),
+                range: size(&sum(greatest, &-least)),
+            });
         }
     }
-    let mut cancellation = Magnitude::ONE;
-    for relation in relations.iter().flatten() {
-        let mut largest = Magnitude::ZERO;
-        for (term, numerator) in relation.numerators() {
-            largest = largest.max(magnitude(numerator) * power(term, &|j| reaches[j]));
-        }
-        if let Some((leading, numerator)) = relation.numerators().next() {
-            // Chebyshev's bound on a monic polynomial over an interval.
-            let least = magnitude(numerator) * power(leading, &|j| ranges[j] * 0.25);
-            cancellation =
-                cancellation.max(largest * (relation.numerators().len() as f64).sqrt() / least);
-        }
-    }
-    let roundoff = Magnitude::roundoff(bits);
-    Accuracy {
-        coefficients: roundoff.to_f64(),
-        evaluation: (cancellation * roundoff).to_f64(),
-        precision: bits,
-    }
+    sides
 }

@@ -81,7 +81,7 @@ impl StoredExact {
         question.check_memory()?;
         let residues = Prime::new(self.prime).and_then(|prime| Residues::new(&points, prime));
         let residues = residues.ok_or("the prime is unusable")?;
-        let staircase = Staircase::new(&question, &residues, &mut |_| ControlFlow::Continue(()));
+        let staircase = Staircase::new(&question, &residues, &mut |_, _| ControlFlow::Continue(()));
         if self.groebner_basis.len() != staircase.corners.len() {
             return Err("there is not one polynomial for each corner".into());
         }

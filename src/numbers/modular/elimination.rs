@@ -10,7 +10,7 @@ use crate::numbers::scalar::entries_mut;
 /// in terms of the unknowns from k on: the rows from k on then hold their factors, and the others hold nothing of use.
 ///
 /// It does not pivot, and gives `None` if a leading minor is zero.
-pub(crate) fn eliminate(equations: MatMut<'_, f64>, prime: Prime) -> Option<()> {
+pub(crate) fn eliminate(mut equations: MatMut<'_, f64>, prime: Prime) -> Option<()> {
     let count = equations.ncols();
     if count == 1 {
         let equation = entries_mut(equations.col_mut(0));
@@ -19,17 +19,30 @@ pub(crate) fn eliminate(equations: MatMut<'_, f64>, prime: Prime) -> Option<()> 
         return Some(());
     }
     let half = count / 2;
-    let (mut first, second) = equations.split_at_col_mut(half);
-    eliminate(first.rb_mut(), prime)?;
+    eliminate(equations.rb_mut().subcols_mut(0, half), prime)?;
+    eliminate_further(equations, half, prime)
+}
 
-    // Substitute the first half of the unknowns into the second half of the equations.
-    let first = first.get_mut(half.., ..);
-    let (shares, mut second) = second.split_at_row_mut(half);
+/// As [`eliminate`], for `equations` of which the first have been `solved` by it, and at least one has not.
+pub(crate) fn eliminate_further(
+    equations: MatMut<'_, f64>,
+    solved: usize,
+    prime: Prime,
+) -> Option<()> {
+    if solved == 0 {
+        return eliminate(equations, prime);
+    }
+    let (first, second) = equations.split_at_col_mut(solved);
+    let added = second.ncols();
+
+    // Substitute the unknowns that are solved for into the other equations.
+    let first = first.get_mut(solved.., ..);
+    let (shares, mut second) = second.split_at_row_mut(solved);
     prime.add_product(second.rb_mut(), first.rb(), shares.rb());
     eliminate(second.rb_mut(), prime)?;
 
-    // Substitute the second half back into the first.
-    let (shares, solved) = first.split_at_row_mut(count - half);
-    prime.add_product(solved, second.rb().get(count - half.., ..), shares.rb());
+    // Substitute the new solutions back into the earlier ones.
+    let (shares, earlier) = first.split_at_row_mut(added);
+    prime.add_product(earlier, second.rb().get(added.., ..), shares.rb());
     Some(())
 }

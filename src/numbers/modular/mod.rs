@@ -9,12 +9,13 @@
 mod division;
 mod echelon;
 mod elimination;
+mod lehmer;
 mod prime;
 mod reconstruction;
 mod remainders;
 
 pub(crate) use echelon::Echelon;
-pub(crate) use elimination::eliminate;
+pub(crate) use elimination::{eliminate, eliminate_further};
 pub(crate) use prime::Prime;
 pub(crate) use reconstruction::{Fractions, reconstruct};
 pub(crate) use remainders::{MOST_PRIMES, Moduli};

@@ -5,6 +5,7 @@ use num_traits::{One, Zero};
 
 use super::Moduli;
 use super::division::divide;
+use super::lehmer::Steps;
 
 /// A fraction is believed if the modulus has this many bits more than its numerator and denominator together. A
 /// random residue passes with a chance of about 2⁻⁴⁰ for each step of Euclid's algorithm.
@@ -65,6 +66,12 @@ fn denominator(number: &BigInt, modulus: &BigInt) -> Option<BigInt> {
     while !divisor.is_zero() {
         if divisor.bits() + SPARE_BITS < dividend.bits() {
             return Some(cofactor.into());
+        }
+        // These steps stop short of any quotient that could be the huge one.
+        if let Some(steps) = Steps::new(&dividend, &divisor, 1 << (SPARE_BITS - 1)) {
+            [dividend, divisor] = steps.remainders(&dividend, &divisor);
+            [earlier, cofactor] = steps.cofactors(&earlier, &cofactor);
+            continue;
         }
         let (quotient, remainder) = divide(dividend, &divisor);
         dividend = std::mem::replace(&mut divisor, remainder);

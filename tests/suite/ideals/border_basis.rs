@@ -189,7 +189,13 @@ mod far_from_the_origin {
         let fixed = StableOrderIdeal::builder()
             .precision(Precision::Fixed)
             .compute(&years);
-        let outcome = fixed.unwrap().border_basis().unwrap().interpolate([1.0; 5]);
+        let fixed = fixed.unwrap().border_basis().unwrap();
+        approx::assert_relative_eq!(
+            fixed.interpolate([1.0; 5]).unwrap(),
+            parse("1", 53),
+            max_relative = 1e-15
+        );
+        let outcome = fixed.interpolate([1.0, 1.0, 1.0, 1.0, 1.000_000_000_000_1]);
         assert!(matches!(outcome, Err(Error::InsufficientPrecision { .. })));
     }
 

@@ -434,3 +434,53 @@ fn an_ideal_survives_saving_and_damage_is_refused() {
         large
     );
 }
+
+#[test]
+fn huge_exponents_get_an_answer_or_a_refusal() {
+    let multiples = (1..=3000).map(|i| [i.to_string(), format!("{i}e99999")]);
+    let points = RationalPoints::parse(multiples).unwrap();
+    let within_budget = ExactIdeal::builder()
+        .memory_budget(16 << 20)
+        .compute(&points);
+    assert!(matches!(within_budget, Err(Error::MemoryBudget { .. })));
+
+    // No corner in y can be proven, which is known after a few terms.
+    let mut most_terms = 0;
+    let refused = ExactIdeal::builder().compute_with_progress(&points, |progress| {
+        most_terms = progress.accepted;
+        ControlFlow::Continue(())
+    });
+    assert!(matches!(refused, Err(Error::TooManyDigits { .. })) && most_terms < 5);
+
+    let three = RationalPoints::parse([["1", "2"], ["1e100000", "3"], ["4", "7"]]).unwrap();
+    let cancelled = ExactIdeal::builder().compute_with_progress(&three, |progress| {
+        if progress.digits > 1000 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    });
+    assert_eq!(cancelled, Err(Error::Cancelled));
+
+    let three = RationalPoints::parse([["1", "2"], ["1e3000", "3"], ["4", "7e-500"]]).unwrap();
+    for polynomial in ExactIdeal::builder()
+        .compute(&three)
+        .unwrap()
+        .groebner_basis()
+    {
+        for point in &three {
+            assert_eq!(polynomial.evaluate(point).unwrap(), BigRational::default());
+        }
+    }
+}
+
+#[test]
+fn a_point_counts_once_however_its_exponent_is_written() {
+    let in_full = format!("5{}", "0".repeat(400));
+    let rows = [
+        "5e400", "0.5e401", &in_full, "1e402/20", "5e401", "0", "0e999",
+    ];
+    let points = RationalPoints::parse(rows.map(|text| [text])).unwrap();
+    assert_eq!(points.rows(), [0, 4, 5]);
+    assert_eq!(points.iter().nth(1).unwrap()[0].to_string(), in_full + "0");
+}

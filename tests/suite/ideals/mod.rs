@@ -3,5 +3,7 @@
 mod border_basis;
 mod certificate;
 mod exact;
+mod first_order;
 mod most_stable;
 mod soi;
+mod structured;

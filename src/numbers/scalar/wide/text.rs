@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::WideFloat;
 use crate::error::{Error, Result};
-use crate::numbers::scalar::{Scalar, decimal, exact};
+use crate::numbers::scalar::{Scalar, decimal, exact, meant};
 
 /// The least precision of a parsed number, which is the narrowest of the fast widths.
 const PARSED_BITS: u32 = 256;
@@ -24,9 +24,13 @@ impl fmt::Display for WideFloat {
 }
 
 impl WideFloat {
-    /// Scientific notation, with this number of `decimals` or with every digit.
+    /// Scientific notation, with this number of `decimals` or with as many as tell the number from its neighbours.
     fn scientific(&self, decimals: Option<usize>) -> String {
-        let text = self.to_decimal();
+        let text = if decimals.is_none() && self.is_finite() {
+            meant(self)
+        } else {
+            self.to_decimal()
+        };
         let (Some(decimals), Some(value)) = (decimals, exact(&text)) else {
             return text;
         };

@@ -8,9 +8,9 @@
 //! [`Normals`] gets one more row, which holds it still.
 
 use super::bracket::Bracket;
-use super::exact_rank::exact_rank;
 use super::normals::Normals;
 use crate::error::Result;
+use crate::ideals::exact::exact_rank;
 use crate::ideals::soi::acceptance::context::Context;
 use crate::ideals::soi::acceptance::system::System;
 use crate::numbers::linalg::{
@@ -90,8 +90,15 @@ pub(super) fn solve<T: Scalar>(
     let relative_size = basis.relative_size().min(system.residual.relative_size);
     let hides_rows = || {
         let rank = context.points.count() - basis.len() + used_rows;
-        exact_rank(context.points, basis.terms(), &system.residual.term)
-            .is_some_and(|exact| exact + extra.len() > rank)
+        let variables = 0..context.points.variables();
+        let moving: Vec<usize> = variables.filter(|&j| !context.is_exact(j)).collect();
+        exact_rank(
+            context.points,
+            &moving,
+            basis.terms(),
+            &system.residual.term,
+        )
+        .is_some_and(|exact| exact + extra.len() > rank)
     };
     let gap = rounding::has_rank_gap(row_error, pivot, bits)
         && basis.can_tell_zero()

@@ -13,7 +13,6 @@
 
 mod bracket;
 mod direct;
-mod exact_rank;
 mod inverse;
 mod iteration;
 mod normals;

@@ -4,23 +4,36 @@
 //! where ∇g is not zero, the first gives one part of its move from β and the other parts. At each of the z other points
 //! it is a condition on β. If those conditions and G have the rank r, then C_t has the rank s − k − z + r.
 
+use super::residues::Residues;
 use crate::algebra::power_product::PowerProduct;
-use crate::ideals::exact::Residues;
 use crate::numbers::linalg::{Columns, column, column_mut};
 use crate::numbers::modular::{Echelon, Prime, eliminate};
 use crate::points::AnyPoints;
-use crate::points::rational::RationalPoints;
 
-/// A lower bound on the rank for the fit of `target` by the `terms`, which is almost surely the rank itself. `None` if
-/// the prime divides a minor of the normal equations, which is as rare.
-pub(super) fn exact_rank(
+/// The primes that are tried before the terms count as dependent.
+const ATTEMPTS: usize = 4;
+
+/// A lower bound on the rank for the fit of `target` by the `terms`, which is almost surely the rank itself. The points
+/// may move along the `moving` variables. `None` if the terms are dependent.
+pub(crate) fn exact_rank(
     points: &dyn AnyPoints,
+    moving: &[usize],
     terms: &[PowerProduct],
     target: &PowerProduct,
 ) -> Option<usize> {
-    let residues = residues(points)?;
+    let mut images = Residues::as_typed(points).take(ATTEMPTS);
+    images.find_map(|residues| rank_modulo(&residues, moving, terms, target))
+}
+
+/// `None` if the prime divides a minor of the normal equations.
+fn rank_modulo(
+    residues: &Residues,
+    moving: &[usize],
+    terms: &[PowerProduct],
+    target: &PowerProduct,
+) -> Option<usize> {
     let prime = residues.prime;
-    let count = points.count();
+    let count = residues.count();
     let size = terms.len();
     let all_terms: Vec<&PowerProduct> = terms.iter().chain([target]).collect();
     let mut values = Columns::with_capacity(count, size + 1);
@@ -33,8 +46,8 @@ pub(super) fn exact_rank(
     // For each variable that may move: the derivatives of the terms, and that of g.
     let mut derivatives = Vec::new();
     let mut slopes = Vec::new();
-    for variable in (0..points.variables()).filter(|&variable| !points.is_exact(variable)) {
-        let by_variable = derivative_values(&residues, &all_terms, variable);
+    for &variable in moving {
+        let by_variable = derivative_values(residues, &all_terms, variable);
         slopes.push(combined(&by_variable, &fit, prime));
         derivatives.push(by_variable);
     }
@@ -78,16 +91,6 @@ pub(super) fn exact_rank(
         conditions.push(row);
     }
     (count + conditions.rank()).checked_sub(size + flat_points)
-}
-
-/// A repeated point has a move of its own, so the number of each row is added as a coordinate that no term uses.
-fn residues(points: &dyn AnyPoints) -> Option<Residues> {
-    let numbered = (0..points.count()).map(|point| {
-        let mut row = points.decimals(point);
-        row.push(point.to_string());
-        row
-    });
-    Residues::all(&RationalPoints::parse(numbered).ok()?).next()
 }
 
 /// The coefficients of g, for the last column of `values` fitted by the others. The last one is 1.
