@@ -184,8 +184,11 @@ impl<T: Scalar> Report<'_, T> {
         // The corners of a most stable basis have no relations but those in the border basis.
         if let Some(found) = self.polynomials.as_ref().filter(|_| radius.is_none()) {
             lines.push(match self.lowest(&found.almost_vanishing) {
-                Some(lowest) if lowest.terms().len() > SHOWN => {
-                    format!("The lowest relation has {} terms.\n", lowest.terms().len())
+                Some(lowest) if lowest.nonzero_terms().count() > SHOWN => {
+                    format!(
+                        "The lowest relation has {} terms.\n",
+                        lowest.nonzero_terms().count()
+                    )
                 }
                 // A certified corner is only a term without a proof, so its fit may be loose.
                 Some(lowest) if self.proven => format!(
@@ -268,7 +271,7 @@ impl<T: Scalar> Report<'_, T> {
     ) -> Result<Vec<String>, Error> {
         let short = polynomials
             .iter()
-            .filter(|polynomial| polynomial.terms().len() <= SHOWN)
+            .filter(|polynomial| polynomial.nonzero_terms().count() <= SHOWN)
             .take(SHOWN);
         let mut lines = vec![format!("\n{title} ({}):", polynomials.len())];
         for polynomial in short {
