@@ -167,6 +167,39 @@ fn ordinary(criterion: &mut Criterion) {
     }
 }
 
+/// Correlated, skewed and heavy-tailed columns, on which most terms need the solver of step S4.
+fn hard(criterion: &mut Criterion) {
+    let builder = StableOrderIdeal::builder();
+    for (kind, usual_count, tolerance) in generate::HARD {
+        let group = format!("hard-{kind}");
+        for count in [125, 250, usual_count] {
+            let points = generate::ordinary(kind, count, tolerance, 1).doubles();
+            measure(criterion, &group, &count.to_string(), || {
+                builder.compute(&points).unwrap()
+            });
+        }
+        let wide = generate::ordinary(kind, 125, tolerance, 1).points::<WideFloat>(1024);
+        measure(criterion, &group, "125 at 1024 bits", || {
+            builder.compute(&wide).unwrap()
+        });
+    }
+    let square = generate::ordinary("square", 1000, 1e-8, 1).doubles();
+    measure(criterion, "hard-square", "1000 at 1e-8", || {
+        builder.compute(&square).unwrap()
+    });
+
+    // The coefficients of its last relation are beyond the range of f64.
+    let line = EmpiricalPoints::new(
+        (0..200).map(f64::from).map(|x| [x, 2.0 * x + 1.0]),
+        [0.01; 2],
+    )
+    .unwrap();
+    let line = line.with_precision::<WideFloat>(53).unwrap();
+    measure(criterion, "hard-line", "200 with basis", || {
+        builder.compute(&line).unwrap().border_basis().unwrap()
+    });
+}
+
 type Call<'a> = &'a dyn Fn(&BorderBasis);
 
 /// The first call on a result factors its basis, and the later ones reuse that.
@@ -229,6 +262,7 @@ fn main() {
         large,
         growth,
         ordinary,
+        hard,
         reuse,
         most_stable,
     ]);

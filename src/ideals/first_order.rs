@@ -15,6 +15,48 @@
 //! assert_relative_eq!(fit.minimal_perturbation().as_slice(), &[1.0, -1.0][..], epsilon = 1e-12);
 //! # Ok::<(), stable_border_basis::Error>(())
 //! ```
+//!
+//! # The paper's loop
+//!
+//! These parts are enough to run Algorithm SOI literally. It makes the same decisions as
+//! [`StableOrderIdeal`](crate::StableOrderIdeal).
+//!
+//! ```
+//! use stable_border_basis::first_order::LeastSquares;
+//! use stable_border_basis::{EmpiricalPoints, OrderIdeal, PowerProduct, StableOrderIdeal, TermOrder};
+//!
+//! let points = EmpiricalPoints::new([[-1.0, -5.0], [0.0, -2.0], [1.0, 1.0], [2.0, 4.1]], [0.15, 0.15])?;
+//! let threshold = (points.count() as f64).sqrt() * f64::hypot(0.15, 0.15);
+//! let variables = [PowerProduct::from([1, 0]), PowerProduct::from([0, 1])];
+//!
+//! // S1: the order ideal starts as {1}, and the candidates as the variables.
+//! let mut terms = vec![PowerProduct::one(2)];
+//! let mut candidates = variables.to_vec();
+//! let mut corners: Vec<PowerProduct> = Vec::new();
+//!
+//! // S2: take the smallest candidate, until there is none.
+//! while let Some(term) = candidates.iter().min_by(|a, b| TermOrder::DegLex.compare(a, b)).cloned() {
+//!     candidates.retain(|candidate| *candidate != term);
+//!     // S3: fit the term by the order ideal.
+//!     let fit = LeastSquares::new(&OrderIdeal::new(&terms)?, &term, &points)?;
+//!     // S4: find the shortest move of the points that cancels the residual.
+//!     if fit.minimal_perturbation().norm() > threshold {
+//!         // S5: the term joins the order ideal, and its multiples become candidates.
+//!         let multiples = variables.iter().map(|variable| variable * &term);
+//!         candidates.extend(multiples.filter(|multiple| !corners.iter().any(|corner| corner.divides(multiple))));
+//!         terms.push(term);
+//!     } else {
+//!         // S6: the term is a corner, and its multiples are candidates no longer.
+//!         candidates.retain(|candidate| !term.divides(candidate));
+//!         corners.push(term);
+//!     }
+//! }
+//!
+//! let ideal = StableOrderIdeal::builder().compute(&points)?;
+//! assert_eq!(ideal.order_ideal().terms(), terms);
+//! assert_eq!(ideal.corners(), corners);
+//! # Ok::<(), stable_border_basis::Error>(())
+//! ```
 
 use nalgebra::{DMatrix, DVector};
 

@@ -65,7 +65,12 @@ pub(crate) trait Task {
 impl Limits {
     /// Refuses to hold `numbers` of `T` if they exceed the budget.
     pub fn check_memory<T: Scalar>(&self, numbers: f64, bits: u32) -> Result<()> {
-        let needed = (numbers * T::bytes(bits) as f64) as u64;
+        self.check_bytes(numbers * T::bytes(bits) as f64)
+    }
+
+    /// Refuses to hold this number of `bytes` if they exceed the budget.
+    pub fn check_bytes(&self, bytes: f64) -> Result<()> {
+        let needed = bytes as u64;
         let budget = self.memory_budget;
         if needed <= budget {
             Ok(())

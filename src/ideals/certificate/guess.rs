@@ -87,5 +87,5 @@ fn from_products(products: &[f64], span: &Span<f64>) -> Option<Polynomial<WideFl
     let bits = leading.precision();
     let mut expansion = Expansion::new(axes, terms, target, bits);
     expansion.push_tail(&fit).ok()?;
-    expansion.relations(bits).ok()?.pop()
+    expansion.relations(bits).pop()?.rounded().ok()
 }

@@ -9,7 +9,7 @@ use super::steepness::Steepness;
 use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::ideals::orthogonal::{Basis, Residual};
+use crate::ideals::orthogonal::{Basis, Residual, numbers_in_basis};
 use crate::numbers::linalg::{Columns, dot, in_pieces, inner_products};
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::numbers::sorting::sort_by;
@@ -163,7 +163,7 @@ impl Task for Beam<'_> {
         };
         // Two generations, each with residuals for its corners, of which there can be n for each term.
         self.limits.check_memory::<W>(
-            (2 * width) as f64 * Basis::<W>::numbers(s, n, n + 1, s + n),
+            (2 * width) as f64 * numbers_in_basis(s, n, n + 1, s + n),
             bits,
         )?;
         let one = PowerProduct::one(n);

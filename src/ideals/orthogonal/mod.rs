@@ -17,7 +17,7 @@ mod residual;
 mod span;
 
 pub(crate) use anywhere::{Number, products};
-pub(crate) use orthonormal::Basis;
+pub(crate) use orthonormal::{Basis, numbers_in_basis};
 pub(crate) use raw::Products;
 pub(crate) use recurrence::{Recurrence, size_exponent};
 pub(crate) use residual::Residual;

@@ -20,6 +20,24 @@ use crate::points::EmpiricalPoints;
 /// The most terms that are projected in one matrix product.
 const BLOCK: usize = 64;
 
+fn block_width(capacity: usize) -> usize {
+    BLOCK.min(capacity / 8 + 1)
+}
+
+/// The most numbers that a basis holds, with its block, for stacks of `layers · count`.
+pub(crate) fn numbers_in_basis(
+    count: usize,
+    variables: usize,
+    layers: usize,
+    capacity: usize,
+) -> f64 {
+    let s = count as f64;
+    let n = variables as f64;
+    let k = capacity as f64;
+    let columns = k + block_width(capacity) as f64 + 3.0;
+    columns * (layers as f64 * s + k) + s * (2.0 * k + 5.0 * n)
+}
+
 /// The polynomials q₁ … q_k. A *stack* is a polynomial's values at the points, followed by its
 /// scaled partial derivatives there if the basis keeps gradients.
 #[derive(Clone)]
@@ -83,22 +101,9 @@ impl<T: Scalar> Basis<T> {
         self
     }
 
-    /// The most numbers that a basis holds, with its block, for stacks of `layers · count`.
-    pub fn numbers(count: usize, variables: usize, layers: usize, capacity: usize) -> f64 {
-        let s = count as f64;
-        let n = variables as f64;
-        let k = capacity as f64;
-        let columns = k + Self::block_width(capacity) as f64 + 3.0;
-        columns * (layers as f64 * s + k) + s * (2.0 * k + 5.0 * n)
-    }
-
-    fn block_width(capacity: usize) -> usize {
-        BLOCK.min(capacity / 8 + 1)
-    }
-
     /// How many terms to pass to [`Self::block`] at most.
     pub fn block_limit(&self) -> usize {
-        Self::block_width(self.capacity)
+        block_width(self.capacity)
     }
 
     fn height(&self) -> usize {

@@ -2,14 +2,14 @@
 
 use nalgebra::DMatrix;
 
-use super::problem::Problem;
+use super::problem::{Problem, fits};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
 use crate::ideals::orthogonal::{Basis, Recurrence, products, size_exponent};
 use crate::numbers::linalg::{dot, length};
 use crate::numbers::rounding::SAFETY;
-use crate::numbers::scalar::{Magnitude, Scalar, narrowed, widened};
-use crate::points::EmpiricalPoints;
+use crate::numbers::scalar::{Magnitude, Portable, Scalar, read_rounded};
+use crate::points::AnyPoints;
 use crate::points::precision::in_doubt;
 
 /// A distance stands if rounding leaves it this exact, relatively or in tolerances.
@@ -52,6 +52,23 @@ impl<T: Scalar> Evaluations<T> {
     }
 }
 
+/// [`Evaluations`] before they are rounded to the caller's scalar, point after point.
+pub(super) struct Measured {
+    values: Portable,
+    distances: Vec<f64>,
+}
+
+impl Measured {
+    pub fn rounded<T: Scalar>(&self, points: usize, relations: usize) -> Evaluations<T> {
+        Evaluations {
+            values: DMatrix::from_fn(points, relations, |row, column| {
+                self.values.get(row * relations + column)
+            }),
+            distances: DMatrix::from_row_slice(points, relations, &self.distances),
+        }
+    }
+}
+
 /// The fitted relations of a problem.
 pub(super) struct Relations<W> {
     axes: Vec<Recurrence<W>>,
@@ -67,7 +84,7 @@ pub(super) struct Relations<W> {
 
 impl<W: Scalar> Relations<W> {
     pub fn new(problem: &Problem<'_>, basis: &mut Basis<W>) -> Self {
-        let (fits, errors) = problem.fits(basis).into_iter().unzip();
+        let (fits, errors) = fits(&problem.targets, basis).into_iter().unzip();
         let axes = basis.recurrences();
         let mut support = problem.terms.clone();
         support.append(&mut problem.target_terms());
@@ -87,24 +104,20 @@ impl<W: Scalar> Relations<W> {
     }
 
     /// `last` says that no wider attempt will follow.
-    pub fn evaluate<T: Scalar>(
-        &self,
-        batch: &EmpiricalPoints<T>,
-        tolerance: &[W],
-        last: bool,
-    ) -> Result<Evaluations<T>> {
+    pub fn evaluate(&self, batch: &dyn AnyPoints, tolerance: &[W], last: bool) -> Result<Measured> {
         let bits = tolerance[0].precision();
         let targets = &self.support[self.members()..];
-        let mut values: Vec<T> = Vec::new();
+        let mut values = Portable::new(batch.precision());
         let mut distances = Vec::new();
         let mut roundings = vec![Magnitude::ZERO; batch.variables()];
-        for point in batch {
-            let mut nodes = Vec::with_capacity(point.len());
-            for (j, x) in point.iter().enumerate() {
-                nodes.push(self.axes[j].node(widened(x, bits)));
+        for point in 0..batch.count() {
+            let mut nodes = Vec::with_capacity(batch.variables());
+            for (j, decimal) in batch.decimals(point).iter().enumerate() {
+                let x: W = read_rounded(decimal, bits);
                 if batch.is_exact(j) {
-                    roundings[j] = Magnitude::of(x) * Magnitude::roundoff(batch.precision());
+                    roundings[j] = Magnitude::of(&x) * Magnitude::roundoff(batch.precision());
                 }
+                nodes.push(self.axes[j].node(x));
             }
             let site = Site {
                 nodes,
@@ -113,18 +126,11 @@ impl<W: Scalar> Relations<W> {
             };
             for (target, (value, distance)) in targets.iter().zip(&self.at(site, tolerance, last)?)
             {
-                values.push(narrowed(
-                    value,
-                    batch.precision(),
-                    size_exponent(target, &self.axes),
-                ));
+                values.push(value, size_exponent(target, &self.axes));
                 distances.push(*distance);
             }
         }
-        Ok(Evaluations {
-            values: DMatrix::from_row_slice(batch.count(), targets.len(), &values),
-            distances: DMatrix::from_row_slice(batch.count(), targets.len(), &distances),
-        })
+        Ok(Measured { values, distances })
     }
 
     /// The value, in z, and the distance of each relation at one point.

@@ -1,21 +1,18 @@
 //! The relations in monomial form.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
-use std::marker::PhantomData;
 
-use super::accuracy::{Accuracy, RELIABLE, evaluation_error};
-use super::batch::mixes;
+use super::accuracy::{Accuracy, RELIABLE, Side, evaluation_error};
+use super::errors::TermErrors;
 use super::monomials::Expansion;
-use super::problem::Problem;
+use super::problem::{Problem, fits};
 use super::rounded::from_exact_relations;
+use super::structure::Structure;
+use super::unrounded::Unrounded;
 use crate::algebra::polynomial::Polynomial;
-use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
-use crate::ideals::exact::{Support, relation_supports};
 use crate::ideals::orthogonal::Basis;
-use crate::numbers::random::Random;
-use crate::numbers::rounding::{CLEARLY_NOT_ZERO, SAFETY};
+use crate::numbers::rounding::SAFETY;
 use crate::numbers::scalar::{Magnitude, Scalar, precompiled};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::{Task, in_doubt};
@@ -32,157 +29,111 @@ impl Problem<'_> {
 
 fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<Relations<T>> {
     let in_floats = || {
-        let mut task = Coefficients {
-            problem,
-            supports: OnceCell::new(),
-            output: PhantomData,
+        let found = in_floats(problem)?;
+        let relations = found
+            .relations
+            .iter()
+            .map(Unrounded::rounded)
+            .collect::<Result<Vec<_>>>()?;
+        let bits = problem.points.precision();
+        let accuracy = Accuracy {
+            coefficients: (found.error + Magnitude::roundoff(bits)).to_f64(),
+            evaluation: evaluation_error(&relations, &found.bounding_box, bits),
+            precision: found.bits,
         };
-        problem.limits.run(problem.points, &mut task)
+        Ok((relations, accuracy))
     };
     from_exact_relations(problem, &in_floats)
 }
 
-struct Coefficients<'a, T> {
-    problem: &'a Problem<'a>,
-    /// The support of each relation, once a coefficient has been lost in rounding.
-    supports: OnceCell<Vec<Support>>,
-    output: PhantomData<T>,
+/// The relations at the first precision that is sure of them.
+struct Found {
+    relations: Vec<Unrounded>,
+    /// The error of a coefficient, relative to the largest term of its relation.
+    error: Magnitude,
+    bounding_box: Vec<Side>,
+    bits: u32,
 }
 
-impl<T: Scalar> Task for Coefficients<'_, T> {
-    type Output = (Vec<Polynomial<T>>, Accuracy);
+fn in_floats(problem: &Problem<'_>) -> Result<Found> {
+    let mut task = Coefficients {
+        problem,
+        structure: OnceCell::new(),
+    };
+    problem.limits.run(problem.points, &mut task)
+}
 
-    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
+struct Coefficients<'a> {
+    problem: &'a Problem<'a>,
+    /// The zeros among the coefficients, once they have been looked for.
+    structure: OnceCell<Option<Structure>>,
+}
+
+impl Coefficients<'_> {
+    fn structure(&self) -> Option<&Structure> {
+        self.structure
+            .get_or_init(|| Structure::find(self.problem))
+            .as_ref()
+    }
+
+    /// The relations and their errors, with what the `structure` says of them if it is given.
+    fn expanded<W: Scalar>(
+        &self,
+        basis: &mut Basis<W>,
+        points: &EmpiricalPoints<W>,
+        structure: Option<&Structure>,
+    ) -> Result<(Expansion<W>, TermErrors)> {
         let problem = self.problem;
-        let bits = points.precision();
-        let output_bits = problem.points.precision();
-        let mut basis = problem.basis(points, last)?;
-        let fits = problem.fits(&mut basis);
+        let fits = fits(
+            structure.map_or(&problem.targets, |known| &known.targets),
+            basis,
+        );
         let targets = problem.target_terms();
-        let mut expansion = Expansion::new(basis.recurrences(), &problem.terms, &targets, bits);
+        let mut expansion =
+            Expansion::new(basis.recurrences(), &problem.terms, &targets, basis.bits());
         for (fit, _) in &fits {
             expansion.push_tail(fit)?;
         }
-        let errors = TermErrors::new(&basis, &expansion, &targets, &fits, points);
-        if errors.hide_a_coefficient(&expansion) {
-            let find = || relation_supports(problem.points, &problem.terms, &problem.targets);
-            expansion.keep_only(self.supports.get_or_init(find));
+        let mut errors = TermErrors::new(basis, &expansion, &targets, &fits, points);
+        if let Some(structure) = structure {
+            expansion.keep_only(&structure.supports);
+            for multiple in &structure.multiples {
+                let error = errors.of_multiple(&expansion, multiple);
+                if error < errors.errors[multiple.target] {
+                    expansion.set_to_multiple(multiple, &structure.supports[multiple.target]);
+                    errors.errors[multiple.target] = error;
+                }
+            }
         }
+        Ok((expansion, errors))
+    }
+}
+
+impl Task for Coefficients<'_> {
+    type Output = Found;
+
+    fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Found> {
+        let problem = self.problem;
+        let bits = points.precision();
+        let mut basis = problem.basis(points, last)?;
+
+        // Looking for zeros takes about half as long as a fit in f64, so there it waits until some coefficient may be one.
+        let is_deferred = bits == f64::MANTISSA_DIGITS;
+        let structure = if is_deferred { None } else { self.structure() };
+        let (mut expansion, mut errors) = self.expanded(&mut basis, points, structure)?;
+        if is_deferred && errors.hide_a_coefficient(&expansion) && self.structure().is_some() {
+            (expansion, errors) = self.expanded(&mut basis, points, self.structure())?;
+        }
+
         let error = basis.error().max(errors.worst_relative(&expansion)) * SAFETY;
         if !last && error.to_f64() > RELIABLE {
             return Err(in_doubt(&problem.terms[problem.terms.len() - 1], bits));
         }
-        let relations = expansion.relations(output_bits)?;
-        let accuracy = Accuracy {
-            coefficients: (error + Magnitude::roundoff(output_bits)).to_f64(),
-            evaluation: evaluation_error(&relations, &expansion.bounding_box(), output_bits),
-            precision: bits,
-        };
-        Ok((relations, accuracy))
-    }
-}
-
-/// The error in the values of each target's relation at the points.
-fn value_errors<W: Scalar>(
-    basis: &Basis<W>,
-    targets: &[PowerProduct],
-    fits: &[(Vec<W>, Magnitude)],
-) -> Vec<Magnitude> {
-    let mut errors = Vec::with_capacity(targets.len());
-    for mix in &mixes(targets, &basis.recurrences(), basis.bits()) {
-        let parts = mix
-            .iter()
-            .map(|(divisor, share)| fits[*divisor].1 * Magnitude::of(share));
-        errors.push(Magnitude::norm(parts));
-    }
-    errors
-}
-
-/// The rounding error of the monomials of each relation, by their largest size at the points.
-///
-/// Where coordinates span many decades, a polynomial that is small at the points can have huge
-/// monomials. So this can far exceed the error of the basis.
-struct TermErrors {
-    /// For each term of the order ideal and then each target, its largest size at the points.
-    peaks: Vec<Magnitude>,
-    /// For each relation, the error of any one of its monomials.
-    errors: Vec<Magnitude>,
-}
-
-impl TermErrors {
-    fn new<W: Scalar>(
-        basis: &Basis<W>,
-        expansion: &Expansion<W>,
-        targets: &[PowerProduct],
-        fits: &[(Vec<W>, Magnitude)],
-        points: &EmpiricalPoints<W>,
-    ) -> Self {
-        let peaks = expansion.peaks(points);
-        let mut amplifications = HashMap::new();
-        let mut errors = value_errors(basis, targets, fits);
-        for (error, tail) in errors.iter_mut().zip(expansion.tails()) {
-            let amplify = || {
-                largest(
-                    &expansion.to_monomials(random_fit(basis, tail.len())),
-                    &peaks,
-                )
-            };
-            *error = *error * *amplifications.entry(tail.len()).or_insert_with(amplify);
-        }
-        Self { peaks, errors }
-    }
-
-    /// The size of the largest monomial of the relation with this `index`.
-    fn size<W: Scalar>(&self, expansion: &Expansion<W>, index: usize) -> Magnitude {
-        let leading = self.peaks[self.peaks.len() - self.errors.len() + index];
-        largest(&expansion.tails()[index], &self.peaks).max(leading)
-    }
-
-    /// Whether some coefficient is so small that it may be a zero.
-    fn hide_a_coefficient<W: Scalar>(&self, expansion: &Expansion<W>) -> bool {
-        expansion.tails().iter().enumerate().any(|(index, tail)| {
-            let of_expanding = self.size(expansion, index) * Magnitude::roundoff(expansion.bits());
-            let noise = (self.errors[index] + of_expanding) * CLEARLY_NOT_ZERO;
-            sizes(tail, &self.peaks).any(|size| size <= noise)
+        Ok(Found {
+            relations: expansion.relations(problem.points.precision()),
+            bounding_box: expansion.bounding_box(),
+            error,
+            bits,
         })
     }
-
-    /// The worst error of a monomial, relative to the largest monomial of its relation.
-    fn worst_relative<W: Scalar>(&self, expansion: &Expansion<W>) -> Magnitude {
-        let mut worst = Magnitude::ZERO;
-        for (index, &error) in self.errors.iter().enumerate() {
-            let size = self.size(expansion, index);
-            // A term that is zero at every point is its own relation, with no error.
-            if size > Magnitude::ZERO {
-                worst = worst.max(error / size);
-            }
-        }
-        worst
-    }
-}
-
-/// The size of each of the `monomials`, whose terms have these `peaks`.
-fn sizes<W: Scalar>(monomials: &[W], peaks: &[Magnitude]) -> impl Iterator<Item = Magnitude> {
-    let pairs = monomials.iter().zip(peaks);
-    pairs.map(|(coefficient, &peak)| Magnitude::of(coefficient) * peak)
-}
-
-fn largest<W: Scalar>(monomials: &[W], peaks: &[Magnitude]) -> Magnitude {
-    sizes(monomials, peaks).fold(Magnitude::ZERO, Magnitude::max)
-}
-
-/// The fit of random values of length 1 by the first so many `terms`, in the products.
-fn random_fit<W: Scalar>(basis: &Basis<W>, terms: usize) -> Vec<W> {
-    let mut random = Random::with_seed(0);
-    let size = (basis.values().nrows() as f64).sqrt().recip();
-    let mut shares = Vec::with_capacity(basis.len());
-    for i in 0..basis.len() {
-        let share = if i < terms {
-            size.copysign(random.fraction() - 0.5)
-        } else {
-            0.0
-        };
-        shares.push(W::from_f64(share, basis.bits()));
-    }
-    basis.combination(&shares)
 }

@@ -1,33 +1,36 @@
 //! The basis of a problem at one precision, computed once and then asked many times.
 
-use std::any::Any;
 use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::fmt;
-use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::batch::{Evaluations, Relations};
-use super::interpolation::{Interpolator, Request, Source};
+use super::batch::{Evaluations, Measured, Relations};
+use super::interpolation::{Given, Interpolator, Request, Source};
 use super::problem::Problem;
+use super::unrounded::Unrounded;
 use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::exact::InterpolantSupports;
 use crate::ideals::orthogonal::Basis;
-use crate::numbers::scalar::{Scalar, is_in_range, precompiled};
-use crate::points::EmpiricalPoints;
+use crate::numbers::scalar::{Scalar, is_in_range, widened};
 use crate::points::precision::{Limits, Task, in_doubt};
+use crate::points::{AnyPoints, EmpiricalPoints};
 
 /// A factorisation at some precision, which all calls on one result share.
-type Shared<T> = Arc<dyn Questions<T>>;
+type Shared = Arc<dyn Questions>;
+
+/// Gives the problem. Most calls need only its factorisation, so it is built on demand.
+type LazyProblem<'a, 'b> = &'b dyn Fn() -> Result<Problem<'a>>;
 
 /// What can be asked of a factored problem, whatever scalar it was factored in.
-trait Questions<T: Scalar>: Send + Sync {
+trait Questions: Send + Sync {
     fn bits(&self) -> u32;
     fn is_last(&self) -> bool;
-    fn evaluate(&self, batch: &EmpiricalPoints<T>) -> Result<Evaluations<T>>;
-    fn interpolate(&self, source: Source<'_, T>, request: Request<'_>) -> Result<Polynomial<T>>;
+    fn evaluate(&self, batch: &dyn AnyPoints) -> Result<Measured>;
+    fn interpolate(&self, request: Request<'_>) -> Result<Unrounded>;
 }
 
 struct Factored<W> {
@@ -40,7 +43,7 @@ struct Factored<W> {
     interpolator: OnceLock<Interpolator<W>>,
 }
 
-impl<T: Scalar, W: Scalar> Questions<T> for Factored<W> {
+impl<W: Scalar> Questions for Factored<W> {
     fn bits(&self) -> u32 {
         self.points.precision()
     }
@@ -49,39 +52,29 @@ impl<T: Scalar, W: Scalar> Questions<T> for Factored<W> {
         self.last
     }
 
-    fn evaluate(&self, batch: &EmpiricalPoints<T>) -> Result<Evaluations<T>> {
+    fn evaluate(&self, batch: &dyn AnyPoints) -> Result<Measured> {
         self.relations
             .evaluate(batch, self.points.tolerance(), self.last)
     }
 
-    fn interpolate(&self, source: Source<'_, T>, request: Request<'_>) -> Result<Polynomial<T>> {
+    fn interpolate(&self, request: Request<'_>) -> Result<Unrounded> {
         let basis = self.basis.as_ref().ok_or(Error::NotQuotientBasis {
             terms: self.relations.members(),
             points: self.points.count(),
         })?;
         let interpolator = self.interpolator.get_or_init(|| Interpolator::new(basis));
-        interpolator.interpolate(basis, &self.points, source, request, self.last)
+        interpolator.interpolate(basis, &self.points, request, self.last)
     }
 }
 
 /// Factors at the first precision above `beyond` that is sure of the basis.
-fn factor<T: Scalar>(problem: &Problem<'_>, beyond: u32) -> Result<Shared<T>> {
-    let mut factoring = Factoring {
-        problem,
-        beyond,
-        answers: PhantomData,
-    };
-    problem.limits.run(problem.points, &mut factoring)
-}
-
-struct Factoring<'a, T> {
+struct Factoring<'a> {
     problem: &'a Problem<'a>,
     beyond: u32,
-    answers: PhantomData<T>,
 }
 
-impl<T: Scalar> Task for Factoring<'_, T> {
-    type Output = Shared<T>;
+impl Task for Factoring<'_> {
+    type Output = Shared;
 
     fn run<W: Scalar>(&mut self, points: &EmpiricalPoints<W>, last: bool) -> Result<Self::Output> {
         if points.precision() <= self.beyond {
@@ -106,7 +99,7 @@ impl<T: Scalar> Task for Factoring<'_, T> {
 /// no part in equality.
 #[derive(Clone, Default)]
 pub(crate) struct Factorizations {
-    in_floats: Arc<Mutex<Vec<Box<dyn Any + Send + Sync>>>>,
+    in_floats: Arc<Mutex<Vec<Shared>>>,
     supports: Arc<InterpolantSupports>,
 }
 
@@ -124,65 +117,82 @@ impl fmt::Debug for Factorizations {
 
 impl Factorizations {
     /// The relation of each of so many `targets` at the points of `batch`.
-    pub fn evaluate<'a, T: Scalar>(
+    pub fn evaluate<T: Scalar>(
         &self,
         batch: &EmpiricalPoints<T>,
         targets: usize,
         limits: Limits,
-        problem: &dyn Fn() -> Result<Problem<'a>>,
+        problem: LazyProblem<'_, '_>,
     ) -> Result<Evaluations<T>> {
         limits.check_memory::<T>(
             4.0 * batch.count() as f64 * targets as f64,
             batch.precision(),
         )?;
+        Ok(self
+            .measure(batch.as_any(), problem)?
+            .rounded(batch.count(), targets))
+    }
+
+    fn measure(&self, batch: &dyn AnyPoints, problem: LazyProblem<'_, '_>) -> Result<Measured> {
         self.ask(problem, |factored| factored.evaluate(batch))
     }
 
     /// The `problem` is that of the `order_ideal`, which has one term for each of the `points`.
-    pub fn interpolate<'a, T: Scalar>(
+    pub fn interpolate<T: Scalar>(
         &self,
         points: &EmpiricalPoints<T>,
         order_ideal: &OrderIdeal,
-        problem: &dyn Fn() -> Result<Problem<'a>>,
+        problem: LazyProblem<'_, '_>,
         source: Source<'_, T>,
     ) -> Result<Polynomial<T>> {
-        match source {
-            Source::Values(values) if values.len() != points.count() => {
-                let expected = points.count();
-                let found = values.len();
-                return Err(Error::ValueCount { expected, found });
-            }
-            Source::Values(values) => {
-                if let Some(point) = values.iter().position(|value| !is_in_range(value)) {
-                    return Err(Error::InvalidValue { point });
-                }
-            }
-            Source::Polynomial(polynomial) => {
-                PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
-                polynomial.check_coefficients()?;
-                if !polynomial.terms().all(|(_, c)| is_in_range(c)) {
-                    return Err(Error::InvalidValue { point: 0 });
-                }
-            }
+        check(&source, points)?;
+        let bits = points.precision();
+        if let Source::Polynomial(polynomial) = source
+            && polynomial
+                .nonzero_terms()
+                .all(|(term, _)| order_ideal.contains(term))
+        {
+            return Ok(on_all_terms(polynomial, order_ideal, bits));
         }
+        let found = self
+            .interpolant(points.as_any(), order_ideal, problem, &Given::new(&source))?
+            .rounded()?;
+        if found.terms().len() == order_ideal.len() {
+            Ok(found)
+        } else {
+            Ok(on_all_terms(&found, order_ideal, bits))
+        }
+    }
+
+    /// The interpolant, which may leave out the highest terms if their coefficients are zero.
+    fn interpolant(
+        &self,
+        points: &dyn AnyPoints,
+        order_ideal: &OrderIdeal,
+        problem: LazyProblem<'_, '_>,
+        given: &Given<'_>,
+    ) -> Result<Unrounded> {
         let support = OnceCell::new();
         let find_support = || {
             let terms = in_deglex(order_ideal.iter().cloned());
-            self.supports
-                .of(points.as_any(), &terms, &source.as_typed())
+            self.supports.of(points, &terms, &given.decimals)
         };
         let request = Request {
+            given,
             output_bits: points.precision(),
             support: &|| &support.get_or_init(find_support)[..],
         };
+        let count_needed = |support: &Vec<bool>| {
+            support
+                .iter()
+                .rposition(|&is_used| is_used)
+                .map_or(1, |last| last + 1)
+        };
         self.ask(problem, |factored| {
-            let outcome = factored.interpolate(source, request);
-            let last_used = support
-                .get()
-                .map(|used| used.iter().rposition(|&is_used| is_used));
-            match last_used.map(|last| last.unwrap_or(0) + 1) {
+            let outcome = factored.interpolate(request);
+            match support.get().map(count_needed) {
                 Some(needed) if 2 * needed <= order_ideal.len() => {
-                    on_first_terms(&problem()?, needed, source, request)
+                    on_first_terms(&problem()?, needed, request)
                 }
                 _ => outcome,
             }
@@ -190,36 +200,15 @@ impl Factorizations {
     }
 
     /// The answer at the first precision that is sure of it, so that earlier calls make no difference.
-    fn ask<'a, T: Scalar, R>(
+    fn ask<R>(
         &self,
-        problem: &dyn Fn() -> Result<Problem<'a>>,
-        question: impl Fn(&dyn Questions<T>) -> Result<R>,
+        problem: LazyProblem<'_, '_>,
+        question: impl Fn(&dyn Questions) -> Result<R>,
     ) -> Result<R> {
-        // The lock is not held during the work, which may itself wait for other threads.
-        let stored = || {
-            self.in_floats
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
         let mut attempt = 0;
         let mut beyond = 0;
         loop {
-            let known = stored()
-                .get(attempt)
-                .and_then(|any| any.downcast_ref().cloned());
-            let factored: Shared<T> = match known {
-                Some(factored) => factored,
-                None => {
-                    let factor =
-                        precompiled!(T, factor::<T>, fn(&Problem<'_>, u32) -> Result<Shared<T>>);
-                    let factored = factor(&problem()?, beyond)?;
-                    let mut stored = stored();
-                    if stored.len() == attempt {
-                        stored.push(Box::new(Arc::clone(&factored)));
-                    }
-                    factored
-                }
-            };
+            let factored = self.factored(attempt, beyond, problem)?;
             match question(&*factored) {
                 Err(Error::InsufficientPrecision { .. }) if !factored.is_last() => {}
                 answer => return answer,
@@ -228,28 +217,83 @@ impl Factorizations {
             attempt += 1;
         }
     }
+
+    /// The factorisation of this `attempt`, which is the first with more bits than `beyond`.
+    fn factored(
+        &self,
+        attempt: usize,
+        beyond: u32,
+        problem: LazyProblem<'_, '_>,
+    ) -> Result<Shared> {
+        // The lock is not held during the work, which may itself wait for other threads.
+        let stored = || {
+            self.in_floats
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        if let Some(known) = stored().get(attempt) {
+            return Ok(Arc::clone(known));
+        }
+        let problem = &problem()?;
+        let factored = problem
+            .limits
+            .run(problem.points, &mut Factoring { problem, beyond })?;
+        let mut stored = stored();
+        if stored.len() == attempt {
+            stored.push(Arc::clone(&factored));
+        }
+        Ok(factored)
+    }
+}
+
+/// Refuses a `source` that does not give one finite value at each of the `points`.
+fn check<T: Scalar>(source: &Source<'_, T>, points: &EmpiricalPoints<T>) -> Result<()> {
+    let invalid = match *source {
+        Source::Values(values) if values.len() != points.count() => {
+            let expected = points.count();
+            let found = values.len();
+            return Err(Error::ValueCount { expected, found });
+        }
+        Source::Values(values) => values.iter().position(|value| !is_in_range(value)),
+        Source::Polynomial(polynomial) => {
+            PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
+            polynomial.check_coefficients()?;
+            polynomial
+                .terms()
+                .any(|(_, c)| !is_in_range(c))
+                .then_some(0)
+        }
+    };
+    invalid.map_or(Ok(()), |point| Err(Error::InvalidValue { point }))
 }
 
 /// The interpolant of values that only the first `needed` terms take part in, as their least-squares fit by those. The
 /// other terms would only amplify the rounding error, and so ask for far more bits.
-fn on_first_terms<T: Scalar>(
-    problem: &Problem<'_>,
-    needed: usize,
-    source: Source<'_, T>,
-    request: Request<'_>,
-) -> Result<Polynomial<T>> {
-    let (first, unused) = problem.terms.split_at(needed);
+fn on_first_terms(problem: &Problem<'_>, needed: usize, request: Request<'_>) -> Result<Unrounded> {
     let smaller = || {
         Ok(Problem {
-            terms: first.to_vec(),
+            terms: problem.terms[..needed].to_vec(),
             targets: Vec::new(),
             ..*problem
         })
     };
-    let fit = Factorizations::default()
-        .ask(&smaller, |factored| factored.interpolate(source, request))?;
-    let zero = T::from_f64(0.0, request.output_bits);
-    let zeros = unused.iter().rev().map(|term| (term, &zero));
-    let terms = zeros.chain(fit.terms()).map(|(term, c)| (term, c.clone()));
-    Polynomial::new(fit.variables(), terms)
+    Factorizations::default().ask(&smaller, |factored| factored.interpolate(request))
+}
+
+/// A `polynomial` on the `order_ideal`, with all the terms of that listed, the highest first.
+fn on_all_terms<T: Scalar>(
+    polynomial: &Polynomial<T>,
+    order_ideal: &OrderIdeal,
+    bits: u32,
+) -> Polynomial<T> {
+    let given: HashMap<_, _> = polynomial.nonzero_terms().collect();
+    let mut listed = Vec::with_capacity(order_ideal.len());
+    for term in in_deglex(order_ideal.iter().cloned()).into_iter().rev() {
+        let coefficient = match given.get(&term) {
+            Some(&coefficient) => widened(coefficient, bits),
+            None => T::from_f64(0.0, bits),
+        };
+        listed.push((Arc::new(term), coefficient));
+    }
+    Polynomial::from_distinct(polynomial.variables(), listed)
 }

@@ -1,10 +1,10 @@
 //! The polynomial on a quotient basis that takes given values at the points.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use super::accuracy::RELIABLE;
 use super::monomials::{Expansion, clear_outside};
+use super::unrounded::Unrounded;
 use crate::algebra::polynomial::{Polynomial, term_value};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
@@ -13,7 +13,7 @@ use crate::ideals::orthogonal::Basis;
 use crate::numbers::linalg::{column, inner_products, length, zeros};
 use crate::numbers::random::Random;
 use crate::numbers::rounding::{CLEARLY_NOT_ZERO, SAFETY};
-use crate::numbers::scalar::{Magnitude, Scalar, meant, narrowed, widened};
+use crate::numbers::scalar::{Magnitude, Scalar, meant, narrowed, read_rounded};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::in_doubt;
 
@@ -35,30 +35,38 @@ pub(crate) enum Source<'a, T> {
     Polynomial(&'a Polynomial<T>),
 }
 
-impl<T> Clone for Source<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
+/// The numbers of a [`Source`], as the decimals that they stand for.
+pub(super) struct Given<'a> {
+    pub decimals: exact::Values<'a>,
+    /// Their sizes, which the working scalar may not hold.
+    sizes: Vec<Magnitude>,
 }
 
-impl<T> Copy for Source<'_, T> {}
-
-impl<'a, T: Scalar> Source<'a, T> {
-    /// The decimals that the numbers stand for.
-    pub(super) fn as_typed(self) -> exact::Values<'a> {
-        match self {
-            Self::Values(values) => exact::Values::Listed(values.iter().map(meant).collect()),
-            Self::Polynomial(polynomial) => {
-                let terms = polynomial.nonzero_terms();
-                exact::Values::OfPolynomial(terms.map(|(term, c)| (term, meant(c))).collect())
+impl<'a> Given<'a> {
+    pub fn new<T: Scalar>(source: &Source<'a, T>) -> Self {
+        match *source {
+            Source::Values(values) => Self {
+                decimals: exact::Values::Listed(values.iter().map(meant).collect()),
+                sizes: values.iter().map(Magnitude::of).collect(),
+            },
+            Source::Polynomial(polynomial) => {
+                let terms = polynomial.nonzero_terms().map(|(term, c)| (term, meant(c)));
+                Self {
+                    decimals: exact::Values::OfPolynomial(terms.collect()),
+                    sizes: polynomial
+                        .nonzero_terms()
+                        .map(|(_, c)| Magnitude::of(c))
+                        .collect(),
+                }
             }
         }
     }
 }
 
-/// What is asked of an interpolant, beside its values.
+/// What is asked of an interpolant.
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
+    pub given: &'a Given<'a>,
     /// The precision of the result.
     pub output_bits: u32,
     /// Gives the terms whose coefficients are not zero. It is called only if rounding leaves that open.
@@ -81,15 +89,12 @@ struct Values<W> {
 }
 
 impl<W: Scalar> Values<W> {
-    fn given<T: Scalar>(values: &[T], bits: u32) -> Option<Self> {
-        let largest = values
-            .iter()
-            .map(Magnitude::of)
-            .fold(Magnitude::ZERO, Magnitude::max);
+    fn given(decimals: &[String], sizes: &[Magnitude], bits: u32) -> Option<Self> {
+        let largest = sizes.iter().copied().fold(Magnitude::ZERO, Magnitude::max);
         let exponent = holds::<W>(largest, bits).then(|| largest.exponent())?;
-        let scaled = values
+        let scaled = decimals
             .iter()
-            .map(|value| widened::<T, W>(value, bits).shifted(-exponent));
+            .map(|text| read_rounded::<W>(text, bits).shifted(-exponent));
         Some(Self {
             scaled: scaled.collect(),
             exponent,
@@ -180,23 +185,22 @@ impl<W: Scalar> Interpolator<W> {
     }
 
     /// `last` says that no wider attempt will follow.
-    pub fn interpolate<T: Scalar>(
+    pub fn interpolate(
         &self,
         basis: &Basis<W>,
         points: &EmpiricalPoints<W>,
-        source: Source<'_, T>,
         request: Request<'_>,
         last: bool,
-    ) -> Result<Polynomial<T>> {
-        let output_bits = request.output_bits;
+    ) -> Result<Unrounded> {
         let bits = points.precision();
+        let sizes = &request.given.sizes;
         // Terms of the order ideal are their own normal form.
         let mut members = Vec::new();
-        let mut others = Vec::new();
-        let values = match source {
-            Source::Values(values) => Values::given(values, bits),
-            Source::Polynomial(polynomial) => {
-                for (term, coefficient) in polynomial.nonzero_terms() {
+        let values = match &request.given.decimals {
+            exact::Values::Listed(decimals) => Values::given(decimals, sizes, bits),
+            exact::Values::OfPolynomial(terms) => {
+                let mut others = Vec::new();
+                for ((term, decimal), &size) in terms.iter().zip(sizes) {
                     let list = if self.members.contains_key(term) {
                         &mut members
                     } else {
@@ -204,23 +208,17 @@ impl<W: Scalar> Interpolator<W> {
                     };
                     list.push(Summand {
                         term,
-                        coefficient: widened(coefficient, bits),
-                        size: Magnitude::of(coefficient),
+                        coefficient: read_rounded(decimal, bits),
+                        size,
                     });
-                }
-                if others.is_empty() {
-                    return Ok(on_all_terms(
-                        polynomial,
-                        basis.terms(),
-                        &self.members,
-                        output_bits,
-                    ));
                 }
                 Values::of(&others, points)
             }
         };
         let (monomials, exponent) = self.monomials(basis, values, &members, request, last)?;
-        self.expansion.polynomial(&monomials, exponent, output_bits)
+        Ok(self
+            .expansion
+            .polynomial(&monomials, exponent, request.output_bits))
     }
 
     /// The coefficients in z that take the `values`, plus the `members`, over the power of two that comes with them.
@@ -295,22 +293,4 @@ impl<W: Scalar> Interpolator<W> {
         }
         Ok((monomials, exponent))
     }
-}
-
-/// A `polynomial` on the order ideal, with all its `terms` listed, the highest first. `indices` has the index of each.
-fn on_all_terms<T: Scalar>(
-    polynomial: &Polynomial<T>,
-    terms: &[PowerProduct],
-    indices: &HashMap<PowerProduct, usize>,
-    bits: u32,
-) -> Polynomial<T> {
-    let mut listed = Vec::with_capacity(terms.len());
-    for term in terms {
-        listed.push((Arc::new(term.clone()), T::from_f64(0.0, bits)));
-    }
-    for (term, coefficient) in polynomial.nonzero_terms() {
-        listed[indices[term]].1 = widened(coefficient, bits);
-    }
-    listed.reverse();
-    Polynomial::from_distinct(polynomial.variables(), listed)
 }

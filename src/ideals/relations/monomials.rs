@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::accuracy::Side;
-use crate::algebra::polynomial::Polynomial;
+use super::structure::Multiple;
+use super::unrounded::Unrounded;
 use crate::algebra::power_product::PowerProduct;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ideals::exact::Support;
 use crate::ideals::orthogonal::{Recurrence, size_exponent};
 use crate::numbers::linalg::{reciprocal, scale, zeros};
-use crate::numbers::scalar::{Magnitude, Scalar, narrowed};
+use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::in_doubt;
 
@@ -80,23 +81,40 @@ impl<W: Scalar> Expansion<W> {
         self.bits
     }
 
-    /// Sets each coefficient to zero that is outside the support of its polynomial.
+    /// Gives each tail the length of its support, and sets the coefficients outside that to zero.
     pub fn keep_only(&mut self, supports: &[Support]) {
         for (tail, support) in self.tails.iter_mut().zip(supports) {
+            tail.resize(support.len(), W::from_f64(0.0, self.bits));
             clear_outside(tail, support);
         }
     }
 
+    /// Forms the polynomial of a target anew, as a `multiple` of an earlier one.
+    pub(super) fn set_to_multiple(&mut self, multiple: &Multiple, support: &[bool]) {
+        let mut tail = zeros::<W>(support.len(), self.bits);
+        for product in &multiple.products {
+            let coefficient = &self.tails[multiple.parent][product.term];
+            match product.index.checked_sub(self.members) {
+                Some(border_term) => {
+                    W::add_scaled(&mut tail, &-coefficient.clone(), &self.tails[border_term])
+                }
+                None => tail[product.index] += coefficient,
+            }
+        }
+        clear_outside(&mut tail, support);
+        self.tails[multiple.target] = tail;
+    }
+
     /// The monic polynomial of each target so far.
-    pub fn relations<T: Scalar>(&self, output_bits: u32) -> Result<Vec<Polynomial<T>>> {
+    pub fn relations(&self, output_bits: u32) -> Vec<Unrounded> {
         let mut relations = Vec::with_capacity(self.tails.len());
         for (index, tail) in (self.members..).zip(&self.tails) {
-            let target = &self.support[index];
-            let mut terms = vec![(Arc::clone(target), T::from_f64(1.0, output_bits))];
-            terms.append(&mut self.unscaled(tail, self.scales[index].0, target, output_bits)?);
-            relations.push(Polynomial::from_distinct(self.axes.len(), terms));
+            let mut relation = Unrounded::new(output_bits);
+            relation.push(&self.support[index], &1.0, 0, true);
+            self.append_unscaled(&mut relation, tail, self.scales[index].0, output_bits);
+            relations.push(relation);
         }
-        Ok(relations)
+        relations
     }
 
     /// Expands the next target, given the coefficients of the products after the leading one.
@@ -111,19 +129,10 @@ impl<W: Scalar> Expansion<W> {
     }
 
     /// The polynomial on the order ideal with these coefficients in z, times 2^`exponent`.
-    pub fn polynomial<T: Scalar>(
-        &self,
-        monomials: &[W],
-        exponent: i32,
-        output_bits: u32,
-    ) -> Result<Polynomial<T>> {
-        let terms = self.unscaled(
-            monomials,
-            exponent,
-            &self.support[self.members - 1],
-            output_bits,
-        )?;
-        Ok(Polynomial::from_distinct(self.axes.len(), terms))
+    pub fn polynomial(&self, monomials: &[W], exponent: i32, output_bits: u32) -> Unrounded {
+        let mut polynomial = Unrounded::new(output_bits);
+        self.append_unscaled(&mut polynomial, monomials, exponent, output_bits);
+        polynomial
     }
 
     /// The exponent of the power of two that the term at `index` is larger by in x than in z.
@@ -146,31 +155,21 @@ impl<W: Scalar> Expansion<W> {
             .collect()
     }
 
-    /// Coefficients in z, times 2^`exponent`, as terms in x, highest first.
-    fn unscaled<T: Scalar>(
+    /// Appends coefficients in z, times 2^`exponent`, as terms in x, highest first.
+    fn append_unscaled(
         &self,
+        polynomial: &mut Unrounded,
         tail: &[W],
         exponent: i32,
-        target: &PowerProduct,
         output_bits: u32,
-    ) -> Result<Vec<(Arc<PowerProduct>, T)>> {
+    ) {
         let sizes = self.sizes(tail);
         let largest = sizes.iter().copied().fold(Magnitude::ZERO, Magnitude::max);
-        let mut terms = Vec::with_capacity(tail.len());
+        let negligible = largest * Magnitude::roundoff(output_bits);
         for (i, coefficient) in tail.iter().enumerate().rev() {
             let shift = exponent.saturating_sub(self.scales[i].0);
-            let converted: T = narrowed(coefficient, output_bits, shift);
-            let underflow = Magnitude::of(&converted).shifted(-shift) * (1.0 + 1e-9)
-                < Magnitude::of(coefficient)
-                && sizes[i] > largest * Magnitude::roundoff(output_bits);
-            if underflow || !converted.is_finite() {
-                return Err(Error::CoefficientRange {
-                    term: target.to_string(),
-                });
-            }
-            terms.push((Arc::clone(&self.support[i]), converted));
+            polynomial.push(&self.support[i], coefficient, shift, sizes[i] > negligible);
         }
-        Ok(terms)
     }
 
     /// Rewrites coefficients of products as coefficients of monomials, one axis at a time.

@@ -4,7 +4,7 @@ use super::accuracy::RELIABLE;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::exact::are_independent;
-use crate::ideals::orthogonal::Basis;
+use crate::ideals::orthogonal::{Basis, numbers_in_basis};
 use crate::ideals::target::Target;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::precision::{Limits, in_doubt};
@@ -28,7 +28,7 @@ impl Problem<'_> {
     ) -> Result<Basis<W>> {
         let bits = points.precision();
         let k = self.terms.len();
-        let numbers = Basis::<W>::numbers(points.count(), points.variables(), 1, k);
+        let numbers = numbers_in_basis(points.count(), points.variables(), 1, k);
         // The coefficients are held twice, and once more for their terms.
         let results = 3.0 * self.targets.len() as f64 * k as f64;
         self.limits.check_memory::<W>(numbers + results, bits)?;
@@ -52,28 +52,30 @@ impl Problem<'_> {
         Err(in_doubt(&residual.term, bits))
     }
 
-    /// For each target, the coefficients of the products after the leading one, and the error in its values.
-    pub(super) fn fits<W: Scalar>(&self, basis: &mut Basis<W>) -> Vec<(Vec<W>, Magnitude)> {
-        let mut fits = Vec::with_capacity(self.targets.len());
-        let all_terms = self.target_terms();
-        let width = basis.block_limit();
-        for (chunk, terms) in self.targets.chunks(width).zip(all_terms.chunks(width)) {
-            let shared = chunk.iter().map(|target| target.fitted_by).min();
-            let block = basis.block(terms, shared.unwrap_or(0));
-            for (index, target) in chunk.iter().enumerate() {
-                let residual = basis.residual(&block, index, target.fitted_by);
-                let mut fit = residual.coefficients;
-                fit.truncate(target.fitted_by);
-                fits.push((fit, residual.error));
-            }
-        }
-        fits
-    }
-
     pub(super) fn target_terms(&self) -> Vec<PowerProduct> {
         self.targets
             .iter()
             .map(|target| target.term.clone())
             .collect()
     }
+}
+
+/// For each target, the coefficients of the products after the leading one, and the error in its values.
+pub(super) fn fits<W: Scalar>(
+    targets: &[Target],
+    basis: &mut Basis<W>,
+) -> Vec<(Vec<W>, Magnitude)> {
+    let mut fits = Vec::with_capacity(targets.len());
+    for chunk in targets.chunks(basis.block_limit()) {
+        let terms: Vec<PowerProduct> = chunk.iter().map(|target| target.term.clone()).collect();
+        let shared = chunk.iter().map(|target| target.fitted_by).min();
+        let block = basis.block(&terms, shared.unwrap_or(0));
+        for (index, target) in chunk.iter().enumerate() {
+            let residual = basis.residual(&block, index, target.fitted_by);
+            let mut fit = residual.coefficients;
+            fit.truncate(target.fitted_by);
+            fits.push((fit, residual.error));
+        }
+    }
+    fits
 }

@@ -33,6 +33,10 @@ pub(super) fn from_exact_relations<T: Scalar>(
     problem: &Problem<'_>,
     in_floats: &dyn Fn() -> Result<Relations<T>>,
 ) -> Result<Relations<T>> {
+    if problem.targets.is_empty() {
+        let bits = problem.points.precision();
+        return Ok((Vec::new(), exact_accuracy::<T>(&[], &[], bits)));
+    }
     let terms = problem.terms.len() as f64;
     let work =
         problem.points.count() as f64 * (terms + problem.targets.len() as f64) * terms.max(READING);
@@ -66,11 +70,8 @@ pub(super) fn from_exact_relations<T: Scalar>(
             polynomials[index] = with_zeros(&relation.rounded(bits)?, fit, bits);
         }
     }
-    let accuracy = accuracy.unwrap_or_else(|| Accuracy {
-        coefficients: Magnitude::roundoff(bits).to_f64(),
-        evaluation: evaluation_error(&polynomials, &bounding_box(&points), bits),
-        precision: bits,
-    });
+    let accuracy =
+        accuracy.unwrap_or_else(|| exact_accuracy(&polynomials, &bounding_box(&points), bits));
     Ok((polynomials, accuracy))
 }
 
@@ -93,6 +94,15 @@ fn with_zeros<T: Scalar>(
         terms.push((Arc::clone(term), coefficient));
     }
     Polynomial::from_distinct(relation.variables(), terms)
+}
+
+/// The accuracy of `relations` whose only error is their rounding to this number of `bits`.
+fn exact_accuracy<T: Scalar>(relations: &[Polynomial<T>], sides: &[Side], bits: u32) -> Accuracy {
+    Accuracy {
+        coefficients: Magnitude::roundoff(bits).to_f64(),
+        evaluation: evaluation_error(relations, sides, bits),
+        precision: bits,
+    }
 }
 
 fn bounding_box(points: &RationalPoints) -> Vec<Side> {

@@ -73,7 +73,7 @@ impl Builder {
         points: &EmpiricalPoints<T>,
         work: u64,
     ) -> Result<Option<f64>> {
-        if Plan::new(&self.settings, points).at_most < points.count()
+        if Plan::new(&self.settings, points).at_most() < points.count()
             && !points.dropped_significant_digits()
         {
             return Ok(None);

@@ -1,7 +1,7 @@
 //! With every tolerance zero, the loop is the Buchberger-Möller algorithm, and runs in exact arithmetic.
 
+use super::history::Observer;
 use super::report::{Decision, Progress, Run, Step};
-use super::search::Observer;
 use super::settings::Settings;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;

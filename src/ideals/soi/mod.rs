@@ -2,12 +2,13 @@
 //!
 //! It tries terms t in rising order. With ρ the residual of t(X) against the accepted terms, ê is the shortest move of
 //! the points that makes ρ vanish to first order, and t is accepted if ‖ê‖ > √s ‖ε‖. Read `search` first, which is
-//! the loop, and then `acceptance`, which bounds ‖ê‖.
+//! the loop, and then `acceptance`, which bounds ‖ê‖. `history` keeps the books when the loop starts again.
 
 mod acceptance;
 mod advice;
 mod builder;
 mod exact;
+mod history;
 mod ideal;
 mod one_variable;
 mod plan;

@@ -14,6 +14,11 @@
 //! The orthogonal polynomials of such points grow exponentially between them, so the loop would need bits in
 //! proportion to their number.
 
+use super::acceptance::Context;
+use super::history::{Bounds, History, Interruption};
+use super::report::{Decision, Step};
+use super::settings::Criterion;
+use crate::algebra::power_product::PowerProduct;
 use crate::numbers::rounding::SAFETY;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::numbers::sorting::sort_numbers;
@@ -22,8 +27,42 @@ use crate::points::EmpiricalPoints;
 /// The share that rounding may take of the least gap, and so of the bound.
 const ROUNDING: f64 = 1e-3;
 
+/// For so few terms, the loop is quick and gives each a closer bound.
+const FEW_TERMS: usize = 32;
+
+/// The whole run, if the points have one variable and are so far apart that every power is accepted.
+pub(super) fn shortcut<T: Scalar>(
+    context: &Context<'_, T>,
+    bounds: Bounds,
+    history: &mut History<'_>,
+) -> Option<Result<(), Interruption>> {
+    let settings = context.settings;
+    let points = context.points;
+    // The bound takes the square of the number of points, as the loop does for a few terms.
+    let is_cheaper = bounds.at_most.pow(2) >= points.count() && bounds.at_most > FEW_TERMS;
+    let applies = points.variables() == 1
+        && settings.criterion == Criterion::Soi
+        && !settings.measure_perturbations;
+    if !(applies && is_cheaper && history.is_empty()) {
+        return None;
+    }
+    let bound = common_bound(points, &context.thresholds[0]).filter(|bound| *bound > 1.0)?;
+    let highest = settings.max_degree.map_or(usize::MAX, |most| most as usize);
+    let take_step = |degree: usize| {
+        history.report(degree, points.precision())?;
+        let term = PowerProduct::from([degree as u32]);
+        history.record(if degree < bounds.different {
+            Step::new(&term, Decision::Accepted, bound)
+        } else {
+            context.vanishing(&term)
+        });
+        Ok(())
+    };
+    Some((1..=bounds.different.min(highest)).try_for_each(take_step))
+}
+
 /// A lower bound on ‖ê‖ in `threshold`s for every power that does not vanish on the points, if rounding allows one.
-pub(super) fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T) -> Option<f64> {
+fn common_bound<T: Scalar>(points: &EmpiricalPoints<T>, threshold: &T) -> Option<f64> {
     let mut sorted: Vec<T> = points.iter().map(|point| point[0].clone()).collect();
     sort_numbers(&mut sorted);
     let first = Magnitude::of(sorted.first()?);

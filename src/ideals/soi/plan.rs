@@ -1,77 +1,91 @@
 //! The size of a run, checked against the memory budget.
 
+use super::history::Bounds;
 use super::settings::Settings;
-use crate::algebra::power_product::term_count;
-use crate::algebra::power_product::{PowerProduct, TermOrder};
+use crate::algebra::power_product::{PowerProduct, TermOrder, term_count};
 use crate::error::{Error, Result};
-use crate::ideals::orthogonal::Basis;
+use crate::ideals::orthogonal::numbers_in_basis;
 use crate::numbers::scalar::Scalar;
 use crate::points::EmpiricalPoints;
 
 /// After a rise in precision, the basis gets room for this many terms, or for twice those that it holds.
 const LEAST_ROOM: usize = 512;
 
-pub(super) struct Plan<'a, W> {
+/// The first term that a run has not decided, and the number of terms that it has accepted.
+type Frontier<'a> = Option<(&'a PowerProduct, usize)>;
+
+pub(super) struct Plan<'a> {
     settings: &'a Settings,
-    points: &'a EmpiricalPoints<W>,
-    /// The most terms that can be accepted.
-    pub at_most: usize,
+    count: usize,
+    variables: usize,
     /// The number of different points.
-    pub different: usize,
+    different: usize,
+    bytes_per_number: usize,
 }
 
-impl<'a, W: Scalar> Plan<'a, W> {
-    pub fn new(settings: &'a Settings, points: &'a EmpiricalPoints<W>) -> Self {
-        let different = points.count_different();
-        let terms = Self::terms(settings, points);
+impl<'a> Plan<'a> {
+    pub fn new<W: Scalar>(settings: &'a Settings, points: &EmpiricalPoints<W>) -> Self {
         Self {
-            at_most: different.min(terms as usize),
             settings,
-            points,
-            different,
+            count: points.count(),
+            variables: points.variables(),
+            different: points.count_different(),
+            bytes_per_number: W::bytes(points.precision()),
         }
     }
 
-    fn terms(settings: &Settings, points: &EmpiricalPoints<W>) -> f64 {
-        settings.max_degree.map_or(f64::INFINITY, |degree| {
-            term_count(points.variables(), degree)
-        })
+    /// The number of terms up to the maximum degree.
+    fn terms_in_reach(&self) -> f64 {
+        let count = |degree| term_count(self.variables, degree);
+        self.settings.max_degree.map_or(f64::INFINITY, count)
+    }
+
+    /// The most terms that can be accepted.
+    pub fn at_most(&self) -> usize {
+        self.different.min(self.terms_in_reach() as usize)
     }
 
     /// Refuses an order ideal of this `size` if it is beyond the budget.
-    pub fn check(&self, size: usize) -> Result<()> {
-        let count = self.points.count();
-        let n = self.points.variables();
-        let bits = self.points.precision();
-        // The direct solve holds as much again as the stacks. Each accepted term lists up to n more,
-        // of n exponents each, which the result holds twice.
-        let direct = (n + 1) as f64 * count as f64 * size as f64;
-        let listed = Self::terms(self.settings, self.points).min((size * n) as f64)
-            * (8 * n + 128) as f64
-            / W::bytes(bits) as f64;
-        self.settings.limits.check_memory::<W>(
-            Basis::<W>::numbers(count, n, n + 1, size) + direct + listed,
-            bits,
-        )
+    fn check(&self, size: usize) -> Result<()> {
+        let n = self.variables;
+        // The solver of a hard term holds as much again as the stacks.
+        let solver = (n + 1) as f64 * self.count as f64 * size as f64;
+        let numbers = numbers_in_basis(self.count, n, n + 1, size) + solver;
+        // Each accepted term lists up to n more, of n exponents each, which the result holds twice.
+        let listed = self.terms_in_reach().min((size * n) as f64) * (8 * n + 128) as f64;
+        self.settings
+            .limits
+            .check_bytes(numbers * self.bytes_per_number as f64 + listed)
     }
 
-    /// The terms to make room for, in a run that has accepted so many already. A new run must afford its worst
-    /// case, so that it is refused before any work. One that has done work goes on for as long as it can.
-    pub fn room(&self, accepted: Option<usize>) -> Result<usize> {
-        let Some(accepted) = accepted else {
-            return self.check(self.at_most).map(|()| self.at_most);
+    /// The bounds of the next pass. A new run must afford its worst case, so that it is refused before any work. One that
+    /// has got to a `frontier` goes on for as long as it can.
+    pub fn bounds(&self, frontier: Frontier<'_>) -> Result<Bounds> {
+        let at_most = self.at_most();
+        let (least, mut room) = match frontier {
+            Some((_, accepted)) => (
+                at_most.min(accepted + 1),
+                at_most.min(LEAST_ROOM.max(2 * accepted)),
+            ),
+            None => (at_most, at_most),
         };
-        let least = self.at_most.min(accepted + 1);
-        let mut room = self.at_most.min(LEAST_ROOM.max(2 * accepted));
-        self.check(least)?;
+        self.check(least)
+            .map_err(|error| self.explained(error, frontier))?;
         while self.check(room).is_err() {
             room = least.max(room * 7 / 8);
         }
-        Ok(room)
+        Ok(Bounds {
+            room,
+            at_most,
+            different: self.different,
+        })
     }
 
-    /// An `error` that ended a run at this `term`, with the degree that it had completed if memory ran out.
-    pub fn explained(&self, error: Error, term: &PowerProduct, accepted: usize) -> Error {
+    /// An `error` that ended a run at this `frontier`, with the degree that it had completed if memory ran out.
+    pub fn explained(&self, error: Error, frontier: Frontier<'_>) -> Error {
+        let Some((term, accepted)) = frontier else {
+            return error;
+        };
         let degree = match self.settings.term_order {
             // Lex completes no degree before its end, so this is the one whose terms are as few.
             TermOrder::Lex => (1..)

@@ -135,12 +135,4 @@ impl Run {
             limits,
         }
     }
-
-    pub(super) fn progress(&self, accepted: usize, at_most: usize) -> Progress {
-        Progress {
-            accepted,
-            at_most,
-            precision: self.bits,
-        }
-    }
 }

@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
+use super::history::Observer;
 use super::report::{Decision, Progress, Run, Step};
-use super::search::{Observer, search};
+use super::search::search;
 use super::settings::{Criterion, Selection, Settings};
 use crate::algebra::order_ideal::OrderIdeal;
 use crate::algebra::power_product::PowerProduct;

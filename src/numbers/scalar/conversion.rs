@@ -4,7 +4,7 @@ use std::any::Any;
 
 use dashu_float::DBig;
 
-use super::{Magnitude, Scalar};
+use super::{Magnitude, Scalar, WideFloat};
 
 /// The decimal that a finite number stands for. If it was read from one with few enough digits for
 /// its precision to keep, this is that decimal.
@@ -37,24 +37,109 @@ pub(crate) fn widened<T: Scalar, W: Scalar>(value: &T, bits: u32) -> W {
         .unwrap_or_else(|| narrowed(value, bits, 0))
 }
 
+/// A valid decimal in any scalar. Beyond the range of that scalar, it overflows or underflows.
+pub(crate) fn read_rounded<W: Scalar>(text: &str, bits: u32) -> W {
+    W::from_decimal(text, bits).unwrap_or_else(|| match WideFloat::from_decimal(text, bits) {
+        Some(wide) => narrowed(&wide, bits, 0),
+        None => W::from_f64(1.0, bits) / W::from_f64(0.0, bits),
+    })
+}
+
 /// `value · 2^shift` in any scalar, by way of as many f64 as its bits fill.
 pub(crate) fn narrowed<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
     if let Some(same) = unchanged::<W, T>(value, bits) {
         return same.shifted(shift);
     }
-    if !value.is_finite() {
-        return T::from_f64(1.0, bits) / &T::from_f64(0.0, bits);
-    }
+    assembled(pieces(value, bits), bits, shift)
+}
+
+/// The number `head · 2^exponent`.
+#[derive(Clone, Copy)]
+struct Piece {
+    head: f64,
+    exponent: i32,
+}
+
+/// Pieces of falling size whose sum is `value`, to this number of `bits`.
+fn pieces<W: Scalar>(value: &W, bits: u32) -> impl Iterator<Item = Piece> + use<W> {
+    let count = bits.min(value.precision()).div_ceil(f64::MANTISSA_DIGITS);
     let mut rest = value.clone();
-    let mut sum = T::from_f64(0.0, bits);
-    let top = Magnitude::of(value).exponent();
-    for _ in 0..bits.min(value.precision()).div_ceil(f64::MANTISSA_DIGITS) {
+    (1..=count).map(move |number| {
+        if !rest.is_finite() {
+            return Piece {
+                head: f64::NAN,
+                exponent: 0,
+            };
+        }
         let exponent = Magnitude::of(&rest).exponent();
         let head = rest.clone().shifted(-exponent).to_f64();
-        sum += &T::from_f64(head, bits).shifted(exponent.saturating_sub(top));
-        rest -= &W::from_f64(head, value.precision()).shifted(exponent);
+        if number < count {
+            rest -= W::from_f64(head, rest.precision()).shifted(exponent);
+        }
+        Piece { head, exponent }
+    })
+}
+
+/// The sum of the `pieces` times 2^`shift`.
+fn assembled<T: Scalar>(pieces: impl Iterator<Item = Piece>, bits: u32, shift: i32) -> T {
+    let mut sum = T::from_f64(0.0, bits);
+    let mut top = None;
+    for Piece { head, exponent } in pieces {
+        if !head.is_finite() {
+            return T::from_f64(1.0, bits) / T::from_f64(0.0, bits);
+        }
+        let top = *top.get_or_insert(exponent);
+        sum += T::from_f64(head, bits).shifted(exponent.saturating_sub(top));
     }
-    sum.shifted(top.saturating_add(shift))
+    sum.shifted(top.unwrap_or(0).saturating_add(shift))
+}
+
+/// Numbers on their way from the working scalar to the caller's. Code that writes these is compiled once for each working
+/// scalar, and not once for each pair of scalars.
+pub(crate) struct Portable {
+    bits: u32,
+    pieces: Vec<Piece>,
+    /// For each number, where its pieces start, and the power of two that their sum is multiplied by.
+    numbers: Vec<(usize, i32)>,
+}
+
+impl Portable {
+    /// For numbers that will be rounded to this number of `bits`.
+    pub fn new(bits: u32) -> Self {
+        Self {
+            bits,
+            pieces: Vec::new(),
+            numbers: Vec::new(),
+        }
+    }
+
+    /// Appends `value · 2^shift`.
+    pub fn push<W: Scalar>(&mut self, value: &W, shift: i32) {
+        self.numbers.push((self.pieces.len(), shift));
+        self.pieces.extend(pieces(value, self.bits));
+    }
+
+    /// The number at this `index`, which may have overflowed or underflowed.
+    pub fn get<T: Scalar>(&self, index: usize) -> T {
+        self.get_at(index, self.bits)
+    }
+
+    /// As [`Self::get`], at another number of `bits`.
+    pub fn get_at<T: Scalar>(&self, index: usize, bits: u32) -> T {
+        let (start, shift) = self.numbers[index];
+        let end = self
+            .numbers
+            .get(index + 1)
+            .map_or(self.pieces.len(), |next| next.0);
+        assembled(self.pieces[start..end].iter().copied(), bits, shift)
+    }
+
+    /// The size of the number at this `index`, before it is rounded.
+    pub fn size(&self, index: usize) -> Magnitude {
+        let (start, shift) = self.numbers[index];
+        let Piece { head, exponent } = self.pieces[start];
+        Magnitude::of(&head).shifted(exponent).shifted(shift)
+    }
 }
 
 /// [`narrowed`] for inner loops, where the scalars are mostly the same or one is `f64`.

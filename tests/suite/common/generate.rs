@@ -8,14 +8,20 @@ use stable_border_basis::{Norm, TermOrder};
 use super::Sample;
 use super::shapes::normal;
 
-pub const FAMILIES: [&str; 6] = [
+pub const FAMILIES: [&str; 9] = [
     "scatter",
     "curve",
     "clusters",
     "lattice",
     "far offset",
     "near duplicates",
+    "correlated",
+    "skewed",
+    "heavy tails",
 ];
+
+/// The families before this index take turns with the seeds of [`case`], and the others with those of [`uneven_case`].
+const FIRST_UNEVEN: usize = 6;
 
 #[derive(Debug)]
 pub struct Case {
@@ -34,8 +40,33 @@ pub fn scatter(rng: &mut Rng, count: usize, variables: usize) -> Vec<Vec<f64>> {
 
 /// A set of at most `most` points in 1 to 6 variables.
 pub fn case(seed: u64, most: usize) -> Case {
+    of_family(seed as usize % FIRST_UNEVEN, seed, most)
+}
+
+/// As [`case`], with columns that are correlated, skewed or heavy-tailed.
+pub fn uneven_case(seed: u64, most: usize) -> Case {
+    of_family(
+        FIRST_UNEVEN + seed as usize % (FAMILIES.len() - FIRST_UNEVEN),
+        seed,
+        most,
+    )
+}
+
+/// A point of one of the last three [`FAMILIES`].
+fn uneven_point(kind: &str, variables: usize, rng: &mut Rng) -> Vec<f64> {
+    let shared = normal(rng);
+    let coordinate = |_| match kind {
+        // Any two columns have a correlation of 0.95.
+        "correlated" => 0.95_f64.sqrt() * shared + 0.05_f64.sqrt() * normal(rng),
+        "skewed" => normal(rng).exp(),
+        // Log-logistic columns that span several decades, and rise together.
+        _ => (rng.f64() / rng.f64().max(1e-4)) * shared.exp(),
+    };
+    (0..variables).map(coordinate).collect()
+}
+
+fn of_family(family: usize, seed: u64, most: usize) -> Case {
     let rng = &mut Rng::with_seed(seed);
-    let family = (seed % FAMILIES.len() as u64) as usize;
     let n = [1, 2, 2, 2, 3, 3, 4, 5, 6][rng.usize(..9)];
     let count = rng.usize(2..=most);
     let mut points = scatter(rng, count, n);
@@ -95,6 +126,7 @@ pub fn case(seed: u64, most: usize) -> Case {
                 };
             }
         }
+        kind if family >= FIRST_UNEVEN => points.fill_with(|| uneven_point(kind, n, rng)),
         _ => {}
     }
     let uneven = rng.bool();
@@ -135,6 +167,14 @@ pub const ORDINARY: [(&str, usize, f64); 7] = [
     ("ellipse", 300, 1.5),
 ];
 
+/// The kinds of points on which many terms are hard to decide, each with its usual count and tolerance.
+pub const HARD: [(&str, usize, f64); 4] = [
+    ("correlated", 300, 0.005),
+    ("skewed", 300, 0.005),
+    ("heavy tails", 300, 0.005),
+    ("square", 500, 0.001),
+];
+
 /// Points of one of those kinds to six decimals, with a third of the tolerance as their noise.
 pub fn ordinary(kind: &str, count: usize, tolerance: f64, seed: u64) -> Sample {
     let rng = &mut Rng::with_seed(seed);
@@ -150,6 +190,9 @@ pub fn ordinary(kind: &str, count: usize, tolerance: f64, seed: u64) -> Sample {
             "circle" => vec![t.cos(), t.sin()],
             "sphere" => vec![width * t.cos(), width * t.sin(), height],
             "cube" => scatter(rng, 1, 3).remove(0),
+            "square" => scatter(rng, 1, 2).remove(0),
+            "correlated" => uneven_point(kind, 2, rng),
+            "skewed" | "heavy tails" => uneven_point(kind, 3, rng),
             "torus" => vec![ring * t.cos(), ring * t.sin(), 0.4 * u.sin()],
             _ => vec![
                 300.0 + 90.0 * t.cos(),

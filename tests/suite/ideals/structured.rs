@@ -307,3 +307,22 @@ fn the_other_calls_take_structured_points() {
         }
     }
 }
+
+#[test]
+fn points_on_a_line_need_no_more_bits_for_the_multiples_of_its_equation() {
+    let rows: Vec<Vec<i64>> = (0..130).map(|i| vec![i, 2 * i + 1]).collect();
+    let ideal = StableOrderIdeal::builder()
+        .term_order(TermOrder::Lex)
+        .compute(&sample(&rows, -2).doubles())
+        .unwrap();
+    let basis = ideal.border_basis().unwrap();
+    assert!(basis.accuracy().precision <= 256);
+    let rational = RationalPoints::parse(&sample(&rows, -2).rows).unwrap();
+    let exact = ExactIdeal::builder().compute(&rational).unwrap();
+    assert_rounded(
+        basis.polynomials(),
+        &exact.border_basis().unwrap(),
+        53,
+        1e-9,
+    );
+}

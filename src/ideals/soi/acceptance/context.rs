@@ -1,13 +1,13 @@
 //! What the tests know of the run that they serve.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
+use super::perturbation::{Carried, Conditioning, WideProducts};
 use crate::algebra::power_product::PowerProduct;
-use crate::ideals::orthogonal::Products;
 use crate::ideals::soi::report::{Decision, Step};
 use crate::ideals::soi::settings::{Criterion, Norm, Settings};
 use crate::numbers::linalg::dot;
-use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar};
+use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 
 pub(in crate::ideals::soi) struct Context<'a, T> {
@@ -17,10 +17,10 @@ pub(in crate::ideals::soi) struct Context<'a, T> {
     pub last: bool,
     /// For each axis, the move along it that just reaches the threshold.
     pub thresholds: Vec<T>,
-    /// The products at 104 bits, once a term has needed them.
-    pub wide_products: RefCell<Option<Products<DoubleDouble>>>,
-    /// Whether the last term that was accepted needed normal equations at the full width.
-    pub is_ill_conditioned: Cell<bool>,
+    /// The products at the next precision, once a term has needed them.
+    pub wide_products: RefCell<WideProducts>,
+    /// The bases that the hard terms are solved in.
+    pub conditioning: RefCell<Conditioning<T>>,
 }
 
 impl<'a, T: Scalar> Context<'a, T> {
@@ -48,17 +48,31 @@ impl<'a, T: Scalar> Context<'a, T> {
             last,
             settings,
             wide_products: RefCell::default(),
-            is_ill_conditioned: Cell::new(false),
+            conditioning: RefCell::new(Conditioning::new()),
             thresholds: tolerance.iter().map(threshold).collect(),
         }
     }
 
+    /// Takes up the work on hard terms that an earlier pass has `carried` over.
+    pub fn resuming(self, carried: Option<Carried>) -> Self {
+        if let Some(carried) = carried {
+            self.conditioning
+                .replace(Conditioning::resumed(&carried, self.points.precision()));
+        }
+        self
+    }
+
+    /// The work on hard terms that a later pass can take up.
+    pub fn carried(&self) -> Carried {
+        self.conditioning.borrow().carried(self.points.precision())
+    }
+
     /// The most bits that a decision has used.
     pub fn bits(&self) -> u32 {
-        match *self.wide_products.borrow() {
-            Some(_) => DoubleDouble::BITS,
-            None => self.points.precision(),
-        }
+        self.wide_products
+            .borrow()
+            .bits()
+            .unwrap_or(self.points.precision())
     }
 
     /// Whether no move along this axis is allowed.

@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::ideals::orthogonal::{Basis, Residual};
 use crate::numbers::scalar::Scalar;
 pub(super) use context::Context;
+pub(super) use perturbation::Carried;
 
 /// Decides on the term of `residual`. If it is accepted, the residual is left normalised.
 pub(super) fn decide<T: Scalar>(

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::common::Sample;
-use crate::common::generate::{FAMILIES, case};
+use crate::common::generate::{Case, FAMILIES, HARD, case, ordinary, uneven_case};
 use stable_border_basis::{
     Decision, Error, Norm, Precision, StableOrderIdeal, Step, TermOrder, WideFloat,
 };
@@ -32,19 +32,20 @@ fn agrees(steps: &[Step], reference: &[crate::common::dense::DenseStep]) -> bool
 #[test]
 fn no_precision_gives_a_wrong_answer() {
     // The quick slice has small sets, and three of tight clusters that hide rows of C_t in the noise.
-    let cases: Vec<(u64, usize)> = match std::env::var("SETS") {
-        Ok(sets) => (0..sets.parse().unwrap())
-            .map(|seed| (seed, if seed % 7 == 0 { 18 } else { 13 }))
-            .collect(),
-        Err(_) => (0..90)
-            .map(|seed| (seed, 10))
-            .chain([(50, 18), (536, 18), (980, 18)])
-            .collect(),
-    };
+    let mut cases: Vec<(u64, Case)> = Vec::new();
+    if let Ok(sets) = std::env::var("SETS") {
+        let sets: u64 = sets.parse().unwrap();
+        let most = |seed: u64| if seed.is_multiple_of(7) { 18 } else { 13 };
+        cases.extend((0..sets).map(|seed| (seed, case(seed, most(seed)))));
+        cases.extend((0..sets / 2).map(|seed| (seed, uneven_case(seed, most(seed)))));
+    } else {
+        cases.extend((0..90).map(|seed| (seed, case(seed, 10))));
+        cases.extend([50, 536, 980].map(|seed| (seed, case(seed, 18))));
+        cases.extend((0..30).map(|seed| (seed, uneven_case(seed, 12))));
+    }
     let mut needed: BTreeMap<&str, BTreeMap<u32, usize>> = BTreeMap::new();
     let mut wrong = Vec::new();
-    for (seed, most) in cases {
-        let case = case(seed, most);
+    for (seed, case) in cases {
         let doubles = case.sample.doubles();
         let wide = case.sample.wide();
         let reference = crate::common::dense::soi(&wide, case.order, case.norm);
@@ -170,7 +171,7 @@ fn larger_sets_get_the_decisions_of_1024_bits() {
 #[cfg(feature = "mpfr")]
 #[test]
 fn ordinary_sets_get_the_decisions_of_1024_bits() {
-    use crate::common::generate::{ORDINARY, ordinary};
+    use crate::common::generate::ORDINARY;
 
     let long = std::env::var("SETS")
         .ok()
@@ -191,4 +192,31 @@ fn ordinary_sets_get_the_decisions_of_1024_bits() {
         *needed.entry(automatic.precision()).or_default() += 1;
     }
     println!("ordinary sets by the bits that they needed: {needed:?}");
+}
+
+/// Sets on which the solver in f64 needs a conditioned basis. The reference measures ‖ê‖ by the direct solve in wide
+/// arithmetic, which shares nothing with that solver.
+#[test]
+fn hard_sets_get_the_decisions_and_bounds_of_the_direct_solve() {
+    let long = std::env::var("SETS")
+        .ok()
+        .map(|sets| sets.parse::<u64>().unwrap() / 200);
+    for seed in 0..long.unwrap_or(4) {
+        let (kind, _, _) = HARD[seed as usize % HARD.len()];
+        // The long run has sets on both sides of 128 points, where the handling of doubt changes.
+        let count = 70 + long.map_or(0, |_| fastrand::Rng::with_seed(seed).usize(..=70));
+        let sample = ordinary(kind, count, 0.02, seed);
+        let builder = StableOrderIdeal::builder();
+        let automatic = builder.compute(&sample.doubles()).unwrap();
+        let measured = builder
+            .measure_perturbations(true)
+            .compute(&sample.points::<WideFloat>(512))
+            .unwrap();
+        let as_dense = |step: &Step| crate::common::dense::DenseStep {
+            term: step.term.clone(),
+            ratio: step.perturbation.unwrap(),
+        };
+        let reference: Vec<_> = measured.steps().iter().map(as_dense).collect();
+        assert!(agrees(automatic.steps(), &reference), "{kind}, seed {seed}");
+    }
 }

@@ -1,5 +1,4 @@
-//! An approximate inverse of C Cᵀ, from the normal equations in a scalar F that may be narrower than
-//! the system's. It takes O(snk²) time, nearly all of it in matrix products.
+//! An approximate inverse of C Cᵀ, in f64. It takes O(snk²) time, nearly all of it in matrix products.
 //!
 //! With d = ‖∇g‖ at each point, A = Q/d, U = D Gᵀ/d and Π the projection away from A,
 //!
@@ -7,262 +6,242 @@
 //! C Cᵀ (y, z) = (r, t)   ⇔   (G Gᵀ − Uᵀ Π U) z = t − Uᵀ Π r/d,   y = Π (r/d − U z) / d.
 //! ```
 //!
-//! So it holds A and U, and the factors of AᵀA, which gives Π, and of G Gᵀ − Uᵀ Π U.
+//! So it holds A and U, and the factors of AᵀA, which gives Π, and of the Schur complement G Gᵀ − Uᵀ Π U. That
+//! complement is formed without a subtraction, from the part of G across ∇g and the part of U within the span of A.
 
-use super::operator::Operator;
-use crate::ideals::orthogonal::Basis;
+use std::ops::Range;
+
+use faer::MatRef;
+
 use crate::numbers::linalg::{
-    Cholesky, Columns, add_entrywise, add_upper, column, inner_products, negated, reciprocal,
-    scale, weigh, zeros,
+    Cholesky, Columns, add_entrywise, add_upper, column, dot, inner_products, scale, weigh,
 };
-use crate::numbers::scalar::{Magnitude, Scalar, all_converted, converted, vectorized};
-use crate::numbers::sorting::rising_indices;
+use crate::numbers::scalar::{Kernels, entries};
 
-/// The points whose rows of G are held at a time.
-const PIECE: usize = 256;
+/// The moves whose entries of G are held at a time.
+const PIECE: usize = 512;
 
-/// A slope is raised to the typical one times this power of the roundoff, before it is divided by.
-const FLATTEST: f64 = 0.375;
+/// A row of the Schur complement has errors of the roundoff times its row of G. So its size counts as at least this share
+/// of that row's, in squares.
+const LEAST_SHARE: f64 = 1e-13;
 
-pub(super) struct Inverse<F> {
-    /// 1/d, A and U.
-    inverse_slopes: Vec<F>,
-    values: Columns<F>,
-    along: Columns<F>,
-    /// The factors of AᵀA and of G Gᵀ − Uᵀ Π U.
-    projection: Cholesky<F>,
-    turning: Cholesky<F>,
-    /// Whether no slope had to be raised, and no row was lost.
-    is_whole: bool,
+const BITS: u32 = f64::MANTISSA_DIGITS;
+
+/// The system of step S4 in f64.
+pub(super) struct Rounded<'a> {
+    pub values: MatRef<'a, f64>,
+    pub gradients: MatRef<'a, f64>,
+    pub rho: Vec<f64>,
+    /// ∇g, variable after variable.
+    pub gradient: Vec<f64>,
+    /// At each point, the least slope that may be divided by.
+    pub least_slopes: Vec<f64>,
+    /// The variables along which some gradient is not zero.
+    pub moving: &'a [usize],
 }
 
-/// The residual in `F`.
-struct Narrow<F> {
-    rho: Vec<F>,
-    inverse_slopes: Vec<F>,
-    /// ∇g/d, variable after variable.
-    normals: Vec<F>,
-    row_scales: Vec<F>,
-    /// Whether no slope had to be raised.
-    has_true_slopes: bool,
-}
-
-/// The sizes on the diagonal, unless one has overflowed.
-fn diagonal<F: Scalar>(matrix: &Columns<F>) -> Option<Vec<Magnitude>> {
-    let sizes: Vec<_> = (0..matrix.width())
-        .map(|i| Magnitude::of(&matrix.column(i)[i]))
-        .collect();
-    sizes
-        .iter()
-        .all(|size| *size < Magnitude::INFINITY)
-        .then_some(sizes)
-}
-
-impl<F: Scalar> Narrow<F> {
-    /// `None` if `F` overflows, or g has no slope at most of the points.
-    fn new(rho: Vec<F>, gradient: Vec<F>, row_scales: Vec<F>) -> Option<Self> {
-        let bits = rho[0].precision();
-        let mut normals = gradient;
-        let mut squares = zeros::<F>(rho.len(), bits);
-        for slopes in normals.chunks(rho.len()) {
-            add_entrywise(&mut squares, slopes, slopes);
-        }
-        if !squares.iter().all(F::is_finite) {
-            return None;
-        }
-        let typical = Magnitude::of(&squares[rising_indices(&squares, 1)[rho.len() / 2]]);
-        let least: F = (typical * Magnitude::roundoff(bits).pow(2.0 * FLATTEST)).to_scalar(bits);
-        if typical == Magnitude::ZERO || Magnitude::of(&least) == Magnitude::ZERO {
-            return None;
-        }
-        let mut inverse_slopes = Vec::with_capacity(rho.len());
-        for square in &squares {
-            let raised = if *square < least { &least } else { square };
-            inverse_slopes.push(reciprocal(&raised.clone().sqrt()));
-        }
-        weigh(&mut normals, &inverse_slopes);
-        Some(Self {
-            has_true_slopes: squares.iter().all(|square| *square >= least),
-            row_scales,
-            rho,
-            inverse_slopes,
-            normals,
-        })
-    }
-
-    fn bits(&self) -> u32 {
-        self.rho[0].precision()
-    }
-
-    /// A.
-    fn values<T: Scalar>(&self, basis: &Basis<T>) -> Columns<F> {
-        let mut values = Columns::with_capacity(self.rho.len(), basis.len());
-        for i in 0..basis.len() {
-            values.push(&all_converted(basis.values_of(i), self.bits()));
-        }
-        weigh(values.entries_mut(), &self.inverse_slopes);
-        values
-    }
-
-    /// U, and the upper triangle of G Gᵀ. G itself is as large as the basis, so it is formed in pieces.
-    fn along_and_gram<T: Scalar>(&self, basis: &Basis<T>) -> (Columns<F>, Columns<F>) {
-        let s = self.rho.len();
-        let k = basis.len();
-        let bits = self.bits();
-        let mut along = Columns::<F>::zeros(s, k, bits);
-        let mut gram = Columns::zeros(k, k, bits);
-        let mut rows = Columns::<F>::zeros(PIECE.min(s), k, bits);
-        for variable in 0..self.normals.len() / s {
-            // The rows of G for a variable are zero before the first term that has it.
-            let Some(first) = basis
-                .terms()
-                .iter()
-                .position(|term| term.exponents()[variable] > 0)
-            else {
-                continue;
-            };
-            for start in (0..s).step_by(PIECE) {
-                let count = PIECE.min(s - start);
-                let offset = variable * s + start;
-                for i in first..k {
-                    let row = &mut rows.column_mut(i)[..count];
-                    write_row(
-                        row,
-                        &basis.gradient_of(i)[offset..],
-                        &self.rho[start..],
-                        &self.row_scales[i],
-                    );
-                    add_entrywise(
-                        &mut along.column_mut(i)[start..],
-                        row,
-                        &self.normals[offset..],
-                    );
+impl Rounded<'_> {
+    /// Calls `visit` with the entries of Gᵀ for a few points at a time, and with those points. Gᵀ is as large as the
+    /// basis. A piece has a row for each of its points, for one moving variable after another.
+    fn for_each_piece(&self, visit: &mut dyn FnMut(&mut Columns<f64>, Range<usize>)) {
+        let count = self.rho.len();
+        let size = PIECE.div_ceil(self.moving.len());
+        for start in (0..count).step_by(size) {
+            let points = start..count.min(start + size);
+            let height = points.len() * self.moving.len();
+            let mut rows = Vec::with_capacity(height * self.gradients.ncols());
+            for slopes in self.gradients.col_iter().map(entries) {
+                for variable in self.moving {
+                    let pairs = slopes[variable * count..][points.clone()]
+                        .iter()
+                        .zip(&self.rho[points.clone()]);
+                    rows.extend(pairs.map(|(slope, rho)| slope * rho));
                 }
-                let rows = rows.view().submatrix(0, first, count, k - first);
-                add_upper(
-                    gram.view_mut()
-                        .submatrix_mut(first, first, k - first, k - first),
-                    rows,
-                    rows,
-                );
             }
+            visit(&mut Columns::from_entries(height, rows), points);
         }
-        (along, gram)
+    }
+
+    /// The entries of a `field` of moves in the rows of the piece with these `points`.
+    fn in_piece(&self, field: &[f64], points: Range<usize>) -> Vec<f64> {
+        let of_variable = |variable: &usize| &field[variable * self.rho.len()..][points.clone()];
+        self.moving.iter().flat_map(of_variable).copied().collect()
+    }
+
+    /// The z that goes best with y = ρ₀, if the move of those multipliers is shorter than 1. It takes a third of the work
+    /// of an [`Inverse`], and comes close to ê once the basis leaves y little freedom.
+    pub fn best_turn(&self) -> Option<Vec<f64>> {
+        let size = self.gradients.ncols();
+        let mut moves = self.gradient.clone();
+        weigh(&mut moves, &self.rho);
+        let mut gram = Columns::zeros(size, size, BITS);
+        let mut products = vec![0.0; size];
+        self.for_each_piece(&mut |rows, points| {
+            add_upper(gram.view_mut(), rows.view(), rows.view());
+            subtract_products(&mut products, rows, &self.in_piece(&moves, points));
+        });
+        let sizes = diagonal(&gram)?;
+        let mut z = products.clone();
+        Cholesky::new(gram, &sizes)?.solve(&mut z);
+        let squared_length = dot(&moves, &moves) - dot(&products, &z);
+        (squared_length < 1.0 && z.iter().all(|entry| entry.is_finite())).then_some(z)
     }
 }
 
-/// Writes the `slopes` times `rho` and the `factor`.
-fn write_row<T: Scalar, F: Scalar>(row: &mut [F], slopes: &[T], rho: &[F], factor: &F) {
-    let bits = factor.precision();
-    vectorized(
-        #[inline(always)]
-        || {
-            for (entry, (slope, rho)) in row.iter_mut().zip(slopes.iter().zip(rho)) {
-                *entry = converted::<T, F>(slope, bits) * rho * factor;
-            }
-        },
-    );
+pub(super) struct Inverse {
+    /// 1/d, A and U.
+    inverse_slopes: Vec<f64>,
+    values: Columns<f64>,
+    along: Columns<f64>,
+    /// The factors of AᵀA and of the Schur complement.
+    pub projection: Cholesky,
+    pub turning: Cholesky,
+    /// Whether no slope had to be raised, and no row was lost.
+    pub is_whole: bool,
+}
+
+/// The diagonal, unless an entry has overflowed.
+pub(super) fn diagonal(matrix: &Columns<f64>) -> Option<Vec<f64>> {
+    let sizes: Vec<f64> = (0..matrix.width()).map(|i| matrix.column(i)[i]).collect();
+    sizes.iter().all(|size| size.is_finite()).then_some(sizes)
 }
 
 /// `sums −= Mᵀ vector`.
-fn subtract_products<F: Scalar>(sums: &mut [F], matrix: &Columns<F>, vector: &[F]) {
-    let products = inner_products(matrix.view(), column(vector), vector[0].precision());
-    for (sum, product) in sums.iter_mut().zip(products.column(0)) {
-        *sum -= product;
+fn subtract_products(sums: &mut [f64], matrix: &Columns<f64>, vector: &[f64]) {
+    let products = inner_products(matrix.view(), column(vector), BITS);
+    f64::add_scaled(sums, &-1.0, products.column(0));
+}
+
+/// The direction and the length of ∇g at each point.
+struct Slopes {
+    /// 1/d, where d is raised to the least slope.
+    inverses: Vec<f64>,
+    /// ∇g/d, which is shorter than 1 where d is raised.
+    normals: Vec<f64>,
+    /// The multiple of each normal whose removal leaves a move as long as the Schur complement counts it.
+    removed: Vec<f64>,
+    is_any_raised: bool,
+}
+
+impl Slopes {
+    /// `None` if a slope is beyond the range of f64.
+    fn new(system: &Rounded<'_>) -> Option<Self> {
+        let count = system.rho.len();
+        let mut squares = vec![0.0; count];
+        for slopes in system.gradient.chunks(count) {
+            add_entrywise(&mut squares, slopes, slopes);
+        }
+        let mut inverses = Vec::with_capacity(count);
+        let mut shares = Vec::with_capacity(count);
+        let mut is_any_raised = false;
+        for (&square, &least) in squares.iter().zip(&system.least_slopes) {
+            let raised = Some(square.max(least * least)).filter(|raised| raised.is_normal())?;
+            is_any_raised |= raised > square;
+            inverses.push(raised.sqrt().recip());
+            // With this share c, the square of 1 − c n nᵀ is 1 − n nᵀ.
+            shares.push(1.0 / (1.0 + (1.0 - square / raised).sqrt()));
+        }
+        let mut normals = system.gradient.clone();
+        weigh(&mut normals, &inverses);
+        let mut removed = normals.clone();
+        weigh(&mut removed, &shares);
+        scale(&mut removed, &-1.0);
+        Some(Self {
+            inverses,
+            normals,
+            removed,
+            is_any_raised,
+        })
     }
 }
 
-impl<F: Scalar> Inverse<F> {
-    /// `None` if `F` overflows, or g has no slope at most of the points.
-    pub fn new<T: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Option<Self> {
-        let basis = operator.system.basis;
-        let residual = operator.system.residual;
-        let narrow = Narrow::<F>::new(
-            all_converted(residual.values(), bits),
-            all_converted(residual.gradient(), bits),
-            all_converted(operator.row_scales(), bits),
-        )?;
-        let values = narrow.values(basis);
-        let (along, turning) = narrow.along_and_gram(basis);
-        Self::factored(narrow, values, along, turning)
-    }
+impl Inverse {
+    /// `None` if f64 overflows.
+    pub fn new(system: &Rounded<'_>) -> Option<Self> {
+        let count = system.rho.len();
+        let size = system.values.ncols();
+        let slopes = Slopes::new(system)?;
 
-    /// Starts from A, U and G Gᵀ.
-    #[inline(never)]
-    fn factored(
-        narrow: Narrow<F>,
-        values: Columns<F>,
-        along: Columns<F>,
-        mut turning: Columns<F>,
-    ) -> Option<Self> {
-        let bits = narrow.bits();
-        let mut gram = Columns::zeros(values.width(), values.width(), bits);
+        let mut values = Columns::with_capacity(count, size);
+        for of_term in system.values.col_iter() {
+            values.push(entries(of_term));
+        }
+        weigh(values.entries_mut(), &slopes.inverses);
+        let mut gram = Columns::zeros(size, size, BITS);
         add_upper(gram.view_mut(), values.view(), values.view());
         let value_sizes = diagonal(&gram)?;
-        let row_sizes = diagonal(&turning)?;
-        let projection = Cholesky::new(gram, &value_sizes);
+        let projection = Cholesky::new(gram, &value_sizes)?;
 
-        // With AᵀA = RᵀR, Uᵀ Π U is UᵀU less the square of R⁻ᵀ AᵀU.
-        let mut within = inner_products(values.view(), along.view(), bits);
+        let mut along = Columns::zeros(count, size, BITS);
+        let mut complement = Columns::zeros(size, size, BITS);
+        let mut row_sizes = vec![0.0; size];
+        let has_part_across = system.moving.len() > 1 || slopes.is_any_raised;
+        system.for_each_piece(&mut |rows, points| {
+            let normals = system.in_piece(&slopes.normals, points.clone());
+            let removed = system.in_piece(&slopes.removed, points.clone());
+            for (term, row_size) in row_sizes.iter_mut().enumerate() {
+                let row = rows.column_mut(term);
+                *row_size += dot(row, row);
+                let along = &mut along.column_mut(term)[points.clone()];
+                for (part, normals) in row.chunks(points.len()).zip(normals.chunks(points.len())) {
+                    add_entrywise(along, part, normals);
+                }
+                for (part, removed) in row
+                    .chunks_mut(points.len())
+                    .zip(removed.chunks(points.len()))
+                {
+                    add_entrywise(part, along, removed);
+                }
+            }
+            if has_part_across {
+                add_upper(complement.view_mut(), rows.view(), rows.view());
+            }
+        });
+
+        // With AᵀA = RᵀR, the part of U within the span of A has the coordinates R⁻ᵀ AᵀU.
+        let mut within = inner_products(values.view(), along.view(), BITS);
         projection.halve(&mut within);
-        add_upper(turning.view_mut(), within.view(), within.view());
-        drop(within);
-        let minus_one = F::from_f64(-1.0, bits);
-        scale(turning.entries_mut(), &minus_one);
-        add_upper(turning.view_mut(), along.view(), along.view());
-        scale(turning.entries_mut(), &minus_one);
+        add_upper(complement.view_mut(), within.view(), within.view());
+        let mut sizes = diagonal(&complement)?;
+        f64::add_scaled(&mut sizes, &LEAST_SHARE, &row_sizes);
 
         // Only the constant has no row. Another that is zero may be so by underflow.
-        let has_all_rows = row_sizes[1..].iter().all(|size| *size > Magnitude::ZERO);
+        let has_all_rows = row_sizes[1..].iter().all(|size| size.is_normal());
         Some(Self {
-            turning: Cholesky::new(turning, &row_sizes),
-            is_whole: narrow.has_true_slopes && has_all_rows,
-            inverse_slopes: narrow.inverse_slopes,
+            turning: Cholesky::new(complement, &sizes)?,
+            is_whole: has_all_rows && !slopes.is_any_raised,
+            inverse_slopes: slopes.inverses,
             values,
             along,
             projection,
         })
     }
 
-    /// Whether it is close to the true inverse in every direction.
-    pub fn is_faithful(&self) -> bool {
-        self.is_whole && self.projection.is_faithful() && self.turning.is_faithful()
+    /// Whether both factors are accurate in every direction.
+    pub fn is_well_conditioned(&self) -> bool {
+        self.projection.is_faithful() && self.turning.is_faithful()
     }
 
     /// Applies Π.
-    fn project(&self, vector: &mut [F]) {
-        let mut shares = zeros(self.values.width(), vector[0].precision());
+    fn project(&self, vector: &mut [f64]) {
+        let mut shares = vec![0.0; self.values.width()];
         subtract_products(&mut shares, &self.values, vector);
         self.projection.solve(&mut shares);
         self.values.add_combination(vector, &shares);
     }
 
-    /// y and z, one after the other, for this right-hand side.
-    fn solve(&self, right: Vec<F>) -> Vec<F> {
-        let mut y = right;
-        let mut z = y.split_off(self.inverse_slopes.len());
-        weigh(&mut y, &self.inverse_slopes);
-        self.project(&mut y);
-        subtract_products(&mut z, &self.along, &y);
-        self.turning.solve(&mut z);
-        self.along
-            .add_combination(&mut y, negated(column(&z)).column(0));
-        self.project(&mut y);
-        weigh(&mut y, &self.inverse_slopes);
-        y.append(&mut z);
-        for entry in &mut y {
-            if !entry.is_finite() {
-                *entry = F::from_f64(0.0, entry.precision());
-            }
+    /// Replaces the right-hand sides r and t by y and z.
+    pub fn solve(&self, y: &mut [f64], z: &mut [f64]) {
+        weigh(y, &self.inverse_slopes);
+        self.project(y);
+        subtract_products(z, &self.along, y);
+        self.turning.solve(z);
+        let negated: Vec<f64> = z.iter().map(|entry| -entry).collect();
+        self.along.add_combination(y, &negated);
+        self.project(y);
+        weigh(y, &self.inverse_slopes);
+        for entry in y.iter_mut().chain(z).filter(|entry| !entry.is_finite()) {
+            *entry = 0.0;
         }
-        y
-    }
-
-    /// The multipliers whose move has the effect `right`.
-    pub fn apply<T: Scalar>(&self, operator: &Operator<'_, T>, right: &[T]) -> Vec<T> {
-        let solution = self.solve(all_converted(right, self.inverse_slopes[0].precision()));
-        let mut multipliers = all_converted(&solution, right[0].precision());
-        operator.project(&mut multipliers);
-        multipliers
     }
 }

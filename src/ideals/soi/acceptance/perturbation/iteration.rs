@@ -3,28 +3,27 @@
 //! For any y orthogonal to Q and any z, ‖ê‖ ≥ ρ₀ᵀy / ‖Dᵀy + Gᵀz‖. So each lower bound holds by itself,
 //! however the multipliers were found. The first try is y = ρ₀.
 
-use super::inverse::Inverse;
 use super::operator::Operator;
 use super::recent;
-use crate::numbers::linalg::{among_threads, dot, is_moderate, length, scale, zeros};
+use crate::numbers::linalg::{dot, is_moderate, length, scale, zeros};
 use crate::numbers::random::Random;
 use crate::numbers::rounding::Multipliers;
 use crate::numbers::scalar::{Magnitude, Scalar};
 
-/// An [`Inverse`] costs about one round in the same scalar for this many terms.
+/// An inverse costs about one round in f64 for this many terms.
 const TERMS_PER_ROUND: usize = 12;
 
-/// A round on a basis that is out of cache waits for memory, and so is worth this many terms of an [`Inverse`].
+/// A round on a basis that is out of cache waits for memory, and so is worth this many terms of an inverse.
 const TERMS_PER_UNCACHED_ROUND: usize = 16;
 
 /// The most numbers in a basis that stays in cache.
 const CACHED: usize = 1 << 20;
 
-/// The rounds with an inverse. A faithful one needs one or two.
-const GUIDED_ROUNDS: usize = 12;
-
 /// The iteration has converged once the move is this close to the shortest, relatively.
 const CONVERGED: f64 = 1e-7;
+
+/// An allowance for rounding above this share of ‖ê‖ is cut by more bits. A smaller one that reaches the threshold may be a tie.
+const BLURRED: f64 = 1e-6;
 
 /// Two steps of inverse iteration from a random start miss the least singular value by less than this.
 const PROBE_SLACK: f64 = 4.0;
@@ -36,6 +35,8 @@ pub(super) enum Outcome {
     Below(f64),
     /// The lower bound would exceed 1 but for the allowance for rounding.
     LostInRounding,
+    /// ‖ê‖ has been found, but the allowance for rounding reaches across the threshold.
+    Blurred,
     Open,
 }
 
@@ -131,19 +132,18 @@ pub(super) fn first<T: Scalar>(operator: &Operator<'_, T>) -> Multipliers {
     operator.judge(&first, &operator.transposed(&first))
 }
 
-/// Iterates for as long as that promises to be cheaper than forming an inverse in a scalar with this
-/// [`COST`](crate::numbers::scalar::Kernels::COST).
-pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) -> Outcome {
+/// Iterates for as long as that promises to be cheaper than forming an inverse.
+pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
     let system = operator.system;
     let mut iteration = Iteration::new(operator);
     let k = system.basis.len();
     let is_cached = system.residual.gradient().len() * system.basis.len() <= CACHED;
-    let terms = if is_cached || inverse_cost > 1 {
+    let terms = if is_cached {
         TERMS_PER_ROUND
     } else {
         TERMS_PER_UNCACHED_ROUND
     };
-    let rounds = 1 + k * inverse_cost / (terms * T::COST);
+    let rounds = 1 + k / (terms * T::COST);
     let mut last = 0.0;
     for round in 0..rounds {
         let Some(found) = iteration
@@ -169,7 +169,7 @@ pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) 
         let bound = found.lower_bound();
 
         // Gains come in bursts, so only a long way to go at twice the last gain is hopeless.
-        if inverse_cost == 1 && bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
+        if bound + 2.0 * (bound - last) * ((rounds - 1 - round) as f64) < 1.0 {
             break;
         }
         last = bound;
@@ -177,45 +177,41 @@ pub(super) fn plain<T: Scalar>(operator: &Operator<'_, T>, inverse_cost: usize) 
     Outcome::Open
 }
 
-/// Iterates with an inverse in `F`, at so many `bits`.
-pub(super) fn guided<T: Scalar, F: Scalar>(operator: &Operator<'_, T>, bits: u32) -> Outcome {
-    let basis = operator.system.basis;
-    let work = basis.values().nrows().saturating_mul(basis.len().pow(2));
-    let mut outcome = Outcome::Open;
-    among_threads::<F>(work, &mut || {
-        if let Some(inverse) = Inverse::<F>::new(operator, bits) {
-            let guide = |right: &[T]| inverse.apply(operator, right);
-            outcome = follow_inverse(operator, &guide, &|| inverse.is_faithful());
-        }
-    });
-    outcome
-}
-
-fn follow_inverse<T: Scalar>(
+/// Iterates for up to this number of `rounds` with an approximate inverse as the `guide`. Only a guide that
+/// `is_faithful`, that is close to the true inverse in every direction, can show that the move cancels the residual.
+pub(super) fn guided<T: Scalar>(
     operator: &Operator<'_, T>,
     guide: Guide<'_, T>,
-    is_faithful: &dyn Fn() -> bool,
+    rounds: usize,
+    is_faithful: bool,
 ) -> Outcome {
     let mut iteration = Iteration::new(operator);
     let mut weakest = None;
     iteration.aim(guide);
-    for _ in 0..GUIDED_ROUNDS {
+    for _ in 0..rounds {
         let Some(found) = iteration.step() else { break };
         if let Some(outcome) = verdict(found) {
             return outcome;
         }
         let goes_on = iteration.aim(guide).is_some();
         let remainder = Magnitude::of(&iteration.energy).pow(0.5) * 2.0;
+        let mut allowance = (found.length_error / found.length).to_f64();
         if found.length + remainder < Magnitude::ONE {
-            let weakest =
-                weakest.get_or_insert_with(|| is_faithful().then(|| probe(operator, guide)));
-            match weakest.map(|weakest| found.upper_bound(remainder, weakest)) {
-                Some(bound) if bound < 1.0 => return Outcome::Below(bound),
-                Some(_) => {}
-                None => break,
+            if !is_faithful {
+                break;
             }
+            let weakest = *weakest.get_or_insert_with(|| probe(operator, guide));
+            let bound = found.upper_bound(remainder, weakest);
+            if bound < 1.0 {
+                return Outcome::Below(bound);
+            }
+            allowance = bound / found.length.to_f64() - 1.0;
         }
-        if !goes_on || remainder < found.length * CONVERGED {
+        let has_converged = remainder < found.length * CONVERGED;
+        if is_faithful && has_converged && allowance > BLURRED {
+            return Outcome::Blurred;
+        }
+        if !goes_on || has_converged {
             break;
         }
     }

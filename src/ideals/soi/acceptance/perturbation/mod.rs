@@ -9,10 +9,13 @@
 //! ```
 //!
 //! Moves are measured in thresholds, so the question is whether ‖ê‖ exceeds 1. Read `iteration` first, which settles
-//! nearly every term, and then `direct`. The other files serve those two, or take the terms that rounding leaves open.
+//! nearly every term, then `guided` for the hard terms, and `direct` for singular systems. The other files serve those
+//! three, or take the terms that rounding leaves open.
 
 mod bracket;
+mod conditioning;
 mod direct;
+mod guided;
 mod inverse;
 mod iteration;
 mod normals;
@@ -29,11 +32,14 @@ use crate::error::Result;
 use crate::ideals::orthogonal::{Basis, Residual};
 use crate::ideals::soi::report::{Decision, Step};
 use crate::numbers::rounding::{SAFETY, TIE};
-use crate::numbers::scalar::{DoubleDouble, Fixed256, Kernels, Magnitude, Scalar};
+use crate::numbers::scalar::{Fixed256, Magnitude, Scalar};
+pub(in crate::ideals::soi) use conditioning::Carried;
+pub(super) use conditioning::Conditioning;
 use iteration::Outcome;
 use operator::Operator;
+pub(super) use sharpening::WideProducts;
 
-/// From this many terms on, a residual at 104 bits costs less than iterating in f64.
+/// From this many terms on, a residual at the next precision costs less than iterating.
 const SHARPENING_FIRST: usize = 1200;
 
 /// Gradients within 2 to the plus or minus this lose nothing to the range of f64, even squared twice.
@@ -55,17 +61,19 @@ pub(super) fn decide<T: Scalar>(
     residual.normalize();
     let system = System::new(basis, residual);
     let term = &residual.term;
+    let is_large = context.points.count() > resampling::MOST_POINTS;
     if !measure {
         match iterate(context, &Operator::new(&system)) {
             Outcome::Above(bound) => return Ok(Step::new(term, Decision::Accepted, bound)),
             Outcome::Below(bound) => return Ok(Step::new(term, Decision::Corner, bound)),
             // On a large set the direct solve is dear, and seldom gets past the same error.
-            Outcome::LostInRounding if context.points.count() > resampling::MOST_POINTS => {
+            Outcome::LostInRounding if is_large => {
                 let bound =
                     sharpening::lower_bound(context, &system).ok_or_else(|| system.in_doubt())?;
                 return Ok(Step::new(term, Decision::Accepted, bound));
             }
-            Outcome::LostInRounding | Outcome::Open => {}
+            Outcome::Blurred if is_large && !context.last => return Err(system.in_doubt()),
+            Outcome::LostInRounding | Outcome::Blurred | Outcome::Open => {}
         }
     }
     let second_opinion =
@@ -79,38 +87,15 @@ pub(super) fn decide<T: Scalar>(
 /// Ways to find multipliers, from cheap to dear, until one settles the term.
 fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
     let bits = operator.system.basis.bits();
-    // Once only the dearest way has accepted a term, the narrow ways seldom settle the next ones.
-    if context.is_ill_conditioned.get() {
-        match recent::bound_from_rows(operator, operator.system.basis.len()) {
-            Some(bound) => return Outcome::Above(bound),
-            None => context.is_ill_conditioned.set(false),
-        }
-    }
     let mut outcome = Outcome::Open;
-    // The constant conditions keep a way from being compiled for a scalar that is too narrow to take it.
+    // The constant condition keeps this from being compiled for a scalar that is too narrow to take it.
     if const { *T::PRECISIONS.end() > Fixed256::BITS } && bits > Fixed256::BITS {
         outcome = in_f64(operator);
     }
-    outcome = outcome
-        .or_else(|| sharpened(context, operator))
-        .or_else(|| iteration::plain(operator, f64::COST))
-        .or_else(|| iteration::guided::<T, f64>(operator, f64::MANTISSA_DIGITS));
-    if const { *T::PRECISIONS.end() > DoubleDouble::BITS } && bits > DoubleDouble::BITS {
-        outcome =
-            outcome.or_else(|| iteration::guided::<T, DoubleDouble>(operator, DoubleDouble::BITS));
-    }
-    if bits > f64::MANTISSA_DIGITS {
-        outcome = outcome
-            .or_else(|| iteration::plain(operator, T::COST))
-            .or_else(|| {
-                let outcome = iteration::guided::<T, T>(operator, bits);
-                context
-                    .is_ill_conditioned
-                    .set(bits > DoubleDouble::BITS && matches!(outcome, Outcome::Above(_)));
-                outcome
-            });
-    }
     outcome
+        .or_else(|| sharpened(context, operator))
+        .or_else(|| iteration::plain(operator))
+        .or_else(|| guided::settle(operator, &mut context.conditioning.borrow_mut()))
 }
 
 /// In a large basis, for a term that only the allowance for rounding keeps from being accepted.
@@ -150,9 +135,8 @@ fn in_f64<T: Scalar>(operator: &Operator<'_, T>) -> Outcome {
     let residual = residual.rounded::<f64>(bits);
     let system = System::new(&basis, &residual);
     let copy = Operator::new(&system);
-    match iteration::plain(&copy, f64::COST).or_else(|| iteration::guided::<f64, f64>(&copy, bits))
-    {
-        Outcome::LostInRounding => Outcome::Open,
+    match iteration::plain(&copy).or_else(|| guided::settle(&copy, &mut Conditioning::new())) {
+        Outcome::LostInRounding | Outcome::Blurred => Outcome::Open,
         outcome => outcome,
     }
 }

@@ -21,6 +21,7 @@ const ROW_SLACK: f64 = 1.5;
 pub(super) struct Operator<'a, T> {
     pub system: &'a System<'a, T>,
     row_scales: OnceLock<Vec<T>>,
+    inverse_row_scales: OnceLock<Vec<T>>,
 }
 
 impl<'a, T: Scalar> Operator<'a, T> {
@@ -28,6 +29,7 @@ impl<'a, T: Scalar> Operator<'a, T> {
         Self {
             system,
             row_scales: OnceLock::new(),
+            inverse_row_scales: OnceLock::new(),
         }
     }
 
@@ -45,6 +47,16 @@ impl<'a, T: Scalar> Operator<'a, T> {
         };
         self.row_scales
             .get_or_init(|| basis.steepness().iter().map(scale).collect())
+    }
+
+    /// The inverse of W, with a zero for a row that is zero.
+    pub fn inverse_row_scales(&self) -> &[T] {
+        let invert = |scale: &T| match Magnitude::of(scale) {
+            Magnitude::ZERO => scale.clone(),
+            size => (Magnitude::ONE / size).to_scalar(scale.precision()),
+        };
+        self.inverse_row_scales
+            .get_or_init(|| self.row_scales().iter().map(invert).collect())
     }
 
     /// The errors of a row of P D and of a row of W G.

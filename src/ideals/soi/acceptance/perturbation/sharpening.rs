@@ -1,4 +1,4 @@
-//! One residual at 104 bits, with the basis in f64 as a guide: iterative refinement.
+//! One residual at the next precision, with the narrower basis as a guide: iterative refinement.
 //!
 //! Near the end of a large run, a few terms are accepted by a wide margin that the allowance for
 //! rounding hides. Refining just their residuals takes O(snk) time each, where a wide basis takes O(snk²).
@@ -8,7 +8,7 @@ use crate::ideals::soi::acceptance::context::Context;
 use crate::ideals::soi::acceptance::system::System;
 use crate::numbers::linalg::{dot, length, weigh};
 use crate::numbers::rounding::{Multipliers, SAFETY};
-use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, all_converted, converted};
+use crate::numbers::scalar::{DoubleDouble, Fixed256, Magnitude, Scalar, all_converted, converted};
 use crate::points::in_scalar;
 
 /// Each round gains the error of the basis as a factor, so that must be well below 1.
@@ -17,10 +17,53 @@ const USABLE: f64 = 0.25;
 /// The most rounds of refinement.
 const ROUNDS: usize = 12;
 
+/// At 256 bits, refining pays only if no more than one term in this many is left.
+const LAST_TERMS: usize = 16;
+
+/// The products of the terms at the precision after the working one.
+#[derive(Default)]
+pub(in crate::ideals::soi) struct WideProducts {
+    at_104_bits: Option<Products<DoubleDouble>>,
+    at_256_bits: Option<Products<Fixed256>>,
+}
+
+impl WideProducts {
+    /// Their precision, if a term has needed them.
+    pub fn bits(&self) -> Option<u32> {
+        match (&self.at_104_bits, &self.at_256_bits) {
+            (_, Some(_)) => Some(Fixed256::BITS),
+            (Some(_), None) => Some(DoubleDouble::BITS),
+            (None, None) => None,
+        }
+    }
+}
+
 /// A lower bound on ‖ê‖ above 1, if y = ρ₀ gives one.
 pub(super) fn lower_bound<T: Scalar>(
     context: &Context<'_, T>,
     system: &System<'_, T>,
+) -> Option<f64> {
+    if context.last || system.error.to_f64() > USABLE {
+        return None;
+    }
+    let mut products = context.wide_products.borrow_mut();
+    let terms = system.basis.len();
+    let is_near_the_end = LAST_TERMS * (context.points.count() - terms) <= terms;
+    // Only the rungs of automatic precision have a next one, and the constant conditions compile this for those alone.
+    if const { *T::PRECISIONS.end() == f64::MANTISSA_DIGITS } {
+        refined(context, system, &mut products.at_104_bits)
+    } else if const { *T::PRECISIONS.end() == DoubleDouble::BITS } && is_near_the_end {
+        refined(context, system, &mut products.at_256_bits)
+    } else {
+        None
+    }
+}
+
+/// [`lower_bound`] in the scalar `W`, which has one precision.
+fn refined<T: Scalar, W: Scalar>(
+    context: &Context<'_, T>,
+    system: &System<'_, T>,
+    products: &mut Option<Products<W>>,
 ) -> Option<f64> {
     let basis = system.basis;
     let Residual {
@@ -31,18 +74,10 @@ pub(super) fn lower_bound<T: Scalar>(
     } = system.residual;
     let k = basis.len();
     let bits = basis.bits();
-    let wide_bits = DoubleDouble::BITS;
-    if const { *T::PRECISIONS.start() >= DoubleDouble::BITS } {
+    let wide_bits = *W::PRECISIONS.end();
+    if context.settings.limits.max_precision < wide_bits {
         return None;
     }
-    if bits >= wide_bits
-        || context.settings.limits.max_precision < wide_bits
-        || context.last
-        || system.error.to_f64() > USABLE
-    {
-        return None;
-    }
-    let mut products = context.wide_products.borrow_mut();
     if products.is_none() {
         let points = in_scalar(context.points, wide_bits).ok()?;
         let lengths = Context::new(context.settings, &points, false).thresholds;
@@ -50,7 +85,7 @@ pub(super) fn lower_bound<T: Scalar>(
     }
     let products = products.as_mut()?;
     products.follow(basis.terms().iter().chain([term]));
-    let widen = |value: &T| converted::<T, DoubleDouble>(value, wide_bits);
+    let widen = |value: &T| converted::<T, W>(value, wide_bits);
     let mut shares: Vec<_> = coefficients[..k]
         .iter()
         .chain([leading])
