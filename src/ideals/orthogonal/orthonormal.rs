@@ -10,11 +10,11 @@ use super::recurrence::Recurrence;
 use super::residual::Residual;
 use crate::algebra::power_product::PowerProduct;
 use crate::numbers::linalg::{
-    Columns, ORTHOGONAL, add_combinations, add_entrywise, column, inner_products, length, project,
-    zeros,
+    Columns, ORTHOGONAL, add_combinations, add_entrywise, among_threads, column, inner_products,
+    length, project, zeros,
 };
 use crate::numbers::rounding::{self, DEEP_CANCELLATION};
-use crate::numbers::scalar::{Magnitude, Scalar, all_converted};
+use crate::numbers::scalar::{DoubleDouble, Kernels, Magnitude, Scalar, all_converted};
 use crate::points::EmpiricalPoints;
 
 /// The most terms that are projected in one matrix product.
@@ -103,6 +103,10 @@ impl<T: Scalar> Basis<T> {
 
     /// How many terms to pass to [`Self::block`] at most.
     pub fn block_limit(&self) -> usize {
+        // A product of wide floats is no quicker for many columns, and a block can need a third and fourth projection.
+        if T::COST > DoubleDouble::COST {
+            return 1;
+        }
         block_width(self.capacity)
     }
 
@@ -196,9 +200,20 @@ impl<T: Scalar> Basis<T> {
     /// Projects the values against the basis vectors in `range`, and does the same to the
     /// gradients and the coefficients.
     fn project(&self, range: Range<usize>, stacks: &mut Columns<T>, coefficients: &mut Columns<T>) {
-        if range.is_empty() {
-            return;
+        if !range.is_empty() {
+            let work = self.height() * range.len() * stacks.width();
+            among_threads::<T>(work, &mut || {
+                self.subtract_projections(range.clone(), stacks, coefficients)
+            });
         }
+    }
+
+    fn subtract_projections(
+        &self,
+        range: Range<usize>,
+        stacks: &mut Columns<T>,
+        coefficients: &mut Columns<T>,
+    ) {
         let count = self.count;
         let values = self.values().subcols(range.start, range.len());
         let total = project(values, stacks.view_mut().subrows_mut(0, count), ORTHOGONAL);

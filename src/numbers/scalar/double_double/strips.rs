@@ -1,11 +1,12 @@
 //! The inner loops on pairs. With the high and the low halves of several numbers held apart, the
 //! compiler turns them into vector instructions, which pulp enables at run time.
 
+use faer::reborrow::ReborrowMut;
 use faer::{MatMut, MatRef};
 use qd::Quad;
 
 use super::DoubleDouble;
-use crate::numbers::scalar::{entries, vectorized};
+use crate::numbers::scalar::{entries, entries_mut, vectorized};
 
 /// Enough numbers side by side to hide the latency of [`multiply_add`].
 const WIDTH: usize = 32;
@@ -105,16 +106,14 @@ pub(super) fn add_blocked_product(
                 }
             }
             for j in 0..b.ncols() {
-                let sums = combination(&packed[..depth], &entries(b.col(j))[first..]);
-                for lane in 0..lanes {
-                    out[(top + lane, j)] += &DoubleDouble(sums.get(lane));
-                }
+                let sums = &mut entries_mut(out.rb_mut().col_mut(j))[top..][..lanes];
+                add_combination(sums, &packed[..depth], &entries(b.col(j))[first..]);
             }
         }
     }
 }
 
-fn combination(strips: &[Strip], factors: &[DoubleDouble]) -> Strip {
+fn add_combination(out: &mut [DoubleDouble], strips: &[Strip], factors: &[DoubleDouble]) {
     vectorized(
         #[inline(always)]
         || {
@@ -124,9 +123,11 @@ fn combination(strips: &[Strip], factors: &[DoubleDouble]) -> Strip {
                     sums.add_product(lane, strip.get(lane), factor.0);
                 }
             }
-            sums
+            for (lane, entry) in out.iter_mut().enumerate() {
+                entry.0 = multiply_add(entry.0, sums.get(lane), Quad::ONE);
+            }
         },
-    )
+    );
 }
 
 #[cfg(test)]

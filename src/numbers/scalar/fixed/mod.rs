@@ -79,16 +79,21 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
         }
         let mut sum = Sum::new(exponent);
         sum.add(self);
-        for (a, b) in pairs {
-            sum.add_product(a, b);
-        }
+        sum.add_products(pairs);
         sum.rounded()
     }
 
     /// The loops over the words are unrolled, so each inlined copy would be slow to compile.
     #[inline(never)]
     fn plus_product(&self, a: &Self, b: &Self) -> Self {
-        self.plus_products(std::iter::once((a, b)))
+        let exponent = self.exponent.max(a.exponent + b.exponent);
+        if exponent > 2 * RANGE {
+            return Self::NAN;
+        }
+        let mut sum = Sum::new(exponent);
+        sum.add(self);
+        sum.add_product(a, b);
+        sum.rounded()
     }
 
     #[inline(never)]
@@ -102,9 +107,8 @@ impl<const N: usize, const M: usize> Fixed<N, M> {
         sum.rounded()
     }
 
-    #[inline(never)]
     fn times(&self, other: &Self) -> Self {
-        Self::ZERO.plus_products(std::iter::once((self, other)))
+        Self::ZERO.plus_product(self, other)
     }
 
     /// The significand, from a half to 1.
@@ -306,6 +310,43 @@ mod tests {
         check_operations::<4, 6>(3000);
         check_operations::<8, 10>(1000);
         check_operations::<16, 18>(500);
+    }
+
+    #[test]
+    fn long_sums_are_within_a_roundoff_of_their_largest_product() {
+        check_sums::<4, 6>();
+        check_sums::<8, 10>();
+        check_sums::<16, 18>();
+    }
+
+    fn check_sums<const N: usize, const M: usize>() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for spread in [1, 40, 200, 1500] {
+            let mut number = || {
+                let mut words = [(); N].map(|()| [u64::MAX, rng.u64(..)][rng.usize(..2)]);
+                words[N - 1] |= 1 << 63;
+                [
+                    Fixed::<N, M>::new(words, rng.i32(-spread..=0), rng.bool()),
+                    Fixed::ZERO,
+                ][rng.usize(..10) / 9]
+            };
+            let a: Vec<_> = (0..100).map(|_| number()).collect();
+            let b: Vec<_> = (0..100).map(|_| number()).collect();
+            let mut sum = -(a[0] * b[1]);
+            let mut expected = exact(&sum);
+            let mut largest = Magnitude::of(&sum);
+            for (a, b) in a.iter().zip(&b) {
+                expected += exact(a) * exact(b);
+                largest = largest.max(Magnitude::of(a) * Magnitude::of(b));
+            }
+            Fixed::add_dot(&mut sum, &a, &b);
+            let most =
+                (Magnitude::of(&expected) * 1.01 + largest.shifted(-40)).shifted(-64 * N as i32);
+            assert!(
+                Magnitude::of(&(exact(&sum) - expected)) <= most,
+                "{N} words, spread {spread}"
+            );
+        }
     }
 
     fn check_operations<const N: usize, const M: usize>(trials: usize) {

@@ -8,29 +8,28 @@ use super::Fixed;
 #[inline(always)]
 fn product<const N: usize, const M: usize>(a: &[u64; N], b: &[u64; N]) -> [u64; M] {
     let wide = |i: usize, j: usize| u128::from(a[i]) * u128::from(b[j]);
-    let mut column = 0;
     let mut words = [0; M];
-    for i in 0..N - 1 {
-        column += wide(i, N - 2 - i) >> 64;
-    }
-    // Written out, each column has a known length, and its products need no loop.
-    macro_rules! columns {
+    // Written out, each row has a known length, and its products need no loop.
+    macro_rules! rows {
         ($($index:literal)*) => {$(
             if $index < N {
-                let mut carries = 0_u64;
-                for i in $index..N {
-                    let (sum, carry) = column.overflowing_add(wide(i, N - 1 + $index - i));
-                    column = sum;
-                    carries += u64::from(carry);
+                let row = $index % N;
+                // Of the product that falls just below the lowest word, only the upper half counts.
+                let mut carry = match (N - 2).checked_sub(row) {
+                    Some(below) => (wide(row, below) >> 64) as u64,
+                    None => 0,
+                };
+                for (i, word) in words[..row + 1].iter_mut().enumerate() {
+                    let sum = wide(row, N - 1 - row + i) + u128::from(*word) + u128::from(carry);
+                    *word = sum as u64;
+                    carry = (sum >> 64) as u64;
                 }
-                words[$index % M] = column as u64;
-                column = column >> 64 | u128::from(carries) << 64;
+                words[row + 1] = carry;
             }
         )*};
     }
     const { assert!(N <= 16 && M == N + 2) };
-    columns!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
-    words[N] = column as u64;
+    rows!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     words
 }
 
@@ -103,15 +102,45 @@ impl<const N: usize, const M: usize> Sum<N, M> {
         if a.words[N - 1] == 0 || b.words[N - 1] == 0 {
             return;
         }
-        let exponent = a.exponent + b.exponent;
-        // The corrections of a second projection are so small that only their first words reach the sum.
-        let is_tiny = N > 4 && self.exponent.abs_diff(exponent) as usize >= 64 * (N - 2);
-        let words = if is_tiny {
-            rough_product(&a.words, &b.words)
-        } else {
-            product(&a.words, &b.words)
-        };
-        self.add_fraction(words, exponent, a.negative != b.negative);
+        let words = product(&a.words, &b.words);
+        self.add_fraction(words, a.exponent + b.exponent, a.negative != b.negative);
+    }
+
+    /// Adds the products of many `pairs`. Their sizes and signs are unpredictable, so each word goes to a column of its
+    /// own, without a branch, and the carries wait until the end.
+    #[inline(always)]
+    pub fn add_products<'a>(
+        &mut self,
+        pairs: impl Iterator<Item = (&'a Fixed<N, M>, &'a Fixed<N, M>)>,
+    ) {
+        // For each sign, the columns that fall below the sum, and then those of the sum.
+        let mut columns = [[[0_u128; M]; 2]; 2];
+        for (a, b) in pairs {
+            if a.words[N - 1] == 0 || b.words[N - 1] == 0 {
+                continue;
+            }
+            let shift =
+                (self.exponent.abs_diff(a.exponent + b.exponent) as usize).min(64 * (N + 1));
+            // The corrections of a second projection are so small that only their first words reach the sum.
+            let is_tiny = N > 4 && shift >= 64 * (N - 2);
+            let words: [u64; M] = if is_tiny {
+                rough_product(&a.words, &b.words)
+            } else {
+                product(&a.words, &b.words)
+            };
+            let of_sign = columns[usize::from(a.negative != b.negative)].as_flattened_mut();
+            for (i, column) in of_sign[M - shift / 64..][..N + 1].iter_mut().enumerate() {
+                let pair = u128::from(words[i + 1]) << 64 | u128::from(words[i]);
+                *column += u128::from((pair >> (shift & 63)) as u64);
+            }
+        }
+        let [[_, positive], [_, negative]] = &columns;
+        let mut carry = 0_i128;
+        for (i, word) in self.words.iter_mut().enumerate() {
+            carry += i128::from(*word) + positive[i] as i128 - negative[i] as i128;
+            *word = carry as u64;
+            carry >>= 64;
+        }
     }
 
     /// The nearest number.

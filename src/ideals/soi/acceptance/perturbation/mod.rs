@@ -39,9 +39,6 @@ use iteration::Outcome;
 use operator::Operator;
 pub(super) use sharpening::WideProducts;
 
-/// From this many terms on, a residual at the next precision costs less than iterating.
-const SHARPENING_FIRST: usize = 1200;
-
 /// Gradients within 2 to the plus or minus this lose nothing to the range of f64, even squared twice.
 const COPIED_RANGE: i32 = 200;
 
@@ -98,9 +95,10 @@ fn iterate<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> O
         .or_else(|| guided::settle(operator, &mut context.conditioning.borrow_mut()))
 }
 
-/// In a large basis, for a term that only the allowance for rounding keeps from being accepted.
+/// In a large basis, for a term that only the allowance for rounding keeps from being accepted. Refining its residual
+/// costs less than iterating there.
 fn sharpened<T: Scalar>(context: &Context<'_, T>, operator: &Operator<'_, T>) -> Outcome {
-    if operator.system.basis.len() < SHARPENING_FIRST {
+    if operator.system.basis.len() < sharpening::MANY_TERMS {
         return Outcome::Open;
     }
     let first = iteration::first(operator);

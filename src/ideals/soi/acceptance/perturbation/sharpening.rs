@@ -3,6 +3,7 @@
 //! Near the end of a large run, a few terms are accepted by a wide margin that the allowance for
 //! rounding hides. Refining just their residuals takes O(snk) time each, where a wide basis takes O(snk²).
 
+use crate::algebra::power_product::term_count;
 use crate::ideals::orthogonal::{Products, Residual};
 use crate::ideals::soi::acceptance::context::Context;
 use crate::ideals::soi::acceptance::system::System;
@@ -17,8 +18,12 @@ const USABLE: f64 = 0.25;
 /// The most rounds of refinement.
 const ROUNDS: usize = 12;
 
-/// At 256 bits, refining pays only if no more than one term in this many is left.
+/// Once rounding hides one term, it hides most later ones. Refining each of those costs more than a wider basis, unless
+/// the basis has this many times as many terms as are left.
 const LAST_TERMS: usize = 16;
+
+/// From this many terms on, a basis at 104 bits takes so long that refining is always worth a try.
+pub(super) const MANY_TERMS: usize = 1200;
 
 /// The products of the terms at the precision after the working one.
 #[derive(Default)]
@@ -48,9 +53,16 @@ pub(super) fn lower_bound<T: Scalar>(
     }
     let mut products = context.wide_products.borrow_mut();
     let terms = system.basis.len();
-    let is_near_the_end = LAST_TERMS * (context.points.count() - terms) <= terms;
+    let degree = context.settings.max_degree;
+    let in_reach = degree.map_or(f64::INFINITY, |degree| {
+        term_count(context.points.variables(), degree)
+    });
+    let terms_left = context.points.count().min(in_reach as usize) - terms;
+    let is_near_the_end = LAST_TERMS * terms_left <= terms;
     // Only the rungs of automatic precision have a next one, and the constant conditions compile this for those alone.
-    if const { *T::PRECISIONS.end() == f64::MANTISSA_DIGITS } {
+    if const { *T::PRECISIONS.end() == f64::MANTISSA_DIGITS }
+        && (is_near_the_end || terms >= MANY_TERMS)
+    {
         refined(context, system, &mut products.at_104_bits)
     } else if const { *T::PRECISIONS.end() == DoubleDouble::BITS } && is_near_the_end {
         refined(context, system, &mut products.at_256_bits)
