@@ -182,8 +182,13 @@ impl Cholesky {
         weigh(b, &self.scales);
     }
 
-    /// Whether the least eigenvalue stands clear of rounding, as inverse iteration finds it.
+    /// Whether the least eigenvalue stands clear of rounding.
     pub fn is_faithful(&self) -> bool {
+        self.condition() * (self.ridge * CLEAR) < Magnitude::ONE
+    }
+
+    /// The reciprocal of the least eigenvalue of the scaled matrix, as inverse iteration finds it.
+    pub fn condition(&self) -> Magnitude {
         let mut rng = Random::with_seed(0);
         let mut vector: Vec<f64> = self.scales.iter().map(|_| rng.fraction() - 0.5).collect();
         let mut growth = Magnitude::ONE;
@@ -192,7 +197,7 @@ impl Cholesky {
             self.solve_scaled(&mut vector);
             growth = length(&vector) / before;
         }
-        growth * (self.ridge * CLEAR) < Magnitude::ONE
+        growth
     }
 }
 

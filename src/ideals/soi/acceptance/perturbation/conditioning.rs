@@ -26,6 +26,9 @@ const PANEL: usize = 16;
 /// The rows of a basis that are transformed at a time.
 const ROWS_AT_A_TIME: usize = 256;
 
+/// The bits by which the scale of a point may be out of date. Squares of its entries then stay within the range of f64.
+const MOST_DRIFT: u32 = 200;
+
 /// A pass cancels up to 24 bits, so after this number of them a product at 104 bits still has 32.
 const NARROW_PASSES: u32 = 3;
 
@@ -35,6 +38,8 @@ pub(in crate::ideals::soi) struct Conditioning<T> {
     pub(super) exponents: Vec<i32>,
     pub(super) values: Transformed<T>,
     pub(super) gradients: Transformed<T>,
+    /// The terms that were left to the direct solve, because too many passes were missing.
+    pub(super) direct_solves: i32,
 }
 
 /// The matrices T of a [`Conditioning`], on their way to the next precision. Any T is valid there, and these are good.
@@ -86,12 +91,20 @@ impl<T: Scalar> Conditioning<T> {
             exponents: Vec::new(),
             values: Transformed::new(),
             gradients: Transformed::new(),
+            direct_solves: 0,
         }
     }
 
-    /// Rounds the columns that the `basis` has gained. The points take these `exponents` if none is rounded yet.
+    /// The number of passes so far.
+    pub(super) fn passes(&self) -> u32 {
+        self.values.passes
+    }
+
+    /// Rounds the columns that the `basis` has gained. The points take these `exponents` if no column is rounded yet, or
+    /// if theirs have drifted too far from those.
     pub(super) fn follow(&mut self, basis: &Basis<T>, exponents: &[i32]) {
-        if self.exponents.is_empty() {
+        let has_drifted = |(old, new): (&i32, &i32)| old.abs_diff(*new) > MOST_DRIFT;
+        if self.exponents.is_empty() || self.exponents.iter().zip(exponents).any(has_drifted) {
             self.exponents = exponents.to_vec();
             self.values.rounded = Columns::with_capacity(basis.values().nrows(), basis.len());
             self.gradients.rounded = Columns::with_capacity(basis.gradients().nrows(), basis.len());

@@ -20,6 +20,9 @@ const DOUBTFUL_ROUNDS: usize = 2;
 /// The bits of condition that one pass of conditioning removes, at least.
 const BITS_PER_PASS: i32 = 20;
 
+/// A direct solve at the working precision costs about as much as this number of passes.
+const PASSES_PER_SOLVE: i32 = 6;
+
 /// A slope is raised to this share of the typical one before it is divided by.
 const FLATTEST: f64 = 1e-6;
 
@@ -37,10 +40,6 @@ pub(super) fn settle<T: Scalar>(
     among_threads::<f64>(work, &mut || {
         outcome = in_passes(operator, &scales, conditioning)
     });
-    if matches!(outcome, Outcome::Open) {
-        // On a singular system, the passes have only magnified rounding error.
-        *conditioning = Conditioning::new();
-    }
     outcome
 }
 
@@ -54,7 +53,9 @@ fn in_passes<T: Scalar>(
     let growth = (operator.system.steepness / scales.typical)
         .exponent()
         .max(0);
-    let last_pass = 2 + growth.min(basis.bits() as i32) / BITS_PER_PASS;
+    let expected = growth.min(basis.bits() as i32) / BITS_PER_PASS;
+    let missing = expected - conditioning.passes() as i32;
+    let last_pass = 2 + missing.max(0);
     for pass in 0..=last_pass {
         conditioning.follow(basis, &scales.exponents);
         let solver = Solver {
@@ -76,15 +77,26 @@ fn in_passes<T: Scalar>(
         };
         let guide = |right: &[T]| solver.apply(&inverse, right);
         if inverse.is_well_conditioned() {
-            return iteration::guided(operator, &guide, ROUNDS, inverse.is_whole);
-        }
-        match iteration::guided(operator, &guide, DOUBTFUL_ROUNDS, false) {
-            Outcome::Open if pass < last_pass => {
-                conditioning.refine(&inverse.projection, &inverse.turning, basis.bits());
+            match iteration::guided(operator, &guide, ROUNDS, inverse.is_whole) {
+                Outcome::Open => break,
+                outcome => return outcome,
             }
-            outcome => return outcome,
+        }
+        let outcome = iteration::guided(operator, &guide, DOUBTFUL_ROUNDS, false);
+        if !matches!(outcome, Outcome::Open) {
+            return outcome;
+        }
+        // Where the first hard term comes late, direct solves take the terms until they have cost as much as catching up.
+        if missing > PASSES_PER_SOLVE * (conditioning.direct_solves + 1) {
+            conditioning.direct_solves += 1;
+            return Outcome::Open;
+        }
+        if pass < last_pass {
+            conditioning.refine(&inverse.projection, &inverse.turning, basis.bits());
         }
     }
+    // On a singular system, the passes have only magnified rounding error.
+    *conditioning = Conditioning::new();
     Outcome::Open
 }
 

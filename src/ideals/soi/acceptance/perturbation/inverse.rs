@@ -21,8 +21,8 @@ use crate::numbers::scalar::{Kernels, entries};
 /// The moves whose entries of G are held at a time.
 const PIECE: usize = 512;
 
-/// A row of the Schur complement has errors of the roundoff times its row of G. So its size counts as at least this share
-/// of that row's, in squares.
+/// A row of the Schur complement has errors of the roundoff times its row of G, times the condition of A. So, in squares,
+/// its size counts as at least this share of those two.
 const LEAST_SHARE: f64 = 1e-13;
 
 const BITS: u32 = f64::MANTISSA_DIGITS;
@@ -203,7 +203,8 @@ impl Inverse {
         projection.halve(&mut within);
         add_upper(complement.view_mut(), within.view(), within.view());
         let mut sizes = diagonal(&complement)?;
-        f64::add_scaled(&mut sizes, &LEAST_SHARE, &row_sizes);
+        let least_share = (LEAST_SHARE * projection.condition().to_f64()).clamp(LEAST_SHARE, 1.0);
+        f64::add_scaled(&mut sizes, &least_share, &row_sizes);
 
         // Only the constant has no row. Another that is zero may be so by underflow.
         let has_all_rows = row_sizes[1..].iter().all(|size| size.is_normal());
