@@ -220,3 +220,28 @@ fn hard_sets_get_the_decisions_and_bounds_of_the_direct_solve() {
         assert!(agrees(automatic.steps(), &reference), "{kind}, seed {seed}");
     }
 }
+
+/// On a lattice the system is singular, so conditioning it only magnifies rounding error. That must not cost precision.
+#[test]
+fn a_large_lattice_with_a_wide_tolerance_needs_no_wide_floats() {
+    let row = |i: u32| {
+        [i % 6, i / 6 % 6, i / 36]
+            .map(|level| level.to_string())
+            .to_vec()
+    };
+    let sample = Sample {
+        rows: (0..144).map(row).collect(),
+        tolerance: vec!["0.2".to_owned(); 3],
+    };
+    let builder = StableOrderIdeal::builder();
+    let automatic = builder.compute(&sample.doubles()).unwrap();
+    let measured = builder
+        .measure_perturbations(true)
+        .compute(&sample.points::<WideFloat>(256))
+        .unwrap();
+    assert_eq!(
+        crate::common::decisions(&automatic),
+        crate::common::decisions(&measured)
+    );
+    assert!(!automatic.is_quotient_basis() && automatic.precision() <= 104);
+}

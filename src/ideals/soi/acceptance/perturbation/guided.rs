@@ -8,7 +8,7 @@ use super::iteration::{self, Outcome};
 use super::operator::Operator;
 use crate::ideals::soi::acceptance::system::System;
 use crate::numbers::linalg::{among_threads, weigh};
-use crate::numbers::scalar::{Magnitude, Scalar, is_zero, order};
+use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, is_zero, order};
 use crate::numbers::sorting::sort_by;
 
 /// The rounds with a well-conditioned inverse, which mostly needs one or two.
@@ -76,15 +76,23 @@ fn in_passes<T: Scalar>(
             break;
         };
         let guide = |right: &[T]| solver.apply(&inverse, right);
-        if inverse.is_well_conditioned() {
-            match iteration::guided(operator, &guide, ROUNDS, inverse.is_whole) {
-                Outcome::Open => break,
-                outcome => return outcome,
+        let is_well_conditioned = inverse.is_well_conditioned();
+        let outcome = if is_well_conditioned {
+            iteration::guided(operator, &guide, ROUNDS, inverse.is_whole)
+        } else {
+            iteration::guided(operator, &guide, DOUBTFUL_ROUNDS, false)
+        };
+        match outcome {
+            Outcome::Open if is_well_conditioned => break,
+            Outcome::Open => {}
+            // This may be rounding error that the passes have magnified. The direct solve can tell, and is cheap up to 104 bits.
+            Outcome::LostInRounding | Outcome::Blurred if conditioning.passes() > 0 => {
+                if basis.bits() <= DoubleDouble::BITS {
+                    break;
+                }
+                return Outcome::Blurred;
             }
-        }
-        let outcome = iteration::guided(operator, &guide, DOUBTFUL_ROUNDS, false);
-        if !matches!(outcome, Outcome::Open) {
-            return outcome;
+            outcome => return outcome,
         }
         // Where the first hard term comes late, direct solves take the terms until they have cost as much as catching up.
         if missing > PASSES_PER_SOLVE * (conditioning.direct_solves + 1) {

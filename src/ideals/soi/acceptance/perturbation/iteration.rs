@@ -35,7 +35,7 @@ pub(super) enum Outcome {
     Below(f64),
     /// The lower bound would exceed 1 but for the allowance for rounding.
     LostInRounding,
-    /// ‖ê‖ has been found, but the allowance for rounding reaches across the threshold.
+    /// The allowance for rounding reaches across the threshold, though a direct solve might get past it.
     Blurred,
     Open,
 }
