@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use faer::Mat;
 
 use super::residues::{Recipe, Residues};
+use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::ideals::target::Target;
 use crate::numbers::linalg::{Columns, column, column_mut};
@@ -141,23 +142,25 @@ pub(crate) struct InterpolantSupports {
 }
 
 impl InterpolantSupports {
-    /// The support of the polynomial on the `terms` that takes the `values`. Every call has the same points and terms.
+    /// The support, in deglex, of the polynomial on the `order_ideal` that takes the `values`. Every call has the same
+    /// points and order ideal.
     pub fn of(
         &self,
         points: &dyn AnyPoints,
-        terms: &[PowerProduct],
+        order_ideal: &OrderIdeal,
         values: &Values<'_>,
     ) -> Support {
         let image = |attempt: usize| {
             let slot = &self.inverses[attempt];
             // The work waits for other threads, so it is done outside the lock.
             if slot.get().is_none() {
-                let inverse = Inverse::new(Residues::as_typed(points).nth(attempt)?, terms);
+                let terms = in_deglex(order_ideal.iter().cloned());
+                let inverse = Inverse::new(Residues::as_typed(points).nth(attempt)?, &terms);
                 slot.get_or_init(|| inverse);
             }
             Some(vec![slot.get()?.as_ref()?.coefficients(values)])
         };
-        supports(&[terms.len()], (0..ATTEMPTS).filter_map(image)).swap_remove(0)
+        supports(&[order_ideal.len()], (0..ATTEMPTS).filter_map(image)).swap_remove(0)
     }
 }
 

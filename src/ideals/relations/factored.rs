@@ -173,10 +173,7 @@ impl Factorizations {
         given: &Given<'_>,
     ) -> Result<Unrounded> {
         let support = OnceCell::new();
-        let find_support = || {
-            let terms = in_deglex(order_ideal.iter().cloned());
-            self.supports.of(points, &terms, &given.decimals)
-        };
+        let find_support = || self.supports.of(points, order_ideal, &given.decimals);
         let request = Request {
             given,
             output_bits: points.precision(),

@@ -22,11 +22,8 @@ type Relations<T> = (Vec<Polynomial<T>>, Accuracy);
 /// The effort for measured points. Eight primes hold fractions of about twenty digits over twenty.
 const SHORT: Effort = Effort::Primes(8);
 
-/// Measured points get that effort up to this number of multiply-adds for each prime, which is about 120 points.
-const SMALL: f64 = 2.5e6;
-
-/// Reading a coordinate as a fraction costs about as much as this number of multiply-adds for each term.
-const READING: f64 = 100.0;
+/// Measured points get that effort if there are no more than this. It then takes a few milliseconds.
+const FEW_POINTS: usize = 120;
 
 /// Relations whose exact coefficients are too long to be worth the wait come from `in_floats`.
 pub(super) fn from_exact_relations<T: Scalar>(
@@ -37,12 +34,9 @@ pub(super) fn from_exact_relations<T: Scalar>(
         let bits = problem.points.precision();
         return Ok((Vec::new(), exact_accuracy::<T>(&[], &[], bits)));
     }
-    let terms = problem.terms.len() as f64;
-    let work =
-        problem.points.count() as f64 * (terms + problem.targets.len() as f64) * terms.max(READING);
     let effort = if problem.points.are_exact() {
         AFFORDABLE
-    } else if work <= SMALL {
+    } else if problem.points.count() <= FEW_POINTS {
         SHORT
     } else {
         return in_floats();

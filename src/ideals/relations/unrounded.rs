@@ -40,8 +40,10 @@ impl Unrounded {
         let mut terms = Vec::with_capacity(self.terms.len());
         for (index, (term, matters)) in self.terms.iter().enumerate() {
             let coefficient: T = self.coefficients.get(index);
-            let has_underflowed =
-                || Magnitude::of(&coefficient) * (1.0 + 1e-9) < self.coefficients.size(index);
+            let has_underflowed = || {
+                !coefficient.to_f64().is_normal()
+                    && Magnitude::of(&coefficient) * (1.0 + 1e-9) < self.coefficients.size(index)
+            };
             if !coefficient.is_finite() || (*matters && has_underflowed()) {
                 return Err(Error::CoefficientRange {
                     term: leading.to_string(),

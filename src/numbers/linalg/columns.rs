@@ -1,4 +1,4 @@
-//! A matrix that grows by columns.
+//! A matrix that grows by columns. Methods with many callers are not inlined, to save compiling them at each.
 
 use faer::{MatMut, MatRef};
 
@@ -14,6 +14,7 @@ pub(crate) struct Columns<T> {
 
 impl<T: Scalar> Columns<T> {
     /// No columns yet, and room for `capacity` of them.
+    #[inline(never)]
     pub fn with_capacity(height: usize, capacity: usize) -> Self {
         Self {
             height,
@@ -22,6 +23,7 @@ impl<T: Scalar> Columns<T> {
         }
     }
 
+    #[inline(never)]
     pub fn zeros(height: usize, width: usize, bits: u32) -> Self {
         Self {
             height,
@@ -58,6 +60,7 @@ impl<T: Scalar> Columns<T> {
         self.width
     }
 
+    #[inline(never)]
     pub fn push(&mut self, column: &[T]) {
         assert_eq!(column.len(), self.height);
         self.entries.extend_from_slice(column);
@@ -72,10 +75,12 @@ impl<T: Scalar> Columns<T> {
         &mut self.entries[index * self.height..][..self.height]
     }
 
+    #[inline(never)]
     pub fn view(&self) -> MatRef<'_, T> {
         MatRef::from_column_major_slice(&self.entries, self.height, self.width)
     }
 
+    #[inline(never)]
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
         MatMut::from_column_major_slice_mut(&mut self.entries, self.height, self.width)
     }

@@ -13,6 +13,7 @@ pub(crate) const ORTHOGONAL: f64 = 0.7;
 
 /// Takes from `vectors` their parts along the orthonormal columns `q`, and returns the multiples of
 /// those that it added. A second pass follows if one keeps less than `least_kept` of its length.
+#[inline(never)]
 pub(crate) fn project<T: Scalar>(
     q: MatRef<'_, T>,
     mut vectors: MatMut<'_, T>,
@@ -48,6 +49,7 @@ impl<T: Scalar> Columns<T> {
     }
 
     /// Appends `vector`, which is not zero, scaled to unit length. Returns the factor.
+    #[inline(never)]
     pub fn push_normalized(&mut self, vector: &mut [T]) -> T {
         let factor = reciprocal(&dot(vector, vector).sqrt());
         scale(vector, &factor);

@@ -45,6 +45,7 @@ pub(crate) fn for_each<T: Scalar, I: Send>(
 }
 
 /// `aᵀ b`.
+#[inline(never)]
 pub(crate) fn inner_products<T: Scalar>(
     a: MatRef<'_, T>,
     b: MatRef<'_, T>,
@@ -56,6 +57,7 @@ pub(crate) fn inner_products<T: Scalar>(
 }
 
 /// `out += a b`.
+#[inline(never)]
 pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
     fn split<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>, levels: u32) {
         if levels == 0 || a.nrows() < 2 {
@@ -78,6 +80,7 @@ pub(crate) fn add_combinations<T: Scalar>(out: MatMut<'_, T>, a: MatRef<'_, T>, 
 
 impl<T: Scalar> Columns<T> {
     /// Adds to `vector` the combination of the columns with `weights`.
+    #[inline(never)]
     pub fn add_combination(&self, vector: &mut [T], weights: &[T]) {
         add_combinations(column_mut(vector), self.view(), column(weights));
     }

@@ -8,6 +8,7 @@ pub(crate) fn zeros<T: Scalar>(length: usize, bits: u32) -> Vec<T> {
 }
 
 /// `Σ aᵢ bᵢ`, where `a` is not empty.
+#[inline(never)]
 pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     let mut sum = T::from_f64(0.0, a[0].precision());
     T::add_dot(&mut sum, a, b);
@@ -20,6 +21,7 @@ pub(crate) fn is_moderate<T: Scalar>(square: &T) -> bool {
 }
 
 /// The Euclidean norm, even where its square is beyond the range of `T`.
+#[inline(never)]
 pub(crate) fn length<T: Scalar>(a: &[T]) -> Magnitude {
     if a.is_empty() {
         return Magnitude::ZERO;
@@ -47,11 +49,13 @@ pub(crate) fn scale<T: Scalar>(a: &mut [T], factor: &T) {
 }
 
 /// `1 / value`, where `value` is not zero.
+#[inline(never)]
 pub(crate) fn reciprocal<T: Scalar>(value: &T) -> T {
     T::from_f64(1.0, value.precision()) / value
 }
 
 /// `yᵢ += aᵢ bᵢ`.
+#[inline(never)]
 pub(crate) fn add_entrywise<T: Scalar>(y: &mut [T], a: &[T], b: &[T]) {
     // Only under the dispatch does the fused multiply-add of a pair become an instruction.
     vectorized(

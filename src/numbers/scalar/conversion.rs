@@ -38,6 +38,7 @@ pub(crate) fn widened<T: Scalar, W: Scalar>(value: &T, bits: u32) -> W {
 }
 
 /// A valid decimal in any scalar. Beyond the range of that scalar, it overflows or underflows.
+#[inline(never)]
 pub(crate) fn read_rounded<W: Scalar>(text: &str, bits: u32) -> W {
     W::from_decimal(text, bits).unwrap_or_else(|| match WideFloat::from_decimal(text, bits) {
         Some(wide) => narrowed(&wide, bits, 0),
@@ -46,6 +47,7 @@ pub(crate) fn read_rounded<W: Scalar>(text: &str, bits: u32) -> W {
 }
 
 /// `value · 2^shift` in any scalar, by way of as many f64 as its bits fill.
+#[inline(never)]
 pub(crate) fn narrowed<W: Scalar, T: Scalar>(value: &W, bits: u32, shift: i32) -> T {
     if let Some(same) = unchanged::<W, T>(value, bits) {
         return same.shifted(shift);
@@ -71,7 +73,13 @@ fn pieces<W: Scalar>(value: &W, bits: u32) -> impl Iterator<Item = Piece> + use<
                 exponent: 0,
             };
         }
-        let exponent = Magnitude::of(&rest).exponent();
+        // Most numbers are well within the range of f64, and need no logarithm to be scaled.
+        let is_moderate = (1e-100..1e100).contains(&rest.to_f64().abs());
+        let exponent = if count == 1 && is_moderate {
+            0
+        } else {
+            Magnitude::of(&rest).exponent()
+        };
         let head = rest.clone().shifted(-exponent).to_f64();
         if number < count {
             rest -= W::from_f64(head, rest.precision()).shifted(exponent);
@@ -114,6 +122,7 @@ impl Portable {
     }
 
     /// Appends `value · 2^shift`.
+    #[inline(never)]
     pub fn push<W: Scalar>(&mut self, value: &W, shift: i32) {
         self.numbers.push((self.pieces.len(), shift));
         self.pieces.extend(pieces(value, self.bits));
@@ -125,6 +134,7 @@ impl Portable {
     }
 
     /// As [`Self::get`], at another number of `bits`.
+    #[inline(never)]
     pub fn get_at<T: Scalar>(&self, index: usize, bits: u32) -> T {
         let (start, shift) = self.numbers[index];
         let end = self
@@ -154,6 +164,7 @@ pub(crate) fn converted<A: Scalar, B: Scalar>(value: &A, bits: u32) -> B {
     }
 }
 
+#[inline(never)]
 pub(crate) fn all_converted<A: Scalar, B: Scalar>(values: &[A], bits: u32) -> Vec<B> {
     values.iter().map(|value| converted(value, bits)).collect()
 }

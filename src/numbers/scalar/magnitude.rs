@@ -77,11 +77,13 @@ impl Magnitude {
     }
 
     /// A power of two near this finite magnitude.
+    #[inline(never)]
     pub fn to_scalar<T: Scalar>(self, bits: u32) -> T {
         T::from_f64(1.0, bits).shifted(self.exponent())
     }
 
     /// This finite magnitude itself.
+    #[inline(never)]
     pub fn to_number<T: Scalar>(self, bits: u32) -> T {
         T::from_f64(self.shifted(-self.exponent()).to_f64(), bits).shifted(self.exponent())
     }
@@ -107,6 +109,7 @@ impl Magnitude {
 impl Add for Magnitude {
     type Output = Self;
 
+    #[inline(never)]
     fn add(self, other: Self) -> Self {
         let low = self.min(other).0;
         let high = self.max(other).0;

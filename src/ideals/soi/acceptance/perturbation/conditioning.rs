@@ -225,6 +225,7 @@ impl<T: Scalar> Transformed<T> {
 }
 
 /// `out += matrix · upper`, where `upper` is zero below its diagonal.
+#[inline(never)]
 fn add_triangular_product<T: Scalar>(
     mut out: MatMut<'_, T>,
     matrix: MatRef<'_, T>,
@@ -280,14 +281,18 @@ fn rounded_product<T: Scalar, F: Scalar>(
 }
 
 /// The `numbers` over 2 to the power of the `exponents`, which repeat, in f64.
+#[inline(never)]
 pub(super) fn rounded_over<T: Scalar>(numbers: &[T], exponents: &[i32]) -> Vec<f64> {
-    let pairs = numbers.iter().zip(exponents.iter().cycle());
-    pairs
-        .map(|(number, exponent)| number.clone().shifted(-exponent).to_f64())
-        .collect()
+    let mut rounded = Vec::with_capacity(numbers.len());
+    for stretch in numbers.chunks(exponents.len()) {
+        let pairs = stretch.iter().zip(exponents);
+        rounded.extend(pairs.map(|(number, exponent)| number.clone().shifted(-exponent).to_f64()));
+    }
+    rounded
 }
 
 /// The finite `numbers` over 2 to the power of the `exponents`, which repeat, in `T`.
+#[inline(never)]
 pub(super) fn widened_over<T: Scalar>(numbers: &[f64], exponents: &[i32], bits: u32) -> Vec<T> {
     let pairs = numbers.iter().zip(exponents.iter().cycle());
     pairs

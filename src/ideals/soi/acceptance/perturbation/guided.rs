@@ -2,14 +2,15 @@
 //!
 //! A bound holds however its multipliers were found, so no decision rests on the f64 solver.
 
+use std::collections::BTreeMap;
+
 use super::conditioning::{Conditioning, rounded_over, widened_over};
 use super::inverse::{Inverse, Rounded};
 use super::iteration::{self, Outcome};
 use super::operator::Operator;
 use crate::ideals::soi::acceptance::system::System;
 use crate::numbers::linalg::{among_threads, weigh};
-use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, is_zero, order};
-use crate::numbers::sorting::sort_by;
+use crate::numbers::scalar::{DoubleDouble, Magnitude, Scalar, is_zero};
 
 /// The rounds with a well-conditioned inverse, which mostly needs one or two.
 const ROUNDS: usize = 12;
@@ -63,7 +64,7 @@ fn in_passes<T: Scalar>(
             conditioning,
         };
         let rounded = solver.rounded(scales);
-        let leaves_y_little_freedom = 2 * basis.len() > rounded.rho.len();
+        let leaves_y_little_freedom = 4 * basis.len() > 3 * rounded.rho.len();
         if pass == 0
             && leaves_y_little_freedom
             && let Some(bound) = rounded
@@ -122,11 +123,14 @@ impl Scales {
     /// `None` if g has no slope.
     fn new<T: Scalar>(system: &System<'_, T>) -> Option<Self> {
         let rho = system.residual.values();
-        let mut slopes = vec![Magnitude::ZERO; rho.len()];
+        let mut steepest = vec![T::from_f64(0.0, system.basis.bits()); rho.len()];
         let mut moving = Vec::new();
         for (variable, partials) in system.residual.gradient().chunks(rho.len()).enumerate() {
-            for (slope, partial) in slopes.iter_mut().zip(partials) {
-                *slope = slope.max(Magnitude::of(partial));
+            for (steepest, partial) in steepest.iter_mut().zip(partials) {
+                let size = partial.clone().abs();
+                if size > *steepest {
+                    *steepest = size;
+                }
             }
             // Every gradient along a variable is zero if it is exact, or is in no term of the order ideal or of g.
             let is_in_basis = system
@@ -138,8 +142,24 @@ impl Scales {
                 moving.push(variable);
             }
         }
-        let weights: Vec<f64> = rho.iter().map(|value| value.to_f64().powi(2)).collect();
-        let typical = weighted_median(&slopes, &weights)?;
+        let slopes: Vec<Magnitude> = steepest.iter().map(Magnitude::of).collect();
+        Self::from_slopes(&slopes, &rounded_over(rho, &[0]), moving)
+    }
+
+    fn from_slopes(slopes: &[Magnitude], rho: &[f64], moving: Vec<usize>) -> Option<Self> {
+        // A power of two is close enough to the median, so the weights are counted by exponent.
+        let mut weights: BTreeMap<i32, f64> = BTreeMap::new();
+        for (&slope, value) in slopes.iter().zip(rho) {
+            if Magnitude::ZERO < slope && slope < Magnitude::INFINITY {
+                *weights.entry(slope.exponent()).or_default() += value * value;
+            }
+        }
+        let mut remaining = weights.values().sum::<f64>() / 2.0;
+        let (&median, _) = weights.iter().find(|&(_, weight)| {
+            remaining -= weight;
+            remaining <= 0.0
+        })?;
+        let typical = Magnitude::ONE.shifted(median);
         Some(Self {
             exponents: slopes
                 .iter()
@@ -149,25 +169,6 @@ impl Scales {
             moving,
         })
     }
-}
-
-/// The median of the `slopes` that are finite and not zero.
-fn weighted_median(slopes: &[Magnitude], weights: &[f64]) -> Option<Magnitude> {
-    let mut pairs: Vec<(Magnitude, f64)> = slopes
-        .iter()
-        .copied()
-        .zip(weights.iter().copied())
-        .collect();
-    pairs.retain(|(slope, _)| Magnitude::ZERO < *slope && *slope < Magnitude::INFINITY);
-    sort_by(&mut pairs, |a, b| order(&a.0, &b.0));
-    let mut remaining = pairs.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
-    for (slope, weight) in pairs {
-        remaining -= weight;
-        if remaining <= 0.0 {
-            return Some(slope);
-        }
-    }
-    None
 }
 
 /// Carries vectors between the system at the working precision and its conditioned copy in f64.
@@ -181,17 +182,14 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let residual = self.operator.system.residual;
         let exponents = &self.conditioning.exponents;
         let negated: Vec<i32> = exponents.iter().map(|exponent| -exponent).collect();
-        let least = scales.typical * FLATTEST;
+        let least = (scales.typical * FLATTEST).to_f64();
         Rounded {
             values: self.conditioning.values.rounded.view(),
             gradients: self.conditioning.gradients.rounded.view(),
             // G holds the products of ρ₀ with the gradients, so ρ₀ grows by what those have shrunk.
             rho: rounded_over(residual.values(), &negated),
             gradient: rounded_over(residual.gradient(), exponents),
-            least_slopes: negated
-                .iter()
-                .map(|&exponent| least.shifted(exponent).to_f64())
-                .collect(),
+            least_slopes: rounded_over(&vec![least; exponents.len()], exponents),
             moving: &scales.moving,
         }
     }

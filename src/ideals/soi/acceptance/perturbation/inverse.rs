@@ -14,12 +14,13 @@ use std::ops::Range;
 use faer::MatRef;
 
 use crate::numbers::linalg::{
-    Cholesky, Columns, add_entrywise, add_upper, column, dot, inner_products, scale, weigh,
+    Cholesky, Columns, add_entrywise, add_upper, column, dot, for_each, inner_products, scale,
+    weigh,
 };
 use crate::numbers::scalar::{Kernels, entries};
 
 /// The moves whose entries of G are held at a time.
-const PIECE: usize = 512;
+const PIECE: usize = 4096;
 
 /// A row of the Schur complement has errors of the roundoff times its row of G, times the condition of A. So, in squares,
 /// its size counts as at least this share of those two.
@@ -41,24 +42,33 @@ pub(super) struct Rounded<'a> {
 }
 
 impl Rounded<'_> {
-    /// Calls `visit` with the entries of Gᵀ for a few points at a time, and with those points. Gᵀ is as large as the
-    /// basis. A piece has a row for each of its points, for one moving variable after another.
-    fn for_each_piece(&self, visit: &mut dyn FnMut(&mut Columns<f64>, Range<usize>)) {
+    /// The points in stretches. G is as large as the basis, so it is formed for one such piece at a time. A row of a piece
+    /// has an entry for each of its points, for one moving variable after another.
+    fn pieces(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let count = self.rho.len();
         let size = PIECE.div_ceil(self.moving.len());
-        for start in (0..count).step_by(size) {
-            let points = start..count.min(start + size);
-            let height = points.len() * self.moving.len();
-            let mut rows = Vec::with_capacity(height * self.gradients.ncols());
-            for slopes in self.gradients.col_iter().map(entries) {
-                for variable in self.moving {
-                    let pairs = slopes[variable * count..][points.clone()]
-                        .iter()
-                        .zip(&self.rho[points.clone()]);
-                    rows.extend(pairs.map(|(slope, rho)| slope * rho));
-                }
+        (0..count)
+            .step_by(size)
+            .map(move |start| start..count.min(start + size))
+    }
+
+    /// Room for the rows of the piece with these `points`, one in each column, in the memory of the `earlier` piece.
+    fn room(&self, points: &Range<usize>, earlier: Columns<f64>) -> Columns<f64> {
+        let height = points.len() * self.moving.len();
+        let mut memory = earlier.into_entries();
+        memory.resize(height * self.gradients.ncols(), 0.0);
+        Columns::from_entries(height, memory)
+    }
+
+    /// Writes the `row` of G for a `term`, in the piece with these `points`.
+    fn write_row(&self, row: &mut [f64], term: usize, points: &Range<usize>) {
+        let slopes = entries(self.gradients.col(term));
+        for (part, variable) in row.chunks_mut(points.len()).zip(self.moving) {
+            let slopes = &slopes[variable * self.rho.len()..][points.clone()];
+            for ((entry, slope), rho) in part.iter_mut().zip(slopes).zip(&self.rho[points.clone()])
+            {
+                *entry = slope * rho;
             }
-            visit(&mut Columns::from_entries(height, rows), points);
         }
     }
 
@@ -76,10 +86,15 @@ impl Rounded<'_> {
         weigh(&mut moves, &self.rho);
         let mut gram = Columns::zeros(size, size, BITS);
         let mut products = vec![0.0; size];
-        self.for_each_piece(&mut |rows, points| {
+        let mut rows = Columns::with_capacity(0, 0);
+        for points in self.pieces() {
+            rows = self.room(&points, rows);
+            for term in 0..size {
+                self.write_row(rows.column_mut(term), term, &points);
+            }
             add_upper(gram.view_mut(), rows.view(), rows.view());
-            subtract_products(&mut products, rows, &self.in_piece(&moves, points));
-        });
+            subtract_products(&mut products, &rows, &self.in_piece(&moves, points));
+        }
         let sizes = diagonal(&gram)?;
         let mut z = products.clone();
         Cholesky::new(gram, &sizes)?.solve(&mut z);
@@ -155,6 +170,79 @@ impl Slopes {
     }
 }
 
+/// The rows of G, split into their parts along ∇g and across it.
+struct Split {
+    /// U.
+    along: Columns<f64>,
+    /// The upper triangle of the Gram matrix of the parts across.
+    across: Columns<f64>,
+    /// The squared length of each whole row.
+    row_sizes: Vec<f64>,
+}
+
+/// The work on one row of a piece.
+struct Row<'a> {
+    term: usize,
+    entries: &'a mut [f64],
+    along: &'a mut [f64],
+    size: &'a mut f64,
+}
+
+impl Split {
+    fn new(system: &Rounded<'_>, slopes: &Slopes) -> Self {
+        let count = system.rho.len();
+        let size = system.gradients.ncols();
+        let mut split = Self {
+            along: Columns::zeros(count, size, BITS),
+            across: Columns::zeros(size, size, BITS),
+            row_sizes: vec![0.0; size],
+        };
+        let has_part_across = system.moving.len() > 1 || slopes.is_any_raised;
+        let mut piece = Columns::with_capacity(0, 0);
+        for points in system.pieces() {
+            piece = system.room(&points, piece);
+            let normals = system.in_piece(&slopes.normals, points.clone());
+            let removed = system.in_piece(&slopes.removed, points.clone());
+            let columns = piece
+                .entries_mut()
+                .chunks_mut(normals.len())
+                .zip(split.along.entries_mut().chunks_mut(count));
+            let mut rows = Vec::with_capacity(size);
+            for (term, ((entries, along), size)) in columns.zip(&mut split.row_sizes).enumerate() {
+                let along = &mut along[points.clone()];
+                rows.push(Row {
+                    term,
+                    entries,
+                    along,
+                    size,
+                });
+            }
+            for_each::<f64, _>(&mut rows, 4 * normals.len(), &|row| {
+                system.write_row(row.entries, row.term, &points);
+                *row.size += dot(row.entries, row.entries);
+                for (part, normals) in row
+                    .entries
+                    .chunks(points.len())
+                    .zip(normals.chunks(points.len()))
+                {
+                    add_entrywise(row.along, part, normals);
+                }
+                for (part, removed) in row
+                    .entries
+                    .chunks_mut(points.len())
+                    .zip(removed.chunks(points.len()))
+                {
+                    add_entrywise(part, row.along, removed);
+                }
+            });
+            if has_part_across {
+                add_upper(split.across.view_mut(), piece.view(), piece.view());
+            }
+        }
+        split
+    }
+}
+
 impl Inverse {
     /// `None` if f64 overflows.
     pub fn new(system: &Rounded<'_>) -> Option<Self> {
@@ -172,31 +260,11 @@ impl Inverse {
         let value_sizes = diagonal(&gram)?;
         let projection = Cholesky::new(gram, &value_sizes)?;
 
-        let mut along = Columns::zeros(count, size, BITS);
-        let mut complement = Columns::zeros(size, size, BITS);
-        let mut row_sizes = vec![0.0; size];
-        let has_part_across = system.moving.len() > 1 || slopes.is_any_raised;
-        system.for_each_piece(&mut |rows, points| {
-            let normals = system.in_piece(&slopes.normals, points.clone());
-            let removed = system.in_piece(&slopes.removed, points.clone());
-            for (term, row_size) in row_sizes.iter_mut().enumerate() {
-                let row = rows.column_mut(term);
-                *row_size += dot(row, row);
-                let along = &mut along.column_mut(term)[points.clone()];
-                for (part, normals) in row.chunks(points.len()).zip(normals.chunks(points.len())) {
-                    add_entrywise(along, part, normals);
-                }
-                for (part, removed) in row
-                    .chunks_mut(points.len())
-                    .zip(removed.chunks(points.len()))
-                {
-                    add_entrywise(part, along, removed);
-                }
-            }
-            if has_part_across {
-                add_upper(complement.view_mut(), rows.view(), rows.view());
-            }
-        });
+        let Split {
+            along,
+            across: mut complement,
+            row_sizes,
+        } = Split::new(system, &slopes);
 
         // With AᵀA = RᵀR, the part of U within the span of A has the coordinates R⁻ᵀ AᵀU.
         let mut within = inner_products(values.view(), along.view(), BITS);
