@@ -9,6 +9,8 @@
 //! entry. Each such pass gains about seven decades. The weights change slowly from term to term, so one pass serves
 //! dozens of terms. The first passes cancel so few digits that 104 bits are enough to form H, whatever the precision of Q.
 
+use std::any::Any;
+
 use faer::reborrow::ReborrowMut;
 use faer::{MatMut, MatRef};
 
@@ -36,7 +38,7 @@ const NARROW_PASSES: u32 = 3;
 pub(in crate::ideals::soi) struct Conditioning<T> {
     /// The entries of each point are divided by 2 to this power, which keeps them within the range of f64.
     pub(super) exponents: Vec<i32>,
-    pub(super) values: Transformed<T>,
+    values: Transformed<T>,
     pub(super) gradients: Transformed<T>,
     /// The terms that were left to the direct solve, because too many passes were missing.
     pub(super) direct_solves: i32,
@@ -103,6 +105,10 @@ impl<T: Scalar> Conditioning<T> {
     /// Rounds the columns that the `basis` has gained. The points take these `exponents` if no column is rounded yet, or
     /// if theirs have drifted too far from those.
     pub(super) fn follow(&mut self, basis: &Basis<T>, exponents: &[i32]) {
+        if self.as_it_is(basis).is_some() {
+            self.exponents = vec![0; exponents.len()];
+            return;
+        }
         let has_drifted = |(old, new): (&i32, &i32)| old.abs_diff(*new) > MOST_DRIFT;
         if self.exponents.is_empty() || self.exponents.iter().zip(exponents).any(has_drifted) {
             self.exponents = exponents.to_vec();
@@ -111,6 +117,21 @@ impl<T: Scalar> Conditioning<T> {
         }
         self.values.follow(basis.values(), &self.exponents);
         self.gradients.follow(basis.gradients(), &self.exponents);
+    }
+
+    /// The `basis` itself, if it is in f64 and T = 1, so that it needs no copy.
+    fn as_it_is<'a>(&self, basis: &'a Basis<T>) -> Option<&'a Basis<f64>> {
+        (basis as &dyn Any)
+            .downcast_ref()
+            .filter(|_| self.passes() == 0)
+    }
+
+    /// The values and the gradients in f64, after [`Self::follow`] of this `basis`.
+    pub(super) fn rounded<'a>(&'a self, basis: &'a Basis<T>) -> [MatRef<'a, f64>; 2] {
+        match self.as_it_is(basis) {
+            Some(basis) => [basis.values(), basis.gradients()],
+            None => [self.values.rounded.view(), self.gradients.rounded.view()],
+        }
     }
 
     /// Divides each basis by the factor of its normal equations. The next [`Self::follow`] forms them anew.
@@ -127,7 +148,7 @@ pub(super) struct Transformed<T> {
     triangle: Columns<T>,
     /// The number of factors that T is made of.
     passes: u32,
-    pub rounded: Columns<f64>,
+    rounded: Columns<f64>,
 }
 
 impl<T: Scalar> Transformed<T> {

@@ -183,9 +183,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let exponents = &self.conditioning.exponents;
         let negated: Vec<i32> = exponents.iter().map(|exponent| -exponent).collect();
         let least = (scales.typical * FLATTEST).to_f64();
+        let [values, gradients] = self.conditioning.rounded(self.operator.system.basis);
         Rounded {
-            values: self.conditioning.values.rounded.view(),
-            gradients: self.conditioning.gradients.rounded.view(),
+            values,
+            gradients,
             // G holds the products of ρ₀ with the gradients, so ρ₀ grows by what those have shrunk.
             rho: rounded_over(residual.values(), &negated),
             gradient: rounded_over(residual.gradient(), exponents),

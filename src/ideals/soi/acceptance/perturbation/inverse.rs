@@ -14,8 +14,7 @@ use std::ops::Range;
 use faer::MatRef;
 
 use crate::numbers::linalg::{
-    Cholesky, Columns, add_entrywise, add_upper, column, dot, for_each, inner_products, scale,
-    weigh,
+    Cholesky, Columns, add_entrywise, add_upper, column, dot, for_each, inner_products, weigh,
 };
 use crate::numbers::scalar::{Kernels, entries};
 
@@ -74,8 +73,11 @@ impl Rounded<'_> {
 
     /// The entries of a `field` of moves in the rows of the piece with these `points`.
     fn in_piece(&self, field: &[f64], points: Range<usize>) -> Vec<f64> {
-        let of_variable = |variable: &usize| &field[variable * self.rho.len()..][points.clone()];
-        self.moving.iter().flat_map(of_variable).copied().collect()
+        let mut entries = Vec::with_capacity(points.len() * self.moving.len());
+        for variable in self.moving {
+            entries.extend_from_slice(&field[variable * self.rho.len()..][points.clone()]);
+        }
+        entries
     }
 
     /// The z that goes best with y = ρ₀, if the move of those multipliers is shorter than 1. It takes a third of the work
@@ -131,10 +133,9 @@ fn subtract_products(sums: &mut [f64], matrix: &Columns<f64>, vector: &[f64]) {
 struct Slopes {
     /// 1/d, where d is raised to the least slope.
     inverses: Vec<f64>,
-    /// ∇g/d, which is shorter than 1 where d is raised.
-    normals: Vec<f64>,
-    /// The multiple of each normal whose removal leaves a move as long as the Schur complement counts it.
-    removed: Vec<f64>,
+    /// With n = ∇g/d, adding this multiple of n nᵀ to a move leaves it as long as the Schur complement counts it. It is −1
+    /// unless d is raised, which makes n shorter than 1.
+    shares: Vec<f64>,
     is_any_raised: bool,
 }
 
@@ -153,18 +154,12 @@ impl Slopes {
             let raised = Some(square.max(least * least)).filter(|raised| raised.is_normal())?;
             is_any_raised |= raised > square;
             inverses.push(raised.sqrt().recip());
-            // With this share c, the square of 1 − c n nᵀ is 1 − n nᵀ.
-            shares.push(1.0 / (1.0 + (1.0 - square / raised).sqrt()));
+            // With this share c, the square of 1 + c n nᵀ is 1 − n nᵀ.
+            shares.push(-1.0 / (1.0 + (1.0 - square / raised).sqrt()));
         }
-        let mut normals = system.gradient.clone();
-        weigh(&mut normals, &inverses);
-        let mut removed = normals.clone();
-        weigh(&mut removed, &shares);
-        scale(&mut removed, &-1.0);
         Some(Self {
             inverses,
-            normals,
-            removed,
+            shares,
             is_any_raised,
         })
     }
@@ -201,8 +196,10 @@ impl Split {
         let mut piece = Columns::with_capacity(0, 0);
         for points in system.pieces() {
             piece = system.room(&points, piece);
-            let normals = system.in_piece(&slopes.normals, points.clone());
-            let removed = system.in_piece(&slopes.removed, points.clone());
+            let mut normals = system.in_piece(&system.gradient, points.clone());
+            weigh(&mut normals, &slopes.inverses[points.clone()]);
+            let mut removed = normals.clone();
+            weigh(&mut removed, &slopes.shares[points.clone()]);
             let columns = piece
                 .entries_mut()
                 .chunks_mut(normals.len())
