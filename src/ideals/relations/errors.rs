@@ -129,7 +129,7 @@ fn largest<W: Scalar>(monomials: &[W], peaks: &[Magnitude]) -> Magnitude {
     sizes(monomials, peaks).fold(Magnitude::ZERO, Magnitude::max)
 }
 
-/// The fit of random values of length 1 by the first so many `terms`, in the products.
+/// The fit of random values of length 1 by this number of first `terms`, in the products.
 fn random_fit<W: Scalar>(basis: &Basis<W>, terms: usize) -> Vec<W> {
     let mut random = Random::with_seed(0);
     let size = (basis.values().nrows() as f64).sqrt().recip();

@@ -27,7 +27,7 @@ use crate::points::EmpiricalPoints;
 /// The share that rounding may take of the least gap, and so of the bound.
 const ROUNDING: f64 = 1e-3;
 
-/// For so few terms, the loop is quick and gives each a closer bound.
+/// Up to this number of terms, the loop is quick and gives each a closer bound.
 const FEW_TERMS: usize = 32;
 
 /// The whole run, if the points have one variable and are so far apart that every power is accepted.

@@ -369,9 +369,9 @@ mod tests {
             let size = if a.negative { -a } else { a };
             let fused = exact(&a) * &exact(&b);
             for (found, expected, slack) in [
-                (a + &b, exact(&a) + &exact(&b), Magnitude::of(&a)),
-                (a * &b, fused.clone(), Magnitude::ZERO),
-                (a / &b, exact(&a) / &exact(&b), Magnitude::ZERO),
+                (a + b, exact(&a) + &exact(&b), Magnitude::of(&a)),
+                (a * b, fused.clone(), Magnitude::ZERO),
+                (a / b, exact(&a) / &exact(&b), Magnitude::ZERO),
                 (size.sqrt(), exact(&size).sqrt(), Magnitude::ZERO),
                 (
                     c.plus_product(&a, &b),
@@ -394,18 +394,14 @@ mod tests {
     #[test]
     fn zero_and_overflow_behave() {
         let number = |value| Fixed256::from_f64(value, 256);
-        assert_eq!(number(6.0) / &number(3.0) - &number(2.0), number(-0.0));
+        assert_eq!(number(6.0) / number(3.0) - number(2.0), number(-0.0));
         assert_eq!(
             (number(0.0).to_f64(), number(5e-324).to_f64()),
             (0.0, 5e-324)
         );
         let huge = number(1.0).shifted(RANGE - 1);
-        for value in [
-            number(1.0) / &number(0.0),
-            huge * &huge,
-            number(-1.0).sqrt(),
-        ] {
-            assert!(!(value * &number(0.0) + &number(1.0)).is_finite());
+        for value in [number(1.0) / number(0.0), huge * huge, number(-1.0).sqrt()] {
+            assert!(!(value * number(0.0) + number(1.0)).is_finite());
         }
     }
 }
