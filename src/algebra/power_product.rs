@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 /// assert_eq!((&term * &term).to_string(), "x²y⁶");
 /// ```
 ///
-/// In a product, a term in fewer variables counts as one that lacks the last ones. A product panics if an exponent
+/// In a product, a term in fewer variables has the exponent 0 in the variables that it lacks. A product panics if an exponent
 /// exceeds `u32::MAX`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PowerProduct(Box<[u32]>);

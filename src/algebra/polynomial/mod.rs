@@ -49,7 +49,7 @@ pub(crate) use widening::shifting_bits;
 ///
 /// Start from [`Polynomial::indeterminates`], or from [`Variables::parse`](crate::Variables::parse). The operators `+`,
 /// `-` and `*` take polynomials and numbers on either side, by value or by reference, and `/` divides by a number.
-/// Terms that cancel are dropped, and a polynomial in fewer variables counts as one that lacks the last ones. A product
+/// Terms that cancel are dropped, and a polynomial in fewer variables has the exponent 0 in the variables that it lacks. A product
 /// panics if an exponent exceeds `u32::MAX`.
 ///
 /// The operators round and overflow as the scalar does. A coefficient that is not finite is refused by [`Self::new`],

@@ -1,6 +1,6 @@
 //! Which coefficients of a least-squares fit are not zero, for the points as typed.
 //!
-//! Rounding leaves a zero coefficient as noise, and no precision tells that from a small one. So the fit is repeated
+//! Rounding leaves a zero coefficient as noise, and no precision tells that from a small coefficient. So the fit is repeated
 //! modulo randomly drawn primes. A coefficient with a residue other than zero is surely not zero. One that is zero
 //! modulo three primes is taken as zero, which is wrong with a chance of about 10⁻²⁰.
 
@@ -109,7 +109,7 @@ fn solve(mut equations: Columns<f64>, lengths: &[usize], prime: Prime) -> Option
 pub(crate) enum Values<'a> {
     /// One for each point.
     Listed(Vec<String>),
-    /// Those of a polynomial with these terms and coefficients.
+    /// The values of a polynomial with these terms and coefficients.
     OfPolynomial(Vec<(&'a PowerProduct, String)>),
 }
 

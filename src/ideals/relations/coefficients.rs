@@ -29,7 +29,7 @@ impl Problem<'_> {
 
 fn expand<T: Scalar>(problem: &Problem<'_>) -> Result<Relations<T>> {
     let in_floats = || {
-        let found = in_floats(problem)?;
+        let found = find_unrounded(problem)?;
         let relations = found
             .relations
             .iter()
@@ -55,7 +55,7 @@ struct Found {
     bits: u32,
 }
 
-fn in_floats(problem: &Problem<'_>) -> Result<Found> {
+fn find_unrounded(problem: &Problem<'_>) -> Result<Found> {
     let mut task = Coefficients {
         problem,
         structure: OnceCell::new(),
@@ -117,7 +117,7 @@ impl Task for Coefficients<'_> {
         let bits = points.precision();
         let mut basis = problem.basis(points, last)?;
 
-        // Looking for zeros takes about half as long as a fit in f64, so there it waits until some coefficient may be one.
+        // Looking for zeros takes about half as long as a fit in f64, so there it waits until some coefficient may be zero.
         let is_deferred = bits == f64::MANTISSA_DIGITS;
         let structure = if is_deferred { None } else { self.structure() };
         let (mut expansion, mut errors) = self.expanded(&mut basis, points, structure)?;

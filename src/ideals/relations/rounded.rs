@@ -30,8 +30,8 @@ pub(super) fn from_exact_relations<T: Scalar>(
     problem: &Problem<'_>,
     in_floats: &dyn Fn() -> Result<Relations<T>>,
 ) -> Result<Relations<T>> {
+    let bits = problem.points.precision();
     if problem.targets.is_empty() {
-        let bits = problem.points.precision();
         return Ok((Vec::new(), exact_accuracy::<T>(&[], &[], bits)));
     }
     let effort = if problem.points.are_exact() {
@@ -41,7 +41,6 @@ pub(super) fn from_exact_relations<T: Scalar>(
     } else {
         return in_floats();
     };
-    let bits = problem.points.precision();
     let points = RationalPoints::as_typed(problem.points)?;
     let relations = exact_relations(
         &points,

@@ -2,7 +2,7 @@
 //!
 //! Where points satisfy a relation of low degree exactly, a fit by the whole order ideal buries its few coefficients
 //! under the rounding error of all the others. Two exact rules avoid that. A relation that needs only the first terms is
-//! fitted by those. And a variable times a relation is a relation too, once the border terms in that product are
+//! fitted by those terms alone. And a variable times a relation is a relation too, once the border terms in that product are
 //! replaced by their own relations.
 
 use std::collections::HashMap;
@@ -48,7 +48,7 @@ impl Structure {
         let mut multiples = Vec::new();
         for (index, target) in problem.targets.iter().enumerate() {
             let last_used = supports[index].iter().rposition(|&is_used| is_used);
-            // The product that stands in for the target holds all its divisors, so the fit must cover those too.
+            // The product that stands in for the target holds all its divisors, so the fit must cover the divisors too.
             let last_divisor = problem
                 .terms
                 .iter()

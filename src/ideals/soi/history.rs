@@ -44,7 +44,7 @@ pub(super) struct History<'a> {
     observer: Observer<'a>,
     /// The decisions of all passes.
     steps: Vec<Step>,
-    /// The term after those, once a pass has come to it.
+    /// The first undecided term, once a pass has come to it.
     frontier: Option<PowerProduct>,
     /// The number of steps that the current pass has taken.
     taken: usize,

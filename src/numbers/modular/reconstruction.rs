@@ -67,7 +67,7 @@ fn denominator(number: &BigInt, modulus: &BigInt) -> Option<BigInt> {
         if divisor.bits() + SPARE_BITS < dividend.bits() {
             return Some(cofactor.into());
         }
-        // These steps stop short of any quotient that could be the huge one.
+        // These steps stop short of any quotient that is large enough to reveal the fraction.
         if let Some(steps) = Steps::new(&dividend, &divisor, 1 << (SPARE_BITS - 1)) {
             [dividend, divisor] = steps.remainders(&dividend, &divisor);
             [earlier, cofactor] = steps.cofactors(&earlier, &cofactor);

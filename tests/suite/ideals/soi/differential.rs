@@ -194,6 +194,12 @@ fn ordinary_sets_get_the_decisions_of_1024_bits() {
     println!("ordinary sets by the bits that they needed: {needed:?}");
 }
 
+/// A run that measures every ‖ê‖ by the direct solve, at this number of `bits`.
+fn by_direct_solve(sample: &Sample, bits: u32) -> StableOrderIdeal<WideFloat> {
+    let builder = StableOrderIdeal::builder().measure_perturbations(true);
+    builder.compute(&sample.points(bits)).unwrap()
+}
+
 /// Sets on which the solver in f64 needs a conditioned basis. The reference measures ‖ê‖ by the direct solve in wide
 /// arithmetic, which shares nothing with that solver.
 #[test]
@@ -206,12 +212,10 @@ fn hard_sets_get_the_decisions_and_bounds_of_the_direct_solve() {
         // The long run has sets on both sides of 128 points, where the handling of doubt changes.
         let count = 70 + long.map_or(0, |_| fastrand::Rng::with_seed(seed).usize(..=70));
         let sample = ordinary(kind, count, 0.02, seed);
-        let builder = StableOrderIdeal::builder();
-        let automatic = builder.compute(&sample.doubles()).unwrap();
-        let measured = builder
-            .measure_perturbations(true)
-            .compute(&sample.points::<WideFloat>(512))
+        let automatic = StableOrderIdeal::builder()
+            .compute(&sample.doubles())
             .unwrap();
+        let measured = by_direct_solve(&sample, 512);
         let as_dense = |step: &Step| crate::common::dense::DenseStep {
             term: step.term.clone(),
             ratio: step.perturbation.unwrap(),
@@ -233,12 +237,10 @@ fn a_large_lattice_with_a_wide_tolerance_needs_no_wide_floats() {
         rows: (0..144).map(row).collect(),
         tolerance: vec!["0.2".to_owned(); 3],
     };
-    let builder = StableOrderIdeal::builder();
-    let automatic = builder.compute(&sample.doubles()).unwrap();
-    let measured = builder
-        .measure_perturbations(true)
-        .compute(&sample.points::<WideFloat>(256))
+    let automatic = StableOrderIdeal::builder()
+        .compute(&sample.doubles())
         .unwrap();
+    let measured = by_direct_solve(&sample, 256);
     assert_eq!(
         crate::common::decisions(&automatic),
         crate::common::decisions(&measured)

@@ -40,11 +40,13 @@ pub(in crate::ideals::soi) struct Conditioning<T> {
     pub(super) exponents: Vec<i32>,
     values: Transformed<T>,
     pub(super) gradients: Transformed<T>,
+    /// The number of factors that each T is made of.
+    passes: u32,
     /// The terms that were left to the direct solve, because too many passes were missing.
     pub(super) direct_solves: i32,
 }
 
-/// The matrices T of a [`Conditioning`], on their way to the next precision. Any T is valid there, and these are good.
+/// The matrices T of a [`Conditioning`], on their way to the next precision. Any T is valid there, so the passes need no repeating.
 pub(in crate::ideals::soi) struct Carried {
     size: usize,
     passes: u32,
@@ -64,7 +66,7 @@ impl<T: Scalar> Conditioning<T> {
         }
         Carried {
             size,
-            passes: self.values.passes,
+            passes: self.passes,
             entries,
         }
     }
@@ -79,10 +81,9 @@ impl<T: Scalar> Conditioning<T> {
                     (start..start + count).map(|index| carried.entries.get_at(index, bits));
                 Columns::from_entries(carried.size, entries.collect())
             };
-            for (part, start) in [(&mut resumed.values, 0), (&mut resumed.gradients, count)] {
-                part.triangle = triangle(start);
-                part.passes = carried.passes;
-            }
+            resumed.values.triangle = triangle(0);
+            resumed.gradients.triangle = triangle(count);
+            resumed.passes = carried.passes;
         }
         resumed
     }
@@ -93,17 +94,18 @@ impl<T: Scalar> Conditioning<T> {
             exponents: Vec::new(),
             values: Transformed::new(),
             gradients: Transformed::new(),
+            passes: 0,
             direct_solves: 0,
         }
     }
 
     /// The number of passes so far.
     pub(super) fn passes(&self) -> u32 {
-        self.values.passes
+        self.passes
     }
 
     /// Rounds the columns that the `basis` has gained. The points take these `exponents` if no column is rounded yet, or
-    /// if theirs have drifted too far from those.
+    /// if the stored exponents have drifted too far from the given exponents.
     pub(super) fn follow(&mut self, basis: &Basis<T>, exponents: &[i32]) {
         if self.as_it_is(basis).is_some() {
             self.exponents = vec![0; exponents.len()];
@@ -115,8 +117,10 @@ impl<T: Scalar> Conditioning<T> {
             self.values.rounded = Columns::with_capacity(basis.values().nrows(), basis.len());
             self.gradients.rounded = Columns::with_capacity(basis.gradients().nrows(), basis.len());
         }
-        self.values.follow(basis.values(), &self.exponents);
-        self.gradients.follow(basis.gradients(), &self.exponents);
+        self.values
+            .follow(basis.values(), &self.exponents, self.passes);
+        self.gradients
+            .follow(basis.gradients(), &self.exponents, self.passes);
     }
 
     /// The `basis` itself, if it is in f64 and T = 1, so that it needs no copy.
@@ -138,6 +142,7 @@ impl<T: Scalar> Conditioning<T> {
     pub(super) fn refine(&mut self, of_values: &Cholesky, of_gradients: &Cholesky, bits: u32) {
         self.values.divide(of_values, bits);
         self.gradients.divide(of_gradients, bits);
+        self.passes += 1;
         self.exponents.clear();
     }
 }
@@ -146,8 +151,6 @@ impl<T: Scalar> Conditioning<T> {
 pub(super) struct Transformed<T> {
     /// The first columns of T, which is upper triangular. Its later columns are those of the identity.
     triangle: Columns<T>,
-    /// The number of factors that T is made of.
-    passes: u32,
     rounded: Columns<f64>,
 }
 
@@ -155,14 +158,13 @@ impl<T: Scalar> Transformed<T> {
     fn new() -> Self {
         Self {
             triangle: Columns::with_capacity(0, 0),
-            passes: 0,
             rounded: Columns::with_capacity(0, 0),
         }
     }
 
-    fn follow(&mut self, matrix: MatRef<'_, T>, exponents: &[i32]) {
+    fn follow(&mut self, matrix: MatRef<'_, T>, exponents: &[i32], passes: u32) {
         if self.rounded.width() < self.triangle.width() {
-            self.rounded = if T::COST > DoubleDouble::COST && self.passes <= NARROW_PASSES {
+            self.rounded = if T::COST > DoubleDouble::COST && passes <= NARROW_PASSES {
                 rounded_product::<T, DoubleDouble>(
                     matrix,
                     &self.triangle,
@@ -214,10 +216,9 @@ impl<T: Scalar> Transformed<T> {
             }
         }
         self.triangle = product;
-        self.passes += 1;
     }
 
-    /// Replaces the multipliers `z` of these columns by T z, which are those of the original columns.
+    /// Replaces the multipliers `z` of the transformed columns by T z, the multipliers of the original columns.
     pub fn to_original(&self, z: &mut [T]) {
         let size = self.triangle.width();
         if size > 0 {
@@ -231,7 +232,7 @@ impl<T: Scalar> Transformed<T> {
         }
     }
 
-    /// Replaces the inner `products` with the original columns by those with these columns.
+    /// Replaces the inner `products` with the original columns by the inner products with the transformed columns.
     pub fn to_transformed(&self, products: &mut [T]) {
         let size = self.triangle.width();
         if size > 0 {

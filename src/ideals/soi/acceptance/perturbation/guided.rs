@@ -187,7 +187,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Rounded {
             values,
             gradients,
-            // G holds the products of ρ₀ with the gradients, so ρ₀ grows by what those have shrunk.
+            // G holds the products of ρ₀ with the gradients, so ρ₀ is multiplied by the scales that the gradients are divided by.
             rho: rounded_over(residual.values(), &negated),
             gradient: rounded_over(residual.gradient(), exponents),
             least_slopes: rounded_over(&vec![least; exponents.len()], exponents),

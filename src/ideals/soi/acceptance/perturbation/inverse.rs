@@ -22,7 +22,7 @@ use crate::numbers::scalar::{Kernels, entries};
 const PIECE: usize = 4096;
 
 /// A row of the Schur complement has errors of the roundoff times its row of G, times the condition of A. So, in squares,
-/// its size counts as at least this share of those two.
+/// its size counts as at least this share of the product of that row and that condition number.
 const LEAST_SHARE: f64 = 1e-13;
 
 const BITS: u32 = f64::MANTISSA_DIGITS;
@@ -80,7 +80,7 @@ impl Rounded<'_> {
         entries
     }
 
-    /// The z that goes best with y = ρ₀, if the move of those multipliers is shorter than 1. It takes a third of the work
+    /// The least-squares z for y = ρ₀, if the move of the multipliers (y, z) is shorter than 1. It takes a third of the work
     /// of an [`Inverse`], and comes close to ê once the basis leaves y little freedom.
     pub fn best_turn(&self) -> Option<Vec<f64>> {
         let size = self.gradients.ncols();

@@ -22,7 +22,7 @@ const CACHED: usize = 1 << 20;
 /// The iteration has converged once the move is this close to the shortest, relatively.
 const CONVERGED: f64 = 1e-7;
 
-/// An allowance for rounding above this share of ‖ê‖ is cut by more bits. A smaller one that reaches the threshold may be a tie.
+/// An allowance for rounding above this share of ‖ê‖ is cut by more bits. A smaller allowance that reaches the threshold may be a tie.
 const BLURRED: f64 = 1e-6;
 
 /// Two steps of inverse iteration from a random start miss the least singular value by less than this.

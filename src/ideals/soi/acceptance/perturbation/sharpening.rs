@@ -18,7 +18,7 @@ const USABLE: f64 = 0.25;
 /// The most rounds of refinement.
 const ROUNDS: usize = 12;
 
-/// Once rounding hides one term, it hides most later ones. Refining each of those costs more than a wider basis, unless
+/// Once rounding hides one term, it hides most later terms. Refining them all costs more than a wider basis, unless
 /// the basis has this many times as many terms as are left.
 const LAST_TERMS: usize = 16;
 
