@@ -446,6 +446,41 @@ pub enum Error {
         /// The coefficient as text.
         value: String,
     },
+    /// A weight is negative or not finite.
+    #[error("the weight `{value}` of point {} must be a finite number, zero or more", point + 1)]
+    InvalidWeight {
+        /// The first such point.
+        point: usize,
+        /// The weight as text.
+        value: String,
+    },
+    /// There is not one weight for each point.
+    #[error("{found} weights were given for {expected} points: give one for each")]
+    WeightCount {
+        /// The number of points.
+        expected: usize,
+        /// The number of weights.
+        found: usize,
+    },
+    /// No point has any weight.
+    #[error("every weight is zero: give at least one point a positive weight")]
+    ZeroWeights,
+    /// A fit has as many terms as points, so no residual shows the noise of the values.
+    #[error(
+        "the fit passes through all its {points} points, so their noise is unknown: for standard errors, use fewer terms or more points"
+    )]
+    NoResiduals {
+        /// The number of points.
+        points: usize,
+    },
+    /// A derivative is asked for that is zero on the whole span of the order ideal.
+    #[error(
+        "the order ideal lacks {term}, so the points cannot determine that derivative: add the term, or ask for a lower derivative"
+    )]
+    MissingTerm {
+        /// The term whose exponents are the orders of the derivative.
+        term: String,
+    },
 }
 
 impl Error {

@@ -74,6 +74,7 @@ struct Formats;
 
 mod algebra;
 mod error;
+mod fits;
 mod ideals;
 mod io;
 mod models;
@@ -84,6 +85,7 @@ pub mod points;
 pub use algebra::{evaluation, order_ideal, polynomial, power_product};
 pub use approx;
 pub use error::{Error, Result};
+pub use fits::{FitBuilder, FitLimit, FitProgress, PolynomialFit};
 pub use ideals::border_basis::BorderBasis;
 pub use ideals::certificate::{
     Certificate, SimplestSurface, Verdict, Witness, certify, simplest_surface,
@@ -91,6 +93,7 @@ pub use ideals::certificate::{
 pub use ideals::exact::{ExactBuilder, ExactIdeal, ExactProgress};
 #[doc(inline)]
 pub use ideals::first_order;
+pub use ideals::orthonormal_basis::OrthonormalBasis;
 pub use ideals::relations::{Accuracy, Evaluations};
 pub use ideals::soi::{
     Builder, Criterion, Decision, Norm, Progress, Selection, StableOrderIdeal, Step, SweepInterval,
@@ -114,11 +117,11 @@ pub use num_rational::BigRational;
 pub use numbers::scalar;
 #[doc(inline)]
 pub use order_ideal::OrderIdeal;
-#[doc(inline)]
-pub use points::EmpiricalPoints;
 pub use points::precision::Precision;
 pub use points::rational::RationalPoints;
 pub use points::thinning::{Thinned, Thinning, thin};
+#[doc(inline)]
+pub use points::{EmpiricalPoints, Nodes};
 #[doc(inline)]
 pub use polynomial::{Polynomial, RationalPolynomial, Readable};
 #[doc(inline)]

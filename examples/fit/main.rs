@@ -1,4 +1,5 @@
-//! Finds the equations, laws, shapes or pieces of the points in a file, or their stable border basis.
+//! Finds the equations, laws, shapes or pieces of the points in a file, their stable border basis, or a polynomial that
+//! predicts one column from the others.
 //!
 //! `run` chooses the search from the `options`. Each search has a module that prints its result, and one in `plot`.
 
@@ -15,11 +16,14 @@ mod numbers;
 mod options;
 mod pieces;
 mod plot;
+mod predict;
+mod predict_report;
 mod rows;
 mod shape;
 
 use std::error::Error as StdError;
 use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -62,9 +66,11 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
         return pieces::print(options, table, out);
     }
     match options.precision {
-        Width::Auto | Width::Double => fit::<f64>(options, table, 53, out),
+        Width::Auto | Width::Double => fit::<f64>(options, table, 53, out, notes),
         #[cfg(feature = "mpfr")]
-        Width::Bits(bits) => fit::<stable_border_basis::rug::Float>(options, table, bits, out),
+        Width::Bits(bits) => {
+            fit::<stable_border_basis::rug::Float>(options, table, bits, out, notes)
+        }
         #[cfg(not(feature = "mpfr"))]
         Width::Bits(bits) => Err(format!(
             "--precision {bits} needs MPFR: add `--features mpfr`, or use `--precision auto`"
@@ -74,14 +80,27 @@ fn run(options: &Options, out: &mut dyn Write, notes: &mut dyn Write) -> Outcome
 }
 
 fn read(options: &Options, reader: Reader) -> Outcome<Table> {
-    let explain = |error| match error {
-        Error::Unreadable { .. } => error.to_string(),
-        _ => format!("{}: {error}", options.file.display()),
-    };
-    Ok(reader.read_path(&options.file).map_err(explain)?)
+    read_file(&options.file, &reader)
 }
 
-fn fit<T: Scalar>(options: &Options, table: &Table, bits: u32, out: &mut dyn Write) -> Outcome<()> {
+fn read_file(path: &Path, reader: &Reader) -> Outcome<Table> {
+    let explain = |error| match error {
+        Error::Unreadable { .. } => error.to_string(),
+        _ => format!("{}: {error}", path.display()),
+    };
+    Ok(reader.read_path(path).map_err(explain)?)
+}
+
+fn fit<T: Scalar>(
+    options: &Options,
+    table: &Table,
+    bits: u32,
+    out: &mut dyn Write,
+    notes: &mut dyn Write,
+) -> Outcome<()> {
+    if let Some(column) = &options.predict {
+        return predict::print::<T>(options, table, column, bits, out, notes);
+    }
     let points = table.points::<T>(options.tolerances(table.names().len()), bits)?;
     match options.shape[..] {
         [] => {}

@@ -1,10 +1,11 @@
 //! Points whose scalar is not part of their type, for code that does no arithmetic on them.
 
 use std::any::Any;
+use std::ops::Range;
 
 use super::EmpiricalPoints;
 use crate::error::Result;
-use crate::numbers::scalar::{Scalar, meant};
+use crate::numbers::scalar::{Scalar, meant, read_rounded};
 
 /// [`EmpiricalPoints`] in any scalar. Code that takes these is compiled once.
 pub(crate) trait AnyPoints: Any + Sync {
@@ -81,4 +82,21 @@ pub(crate) fn in_scalar<W: Scalar>(
 ) -> Result<EmpiricalPoints<W>> {
     let rows = (0..points.count()).map(|point| points.decimals(point));
     EmpiricalPoints::from_decimals(rows, points.tolerance_decimals(), bits)
+}
+
+/// The coordinates of some `rows` in the scalar `W`, point after point. Beyond the range of `W` they overflow or underflow.
+pub(crate) fn rows_in<W: Scalar>(points: &dyn AnyPoints, rows: Range<usize>, bits: u32) -> Vec<W> {
+    let variables = points.variables();
+    if let Some(same) = points.downcast::<W>()
+        && same.precision() == bits
+    {
+        return same.coordinates[rows.start * variables..rows.end * variables].to_vec();
+    }
+    let mut coordinates = Vec::with_capacity(rows.len() * variables);
+    for row in rows {
+        for decimal in points.decimals(row) {
+            coordinates.push(read_rounded(&decimal, bits));
+        }
+    }
+    coordinates
 }

@@ -24,6 +24,12 @@ pub(crate) struct Extent<T> {
     pub rounding: Magnitude,
 }
 
+/// Whether the nearest `f64` is a whole number that has room for a fraction.
+fn is_whole<T: Scalar>(value: &T) -> bool {
+    let value = value.to_f64();
+    value.fract() == 0.0 && value.abs() < WHOLE
+}
+
 /// One index at random from each of `most` equal stretches of `0..count`, or all of them.
 pub(crate) fn sample(count: usize, most: usize) -> Vec<usize> {
     let mut rng = Random::with_seed(0);
@@ -66,6 +72,13 @@ impl<T: Scalar> EmpiricalPoints<T> {
         extents(self).iter().map(Extent::origin).collect()
     }
 
+    /// Whether this `variable` is a whole number at every point, so that no scalar rounds it.
+    pub(crate) fn is_whole(&self, variable: usize) -> bool {
+        let is_exact = |value: &T| *value == T::from_f64(value.to_f64(), value.precision());
+        self.iter()
+            .all(|point| is_whole(&point[variable]) && is_exact(&point[variable]))
+    }
+
     pub(crate) fn extents(&self) -> Vec<Extent<T>> {
         let long = self.with_dropped_digits();
         let extent = |j: usize| match &long {
@@ -106,11 +119,7 @@ impl<T: Scalar> EmpiricalPoints<T> {
         } else {
             low.clone()
         };
-        let is_whole = |value: &&T| {
-            let value = value.to_f64();
-            value.fract() == 0.0 && value.abs() < WHOLE
-        };
-        let rounding = if spread == Magnitude::ZERO || column.iter().all(is_whole) {
+        let rounding = if spread == Magnitude::ZERO || column.iter().copied().all(is_whole) {
             Magnitude::ZERO
         } else {
             Magnitude::of(&centre) * Magnitude::roundoff(self.precision())

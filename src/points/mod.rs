@@ -8,6 +8,7 @@ mod decimals;
 mod distance;
 mod fractions;
 mod input;
+mod nodes;
 mod overlap;
 pub(crate) mod precision;
 pub(crate) mod rational;
@@ -23,11 +24,13 @@ use nalgebra::{Dim, Matrix, RawStorage};
 use crate::error::{Error, Result};
 use crate::numbers::scalar::{Scalar, check_precision, is_in_range, precompiled, widened};
 use crate::numbers::sorting::rising_indices;
-pub(crate) use any_scalar::{AnyPoints, in_scalar};
+pub(crate) use any_scalar::{AnyPoints, in_scalar, rows_in};
 pub(crate) use centre::{Extent, NEAR, sample};
 #[cfg(feature = "csv")]
 pub(crate) use input::MAX_VARIABLES;
 use input::collect;
+pub(crate) use nodes::Given;
+pub use nodes::Nodes;
 
 /// A tolerance is taken to be this many standard deviations.
 pub(crate) const TOLERANCE: f64 = 3.0;
@@ -255,6 +258,16 @@ impl<T: Scalar> EmpiricalPoints<T> {
 
     pub(crate) fn point(&self, index: usize) -> &[T] {
         &self.coordinates[index * self.variables()..][..self.variables()]
+    }
+
+    /// All coordinates, point after point.
+    pub(crate) fn coordinates(&self) -> &[T] {
+        &self.coordinates
+    }
+
+    /// One coordinate of every point.
+    pub(crate) fn column(&self, variable: usize) -> Vec<T> {
+        self.iter().map(|point| point[variable].clone()).collect()
     }
 
     /// The number of points that differ from each other at all.

@@ -93,6 +93,17 @@ impl Limits {
         Ok(output.expect("the last attempt has succeeded"))
     }
 
+    /// The output of the `task` in the scalar that [`Self::run`] uses for this number of `bits`.
+    #[cfg(feature = "serde")]
+    pub fn run_at<K: Task>(points: &dyn AnyPoints, bits: u32, task: &mut K) -> Result<K::Output> {
+        let copy = if bits == points.precision() {
+            quicker_copy(points, u32::MAX)
+        } else {
+            Some(in_quickest_scalar(points, bits)?)
+        };
+        run_in_their_scalar(copy.as_deref().unwrap_or(points), task, true)
+    }
+
     /// Calls `attempt` with ever wider points, until it is not in doubt or no wider ones are allowed.
     fn climb(
         &self,

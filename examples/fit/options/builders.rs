@@ -1,10 +1,10 @@
 //! The reader and the builders that the options ask for.
 
 use stable_border_basis::{
-    Builder, Criterion, ExactBuilder, ExactIdeal, Explanation, ExplanationBuilder, Laws,
-    LawsBuilder, Norm, Pieces, PiecesBuilder, Polynomial, Precision, Reader, Selection, Shape,
-    ShapeBuilder, ShapeKind, StableOrderIdeal, Table, TermOrder, Thinning, Variables, Variety,
-    VarietyBuilder, WideFloat,
+    Builder, Criterion, ExactBuilder, ExactIdeal, Explanation, ExplanationBuilder, FitBuilder,
+    Laws, LawsBuilder, Norm, Pieces, PiecesBuilder, Polynomial, PolynomialFit, Precision, Reader,
+    Selection, Shape, ShapeBuilder, ShapeKind, StableOrderIdeal, Table, TermOrder, Thinning,
+    Variables, Variety, VarietyBuilder, WideFloat,
 };
 
 use super::{CriterionName, NormName, Options, OrderName, ThinningName, Width};
@@ -12,6 +12,21 @@ use crate::Outcome;
 
 /// Enough to multiply out the brackets of a span without losing a digit that was typed.
 const SPAN_BITS: u32 = 512;
+
+/// The column that a `flag` gives by its `name`, or by its position from 1.
+pub fn chosen_column(table: &Table, flag: &str, name: &str) -> Outcome<usize> {
+    let names = table.names();
+    let by_position = || {
+        let column = name.parse::<usize>().ok()?.checked_sub(1)?;
+        (column < names.len()).then_some(column)
+    };
+    let by_name = names.iter().position(|known| known == name);
+    let unknown = || {
+        let known = names.join(", ");
+        format!("{flag}: there is no column `{name}` of numbers; choose one of {known}")
+    };
+    Ok(by_name.or_else(by_position).ok_or_else(unknown)?)
+}
 
 impl Options {
     pub fn reader(&self) -> Reader {
@@ -24,7 +39,7 @@ impl Options {
             .position_only(!self.shape.is_empty() || self.pieces || self.wants_the_best())
             .keep_gaps(self.laws)
             .bad_cells_as_gaps(true)
-            .skip_bad_rows(self.skip_bad_rows);
+            .skip_bad_rows(self.skip_bad_rows || self.predict.is_some());
         let reader = match self.sigma_columns[..] {
             [] => reader.tolerance_columns(&self.tolerance_columns),
             _ => reader.sigma_columns(&self.sigma_columns),
@@ -96,26 +111,32 @@ impl Options {
             builder = builder.tolerances(self.tolerance_numbers(table)?);
         }
         if let Some(name) = &self.solve_for {
-            let names = table.names();
-            let by_position = || {
-                name.parse::<usize>()
-                    .ok()?
-                    .checked_sub(1)
-                    .filter(|&column| column < names.len())
-            };
-            let column = names
-                .iter()
-                .position(|known| known == name)
-                .or_else(by_position);
-            let unknown = || {
-                format!(
-                    "--solve-for: there is no column `{name}` of numbers; choose one of {}",
-                    names.join(", ")
-                )
-            };
-            builder = builder.solve_for(column.ok_or_else(unknown)?);
+            builder = builder.solve_for(chosen_column(table, "--solve-for", name)?);
         }
         Ok(builder)
+    }
+
+    pub fn fit_builder(&self) -> FitBuilder {
+        let mut builder = PolynomialFit::builder()
+            .memory_budget(self.budget())
+            .precision(self.precision_policy());
+        if let Some(degree) = self.max_degree {
+            builder = builder.max_degree(degree);
+        }
+        if let Some(degree) = self.degree {
+            builder = builder.degree(degree);
+        }
+        if let Some(bits) = self.max_precision {
+            builder = builder.max_precision(bits);
+        }
+        builder
+    }
+
+    fn precision_policy(&self) -> Precision {
+        match self.precision {
+            Width::Auto => Precision::Auto,
+            Width::Double | Width::Bits(_) => Precision::Fixed,
+        }
     }
 
     pub fn pieces_builder(&self, table: &Table) -> Outcome<PiecesBuilder> {
@@ -223,11 +244,7 @@ impl Options {
                 NormName::Euclidean => Norm::Euclidean,
                 NormName::Weighted => Norm::Weighted,
             })
-            .precision(if self.precision == Width::Auto {
-                Precision::Auto
-            } else {
-                Precision::Fixed
-            });
+            .precision(self.precision_policy());
         if let Some(degree) = self.max_degree {
             builder = builder.max_degree(degree);
         }

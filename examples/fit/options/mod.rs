@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Parser, ValueEnum};
 use stable_border_basis::{Scalar, ShapeKind, WideFloat};
 
+pub use builders::chosen_column;
+
 /// The default memory budget, in MiB.
 const BUDGET: u32 = 4096;
 
@@ -20,13 +22,14 @@ const OUTPUT: &str = "What to write";
 const LIMITS: &str = "How much to spend";
 
 /// The flags that name a search, or are a setting of one.
-const OTHER_SEARCHES: [&str; 14] = [
+const OTHER_SEARCHES: [&str; 15] = [
     "tolerance",
     "equations",
     "exact",
     "laws",
     "shape",
     "pieces",
+    "predict",
     "span",
     "outliers",
     "noise_ratios",
@@ -60,6 +63,12 @@ pub struct Options {
     /// Compute the ideal of the points as typed, with rational coefficients; takes --order and --max-degree
     #[arg(long, help_heading = SEARCH, conflicts_with_all = ["tolerance", "equations", "laws", "shape", "pieces", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "points", "plot", "precision", "criterion", "norm"])]
     pub exact: bool,
+    /// Fit this column, by name or by position from 1, as a polynomial in the others; takes --max-degree and --tolerance
+    #[arg(long, help_heading = SEARCH, value_name = "COLUMN", conflicts_with_all = ["equations", "laws", "shape", "pieces", "exact", "span", "outliers", "noise_ratios", "tolerance_columns", "sigma_columns", "simplify", "certify", "thin", "most_stable", "order", "norm", "criterion", "no_basis", "full_advice"])]
+    pub predict: Option<String>,
+    /// With --predict: the new points, in a file with the same names of columns
+    #[arg(long, help_heading = SEARCH, value_name = "FILE", requires = "predict")]
+    pub at: Option<PathBuf>,
     /// With no other search: the columns are coordinates in one unit, whatever their names
     #[arg(long, help_heading = SEARCH, conflicts_with = "table", conflicts_with_all = OTHER_SEARCHES)]
     coordinates: bool,
@@ -101,6 +110,9 @@ pub struct Options {
     /// Consider no term of a higher total degree
     #[arg(long, help_heading = KNOWN, value_name = "D")]
     pub max_degree: Option<u32>,
+    /// With --predict: use this total degree, in place of choosing one
+    #[arg(long, help_heading = KNOWN, value_name = "D", requires = "predict", conflicts_with = "max_degree")]
+    degree: Option<u32>,
     /// Fit one equation, a combination of these polynomials with coefficient 1 on the first
     #[arg(long, help_heading = KNOWN, value_name = "P,P…", allow_hyphen_values = true, conflicts_with_all = ["certify", "thin"])]
     span: Option<String>,
@@ -263,8 +275,11 @@ impl Options {
         let is_zero = |text: &String| {
             WideFloat::from_decimal(text.trim(), 53) == Some(WideFloat::from_f64(0.0, 53))
         };
-        let is_other_search =
-            self.wants_only_equations() || self.laws || self.pieces || !self.shape.is_empty();
+        let is_other_search = self.wants_only_equations()
+            || self.laws
+            || self.pieces
+            || self.predict.is_some()
+            || !self.shape.is_empty();
         !is_other_search && self.tolerance.iter().all(is_zero)
     }
 
@@ -274,6 +289,7 @@ impl Options {
             || self.exact
             || self.laws
             || self.pieces
+            || self.predict.is_some()
             || !self.shape.is_empty()
             || self.span.is_some();
         let tells_noise = self.has_tolerance()

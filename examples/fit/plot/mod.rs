@@ -5,6 +5,7 @@ mod ideal;
 mod laws;
 mod pieces;
 mod plane;
+mod prediction;
 mod shape;
 
 use std::path::Path;
@@ -17,6 +18,7 @@ pub use equations::draw as equations;
 pub use ideal::draw as ideal;
 pub use laws::draw as laws;
 pub use pieces::draw as pieces;
+pub use prediction::draw as prediction;
 pub use shape::draw as shape;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;

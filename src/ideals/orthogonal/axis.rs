@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::recurrence::Recurrence;
 use crate::numbers::linalg::{
-    Columns, add_entrywise, dot, length, reciprocal, scale, weigh, zeros,
+    Columns, add_entrywise, dot, length, peak, reciprocal, scale, weigh, zeros,
 };
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::numbers::sorting::sort_numbers;
@@ -27,50 +27,15 @@ pub(crate) struct Axis<T> {
     chebyshev_ratios: Vec<Magnitude>,
 }
 
-fn extremes<T: Scalar>(values: &[T]) -> (&T, &T) {
-    let mut low = &values[0];
-    let mut high = &values[0];
-    for value in values {
-        if value < low {
-            low = value;
-        }
-        if value > high {
-            high = value;
-        }
-    }
-    (low, high)
-}
-
-fn peak<T: Scalar>(values: &[T]) -> Magnitude {
-    let (low, high) = extremes(values);
-    Magnitude::of(low).max(Magnitude::of(high))
-}
-
 impl<T: Scalar> Axis<T> {
     pub fn new(points: &EmpiricalPoints<T>, variable: usize) -> Self {
         let count = points.count();
         let bits = points.precision();
-        let column: Vec<T> = points.iter().map(|point| point[variable].clone()).collect();
-        let size = peak(&column).exponent();
-        let column: Vec<T> = column.into_iter().map(|x| x.shifted(-size)).collect();
-        let (low, high) = extremes(&column);
-        let centre = (low.clone() + high).shifted(-1);
-        let half_range = Magnitude::of(&(high.clone() - low)) * 0.5;
-        let reach = peak(&column);
-        let width = half_range.exponent();
         let constant = reciprocal(&T::from_f64(count as f64, bits).sqrt());
-        let recurrence = Recurrence {
-            size,
-            width,
-            centre,
-            reach,
-            half_range,
-            constant: constant.clone(),
-            steps: Vec::new(),
-        };
+        let recurrence = Recurrence::new(points, variable, constant.clone());
         let mut axis = Self {
             spread: Magnitude::ZERO,
-            error: Magnitude::roundoff(bits) * reach / Magnitude::ONE.shifted(width),
+            error: recurrence.rounding(),
             nodes: points
                 .iter()
                 .map(|point| recurrence.node(point[variable].clone()))

@@ -1,8 +1,9 @@
 //! The definition of an axis's orthogonal polynomials, apart from their values on the points.
 
 use crate::algebra::power_product::PowerProduct;
-use crate::numbers::linalg::{reciprocal, scale, zeros};
+use crate::numbers::linalg::{extremes, peak, reciprocal, scale, zeros};
 use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::points::EmpiricalPoints;
 
 /// A coordinate x is taken to z = x / 2^`size` and then to ξ = (z − `centre`) / 2^`width`, so
 /// that both are of order 1. The polynomials φ₀, φ₁, … are in ξ.
@@ -22,6 +23,29 @@ pub(crate) struct Recurrence<T> {
 }
 
 impl<T: Scalar> Recurrence<T> {
+    /// The scaling of one `variable` of the `points`, centred on the middle of its range, with φ₀ = `constant` alone.
+    pub fn new(points: &EmpiricalPoints<T>, variable: usize, constant: T) -> Self {
+        let column = points.column(variable);
+        let size = peak(&column).exponent();
+        let column: Vec<T> = column.into_iter().map(|x| x.shifted(-size)).collect();
+        let (low, high) = extremes(&column);
+        let half_range = Magnitude::of(&(high.clone() - low)) * 0.5;
+        Self {
+            size,
+            width: half_range.exponent(),
+            centre: (low.clone() + high).shifted(-1),
+            reach: peak(&column),
+            half_range,
+            constant,
+            steps: Vec::new(),
+        }
+    }
+
+    /// The error in ξ from rounding x.
+    pub fn rounding(&self) -> Magnitude {
+        Magnitude::roundoff(self.centre.precision()) * self.reach.shifted(-self.width)
+    }
+
     /// The exponent of the length, in x, of one unit of ξ.
     pub fn unit(&self) -> i32 {
         self.size + self.width

@@ -23,3 +23,4 @@ pub(crate) use factored::Factorizations;
 pub(crate) use interpolation::Source;
 pub(crate) use monomials::Expansion;
 pub(crate) use problem::Problem;
+pub(crate) use unrounded::Unrounded;

@@ -6,6 +6,7 @@
 mod basis;
 mod exact;
 mod extended;
+mod fit;
 mod ideal;
 mod laws;
 mod pieces;
@@ -16,7 +17,7 @@ mod variety;
 use serde::de::{self, SeqAccess};
 use serde::{Deserialize, Serialize};
 
-use crate::numbers::scalar::{Scalar, reread};
+use crate::numbers::scalar::{Scalar, decimals, reread};
 
 type Checked<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -55,10 +56,6 @@ fn require(holds: bool, part: &str) -> Checked<()> {
         return Ok(());
     }
     Err(format!("the stored equations are damaged: check their {part}").into())
-}
-
-fn decimals<T: Scalar>(values: &[T]) -> Vec<String> {
-    values.iter().map(T::to_decimal).collect()
 }
 
 fn numbers<T: Scalar>(texts: &[String], bits: u32) -> Checked<Vec<T>> {

@@ -2,8 +2,8 @@
 
 use faer::{MatMut, MatRef};
 
-use super::vectors::zeros;
-use crate::numbers::scalar::Scalar;
+use super::vectors::{length, zeros};
+use crate::numbers::scalar::{Magnitude, Scalar};
 
 #[derive(Clone)]
 pub(crate) struct Columns<T> {
@@ -52,6 +52,10 @@ impl<T: Scalar> Columns<T> {
         self.entries
     }
 
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
     pub fn entries_mut(&mut self) -> &mut [T] {
         &mut self.entries
     }
@@ -65,6 +69,45 @@ impl<T: Scalar> Columns<T> {
         assert_eq!(column.len(), self.height);
         self.entries.extend_from_slice(column);
         self.width += 1;
+    }
+
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// Appends the first `count` columns of `other`. The room grows by a quarter at a time, so that little of it is idle.
+    #[inline(never)]
+    pub fn append(&mut self, other: &Self, count: usize) {
+        let added = &other.entries[..count * self.height];
+        if self.entries.capacity() < self.entries.len() + added.len() {
+            self.entries
+                .reserve_exact(added.len().max(self.entries.len() / 4));
+        }
+        self.entries.extend_from_slice(added);
+        self.width += count;
+    }
+
+    /// A copy of the first `height` rows of the first `width` columns.
+    #[inline(never)]
+    pub fn corner(&self, height: usize, width: usize) -> Self {
+        let mut corner = Self::with_capacity(height, width);
+        for index in 0..width {
+            corner.push(&self.column(index)[..height]);
+        }
+        corner
+    }
+
+    /// The norm of each row.
+    #[inline(never)]
+    pub fn row_lengths(&self) -> Vec<Magnitude> {
+        let mut lengths = Vec::with_capacity(self.height);
+        let mut row = Vec::with_capacity(self.width);
+        for index in 0..self.height {
+            row.clear();
+            row.extend(self.entries[index..].iter().step_by(self.height).cloned());
+            lengths.push(length(&row));
+        }
+        lengths
     }
 
     pub fn column(&self, index: usize) -> &[T] {

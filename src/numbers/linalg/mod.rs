@@ -22,5 +22,5 @@ pub(crate) use minimal_norm::MinimalNorm;
 pub(crate) use products::{add_combinations, among_threads, for_each, inner_products};
 pub(crate) use threads::{in_pieces, join};
 pub(crate) use vectors::{
-    add_entrywise, dot, is_moderate, length, reciprocal, scale, weigh, zeros,
+    add_entrywise, dot, extremes, is_moderate, length, peak, reciprocal, scale, weigh, zeros,
 };

@@ -77,3 +77,24 @@ pub(crate) fn weigh<T: Scalar>(a: &mut [T], weights: &[T]) {
         }
     }
 }
+
+/// The least and the greatest of `values`, of which there is at least one.
+pub(crate) fn extremes<T: Scalar>(values: &[T]) -> (&T, &T) {
+    let mut low = &values[0];
+    let mut high = &values[0];
+    for value in values {
+        if value < low {
+            low = value;
+        }
+        if value > high {
+            high = value;
+        }
+    }
+    (low, high)
+}
+
+/// The largest size among `values`, of which there is at least one.
+pub(crate) fn peak<T: Scalar>(values: &[T]) -> Magnitude {
+    let (low, high) = extremes(values);
+    Magnitude::of(low).max(Magnitude::of(high))
+}

@@ -5,6 +5,7 @@ use std::any::Any;
 use dashu_float::DBig;
 
 use super::{Magnitude, Scalar, WideFloat};
+use crate::error::{Error, Result};
 
 /// The decimal that a finite number stands for. If it was read from one with few enough digits for
 /// its precision to keep, this is that decimal.
@@ -144,6 +145,28 @@ impl Portable {
         assembled(self.pieces[start..end].iter().copied(), bits, shift)
     }
 
+    /// The numbers of all `parts` in turn, of which each point has `width`. It is an error if one has overflowed.
+    pub fn read_all<T: Scalar>(parts: Vec<Self>, width: usize) -> Result<Vec<T>> {
+        let mut numbers = Vec::with_capacity(parts.iter().map(|part| part.numbers.len()).sum());
+        for part in parts {
+            for index in 0..part.numbers.len() {
+                let number: T = part.get(index);
+                if !number.is_finite() {
+                    let point = numbers.len() / width;
+                    return Err(Error::InvalidValue { point });
+                }
+                numbers.push(number);
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// The memory that a number takes here, and twice more in the scalar `T` that it is read in.
+    pub fn bytes_when_read<T: Scalar>(bits: u32) -> f64 {
+        let pieces = bits.div_ceil(f64::MANTISSA_DIGITS) as usize;
+        (size_of::<(usize, i32)>() + pieces * size_of::<Piece>() + 2 * T::bytes(bits)) as f64
+    }
+
     /// The size of the number at this `index`, before it is rounded.
     pub fn size(&self, index: usize) -> Magnitude {
         let (start, shift) = self.numbers[index];
@@ -208,4 +231,10 @@ pub(crate) fn rounded_to<T: Scalar>(value: &T, step: Magnitude) -> T {
 pub(crate) fn reread<T: Scalar>(text: &str, bits: u32) -> Option<T> {
     let subnormal = || text.parse::<f64>().ok().filter(|tiny| tiny.is_subnormal());
     T::from_decimal(text, bits).or_else(|| subnormal().map(|tiny| T::from_f64(tiny, bits)))
+}
+
+/// Each of the `values` as a decimal that reads back as that very number.
+#[inline(never)]
+pub(crate) fn decimals<T: Scalar>(values: &[T]) -> Vec<String> {
+    values.iter().map(T::to_decimal).collect()
 }

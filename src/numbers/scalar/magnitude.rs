@@ -23,7 +23,6 @@ impl Magnitude {
         Self(exponent)
     }
 
-    #[cfg(feature = "serde")]
     pub fn log2(self) -> f64 {
         self.0
     }

@@ -23,8 +23,8 @@ use num_traits::{NumAssignOps, NumOps};
 
 use crate::error::{Error, Result};
 pub(crate) use conversion::{
-    Portable, all_converted, converted, decimal, exact, kept_digits, meant, narrowed, read_rounded,
-    reread, rounded_to, widened,
+    Portable, all_converted, converted, decimal, decimals, exact, kept_digits, meant, narrowed,
+    read_rounded, reread, rounded_to, widened,
 };
 pub(crate) use double_double::DoubleDouble;
 pub(crate) use fixed::{Fixed256, Fixed512, Fixed1024};

@@ -1,0 +1,411 @@
+//! The choice of the terms, by their stability, and of the degree, by cross-validation.
+
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+
+use super::data::Rows;
+use super::regression::Regression;
+use super::result::FitLimit;
+use super::validation::{Score, Validation};
+use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
+use crate::algebra::power_product::PowerProduct;
+use crate::error::{Error, Result};
+use crate::ideals::arnoldi::{BLOCK, Trial};
+use crate::ideals::orthonormal_basis::allowed_error;
+use crate::numbers::scalar::Magnitude;
+use crate::points::AnyPoints;
+use crate::points::precision::{Limits, in_doubt};
+
+/// The most terms that are tried unless the user names a degree. The time grows as their square.
+pub(super) const MOST_TERMS: usize = 2000;
+
+/// The error that a stable term's polynomial may have. It changes the fit by this share of that term's part in it.
+const ACCURATE: f64 = 1e-4;
+
+/// A polynomial that is lost in rounding is taken as zero only while the basis has this share of its digits.
+const KEPT_DIGITS: f64 = 0.7;
+
+/// The degrees that are always tried after the last gain. An even or odd function gains at every second degree only.
+const FURTHER_DEGREES: usize = 2;
+
+/// The terms that are tried after the last gain, since an oscillation shows no gain until the degree can follow it.
+const FURTHER_TERMS: usize = 50;
+
+/// Those further terms are not tried once the error has risen to this multiple of the least.
+const OVERFITTED: f64 = 3.0;
+
+/// An error of this many roundoffs of the values is as good as none.
+const ROUNDOFFS: f64 = 16.0;
+
+/// How far a fit has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FitProgress {
+    /// The degree that is being tried.
+    pub degree: u32,
+    /// The number of terms so far.
+    pub terms: usize,
+    /// The working precision, in bits. When it rises, the degrees start again.
+    pub precision: u32,
+}
+
+pub(super) type Observer<'a> = &'a mut dyn FnMut(FitProgress) -> ControlFlow<()>;
+
+/// Which terms a fit is to have.
+#[derive(Clone, Copy)]
+pub(super) enum Terms<'a> {
+    /// The stable terms up to the degree that predicts best, which is no higher than this.
+    BestDegree(Option<u32>),
+    /// The stable terms up to this degree.
+    UpToDegree(u32),
+    Given(&'a OrderIdeal),
+}
+
+/// What is the same at every precision.
+#[derive(Clone, Copy)]
+pub(super) struct Plan<'a> {
+    pub terms: Terms<'a>,
+    pub points: &'a dyn AnyPoints,
+    pub rows: &'a Rows,
+    pub limits: Limits,
+}
+
+/// The fit on all terms up to one degree.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub terms: usize,
+    pub score: Score,
+    /// The norm of the weighted residuals.
+    pub residual: Magnitude,
+    pub highest_leverage: f64,
+}
+
+/// Why no further degree is tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stop {
+    /// No further term is wanted, or none is stable.
+    Finished,
+    Limit(FitLimit),
+}
+
+/// What becomes of a term.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Accepted,
+    Unstable,
+    /// Rounding error leaves it open.
+    InDoubt,
+}
+
+pub(super) struct Outcome {
+    pub step: Step,
+    pub order_ideal: OrderIdeal,
+    pub unstable: Vec<PowerProduct>,
+    pub limit: Option<FitLimit>,
+}
+
+pub(super) struct Search<'a, 'b> {
+    plan: Plan<'a>,
+    regression: &'b mut dyn Regression,
+    observer: Observer<'b>,
+    /// Whether no wider attempt will follow.
+    last: bool,
+    accepted: Vec<PowerProduct>,
+    unstable: Vec<PowerProduct>,
+    /// One for each degree that is complete.
+    steps: Vec<Step>,
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    pub fn new(
+        plan: Plan<'a>,
+        regression: &'b mut dyn Regression,
+        observer: Observer<'b>,
+        last: bool,
+    ) -> Self {
+        Self {
+            plan,
+            regression,
+            observer,
+            last,
+            accepted: Vec::new(),
+            unstable: Vec::new(),
+            steps: Vec::new(),
+        }
+    }
+
+    pub fn run(mut self) -> Result<Outcome> {
+        let mut validation = Validation::new(self.plan.points.count(), &self.plan.rows.copies);
+        let stop = loop {
+            if let ControlFlow::Break(stop) = self.add_degree()? {
+                break stop;
+            }
+            self.steps.push(self.regression.step(&mut validation));
+        };
+        let degree = match self.plan.terms {
+            Terms::BestDegree(_) => self.best_degree(),
+            Terms::UpToDegree(_) | Terms::Given(_) => self.steps.len() - 1,
+        };
+        let step = self.steps[degree];
+        // Unstable terms of the next degree are listed too, as they may be why the degree is no higher.
+        self.unstable
+            .retain(|term| term.degree() <= degree as u64 + 1);
+        let limit = match stop {
+            Stop::Limit(FitLimit::Cancelled) => Some(FitLimit::Cancelled),
+            Stop::Limit(limit) if self.is_gaining() => Some(limit),
+            Stop::Limit(_) | Stop::Finished => None,
+        };
+        Ok(Outcome {
+            order_ideal: OrderIdeal::new(&self.accepted[..step.terms])?,
+            unstable: self.unstable,
+            step,
+            limit,
+        })
+    }
+
+    /// Decides each term of the next degree, unless the search is over.
+    fn add_degree(&mut self) -> Result<ControlFlow<Stop>> {
+        let candidates = match self.next_candidates()? {
+            ControlFlow::Continue(candidates) => candidates,
+            ControlFlow::Break(stop) => return Ok(ControlFlow::Break(stop)),
+        };
+        let before = self.accepted.len();
+        let mut rest = &candidates[..];
+        // An unstable term wastes the rest of its block, so the blocks are small where such terms are frequent.
+        let mut width = BLOCK;
+        while !rest.is_empty() {
+            if self.is_cancelled()? {
+                return Ok(ControlFlow::Break(Stop::Limit(FitLimit::Cancelled)));
+            }
+            let decided = match self.plan.terms {
+                Terms::Given(order_ideal) => self.add_given(rest, order_ideal)?,
+                _ if self.accepted.len() == self.plan.rows.sites => break,
+                _ => match self.add_stable(rest, &mut width)? {
+                    Some(decided) => decided,
+                    None => return Ok(ControlFlow::Break(Stop::Limit(FitLimit::Precision))),
+                },
+            };
+            rest = &rest[decided..];
+        }
+        if self.accepted.len() == before {
+            return Ok(ControlFlow::Break(Stop::Finished));
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// The terms of the next degree, if that degree is wanted and can be afforded.
+    fn next_candidates(&self) -> Result<ControlFlow<Stop, Vec<PowerProduct>>> {
+        let degree = self.steps.len() as u64;
+        let sites = self.plan.rows.sites;
+        // Few of the candidates may be independent, but a list that is far longer than the table only fills memory.
+        let far_too_many = MOST_TERMS.max(4 * sites);
+        let (max_degree, most_terms) = match self.plan.terms {
+            Terms::BestDegree(_) if !self.is_promising() => {
+                return Ok(ControlFlow::Break(Stop::Finished));
+            }
+            Terms::BestDegree(None) => (u64::MAX, MOST_TERMS),
+            Terms::BestDegree(Some(most)) | Terms::UpToDegree(most) => (most.into(), far_too_many),
+            Terms::Given(order_ideal) => {
+                let degrees = order_ideal.iter().map(PowerProduct::degree);
+                (degrees.max().unwrap_or(0), usize::MAX)
+            }
+        };
+        let is_free = matches!(self.plan.terms, Terms::BestDegree(_));
+        if is_free && self.accepted.len() == sites {
+            return Ok(ControlFlow::Break(Stop::Finished));
+        }
+        if degree > max_degree {
+            let stop = if is_free {
+                Stop::Limit(FitLimit::Degree)
+            } else {
+                Stop::Finished
+            };
+            return Ok(ControlFlow::Break(stop));
+        }
+
+        let room = most_terms.saturating_sub(self.accepted.len());
+        let Some(candidates) = candidates(&self.accepted, self.plan.points.variables(), room)
+        else {
+            return match self.plan.terms {
+                Terms::BestDegree(_) if sites <= most_terms => {
+                    Ok(ControlFlow::Break(Stop::Finished))
+                }
+                Terms::BestDegree(_) => Ok(ControlFlow::Break(Stop::Limit(FitLimit::Terms))),
+                _ => Err(Error::TooManyTerms { limit: most_terms }),
+            };
+        };
+        let terms = sites.min(self.accepted.len() + candidates.len());
+        match self.plan.limits.check_bytes(self.regression.bytes(terms)) {
+            Ok(()) => Ok(ControlFlow::Continue(candidates)),
+            Err(_) if is_free && degree > 1 => {
+                Ok(ControlFlow::Break(Stop::Limit(FitLimit::Memory)))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Whether the observer ends the search. That is an error if there is no fit to return.
+    fn is_cancelled(&mut self) -> Result<bool> {
+        // The constant comes first in any case, so that there is a fit to return.
+        if self.steps.is_empty() {
+            return Ok(false);
+        }
+        let progress = FitProgress {
+            degree: self.steps.len() as u32,
+            terms: self.accepted.len(),
+            precision: self.regression.bits(),
+        };
+        match ((self.observer)(progress), self.plan.terms) {
+            (ControlFlow::Continue(()), _) => Ok(false),
+            (ControlFlow::Break(()), Terms::BestDegree(_)) => Ok(true),
+            (ControlFlow::Break(()), _) => Err(Error::Cancelled),
+        }
+    }
+
+    /// Decides some first `candidates` by their stability, and returns their number. `None` means that the precision
+    /// ends the search. The block has at most `width` terms, and sets that for the next block.
+    fn add_stable(
+        &mut self,
+        candidates: &[PowerProduct],
+        width: &mut usize,
+    ) -> Result<Option<usize>> {
+        // Even blocks keep the last one of a degree from being a sliver.
+        let even = candidates.len().div_ceil(candidates.len().div_ceil(*width));
+        let room = self.plan.rows.sites - self.accepted.len();
+        let trials = self.regression.propose(&candidates[..even.min(room)]);
+        let is_accepted = |trial: &&Trial| self.verdict(**trial) == Verdict::Accepted;
+        let count = trials.iter().take_while(is_accepted).count();
+        *width = if count == trials.len() {
+            BLOCK.min(2 * *width)
+        } else {
+            1
+        };
+        if count > 0 {
+            self.accept(&candidates[..count]);
+            return Ok(Some(count));
+        }
+        match (self.verdict(trials[0]), self.plan.terms) {
+            (Verdict::InDoubt, Terms::BestDegree(_)) if !self.steps.is_empty() => Ok(None),
+            (Verdict::InDoubt, _) => Err(in_doubt(&candidates[0], self.regression.bits())),
+            _ => {
+                if self.is_overdetermined() {
+                    self.regression.keep_relation();
+                }
+                self.unstable.push(candidates[0].clone());
+                Ok(Some(1))
+            }
+        }
+    }
+
+    /// A term is stable if its polynomial exceeds the change that a move within the tolerance can cause in it, which is
+    /// the first of SOI's bounds.
+    fn verdict(&self, trial: Trial) -> Verdict {
+        let digits = Magnitude::roundoff(self.regression.bits()).pow(KEPT_DIGITS);
+        let can_tell_zero = self.last || self.regression.error() < digits;
+        if trial.steepness >= Magnitude::ONE || (!trial.is_resolved() && can_tell_zero) {
+            Verdict::Unstable
+        } else if trial.error.to_f64() <= ACCURATE {
+            Verdict::Accepted
+        } else {
+            Verdict::InDoubt
+        }
+    }
+
+    /// Adjoins some first `candidates` that are in the `order_ideal`, or passes over one that is not. Returns their number.
+    fn add_given(
+        &mut self,
+        candidates: &[PowerProduct],
+        order_ideal: &OrderIdeal,
+    ) -> Result<usize> {
+        let is_member = |term: &&PowerProduct| order_ideal.contains(term);
+        let members = candidates.iter().take(BLOCK).take_while(is_member).count();
+        if members == 0 {
+            if self.is_overdetermined() {
+                self.regression.propose(&candidates[..1]);
+                self.regression.keep_relation();
+            }
+            return Ok(1);
+        }
+        let trials = self.regression.propose(&candidates[..members]);
+        let is_accurate = |trial: &Trial| trial.error.to_f64() <= allowed_error(self.last);
+        if let Some(place) = trials.iter().position(|trial| !is_accurate(trial)) {
+            let terms = [&self.accepted, &candidates[..=place]].concat();
+            return Err(trials[place].failure(&terms, self.plan.points, self.regression.bits()));
+        }
+        self.accept(&candidates[..trials.len()]);
+        Ok(trials.len())
+    }
+
+    fn accept(&mut self, terms: &[PowerProduct]) {
+        self.regression.accept(terms.len());
+        self.accepted.extend_from_slice(terms);
+    }
+
+    /// Whether a relation among the terms so far says something about the points. With nearly as many terms as points,
+    /// some relation holds wherever the points lie.
+    fn is_overdetermined(&self) -> bool {
+        2 * self.accepted.len() <= self.plan.rows.sites
+    }
+
+    /// The mean error that only the rounding of the values causes.
+    fn rounding_level(&self) -> f64 {
+        let roundoff = Magnitude::roundoff(self.plan.points.precision());
+        (self.regression.size_of_values() * roundoff * ROUNDOFFS).to_f64()
+    }
+
+    fn least_error(&self) -> Score {
+        let scores = self.steps.iter().map(|step| step.score);
+        let least = scores.min_by(|a, b| a.mean.total_cmp(&b.mean));
+        least.expect("the constant has been scored")
+    }
+
+    /// The lowest degree whose error is within the margin of the least.
+    fn best_degree(&self) -> usize {
+        let least = self.least_error();
+        let enough = self.rounding_level().max(least.mean + least.margin);
+        let is_enough = |step: &Step| step.score.mean <= enough;
+        self.steps.iter().position(is_enough).unwrap_or(0)
+    }
+
+    /// Whether the best degree is one of the last, so that the next one may well be better.
+    fn is_gaining(&self) -> bool {
+        self.steps.len() <= self.best_degree() + FURTHER_DEGREES
+    }
+
+    /// Whether another degree is worth trying.
+    fn is_promising(&self) -> bool {
+        let Some(latest) = self.steps.last() else {
+            return true;
+        };
+        let least = self.least_error().mean;
+        let is_near = latest.terms < self.steps[self.best_degree()].terms + FURTHER_TERMS;
+        let is_level = latest.score.mean < OVERFITTED * least;
+        least > self.rounding_level() && (self.is_gaining() || (is_near && is_level))
+    }
+}
+
+/// The terms of the next degree whose divisors are all `accepted`, in deglex, unless there are more than `most`.
+fn candidates(
+    accepted: &[PowerProduct],
+    variables: usize,
+    most: usize,
+) -> Option<Vec<PowerProduct>> {
+    let Some(last) = accepted.last() else {
+        return Some(vec![PowerProduct::one(variables)]);
+    };
+    let first = accepted.partition_point(|term| term.degree() < last.degree());
+    let highest: HashSet<&PowerProduct> = accepted[first..].iter().collect();
+    let mut candidates = HashSet::new();
+    for term in accepted[first..].iter().flat_map(PowerProduct::successors) {
+        if term
+            .predecessors()
+            .all(|divisor| highest.contains(&divisor))
+        {
+            candidates.insert(term);
+        }
+        if candidates.len() > most {
+            return None;
+        }
+    }
+    Some(in_deglex(candidates))
+}
