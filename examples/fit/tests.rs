@@ -722,3 +722,117 @@ fn at_tolerance_zero_the_text_leads_with_the_exact_answer_and_drops_no_term() {
         "{text}"
     );
 }
+
+/// A file that is removed when this is dropped.
+struct Scratch(std::path::PathBuf);
+
+impl Scratch {
+    fn new(name: &str, text: &str) -> Self {
+        let path = std::env::temp_dir().join(format!("fit-{}-{name}", std::process::id()));
+        std::fs::write(&path, text).unwrap();
+        Self(path)
+    }
+
+    fn text(&self) -> String {
+        std::fs::read_to_string(&self.0).unwrap()
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        std::fs::remove_file(&self.0).unwrap();
+    }
+}
+
+/// y = a² + b on a grid, beside a column that is twice a, and a last row with a gap.
+fn surface() -> String {
+    let row = |i: i32| {
+        format!(
+            "{},{},{},{}\n",
+            i / 5 * 2,
+            (i / 5).pow(2) + i % 5,
+            i / 5,
+            i % 5
+        )
+    };
+    "twice,y,a,b\n".to_owned() + &(0..25).map(row).collect::<String>() + "2,NA,1,1\n"
+}
+
+#[test]
+fn predict_gives_the_polynomial_and_its_values_at_new_points() {
+    let new = Scratch::new("new.csv", "b,note,a,twice\n1,p,1.5,3\nNA,q,1,2\n2,r,9,18\n");
+    let flags = format!("--predict y --at {}", new.0.display());
+    let [text, notes] = both(&surface(), &flags).unwrap();
+    assert!(
+        text.contains("y ≈ a² + b\n") && text.contains("unstable, with their multiples: twice."),
+        "{text}"
+    );
+    assert!(
+        text.contains("3.25\n") && text.contains("83  *\n"),
+        "{text}"
+    );
+    assert!(
+        notes.contains("line 27") && notes.contains("line 3 (in"),
+        "{notes}"
+    );
+
+    let report = fit_json(&surface(), &flags);
+    assert_eq!(report["order_ideal"].as_array().unwrap().len(), 6);
+    assert_eq!(report["unsupported"], json!([2]));
+    assert_eq!(report["predictions"][1], Value::Null);
+    for (found, expected) in [
+        (&report["predictions"][0], 3.25),
+        (&report["gradients"][0][1], 3.0),
+        (&report["standard_errors"][2], 0.0),
+        (&report["leave_one_out"], 0.0),
+    ] {
+        assert!((found.as_f64().unwrap() - expected).abs() < 1e-10);
+    }
+}
+
+#[test]
+fn predict_writes_its_rows_and_its_plot() {
+    let rows = Scratch::new("predicted.csv", "");
+    let plot = Scratch::new("predicted.svg", "");
+    let flags = format!(
+        "--predict 2 --points {} --plot {}",
+        rows.0.display(),
+        plot.0.display()
+    );
+    let text = fit("x,y\n1,2.1\n2,3.9\n3,6.2\n4,7.8\n5,10.1\n", &flags).unwrap();
+    assert!(text.contains("y ≈ 1.99x + 0.05\n"), "{text}");
+    let written = rows.text();
+    let last: Vec<&str> = written.lines().last().unwrap().split(',').collect();
+    assert!(
+        (last[5].parse::<f64>().unwrap() - 10.0).abs() < 1e-12,
+        "{written}"
+    );
+    assert!(plot.text().contains("two standard errors") && plot.text().contains("residuals"));
+    // One row has no range to draw over, and no error.
+    assert!(
+        fit("x,y\n1,2\n", &flags)
+            .unwrap()
+            .contains("its error is unknown")
+    );
+}
+
+#[test]
+fn predict_takes_a_degree_and_a_tolerance() {
+    let degree =
+        |flags: &str| fit_json(&surface(), &format!("--predict y {flags}"))["degree"].clone();
+    assert_eq!(degree("--max-degree 1"), 1);
+    assert_eq!(degree("--degree 3"), 3);
+    assert_eq!(degree("--tolerance 0"), 2);
+    assert_eq!(degree("--tolerance 9"), 0);
+    assert_eq!(degree("--tolerance 0,9,0,0"), 2);
+    assert!(
+        fit(&surface(), "--predict z")
+            .unwrap_err()
+            .contains("no column `z`")
+    );
+    assert!(
+        fit("y\n1\n2\n", "--predict y")
+            .unwrap_err()
+            .contains("only column")
+    );
+}

@@ -34,6 +34,8 @@ pub(super) struct Rows {
     pub weights: Vec<f64>,
     /// For each column, its significant digits, which give its large cells more than the tolerance of the column.
     pub roundings: Vec<Rounding>,
+    /// Half the unit of the last digit of the values.
+    pub rounding_of_values: Magnitude,
     /// The number of different points.
     pub sites: usize,
     /// The groups of rows that share a point, and have one value there.
@@ -64,12 +66,11 @@ impl<T: Scalar> Data<T> {
             let (low, high) = extremes(&column);
             lows.push(low.clone());
             highs.push(high.clone());
-            if is_plain && points.is_whole(variable) {
-                tolerance[variable] = T::from_f64(0.0, points.precision());
-            } else if is_plain {
-                (tolerance[variable], roundings[variable]) = typed_tolerance(&column);
+            if is_plain {
+                (tolerance[variable], roundings[variable]) = typed_tolerance(&points, variable);
             }
         }
+        let (rounding_of_values, _) = typed_tolerance(&values, 0);
         let (sites, copies) = sites_and_copies(&points, &values);
         Ok(Self {
             bounds: EmpiricalPoints::new([lows, highs], &tolerance)?,
@@ -78,6 +79,7 @@ impl<T: Scalar> Data<T> {
             rows: Rows {
                 weights,
                 roundings,
+                rounding_of_values: Magnitude::of(&rounding_of_values),
                 sites,
                 copies,
             },
@@ -118,9 +120,13 @@ fn positive_rows(weights: &[f64], expected: usize) -> Result<Vec<usize>> {
     Ok(rows)
 }
 
-/// Half the unit of the last decimal of a `column`, and its rounding to significant digits.
-fn typed_tolerance<T: Scalar>(column: &[T]) -> (T, Rounding) {
-    let bits = column[0].precision();
+/// Half the unit of the last decimal of one `variable`, and its rounding to significant digits. Whole numbers are exact.
+fn typed_tolerance<T: Scalar>(points: &EmpiricalPoints<T>, variable: usize) -> (T, Rounding) {
+    let bits = points.precision();
+    if points.is_whole(variable) {
+        return (T::from_f64(0.0, bits), Rounding::default());
+    }
+    let column = &points.column(variable);
     let cells: Vec<&T> = sample(column.len(), SAMPLE)
         .into_iter()
         .map(|row| &column[row])

@@ -3,7 +3,7 @@
 use super::description::Description;
 use crate::ideals::arnoldi::{Derivatives, Recipe, Stage};
 use crate::ideals::relations::{Accuracy, Expansion, Unrounded};
-use crate::numbers::linalg::{length, zeros};
+use crate::numbers::linalg::length;
 use crate::numbers::rounding::CLEARLY_NOT_ZERO;
 use crate::numbers::scalar::{Magnitude, Portable, Scalar};
 use crate::points::AnyPoints;
@@ -42,8 +42,7 @@ impl<W: Scalar> Predictor for Model<W> {
     fn at(&self, batch: &dyn AnyPoints, derivatives: Derivatives) -> Vec<Portable> {
         let layers = self.recipe.layers(derivatives);
         self.recipe.map_batch(batch, derivatives, &|panel, rows| {
-            let mut sums = zeros(panel.one().len(), self.recipe.bits());
-            panel.columns().add_combination(&mut sums, &self.shares);
+            let sums = panel.combination(&self.shares);
             let mut numbers = Portable::new(batch.precision());
             for point in 0..rows.len() {
                 for &(layer, shift) in &layers {
@@ -85,10 +84,7 @@ impl<W: Scalar> Predictor for Model<W> {
     fn monomials(&self, output_bits: u32, rows: usize) -> (Unrounded, Accuracy) {
         let bits = self.recipe.bits();
         let table = self.recipe.monomials();
-        let mut coefficients = zeros(self.shares.len(), bits);
-        table
-            .columns()
-            .add_combination(&mut coefficients, &self.shares);
+        let mut coefficients = table.combination(&self.shares);
         let expansion = Expansion::new(self.recipe.axes.clone(), &self.recipe.terms(), &[], bits);
         let sizes = expansion.sizes(&coefficients);
         let reaches = expansion.sizes(&vec![W::from_f64(1.0, bits); sizes.len()]);

@@ -31,7 +31,9 @@ pub(super) trait Regression {
     fn bits(&self) -> u32;
     /// The memory that it needs with this number of `terms`.
     fn bytes(&self, terms: usize) -> f64;
-    /// The root mean square of the weighted values.
+    /// The exponent of the power of two that the values are divided by.
+    fn exponent(&self) -> i32;
+    /// The norm of the weighted values.
     fn size_of_values(&self) -> Magnitude;
     /// The largest error of a basis polynomial.
     fn error(&self) -> Magnitude;
@@ -172,7 +174,7 @@ impl<W: Scalar> LeastSquares<W> {
         Self {
             process: Process::weighted(points, &factors, &half_unit),
             exponent,
-            size_of_values: length(&residuals) * (residuals.len() as f64).sqrt().recip(),
+            size_of_values: length(&residuals),
             leverages: vec![0.0; residuals.len()],
             weights: scaled.iter().map(|weight| weight / mean).collect(),
             residuals,
@@ -196,10 +198,7 @@ impl<W: Scalar> LeastSquares<W> {
         self.relations
             .retain(|relation| relation.stage.starts[0].term.degree() <= degree);
 
-        // The error of the basis mixes the residual into each share, and each share into the others.
-        let errors = self.process.errors()[..step.terms].iter().copied();
-        let of_residual = errors.fold(Magnitude::ZERO, Magnitude::max) * step.residual;
-        let share_error = (self.process.error_of(&self.shares) + of_residual) * SAFETY;
+        let share_error = self.process.error_of(&self.shares, step.residual) * SAFETY;
         let freedom = (rows > step.terms).then(|| (rows - step.terms) as f64);
         Found {
             summary: Summary {
@@ -252,6 +251,10 @@ impl<W: Scalar> Regression for LeastSquares<W> {
 
     fn bytes(&self, terms: usize) -> f64 {
         bytes(self.process.points(), terms)
+    }
+
+    fn exponent(&self) -> i32 {
+        self.exponent
     }
 
     fn size_of_values(&self) -> Magnitude {
@@ -339,7 +342,7 @@ impl<W: Scalar> Regression for LeastSquares<W> {
         let unweighted = self.leverages.iter().zip(&self.weights);
         Step {
             terms: self.process.len(),
-            score: validation.score(&residuals, &self.leverages),
+            score: validation.score(self.process.len(), &residuals, &self.leverages),
             residual: length(&self.residuals),
             highest_leverage: unweighted
                 .map(|(leverage, weight)| leverage / weight)

@@ -11,6 +11,7 @@ use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::arnoldi::{BLOCK, Trial};
+use crate::ideals::exact::are_independent;
 use crate::ideals::orthonormal_basis::allowed_error;
 use crate::numbers::scalar::Magnitude;
 use crate::points::AnyPoints;
@@ -34,7 +35,7 @@ const FURTHER_TERMS: usize = 50;
 /// Those further terms are not tried once the error has risen to this multiple of the least.
 const OVERFITTED: f64 = 3.0;
 
-/// An error of this many roundoffs of the values is as good as none.
+/// A residual of this many roundoffs of the values is as good as none.
 const ROUNDOFFS: f64 = 16.0;
 
 /// How far a fit has come.
@@ -88,15 +89,6 @@ enum Stop {
     Limit(FitLimit),
 }
 
-/// What becomes of a term.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
-    Accepted,
-    Unstable,
-    /// Rounding error leaves it open.
-    InDoubt,
-}
-
 pub(super) struct Outcome {
     pub step: Step,
     pub order_ideal: OrderIdeal,
@@ -135,7 +127,9 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     pub fn run(mut self) -> Result<Outcome> {
-        let mut validation = Validation::new(self.plan.points.count(), &self.plan.rows.copies);
+        let rows = self.plan.rows;
+        let rounding = rows.rounding_of_values.shifted(-self.regression.exponent());
+        let mut validation = Validation::new(rows.weights.len(), &rows.copies, rounding.to_f64());
         let stop = loop {
             if let ControlFlow::Break(stop) = self.add_degree()? {
                 break stop;
@@ -273,7 +267,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let even = candidates.len().div_ceil(candidates.len().div_ceil(*width));
         let room = self.plan.rows.sites - self.accepted.len();
         let trials = self.regression.propose(&candidates[..even.min(room)]);
-        let is_accepted = |trial: &&Trial| self.verdict(**trial) == Verdict::Accepted;
+        let is_accepted = |trial: &&Trial| is_stable(**trial) && trial.error.to_f64() <= ACCURATE;
         let count = trials.iter().take_while(is_accepted).count();
         *width = if count == trials.len() {
             BLOCK.min(2 * *width)
@@ -284,31 +278,31 @@ impl<'a, 'b> Search<'a, 'b> {
             self.accept(&candidates[..count]);
             return Ok(Some(count));
         }
-        match (self.verdict(trials[0]), self.plan.terms) {
-            (Verdict::InDoubt, Terms::BestDegree(_)) if !self.steps.is_empty() => Ok(None),
-            (Verdict::InDoubt, _) => Err(in_doubt(&candidates[0], self.regression.bits())),
-            _ => {
-                if self.is_overdetermined() {
-                    self.regression.keep_relation();
-                }
-                self.unstable.push(candidates[0].clone());
-                Ok(Some(1))
+        if self.is_unstable(&candidates[0], trials[0]) {
+            if self.is_overdetermined() {
+                self.regression.keep_relation();
             }
+            self.unstable.push(candidates[0].clone());
+            return Ok(Some(1));
+        }
+        match self.plan.terms {
+            Terms::BestDegree(_) if !self.steps.is_empty() => Ok(None),
+            _ => Err(in_doubt(&candidates[0], self.regression.bits())),
         }
     }
 
-    /// A term is stable if its polynomial exceeds the change that a move within the tolerance can cause in it, which is
-    /// the first of SOI's bounds.
-    fn verdict(&self, trial: Trial) -> Verdict {
-        let digits = Magnitude::roundoff(self.regression.bits()).pow(KEPT_DIGITS);
-        let can_tell_zero = self.last || self.regression.error() < digits;
-        if trial.steepness >= Magnitude::ONE || (!trial.is_resolved() && can_tell_zero) {
-            Verdict::Unstable
-        } else if trial.error.to_f64() <= ACCURATE {
-            Verdict::Accepted
-        } else {
-            Verdict::InDoubt
+    /// Whether the next `term` is surely unstable or dependent, and not just inaccurate at this precision.
+    fn is_unstable(&self, term: &PowerProduct, trial: Trial) -> bool {
+        if !is_stable(trial) {
+            return true;
         }
+        let digits = Magnitude::roundoff(self.regression.bits()).pow(KEPT_DIGITS);
+        let is_confirmed = || {
+            let terms = [&self.accepted, std::slice::from_ref(term)].concat();
+            !are_independent(self.plan.points, &terms)
+        };
+        // The exact test is slower than a wider run, so it waits until no wider run can follow.
+        !trial.is_resolved() && (self.regression.error() < digits || (self.last && is_confirmed()))
     }
 
     /// Adjoins some first `candidates` that are in the `order_ideal`, or passes over one that is not. Returns their number.
@@ -347,10 +341,10 @@ impl<'a, 'b> Search<'a, 'b> {
         2 * self.accepted.len() <= self.plan.rows.sites
     }
 
-    /// The mean error that only the rounding of the values causes.
-    fn rounding_level(&self) -> f64 {
+    /// Whether the residuals of a `step` are only rounding error, so that no further term can gain anything.
+    fn is_exact(&self, step: &Step) -> bool {
         let roundoff = Magnitude::roundoff(self.plan.points.precision());
-        (self.regression.size_of_values() * roundoff * ROUNDOFFS).to_f64()
+        step.residual <= self.regression.size_of_values() * roundoff * ROUNDOFFS
     }
 
     fn least_error(&self) -> Score {
@@ -362,7 +356,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// The lowest degree whose error is within the margin of the least.
     fn best_degree(&self) -> usize {
         let least = self.least_error();
-        let enough = self.rounding_level().max(least.mean + least.margin);
+        let enough = least.mean + least.margin;
         let is_enough = |step: &Step| step.score.mean <= enough;
         self.steps.iter().position(is_enough).unwrap_or(0)
     }
@@ -380,8 +374,14 @@ impl<'a, 'b> Search<'a, 'b> {
         let least = self.least_error().mean;
         let is_near = latest.terms < self.steps[self.best_degree()].terms + FURTHER_TERMS;
         let is_level = latest.score.mean < OVERFITTED * least;
-        least > self.rounding_level() && (self.is_gaining() || (is_near && is_level))
+        !self.is_exact(latest) && (self.is_gaining() || (is_near && is_level))
     }
+}
+
+/// Whether a term's polynomial exceeds the change that a move within the tolerance can cause in it. That is the first of
+/// SOI's bounds.
+fn is_stable(trial: Trial) -> bool {
+    trial.steepness < Magnitude::ONE
 }
 
 /// The terms of the next degree whose divisors are all `accepted`, in deglex, unless there are more than `most`.

@@ -10,7 +10,7 @@ use super::arnoldi::{Coefficients, Derivatives, Family, Process, numbers_in_proc
 use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::numbers::linalg::{Columns, add_combinations, zeros};
+use crate::numbers::linalg::{Columns, add_combinations};
 use crate::numbers::scalar::{Portable, Scalar};
 use crate::points::precision::{Limits, Task};
 use crate::points::{AnyPoints, EmpiricalPoints, Nodes, rows_in};
@@ -362,9 +362,7 @@ fn weights<W: Scalar>(
     }
     let mut weights = Portable::new(bits);
     for panel in process.panels() {
-        let mut sums = zeros(panel.one().len(), factor.precision());
-        panel.columns().add_combination(&mut sums, &moments);
-        for sum in &sums {
+        for sum in &panel.combination(&moments) {
             weights.push(sum, shift);
         }
     }

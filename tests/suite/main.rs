@@ -2,6 +2,7 @@
 
 mod algebra;
 mod common;
+mod fits;
 mod ideals;
 mod io;
 mod models;

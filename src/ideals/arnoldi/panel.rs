@@ -37,6 +37,13 @@ impl<W: Scalar> Panel<W> {
         self.one()[0].precision()
     }
 
+    /// The sum of each column times its share.
+    pub fn combination(&self, shares: &[W]) -> Vec<W> {
+        let mut sum = zeros(self.one().len(), self.bits());
+        self.columns.add_combination(&mut sum, shares);
+        sum
+    }
+
     /// The columns from the place `first` on.
     pub(super) fn columns_from(&self, first: usize) -> MatRef<'_, W> {
         self.columns

@@ -10,7 +10,9 @@ use super::space::Sites;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::exact::are_independent;
-use crate::numbers::linalg::{Columns, add_combinations, column, for_each, length, zeros};
+use crate::ideals::target::Target;
+use crate::numbers::linalg::{Columns, add_combinations, column, dot, for_each, length, zeros};
+use crate::numbers::rounding::of_summation;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::precision::in_doubt;
 use crate::points::{AnyPoints, EmpiricalPoints};
@@ -109,13 +111,12 @@ impl<W: Scalar> Process<W> {
         &self.points
     }
 
-    pub fn len(&self) -> usize {
-        self.errors.len()
+    pub fn terms(&self) -> &[PowerProduct] {
+        self.lineage.terms()
     }
 
-    /// The estimated error in the values of each polynomial.
-    pub fn errors(&self) -> &[Magnitude] {
-        &self.errors
+    pub fn len(&self) -> usize {
+        self.errors.len()
     }
 
     /// The basis at each stretch of the points, in order.
@@ -127,7 +128,7 @@ impl<W: Scalar> Process<W> {
     }
 
     /// Makes the Newton polynomials of `term` available.
-    pub fn prepare_product(&mut self, term: &PowerProduct) {
+    fn prepare_product(&mut self, term: &PowerProduct) {
         for (variable, exponent) in term.factors() {
             let axis = &mut self.recipe.axes[variable];
             newton::extend(axis, &self.points, variable, exponent as usize);
@@ -283,6 +284,32 @@ impl<W: Scalar> Process<W> {
         Ok(())
     }
 
+    /// The products of some `targets` less their least-squares fits, each with the estimated error of its values.
+    pub fn residuals(&mut self, targets: &[Target]) -> (Stage<W>, Vec<Magnitude>) {
+        let bits = self.recipe.bits();
+        let earlier = self.len();
+        let starts: Vec<Start> = targets
+            .iter()
+            .map(|target| Start::product(&target.term))
+            .collect();
+        self.load(&starts);
+        let gram = self.gram(0);
+        let mut weights = Columns::zeros(earlier + targets.len(), targets.len(), bits);
+        let mut errors = Vec::with_capacity(targets.len());
+        for (index, target) in targets.iter().enumerate() {
+            let shares = &gram.column(index)[..target.fitted_by];
+            let square = &gram.column(index)[earlier + index];
+            let residual = Magnitude::of(&(square.clone() - dot(shares, shares))).pow(0.5);
+            let size = Magnitude::of(square).pow(0.5) * (target.term.degree() + 1) as f64;
+            let rounding = of_summation(size, self.points.count(), bits);
+            errors.push(self.error_of(shares, residual) + rounding);
+            let column = weights.column_mut(index);
+            W::add_scaled(column, &W::from_f64(-1.0, bits), shares);
+            column[earlier + index] = W::from_f64(1.0, bits);
+        }
+        (Stage { starts, weights }, errors)
+    }
+
     /// The inner products of the basis with a function that has these `values` at the points.
     pub fn shares(&self, values: &[W]) -> Vec<W> {
         let mut shares = Columns::single(zeros(self.len(), self.recipe.bits()));
@@ -293,10 +320,16 @@ impl<W: Scalar> Process<W> {
         shares.into_entries()
     }
 
-    /// The error in the values of the combination of the basis with these `shares`.
-    pub fn error_of(&self, shares: &[W]) -> Magnitude {
-        let parts = shares.iter().zip(&self.errors);
-        Magnitude::norm(parts.map(|(share, &error)| Magnitude::of(share) * error))
+    /// The error in the values of a least-squares fit that has these `shares` of the first polynomials, and a `residual`
+    /// of this norm. The error of the basis mixes each share into the others, and the residual into all of them.
+    pub fn error_of(&self, shares: &[W], residual: Magnitude) -> Magnitude {
+        let mut parts = Vec::with_capacity(shares.len());
+        let mut largest = Magnitude::ZERO;
+        for (share, &error) in shares.iter().zip(&self.errors) {
+            parts.push(Magnitude::of(share) * error);
+            largest = largest.max(error);
+        }
+        Magnitude::norm(parts) + largest * residual
     }
 
     /// The largest error of a polynomial.

@@ -1,16 +1,20 @@
 //! Values of relations at new points, without going through monomials.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 
-use super::problem::{Problem, fits};
+use super::problem::Problem;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::Result;
-use crate::ideals::orthogonal::{Basis, Recurrence, products, size_exponent};
-use crate::numbers::linalg::{dot, length};
+use crate::ideals::arnoldi::{BLOCK, Derivatives, Panel, Process, Recipe, Stage};
+use crate::ideals::orthogonal::{Recurrence, size_exponent};
+use crate::ideals::target::Target;
+use crate::numbers::linalg::{Columns, length};
 use crate::numbers::rounding::SAFETY;
-use crate::numbers::scalar::{Magnitude, Portable, Scalar, read_rounded};
-use crate::points::AnyPoints;
+use crate::numbers::scalar::{Magnitude, Portable, Scalar};
 use crate::points::precision::in_doubt;
+use crate::points::{AnyPoints, rows_in};
 
 /// A distance stands if rounding leaves it this exact, relatively or in tolerances.
 const ACCURACY: f64 = 1e-3;
@@ -59,6 +63,13 @@ pub(super) struct Measured {
 }
 
 impl Measured {
+    fn new(bits: u32) -> Self {
+        Self {
+            values: Portable::new(bits),
+            distances: Vec::new(),
+        }
+    }
+
     pub fn rounded<T: Scalar>(&self, points: usize, relations: usize) -> Evaluations<T> {
         Evaluations {
             values: DMatrix::from_fn(points, relations, |row, column| {
@@ -71,90 +82,120 @@ impl Measured {
 
 /// The fitted relations of a problem.
 pub(super) struct Relations<W> {
-    axes: Vec<Recurrence<W>>,
-    /// The order ideal, then the targets.
-    support: Vec<PowerProduct>,
-    fits: Vec<Vec<W>>,
-    mixes: Vec<Vec<(usize, W)>>,
-    /// The error in the values of each fit on the points.
+    recipe: Recipe<W>,
+    targets: Vec<Target>,
+    /// The product of each target less its fit, in blocks.
+    residuals: Vec<Stage<W>>,
+    /// The error in the values of each residual on the points.
     errors: Vec<Magnitude>,
-    /// The relative error in the values of the products.
-    rounding: Magnitude,
+    mixes: Vec<Vec<(usize, W)>>,
 }
 
 impl<W: Scalar> Relations<W> {
-    pub fn new(problem: &Problem<'_>, basis: &mut Basis<W>) -> Self {
-        let (fits, errors) = fits(&problem.targets, basis).into_iter().unzip();
-        let axes = basis.recurrences();
-        let mut support = problem.terms.clone();
-        support.append(&mut problem.target_terms());
-        let degree = support.iter().map(PowerProduct::degree).max().unwrap_or(0);
+    pub fn new(problem: &Problem<'_>, basis: &mut Process<W>) -> Self {
+        let mut residuals = Vec::new();
+        let mut errors = Vec::new();
+        for block in problem.targets.chunks(BLOCK) {
+            let (stage, of_block) = basis.residuals(block);
+            residuals.push(stage);
+            errors.extend(of_block);
+        }
+        let recipe = basis.recipe().clone();
         Self {
-            mixes: mixes(&support[problem.terms.len()..], &axes, basis.bits()),
-            rounding: Magnitude::roundoff(basis.bits()) * (degree + 1) as f64,
-            axes,
-            support,
-            fits,
+            mixes: mixes(&problem.target_terms(), &recipe.axes, recipe.bits()),
+            targets: problem.targets.clone(),
+            recipe,
+            residuals,
             errors,
         }
     }
 
     pub fn members(&self) -> usize {
-        self.support.len() - self.fits.len()
+        self.recipe.len()
     }
 
     /// `last` says that no wider attempt will follow.
     pub fn evaluate(&self, batch: &dyn AnyPoints, tolerance: &[W], last: bool) -> Result<Measured> {
-        let bits = tolerance[0].precision();
-        let targets = &self.support[self.members()..];
-        let mut values = Portable::new(batch.precision());
-        let mut distances = Vec::new();
-        let mut roundings = vec![Magnitude::ZERO; batch.variables()];
-        for point in 0..batch.count() {
-            let mut nodes = Vec::with_capacity(batch.variables());
-            for (j, decimal) in batch.decimals(point).iter().enumerate() {
-                let x: W = read_rounded(decimal, bits);
-                if batch.is_exact(j) {
-                    roundings[j] = Magnitude::of(&x) * Magnitude::roundoff(batch.precision());
-                }
-                nodes.push(self.axes[j].node(x));
-            }
-            let site = Site {
-                nodes,
-                roundings: &roundings,
+        let stretches = self
+            .recipe
+            .map_batch(batch, Derivatives::First, &|panel, rows| {
+                self.evaluate_rows(panel, batch, rows, tolerance, last)
+            });
+        let mut all = Measured::new(batch.precision());
+        for stretch in stretches {
+            let Measured { values, distances } = stretch?;
+            all.values.append(values);
+            all.distances.extend(distances);
+        }
+        Ok(all)
+    }
+
+    /// The relations at some `rows` of a `batch`, where the `panel` holds the basis.
+    fn evaluate_rows(
+        &self,
+        panel: &Panel<W>,
+        batch: &dyn AnyPoints,
+        rows: Range<usize>,
+        tolerance: &[W],
+        last: bool,
+    ) -> Result<Measured> {
+        let axes = &self.recipe.axes;
+        let count = rows.len();
+        let mut residuals = Columns::with_capacity(panel.one().len(), self.targets.len());
+        for stage in &self.residuals {
+            residuals.append(&panel.results(axes, stage), stage.starts.len());
+        }
+        let coordinates = rows_in::<W>(batch, rows, self.recipe.bits());
+        let mut measured = Measured::new(batch.precision());
+        for (row, point) in coordinates.chunks(axes.len()).enumerate() {
+            let mut site = Site {
+                layers: Vec::with_capacity(1 + axes.len()),
+                errors: self.errors_at(&panel.columns().row(row)),
+                roundings: vec![Magnitude::ZERO; axes.len()],
                 precision: batch.precision(),
             };
-            for (target, (value, distance)) in targets.iter().zip(&self.at(site, tolerance, last)?)
+            for layer in 0..=axes.len() {
+                site.layers.push(residuals.row(layer * count + row));
+            }
+            for (j, x) in point.iter().enumerate() {
+                if batch.is_exact(j) {
+                    site.roundings[j] = Magnitude::of(x) * Magnitude::roundoff(site.precision);
+                }
+            }
+            for (target, (value, distance)) in
+                self.targets.iter().zip(self.at(&site, tolerance, last)?)
             {
-                values.push(value, size_exponent(target, &self.axes));
-                distances.push(*distance);
+                measured
+                    .values
+                    .push(&value, size_exponent(&target.term, axes));
+                measured.distances.push(distance);
             }
         }
-        Ok(Measured { values, distances })
+        Ok(measured)
+    }
+
+    /// The error of each residual at a point where the `basis` has these values. Away from the points the basis is larger
+    /// than on them, and the errors grow with it.
+    fn errors_at(&self, basis: &[W]) -> Vec<Magnitude> {
+        let mut errors = self.errors.clone();
+        let mut used = 0;
+        let mut growth = Magnitude::ONE;
+        for (error, target) in errors.iter_mut().zip(&self.targets) {
+            if target.fitted_by != used {
+                used = target.fitted_by;
+                growth = length(&basis[..used]).max(Magnitude::ONE);
+            }
+            *error = *error * growth;
+        }
+        errors
     }
 
     /// The value, in z, and the distance of each relation at one point.
-    fn at(&self, site: Site<'_, W>, tolerance: &[W], last: bool) -> Result<Vec<(W, f64)>> {
-        let bits = tolerance[0].precision();
-        let members = self.members();
-        let products = products::<W, W>(&self.axes, &self.support, &[site.nodes]);
-        // Far from the points, the products are larger than on them, and so are their errors.
-        let reach = length(&products[0]);
-        let mut errors = self.errors.clone();
-        for (error, fit) in errors.iter_mut().zip(&self.fits) {
-            *error = *error + self.rounding * reach * (length(fit) + Magnitude::ONE);
-        }
-        // The residual of each target's product, and then its derivatives.
-        let mut layers = Vec::with_capacity(products.len());
-        for layer in &products {
-            let mut residuals = Vec::with_capacity(self.fits.len());
-            for (fit, product) in self.fits.iter().zip(&layer[members..]) {
-                residuals.push(dot(fit, layer) + product);
-            }
-            layers.push(residuals);
-        }
+    fn at(&self, site: &Site<W>, tolerance: &[W], last: bool) -> Result<Vec<(W, f64)>> {
+        let bits = self.recipe.bits();
+        let Site { layers, errors, .. } = site;
         let mut results = Vec::with_capacity(self.mixes.len());
-        for (mix, target) in self.mixes.iter().zip(&self.support[members..]) {
+        for (mix, Target { term: target, .. }) in self.mixes.iter().zip(&self.targets) {
             let value = mixed(mix, &layers[0]);
             if !value.is_finite() && !last {
                 return Err(in_doubt(target, bits));
@@ -166,7 +207,7 @@ impl<W: Scalar> Relations<W> {
             error = error * SAFETY;
             let mut slope = Magnitude::ZERO;
             let mut slack = Magnitude::ZERO;
-            for (j, axis) in self.axes.iter().enumerate() {
+            for (j, axis) in self.recipe.axes.iter().enumerate() {
                 let partial = Magnitude::of(&mixed(mix, &layers[j + 1])).shifted(-axis.unit());
                 slope = Magnitude::norm([slope, partial * Magnitude::of(&tolerance[j])]);
                 if site.roundings[j] > Magnitude::ZERO {
@@ -196,11 +237,13 @@ impl<W: Scalar> Relations<W> {
 }
 
 /// A new point.
-struct Site<'a, W> {
-    /// Its coordinates in ξ.
-    nodes: Vec<W>,
+struct Site<W> {
+    /// The residual of each target's product there, and then the derivatives of those residuals by each ξ.
+    layers: Vec<Vec<W>>,
+    /// The error of each residual there.
+    errors: Vec<Magnitude>,
     /// The rounding of each coordinate that has no tolerance, and zero for the others.
-    roundings: &'a [Magnitude],
+    roundings: Vec<Magnitude>,
     /// The precision of the scalar that it was given in.
     precision: u32,
 }

@@ -13,8 +13,8 @@ use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::arnoldi::Process;
 use crate::ideals::exact::InterpolantSupports;
-use crate::ideals::orthogonal::Basis;
 use crate::numbers::scalar::{Scalar, is_in_range, widened};
 use crate::points::precision::{Limits, Task, in_doubt};
 use crate::points::{AnyPoints, EmpiricalPoints};
@@ -39,7 +39,7 @@ struct Factored<W> {
     last: bool,
     relations: Relations<W>,
     /// Kept only if it interpolates.
-    basis: Option<Basis<W>>,
+    basis: Option<Process<W>>,
     interpolator: OnceLock<Interpolator<W>>,
 }
 
@@ -63,7 +63,7 @@ impl<W: Scalar> Questions for Factored<W> {
             points: self.points.count(),
         })?;
         let interpolator = self.interpolator.get_or_init(|| Interpolator::new(basis));
-        interpolator.interpolate(basis, &self.points, request, self.last)
+        interpolator.interpolate(basis, request, self.last)
     }
 }
 
@@ -83,7 +83,7 @@ impl Task for Factoring<'_> {
                 points.precision(),
             ));
         }
-        let mut basis = self.problem.basis(points, last)?;
+        let mut basis = self.problem.process(points, last)?;
         let interpolates = basis.len() == points.count() || self.problem.targets.is_empty();
         Ok(Arc::new(Factored {
             relations: Relations::new(self.problem, &mut basis),

@@ -8,11 +8,11 @@ use super::unrounded::Unrounded;
 use crate::algebra::polynomial::{Polynomial, term_value};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::arnoldi::{Panel, Process};
 use crate::ideals::exact;
-use crate::ideals::orthogonal::Basis;
-use crate::numbers::linalg::{column, inner_products, length, zeros};
+use crate::numbers::linalg::{length, zeros};
 use crate::numbers::random::Random;
-use crate::numbers::rounding::{CLEARLY_NOT_ZERO, SAFETY};
+use crate::numbers::rounding::{CLEARLY_NOT_ZERO, SAFETY, of_summation};
 use crate::numbers::scalar::{Magnitude, Scalar, meant, narrowed, read_rounded};
 use crate::points::EmpiricalPoints;
 use crate::points::precision::in_doubt;
@@ -160,38 +160,42 @@ fn holds<W: Scalar>(size: Magnitude, bits: u32) -> bool {
 
 pub(super) struct Interpolator<W> {
     expansion: Expansion<W>,
+    /// The monomials of each basis polynomial.
+    table: Panel<W>,
     members: HashMap<PowerProduct, usize>,
     /// The largest term, on the data, of a typical polynomial whose values have norm 1.
     amplification: Magnitude,
 }
 
 impl<W: Scalar> Interpolator<W> {
-    pub fn new(basis: &Basis<W>) -> Self {
-        let bits = basis.bits();
-        let k = basis.len();
-        let expansion = Expansion::new(basis.recurrences(), basis.terms(), &[], bits);
+    pub fn new(basis: &Process<W>) -> Self {
+        let recipe = basis.recipe();
+        let bits = recipe.bits();
+        let expansion = Expansion::new(recipe.axes.clone(), basis.terms(), &[], bits);
+        let table = recipe.monomials();
         let mut rng = Random::with_seed(0);
         let mut probe = |_| {
-            let shares: Vec<W> = (0..k)
+            let shares: Vec<W> = (0..basis.len())
                 .map(|_| W::from_f64(2.0 * rng.fraction() - 1.0, bits))
                 .collect();
-            expansion.largest(&expansion.to_monomials(basis.combination(&shares))) / length(&shares)
+            expansion.largest(&table.combination(&shares)) / length(&shares)
         };
         Self {
             amplification: (0..3).map(&mut probe).fold(Magnitude::ZERO, Magnitude::max),
             members: basis.terms().iter().cloned().zip(0..).collect(),
             expansion,
+            table,
         }
     }
 
     /// `last` says that no wider attempt will follow.
     pub fn interpolate(
         &self,
-        basis: &Basis<W>,
-        points: &EmpiricalPoints<W>,
+        basis: &Process<W>,
         request: Request<'_>,
         last: bool,
     ) -> Result<Unrounded> {
+        let points = basis.points();
         let bits = points.precision();
         let sizes = &request.given.sizes;
         // Terms of the order ideal are their own normal form.
@@ -224,14 +228,14 @@ impl<W: Scalar> Interpolator<W> {
     /// The coefficients in z that take the `values`, plus the `members`, over the power of two that comes with them.
     fn monomials(
         &self,
-        basis: &Basis<W>,
+        basis: &Process<W>,
         values: Option<Values<W>>,
         members: &[Summand<'_, W>],
         request: Request<'_>,
         last: bool,
     ) -> Result<(Vec<W>, i32)> {
         let output_bits = request.output_bits;
-        let bits = basis.bits();
+        let bits = basis.recipe().bits();
         let highest = &basis.terms()[basis.len() - 1];
         let Some(Values {
             scaled,
@@ -247,9 +251,9 @@ impl<W: Scalar> Interpolator<W> {
                 in_doubt(highest, bits)
             });
         };
-        let shares = inner_products(basis.values(), column(&scaled), bits).into_entries();
-        let mut monomials = self.expansion.to_monomials(basis.combination(&shares));
-        let error = self.amplification * (basis.error() * SAFETY * length(&scaled) + error);
+        let mut monomials = self.table.combination(&basis.shares(&scaled));
+        let of_basis = basis.error() + of_summation(Magnitude::ONE, scaled.len(), bits);
+        let error = self.amplification * (of_basis * SAFETY * length(&scaled) + error);
         for member in members {
             let index = self.members[member.term];
             let shift = self.expansion.exponent(index).saturating_sub(exponent);

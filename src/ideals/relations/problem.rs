@@ -3,6 +3,7 @@
 use super::accuracy::RELIABLE;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
+use crate::ideals::arnoldi::{BLOCK, Process, numbers_in_process};
 use crate::ideals::exact::are_independent;
 use crate::ideals::orthogonal::{Basis, numbers_in_basis};
 use crate::ideals::target::Target;
@@ -20,7 +21,7 @@ pub(crate) struct Problem<'a> {
 }
 
 impl Problem<'_> {
-    /// The basis of the terms, on the `points` of an attempt.
+    /// The basis in which the coefficients of the relations are computed, on the `points` of an attempt.
     pub(super) fn basis<W: Scalar>(
         &self,
         points: &EmpiricalPoints<W>,
@@ -50,6 +51,24 @@ impl Problem<'_> {
             });
         }
         Err(in_doubt(&residual.term, bits))
+    }
+
+    /// The basis in which functions on the `points` of an attempt are held.
+    pub(super) fn process<W: Scalar>(
+        &self,
+        points: &EmpiricalPoints<W>,
+        last: bool,
+    ) -> Result<Process<W>> {
+        let terms = self.terms.len();
+        let numbers = numbers_in_process(points.count(), points.variables(), terms);
+        // The fit of each target, and the monomials of each basis polynomial.
+        let results = (self.targets.len() + terms) as f64 * (terms + BLOCK.min(terms)) as f64;
+        self.limits
+            .check_memory::<W>(numbers + results, points.precision())?;
+        let mut process = Process::new(points);
+        let max_error = if last { f64::INFINITY } else { RELIABLE };
+        process.extend(&self.terms, max_error, self.points)?;
+        Ok(process)
     }
 
     pub(super) fn target_terms(&self) -> Vec<PowerProduct> {

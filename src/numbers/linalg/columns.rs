@@ -97,17 +97,17 @@ impl<T: Scalar> Columns<T> {
         corner
     }
 
-    /// The norm of each row.
     #[inline(never)]
+    pub fn row(&self, index: usize) -> Vec<T> {
+        let entries = self.entries.iter().skip(index).step_by(self.height);
+        entries.cloned().collect()
+    }
+
+    /// The norm of each row.
     pub fn row_lengths(&self) -> Vec<Magnitude> {
-        let mut lengths = Vec::with_capacity(self.height);
-        let mut row = Vec::with_capacity(self.width);
-        for index in 0..self.height {
-            row.clear();
-            row.extend(self.entries[index..].iter().step_by(self.height).cloned());
-            lengths.push(length(&row));
-        }
-        lengths
+        (0..self.height)
+            .map(|index| length(&self.row(index)))
+            .collect()
     }
 
     pub fn column(&self, index: usize) -> &[T] {

@@ -129,6 +129,15 @@ impl Portable {
         self.pieces.extend(pieces(value, self.bits));
     }
 
+    /// Appends the numbers of `other`.
+    pub fn append(&mut self, other: Self) {
+        let offset = self.pieces.len();
+        let numbers = other.numbers.iter();
+        self.numbers
+            .extend(numbers.map(|&(start, shift)| (start + offset, shift)));
+        self.pieces.extend(other.pieces);
+    }
+
     /// The number at this `index`, which may have overflowed or underflowed.
     pub fn get<T: Scalar>(&self, index: usize) -> T {
         self.get_at(index, self.bits)
