@@ -199,7 +199,7 @@ fn remedy(limit: FitLimit) -> &'static str {
             "A higher degree may fit better, but needs more memory: raise --memory-budget."
         }
         FitLimit::Precision => {
-            "A higher degree may fit better, but needs more bits: raise --precision or --max-precision."
+            "A higher degree may fit better, but needs more bits: ask for it with --max-degree, and with --precision auto."
         }
         _ => "The choice of the degree was cut short.",
     }

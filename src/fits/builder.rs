@@ -60,8 +60,8 @@ impl<T: Scalar> PolynomialFit<T> {
 }
 
 impl FitBuilder {
-    /// Chooses among the total degrees up to this one, in place of any [`Self::degree`]. By default any degree may be
-    /// chosen that needs no more than 2,000 terms.
+    /// Chooses among the total degrees up to this one, in place of any [`Self::degree`]. By default the choice ends
+    /// at degree 100 or at 2,000 terms.
     pub fn max_degree(mut self, degree: u32) -> Self {
         self.degree = Degree::AtMost(degree);
         self

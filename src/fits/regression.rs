@@ -8,9 +8,9 @@ use super::search::{Observer, Outcome, Plan, Search, Step};
 use super::validation::Validation;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::ideals::arnoldi::{Panel, Process, Trial, numbers_in_process};
+use crate::ideals::arnoldi::{Panel, Process, Stage, Start, Trial, numbers_in_process};
 use crate::numbers::linalg::{
-    add_combinations, column, column_mut, for_each, length, peak, scale, weigh, zeros,
+    Columns, add_combinations, column, column_mut, for_each, length, peak, scale, weigh, zeros,
 };
 use crate::numbers::rounding::SAFETY;
 use crate::numbers::scalar::{Kernels, Magnitude, Scalar, is_zero};
@@ -43,6 +43,9 @@ pub(super) trait Regression {
     fn accept(&mut self, count: usize);
     /// Keeps the first term that was proposed last as a relation among the inputs.
     fn keep_relation(&mut self);
+    /// Whether `term` is seen to be dependent without a projection. Tables of categories have thousands of such terms.
+    /// If it shows a relation among the inputs, that is kept.
+    fn screen_out(&mut self, term: &PowerProduct) -> bool;
     /// The fit on all terms so far.
     fn step(&self, validation: &mut Validation<'_>) -> Step;
 }
@@ -103,7 +106,7 @@ impl Task for Fitting<'_> {
         let mut regression = LeastSquares::new(self.plan, points, values);
         let outcome = Search::new(self.plan, &mut regression, self.observer, last).run()?;
         let found = regression.finish(outcome);
-        if found.summary.limit == Some(FitLimit::Precision) && !last {
+        if found.summary.limit == Some(FitLimit::Precision) && !last && !self.plan.is_costly(bits) {
             self.narrower = Some(found);
             return Err(too_narrow());
         }
@@ -319,10 +322,6 @@ impl<W: Scalar> Regression for LeastSquares<W> {
         let Some((stage, largest)) = self.process.first_proposed() else {
             return;
         };
-        // Predicting between the levels of a column is what a fit is for.
-        if self.has_too_few_levels(&stage.starts[0].term) {
-            return;
-        }
         let (of_basis, of_start) = stage.weights.column(0).split_at(stage.earlier());
         // A start that is zero at every row has no parts to measure by, and is of order 1 elsewhere.
         let parts = if of_basis.iter().all(is_zero) {
@@ -335,6 +334,24 @@ impl<W: Scalar> Regression for LeastSquares<W> {
             bound: noticeable.max(largest * BEYOND_THE_ROWS),
             stage,
         });
+    }
+
+    fn screen_out(&mut self, term: &PowerProduct) -> bool {
+        // That is no relation to keep, since predicting between the levels of a column is what a fit is for.
+        if self.has_too_few_levels(term) {
+            return true;
+        }
+        let is_square_free = term.exponents().iter().all(|&exponent| exponent <= 1);
+        if !(is_square_free && self.process.has_zero_product(term)) {
+            return false;
+        }
+        let stage = Stage {
+            starts: vec![Start::product(term)],
+            weights: Columns::single(vec![W::from_f64(1.0, self.bits())]),
+        };
+        let bound = Magnitude::of(&NOTICEABLE);
+        self.relations.push(Relation { stage, bound });
+        true
     }
 
     fn step(&self, validation: &mut Validation<'_>) -> Step {

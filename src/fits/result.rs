@@ -26,11 +26,12 @@ const HIGHEST_LEVERAGE: f64 = 2.0;
 pub enum FitLimit {
     /// The [maximum degree](crate::FitBuilder::max_degree).
     Degree,
-    /// The next degree has too many terms: over 2,000, or with a maximum degree over four for each different point.
+    /// The next degree has too many terms: over 2,000, or over 250 once the precision has risen. A maximum degree
+    /// raises that limit to four terms for each different point, if that is more than 2,000.
     Terms,
     /// The [memory budget](crate::FitBuilder::memory_budget).
     Memory,
-    /// The widest precision that is allowed.
+    /// The widest precision that is allowed. Without a maximum degree, the precision rises only once.
     Precision,
     /// The observer.
     Cancelled,
@@ -105,7 +106,8 @@ impl<T: Scalar> PolynomialFit<T> {
     }
 
     /// The terms that were left out, with all their multiples, because within the tolerance they may depend on the terms
-    /// before them. The list goes up to one degree above that of the fit, and is empty if the terms were given.
+    /// before them. The list goes up to the degree of the fit, or further if a degree with no stable term ended the
+    /// choice. It is empty if the terms were given.
     #[must_use]
     pub fn unstable_terms(&self) -> &[PowerProduct] {
         &self.summary.unstable

@@ -18,7 +18,13 @@ use crate::points::AnyPoints;
 use crate::points::precision::{Limits, in_doubt};
 
 /// The most terms that are tried unless the user names a degree. The time grows as their square.
-pub(super) const MOST_TERMS: usize = 2000;
+const MOST_TERMS: usize = 2000;
+
+/// The most terms that are tried, unless the user names a degree, once the precision has risen.
+const MOST_WIDE_TERMS: usize = 250;
+
+/// The highest degree that is tried unless the user names one. At a kink, the error falls slowly and for ever.
+const HIGHEST_DEGREE: u64 = 100;
 
 /// The error that a stable term's polynomial may have. It changes the fit by this share of that term's part in it.
 const ACCURATE: f64 = 1e-4;
@@ -26,11 +32,24 @@ const ACCURATE: f64 = 1e-4;
 /// A polynomial that is lost in rounding is taken as zero only while the basis has this share of its digits.
 const KEPT_DIGITS: f64 = 0.7;
 
+/// The same share where the degree is chosen. There, a term that is dependent to half of the digits is no loss.
+const KEPT_FOR_A_CHOICE: f64 = 0.5;
+
 /// The degrees that are always tried after the last gain. An even or odd function gains at every second degree only.
 const FURTHER_DEGREES: usize = 2;
 
+/// After a degree without gain, the next is tried only if it has at most this many terms, or [`GROWTH`] allows more.
+/// In many variables it would cost far more than all the degrees before it.
+const CHEAP_TERMS: usize = 500;
+
+/// After a degree without gain, the next may have this multiple of the terms of the best degree.
+const GROWTH: usize = 4;
+
 /// The terms that are tried after the last gain, since an oscillation shows no gain until the degree can follow it.
 const FURTHER_TERMS: usize = 50;
+
+/// Those further terms have at most this many cells. Many rows show even a slight gain, so they need fewer such terms.
+const FURTHER_CELLS: usize = 2_000_000;
 
 /// Those further terms are not tried once the error has risen to this multiple of the least.
 const OVERFITTED: f64 = 3.0;
@@ -71,6 +90,13 @@ pub(super) struct Plan<'a> {
     pub limits: Limits,
 }
 
+impl Plan<'_> {
+    /// Whether work at this number of `bits` is to be kept short, as the user has asked for neither it nor a degree.
+    pub fn is_costly(&self, bits: u32) -> bool {
+        matches!(self.terms, Terms::BestDegree(None)) && bits > self.points.precision()
+    }
+}
+
 /// The fit on all terms up to one degree.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -84,8 +110,9 @@ pub(super) struct Step {
 /// Why no further degree is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stop {
-    /// No further term is wanted, or none is stable.
+    /// No further term is wanted.
     Finished,
+    NoStableTerm,
     Limit(FitLimit),
 }
 
@@ -141,17 +168,18 @@ impl<'a, 'b> Search<'a, 'b> {
             Terms::UpToDegree(_) | Terms::Given(_) => self.steps.len() - 1,
         };
         let step = self.steps[degree];
-        // Unstable terms of the next degree are listed too, as they may be why the degree is no higher.
-        self.unstable
-            .retain(|term| term.degree() <= degree as u64 + 1);
+        // The unstable terms of a higher degree matter only if they are why the search could not go on.
+        if stop != Stop::NoStableTerm || !self.is_gaining() {
+            self.unstable.retain(|term| term.degree() <= degree as u64);
+        }
         let limit = match stop {
             Stop::Limit(FitLimit::Cancelled) => Some(FitLimit::Cancelled),
             Stop::Limit(limit) if self.is_gaining() => Some(limit),
-            Stop::Limit(_) | Stop::Finished => None,
+            Stop::Limit(_) | Stop::Finished | Stop::NoStableTerm => None,
         };
         Ok(Outcome {
             order_ideal: OrderIdeal::new(&self.accepted[..step.terms])?,
-            unstable: self.unstable,
+            unstable: in_deglex(self.unstable),
             step,
             limit,
         })
@@ -163,6 +191,7 @@ impl<'a, 'b> Search<'a, 'b> {
             ControlFlow::Continue(candidates) => candidates,
             ControlFlow::Break(stop) => return Ok(ControlFlow::Break(stop)),
         };
+        let candidates = self.screened(candidates);
         let before = self.accepted.len();
         let mut rest = &candidates[..];
         // An unstable term wastes the rest of its block, so the blocks are small where such terms are frequent.
@@ -182,9 +211,23 @@ impl<'a, 'b> Search<'a, 'b> {
             rest = &rest[decided..];
         }
         if self.accepted.len() == before {
-            return Ok(ControlFlow::Break(Stop::Finished));
+            return Ok(ControlFlow::Break(Stop::NoStableTerm));
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    /// The `candidates` that are not plainly dependent.
+    fn screened(&mut self, candidates: Vec<PowerProduct>) -> Vec<PowerProduct> {
+        let mut open = Vec::with_capacity(candidates.len());
+        for term in candidates {
+            let is_given = matches!(self.plan.terms, Terms::Given(terms) if terms.contains(&term));
+            if is_given || !self.regression.screen_out(&term) {
+                open.push(term);
+            } else if !matches!(self.plan.terms, Terms::Given(_)) {
+                self.unstable.push(term);
+            }
+        }
+        open
     }
 
     /// The terms of the next degree, if that degree is wanted and can be afforded.
@@ -197,7 +240,10 @@ impl<'a, 'b> Search<'a, 'b> {
             Terms::BestDegree(_) if !self.is_promising() => {
                 return Ok(ControlFlow::Break(Stop::Finished));
             }
-            Terms::BestDegree(None) => (u64::MAX, MOST_TERMS),
+            Terms::BestDegree(None) if self.plan.is_costly(self.regression.bits()) => {
+                (HIGHEST_DEGREE, MOST_WIDE_TERMS)
+            }
+            Terms::BestDegree(None) => (HIGHEST_DEGREE, MOST_TERMS),
             Terms::BestDegree(Some(most)) | Terms::UpToDegree(most) => (most.into(), far_too_many),
             Terms::Given(order_ideal) => {
                 let degrees = order_ideal.iter().map(PowerProduct::degree);
@@ -221,7 +267,9 @@ impl<'a, 'b> Search<'a, 'b> {
         let Some(candidates) = candidates(&self.accepted, self.plan.points.variables(), room)
         else {
             return match self.plan.terms {
-                Terms::BestDegree(_) if sites <= most_terms => {
+                Terms::BestDegree(_)
+                    if sites <= most_terms || most_terms > self.most_terms_without_gain() =>
+                {
                     Ok(ControlFlow::Break(Stop::Finished))
                 }
                 Terms::BestDegree(_) => Ok(ControlFlow::Break(Stop::Limit(FitLimit::Terms))),
@@ -229,6 +277,9 @@ impl<'a, 'b> Search<'a, 'b> {
             };
         };
         let terms = sites.min(self.accepted.len() + candidates.len());
+        if is_free && terms > self.most_terms_without_gain() {
+            return Ok(ControlFlow::Break(Stop::Finished));
+        }
         match self.plan.limits.check_bytes(self.regression.bytes(terms)) {
             Ok(()) => Ok(ControlFlow::Continue(candidates)),
             Err(_) if is_free && degree > 1 => {
@@ -296,13 +347,21 @@ impl<'a, 'b> Search<'a, 'b> {
         if !is_stable(trial) {
             return true;
         }
-        let digits = Magnitude::roundoff(self.regression.bits()).pow(KEPT_DIGITS);
+        if trial.is_resolved() {
+            return false;
+        }
+        let has_kept = |share: f64| {
+            self.regression.error() < Magnitude::roundoff(self.regression.bits()).pow(share)
+        };
         let is_confirmed = || {
             let terms = [&self.accepted, std::slice::from_ref(term)].concat();
             !are_independent(self.plan.points, &terms)
         };
-        // The exact test is slower than a wider run, so it waits until no wider run can follow.
-        !trial.is_resolved() && (self.regression.error() < digits || (self.last && is_confirmed()))
+        match self.plan.terms {
+            Terms::BestDegree(_) => has_kept(KEPT_FOR_A_CHOICE),
+            // The exact test is slower than a wider run, so it waits until no wider run can follow.
+            _ => has_kept(KEPT_DIGITS) || (self.last && is_confirmed()),
+        }
     }
 
     /// Adjoins some first `candidates` that are in the `order_ideal`, or passes over one that is not. Returns their number.
@@ -366,13 +425,22 @@ impl<'a, 'b> Search<'a, 'b> {
         self.steps.len() <= self.best_degree() + FURTHER_DEGREES
     }
 
+    /// The most terms that the next degree may have, if the last degree gained nothing.
+    fn most_terms_without_gain(&self) -> usize {
+        if self.steps.is_empty() || self.best_degree() + 1 == self.steps.len() {
+            return usize::MAX;
+        }
+        CHEAP_TERMS.max(GROWTH * self.steps[self.best_degree()].terms)
+    }
+
     /// Whether another degree is worth trying.
     fn is_promising(&self) -> bool {
         let Some(latest) = self.steps.last() else {
             return true;
         };
         let least = self.least_error().mean;
-        let is_near = latest.terms < self.steps[self.best_degree()].terms + FURTHER_TERMS;
+        let further_terms = FURTHER_TERMS.min(FURTHER_CELLS / self.plan.points.count());
+        let is_near = latest.terms < self.steps[self.best_degree()].terms + further_terms;
         let is_level = latest.score.mean < OVERFITTED * least;
         !self.is_exact(latest) && (self.is_gaining() || (is_near && is_level))
     }

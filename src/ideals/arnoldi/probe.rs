@@ -12,8 +12,8 @@ use crate::numbers::rounding::is_resolved;
 use crate::numbers::scalar::{Magnitude, Scalar};
 use crate::points::EmpiricalPoints;
 
-/// The numbers in a column of the probe, with its derivatives. In two variables they cover 2,000 points.
-const HEIGHT: usize = 6000;
+/// The numbers in a column of the probe, with its derivatives. In two variables they cover 1,000 points.
+const HEIGHT: usize = 3000;
 
 /// The size of the sample, however many variables there are.
 const FEWEST_POINTS: usize = 200;

@@ -11,9 +11,11 @@ use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
 use crate::ideals::exact::are_independent;
 use crate::ideals::target::Target;
-use crate::numbers::linalg::{Columns, add_combinations, column, dot, for_each, length, zeros};
-use crate::numbers::rounding::of_summation;
-use crate::numbers::scalar::{Magnitude, Scalar};
+use crate::numbers::linalg::{
+    Columns, add_combinations, among_threads, column, dot, for_each, length, zeros,
+};
+use crate::numbers::rounding::{is_resolved, of_summation};
+use crate::numbers::scalar::{Magnitude, Scalar, is_zero};
 use crate::points::precision::in_doubt;
 use crate::points::{AnyPoints, EmpiricalPoints};
 
@@ -138,9 +140,17 @@ impl<W: Scalar> Process<W> {
     /// Orthonormalises the first of the `terms`, whose divisors are in the basis, and as many after it as can be handled
     /// together with it. Each trial assumes that the terms before it will be accepted.
     pub fn propose(&mut self, terms: &[PowerProduct]) -> Vec<Trial> {
+        let terms = &terms[..terms.len().min(BLOCK)];
+        let work = self.points.count() * (self.len() + terms.len()) * terms.len();
+        let mut trials = Vec::new();
+        among_threads::<W>(work, &mut || trials = self.orthonormalize(terms));
+        trials
+    }
+
+    fn orthonormalize(&mut self, terms: &[PowerProduct]) -> Vec<Trial> {
         let bits = self.recipe.bits();
         let earlier = self.len();
-        let mut starts = self.lineage.starts(&terms[..terms.len().min(BLOCK)]);
+        let mut starts = self.lineage.starts(terms);
         self.load(&starts);
 
         let mut weights = Columns::zeros(earlier + starts.len(), starts.len(), bits);
@@ -158,7 +168,7 @@ impl<W: Scalar> Process<W> {
             });
             weights = pass.after(&weights, skipped);
             is_settled = skipped == 0 && pass.least_kept > SETTLED;
-            if is_settled {
+            if is_settled || !is_resolved(Magnitude::ONE, least_error(weights.column(0), earlier)) {
                 break;
             }
             skipped = 0;
@@ -174,15 +184,25 @@ impl<W: Scalar> Process<W> {
             .collect();
         let mut trials = self.probe.measure(&self.recipe, &stage, &blocks);
         for (index, trial) in trials.iter_mut().enumerate() {
-            // Two roundings can agree by chance, as they do on small whole numbers. This much error is always there.
-            let cancelled = length(&stage.weights.column(index)[..earlier]) + Magnitude::ONE;
-            trial.error = trial.error.max(cancelled * Magnitude::roundoff(bits));
+            trial.error = trial
+                .error
+                .max(least_error(stage.weights.column(index), earlier));
             if !is_settled {
                 trial.error = Magnitude::INFINITY;
             }
         }
         self.proposed = Some((stage, trials.clone()));
         trials
+    }
+
+    /// Whether the product of a `term` is zero at every point, as that of two indicators of one category is.
+    pub fn has_zero_product(&mut self, term: &PowerProduct) -> bool {
+        self.prepare_product(term);
+        let start = [Start::product(term)];
+        self.stretches.iter().all(|stretch| {
+            let product = stretch.panel.starts(&self.recipe.axes, &start);
+            product.entries().iter().all(is_zero)
+        })
     }
 
     /// Sets the block to the values of the `starts`.
@@ -337,6 +357,12 @@ impl<W: Scalar> Process<W> {
         let errors = self.errors.iter().copied();
         errors.fold(Magnitude::ZERO, Magnitude::max)
     }
+}
+
+/// The error that is always in a polynomial with these `weights`, from cancelling its parts along the `earlier` ones. The
+/// probe can miss it, since two roundings can agree by chance, as they do on small whole numbers.
+fn least_error<W: Scalar>(weights: &[W], earlier: usize) -> Magnitude {
+    (length(&weights[..earlier]) + Magnitude::ONE) * Magnitude::roundoff(weights[0].precision())
 }
 
 impl Trial {

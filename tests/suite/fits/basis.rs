@@ -19,7 +19,7 @@ fn distance_from_identity(values: &DMatrix<f64>) -> f64 {
 fn the_basis_is_orthonormal_on_every_kind_of_cloud() {
     let mut rng = Rng::with_seed(1);
     for kind in CLOUDS {
-        for count in [90, 1024, 1025, 2000, 2001] {
+        for count in [1000, 1001, 1024, 1025, 2100] {
             let points = cloud(kind, &mut rng, count);
             let basis = OrthonormalBasis::new(&up_to_degree(2, 5), &points).unwrap();
             let error = distance_from_identity(&basis.evaluate(&points).unwrap());

@@ -181,9 +181,10 @@ fn levels_constants_and_indicators_are_ordinary_columns() {
         vec![0.5, 7.5, 0.0, 1.0, 0.0],
         vec![0.0, 7.5, 0.0, 0.0, 0.0],
         vec![0.0, 8.0, 1.0, 0.0, 0.0],
+        vec![0.0, 7.5, 0.0, 0.5, 0.5],
     ];
     assert!(rms_error(&fit, &new[..1], truth) < 1e-12);
-    assert_eq!(fit.unsupported(&new).unwrap(), [1, 2]);
+    assert_eq!(fit.unsupported(&new).unwrap(), [1, 2, 3]);
 
     let replicated: Vec<[f64; 1]> = (0..30).map(|row| [f64::from(row % 3)]).collect();
     let squares: Vec<f64> = replicated.iter().map(|[x]| x * x).collect();
@@ -191,6 +192,19 @@ fn levels_constants_and_indicators_are_ordinary_columns() {
         formula(&PolynomialFit::new(&replicated, squares).unwrap()),
         "1.000 x²"
     );
+}
+
+#[test]
+fn round_settings_limit_the_degree_unless_they_are_exact() {
+    let points: Vec<[f64; 1]> = (0..=10).map(|step| [f64::from(step) / 10.0]).collect();
+    let values: Vec<f64> = points.iter().map(|[x]| (3.0 * x).sin()).collect();
+    let rounded = PolynomialFit::new(&points, &values).unwrap();
+    assert!(
+        rounded.degree() >= 2 && rounded.unstable_terms().len() == 1,
+        "{rounded:?}"
+    );
+    let exact = PolynomialFit::new(EmpiricalPoints::new(&points, [0.0]).unwrap(), &values).unwrap();
+    assert!(exact.degree() >= 7 && exact.unstable_terms().is_empty());
 }
 
 #[test]
