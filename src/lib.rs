@@ -42,6 +42,9 @@
 //! **Which border basis is the most stable?** [`Selection::MostStable`] chooses s terms for any points
 //! that differ, and proves how far they are stable.
 //!
+//! **Which polynomial fits or interpolates values at the points?** [`PolynomialFit`] uses the stable terms, in their
+//! [`OrthonormalBasis`], and chooses the degree by cross-validation.
+//!
 //! **What is the ideal of exact points?** [`ExactIdeal`] has the reduced Gröbner basis and the border basis of
 //! [`RationalPoints`], with proven rational coefficients.
 //!
@@ -64,6 +67,7 @@
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/exact.md")]
 #[doc = include_str!("../docs/laws.md")]
+#[doc = include_str!("../docs/regression.md")]
 #[doc = include_str!("../docs/shapes.md")]
 struct Manual;
 

@@ -220,13 +220,11 @@ struct Request<'a> {
     observer: Observer<'a>,
 }
 
+type Answer<T> = fn(Request<'_>, Given<T>, &[T]) -> Result<PolynomialFit<T>>;
+
 impl Request<'_> {
     fn fit<T: Scalar>(self, points: Given<T>, values: &[T]) -> Result<PolynomialFit<T>> {
-        let fit = precompiled!(
-            T,
-            answer::<T>,
-            fn(Request<'_>, Given<T>, &[T]) -> Result<PolynomialFit<T>>
-        );
+        let fit = precompiled!(T, answer::<T>, Answer<T>);
         fit(self, points, values)
     }
 }

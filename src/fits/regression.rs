@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::degrees::Step;
 use super::model::{Model, Predictor, Relation};
 use super::result::{FitLimit, Summary};
-use super::search::{Observer, Outcome, Plan, Search, Step};
+use super::search::{Observer, Outcome, Plan, Search};
 use super::validation::Validation;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};

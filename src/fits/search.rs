@@ -1,12 +1,13 @@
-//! The choice of the terms, by their stability, and of the degree, by cross-validation.
+//! The search through the degrees, which decides each term by its stability.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use super::data::Rows;
+use super::degrees::{Degrees, Step};
 use super::regression::Regression;
 use super::result::FitLimit;
-use super::validation::{Score, Validation};
+use super::validation::Validation;
 use crate::algebra::order_ideal::{OrderIdeal, in_deglex};
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
@@ -34,28 +35,6 @@ const KEPT_DIGITS: f64 = 0.7;
 
 /// The same share where the degree is chosen. There, a term that is dependent to half of the digits is no loss.
 const KEPT_FOR_A_CHOICE: f64 = 0.5;
-
-/// The degrees that are always tried after the last gain. An even or odd function gains at every second degree only.
-const FURTHER_DEGREES: usize = 2;
-
-/// After a degree without gain, the next is tried only if it has at most this many terms, or [`GROWTH`] allows more.
-/// In many variables it would cost far more than all the degrees before it.
-const CHEAP_TERMS: usize = 500;
-
-/// After a degree without gain, the next may have this multiple of the terms of the best degree.
-const GROWTH: usize = 4;
-
-/// The terms that are tried after the last gain, since an oscillation shows no gain until the degree can follow it.
-const FURTHER_TERMS: usize = 50;
-
-/// Those further terms have at most this many cells. Many rows show even a slight gain, so they need fewer such terms.
-const FURTHER_CELLS: usize = 2_000_000;
-
-/// Those further terms are not tried once the error has risen to this multiple of the least.
-const OVERFITTED: f64 = 3.0;
-
-/// A residual of this many roundoffs of the values is as good as none.
-const ROUNDOFFS: f64 = 16.0;
 
 /// How far a fit has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,16 +76,6 @@ impl Plan<'_> {
     }
 }
 
-/// The fit on all terms up to one degree.
-#[derive(Clone, Copy)]
-pub(super) struct Step {
-    pub terms: usize,
-    pub score: Score,
-    /// The norm of the weighted residuals.
-    pub residual: Magnitude,
-    pub highest_leverage: f64,
-}
-
 /// Why no further degree is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stop {
@@ -131,8 +100,7 @@ pub(super) struct Search<'a, 'b> {
     last: bool,
     accepted: Vec<PowerProduct>,
     unstable: Vec<PowerProduct>,
-    /// One for each degree that is complete.
-    steps: Vec<Step>,
+    degrees: Degrees,
 }
 
 impl<'a, 'b> Search<'a, 'b> {
@@ -142,6 +110,8 @@ impl<'a, 'b> Search<'a, 'b> {
         observer: Observer<'b>,
         last: bool,
     ) -> Self {
+        let roundoff = regression.size_of_values() * Magnitude::roundoff(plan.points.precision());
+        let degrees = Degrees::new(plan.points.count(), roundoff);
         Self {
             plan,
             regression,
@@ -149,7 +119,7 @@ impl<'a, 'b> Search<'a, 'b> {
             last,
             accepted: Vec::new(),
             unstable: Vec::new(),
-            steps: Vec::new(),
+            degrees,
         }
     }
 
@@ -161,20 +131,22 @@ impl<'a, 'b> Search<'a, 'b> {
             if let ControlFlow::Break(stop) = self.add_degree()? {
                 break stop;
             }
-            self.steps.push(self.regression.step(&mut validation));
+            self.degrees
+                .steps
+                .push(self.regression.step(&mut validation));
         };
         let degree = match self.plan.terms {
-            Terms::BestDegree(_) => self.best_degree(),
-            Terms::UpToDegree(_) | Terms::Given(_) => self.steps.len() - 1,
+            Terms::BestDegree(_) => self.degrees.best_degree(),
+            Terms::UpToDegree(_) | Terms::Given(_) => self.degrees.steps.len() - 1,
         };
-        let step = self.steps[degree];
+        let step = self.degrees.steps[degree];
         // The unstable terms of a higher degree matter only if they are why the search could not go on.
-        if stop != Stop::NoStableTerm || !self.is_gaining() {
+        if stop != Stop::NoStableTerm || !self.degrees.is_gaining() {
             self.unstable.retain(|term| term.degree() <= degree as u64);
         }
         let limit = match stop {
             Stop::Limit(FitLimit::Cancelled) => Some(FitLimit::Cancelled),
-            Stop::Limit(limit) if self.is_gaining() => Some(limit),
+            Stop::Limit(limit) if self.degrees.is_gaining() => Some(limit),
             Stop::Limit(_) | Stop::Finished | Stop::NoStableTerm => None,
         };
         Ok(Outcome {
@@ -232,12 +204,12 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// The terms of the next degree, if that degree is wanted and can be afforded.
     fn next_candidates(&self) -> Result<ControlFlow<Stop, Vec<PowerProduct>>> {
-        let degree = self.steps.len() as u64;
+        let degree = self.degrees.steps.len() as u64;
         let sites = self.plan.rows.sites;
         // Few of the candidates may be independent, but a list that is far longer than the table only fills memory.
         let far_too_many = MOST_TERMS.max(4 * sites);
         let (max_degree, most_terms) = match self.plan.terms {
-            Terms::BestDegree(_) if !self.is_promising() => {
+            Terms::BestDegree(_) if !self.degrees.is_promising() => {
                 return Ok(ControlFlow::Break(Stop::Finished));
             }
             Terms::BestDegree(None) if self.plan.is_costly(self.regression.bits()) => {
@@ -268,7 +240,8 @@ impl<'a, 'b> Search<'a, 'b> {
         else {
             return match self.plan.terms {
                 Terms::BestDegree(_)
-                    if sites <= most_terms || most_terms > self.most_terms_without_gain() =>
+                    if sites <= most_terms
+                        || most_terms > self.degrees.most_terms_without_gain() =>
                 {
                     Ok(ControlFlow::Break(Stop::Finished))
                 }
@@ -277,7 +250,7 @@ impl<'a, 'b> Search<'a, 'b> {
             };
         };
         let terms = sites.min(self.accepted.len() + candidates.len());
-        if is_free && terms > self.most_terms_without_gain() {
+        if is_free && terms > self.degrees.most_terms_without_gain() {
             return Ok(ControlFlow::Break(Stop::Finished));
         }
         match self.plan.limits.check_bytes(self.regression.bytes(terms)) {
@@ -292,11 +265,11 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Whether the observer ends the search. That is an error if there is no fit to return.
     fn is_cancelled(&mut self) -> Result<bool> {
         // The constant comes first in any case, so that there is a fit to return.
-        if self.steps.is_empty() {
+        if self.degrees.steps.is_empty() {
             return Ok(false);
         }
         let progress = FitProgress {
-            degree: self.steps.len() as u32,
+            degree: self.degrees.steps.len() as u32,
             terms: self.accepted.len(),
             precision: self.regression.bits(),
         };
@@ -337,7 +310,7 @@ impl<'a, 'b> Search<'a, 'b> {
             return Ok(Some(1));
         }
         match self.plan.terms {
-            Terms::BestDegree(_) if !self.steps.is_empty() => Ok(None),
+            Terms::BestDegree(_) if !self.degrees.steps.is_empty() => Ok(None),
             _ => Err(in_doubt(&candidates[0], self.regression.bits())),
         }
     }
@@ -398,51 +371,6 @@ impl<'a, 'b> Search<'a, 'b> {
     /// some relation holds wherever the points lie.
     fn is_overdetermined(&self) -> bool {
         2 * self.accepted.len() <= self.plan.rows.sites
-    }
-
-    /// Whether the residuals of a `step` are only rounding error, so that no further term can gain anything.
-    fn is_exact(&self, step: &Step) -> bool {
-        let roundoff = Magnitude::roundoff(self.plan.points.precision());
-        step.residual <= self.regression.size_of_values() * roundoff * ROUNDOFFS
-    }
-
-    fn least_error(&self) -> Score {
-        let scores = self.steps.iter().map(|step| step.score);
-        let least = scores.min_by(|a, b| a.mean.total_cmp(&b.mean));
-        least.expect("the constant has been scored")
-    }
-
-    /// The lowest degree whose error is within the margin of the least.
-    fn best_degree(&self) -> usize {
-        let least = self.least_error();
-        let enough = least.mean + least.margin;
-        let is_enough = |step: &Step| step.score.mean <= enough;
-        self.steps.iter().position(is_enough).unwrap_or(0)
-    }
-
-    /// Whether the best degree is one of the last, so that the next one may well be better.
-    fn is_gaining(&self) -> bool {
-        self.steps.len() <= self.best_degree() + FURTHER_DEGREES
-    }
-
-    /// The most terms that the next degree may have, if the last degree gained nothing.
-    fn most_terms_without_gain(&self) -> usize {
-        if self.steps.is_empty() || self.best_degree() + 1 == self.steps.len() {
-            return usize::MAX;
-        }
-        CHEAP_TERMS.max(GROWTH * self.steps[self.best_degree()].terms)
-    }
-
-    /// Whether another degree is worth trying.
-    fn is_promising(&self) -> bool {
-        let Some(latest) = self.steps.last() else {
-            return true;
-        };
-        let least = self.least_error().mean;
-        let further_terms = FURTHER_TERMS.min(FURTHER_CELLS / self.plan.points.count());
-        let is_near = latest.terms < self.steps[self.best_degree()].terms + further_terms;
-        let is_level = latest.score.mean < OVERFITTED * least;
-        !self.is_exact(latest) && (self.is_gaining() || (is_near && is_level))
     }
 }
 

@@ -85,6 +85,6 @@ impl<'a> Validation<'a> {
             .remainders
             .iter()
             .map(|remainder| remainder.sqrt().recip());
-        self.rounding / freedom * amplifications.sum::<f64>() / self.remainders.len() as f64
+        self.rounding / freedom.sqrt() * amplifications.sum::<f64>() / self.remainders.len() as f64
     }
 }

@@ -88,7 +88,10 @@ impl<T: Scalar> BorderBasis<T> {
         &self.polynomials
     }
 
-    /// The one polynomial on the order ideal that takes these values at the points.
+    /// The one polynomial on the order ideal that takes these values at the points, in monomials.
+    ///
+    /// Monomials cancel at high degrees and far from the origin, so evaluating this form can miss the values by far. To
+    /// evaluate the polynomial, use [`Self::interpolant`]. For noisy values, use [`PolynomialFit`](crate::PolynomialFit).
     ///
     /// ```
     /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};
@@ -136,6 +139,9 @@ impl<T: Scalar> BorderBasis<T> {
 
     /// For each variable, the matrix whose column i is the normal form of that variable times term i,
     /// with the terms as in [`OrderIdeal::terms`]. Its eigenvalues are the points' coordinates.
+    ///
+    /// On many points those eigenvalues are ill conditioned. Compute them from
+    /// [`OrthonormalBasis::multiplication_matrices`](crate::OrthonormalBasis::multiplication_matrices) instead.
     ///
     /// ```
     /// # use stable_border_basis::{BorderBasis, EmpiricalPoints, OrderIdeal, Polynomial};

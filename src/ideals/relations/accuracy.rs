@@ -27,6 +27,7 @@ pub struct Accuracy {
     /// that a polynomial with that leading term has on their bounding box. It grows with the
     /// degree and with the distance from the origin, as the monomials cancel. A power of a
     /// variable that divides every term is left out of this, since it causes no cancellation.
+    /// For a [fit](crate::PolynomialFit::polynomial), it is relative to the fitted values.
     pub evaluation: f64,
     /// The precision, in bits, that the coefficients were computed with.
     pub precision: u32,
