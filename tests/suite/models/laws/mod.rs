@@ -4,6 +4,7 @@ mod arithmetic;
 mod everyday;
 mod logarithms;
 mod properties;
+mod snapshot;
 mod verdicts;
 
 use std::ops::ControlFlow;
@@ -31,8 +32,8 @@ fn terms(law: &Law, columns: usize) -> Vec<Vec<u32>> {
 
 fn only(rows: &Rows) -> Law {
     let laws = Laws::find(rows).unwrap();
-    assert_eq!(laws.laws().len(), 1, "{:?}", formulas(rows));
-    laws.laws()[0].clone()
+    assert_eq!(laws.iter().count(), 1, "{:?}", formulas(rows));
+    laws.iter().next().unwrap().clone()
 }
 
 fn formulas(rows: &Rows) -> Vec<String> {
