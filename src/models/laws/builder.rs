@@ -106,7 +106,7 @@ impl LawsBuilder {
 
     fn search(&self, sheet: &Sheet, observer: Observer<'_>) -> Result<Laws> {
         self.check(sheet)?;
-        find_laws(sheet, self, observer)
+        Ok(find_laws(sheet, self, observer)?.0)
     }
 
     fn check(&self, sheet: &Sheet) -> Result<()> {

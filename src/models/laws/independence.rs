@@ -12,9 +12,6 @@ const ROWS: usize = 64;
 /// A gradient is independent if this share of it is left. The errors of laws that hold to rounding leave less.
 pub(super) const INDEPENDENT: f64 = 0.05;
 
-/// For an exact law this share is enough, as only f64 leaves an error.
-pub(super) const EXACTLY_INDEPENDENT: f64 = 1e-5;
-
 /// The cosine from which two gradients point the same way.
 const PARALLEL: f64 = 0.97;
 

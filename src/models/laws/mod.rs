@@ -1,8 +1,8 @@
 //! Short laws among the columns of a table. `docs/laws.md` has the method.
 //!
-//! A law is a polynomial in the columns and their logarithms. Its score is what it saves in a message that gives one
-//! column's cells from the others: read `search/score.rs` first. `search` finds the terms on a sample of the rows,
-//! `rounds` takes the independent ones, and `settling` fits each to the whole table.
+//! This is symbolic regression over sparse polynomials in the columns and their logarithms. `search` proposes terms and
+//! ranks them by minimum description length: read `search/score.rs` first. `verdict` has the checks that a candidate must
+//! also pass. `rounds` takes the independent laws, and `settling` fits each to the whole table.
 
 mod builder;
 mod exactness;
@@ -18,6 +18,7 @@ mod settling;
 mod sheet;
 mod simple;
 mod subject;
+mod verdict;
 pub(crate) mod written;
 
 pub use builder::LawsBuilder;

@@ -7,17 +7,18 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
 use super::builder::LawsBuilder;
-use super::independence::{EXACTLY_INDEPENDENT, INDEPENDENT, Taken};
-use super::law::Closeness;
+use super::independence::{INDEPENDENT, Taken};
+use super::law::Law;
 use super::residual::Evaluator;
 use super::result::Laws;
 use super::search::Shortlist;
 use super::search::columns::Pool;
 use super::search::exact::{Proposal, proposals};
 use super::search::finding::Finding;
-use super::search::verdict::judge;
+use super::search::judging::{Judged, judge};
 use super::settling::{Context, settle};
 use super::sheet::Sheet;
+use super::verdict::{Evidence, Novelty, Rejected, Rejection, verdict};
 use crate::error::Result;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::sorting::sort_by;
@@ -48,11 +49,12 @@ impl LawsProgress {
 
 pub(super) type Observer<'a> = &'a mut dyn FnMut(LawsProgress) -> ControlFlow<()>;
 
+/// The laws of a `sheet`, and the candidates that were rejected on the way.
 pub(super) fn find_laws(
     sheet: &Sheet,
     settings: &LawsBuilder,
     observer: Observer<'_>,
-) -> Result<Laws> {
+) -> Result<(Laws, Vec<Rejected>)> {
     let shuffled = sheet.shuffled_rows();
     let pool = Pool::new(sheet, &shuffled, settings.tolerances.as_deref());
     let mut rounds = Rounds {
@@ -66,18 +68,20 @@ pub(super) fn find_laws(
         proposals: proposals(sheet, &pool),
         free: (0..pool.width).collect(),
         open: (0..pool.width).collect(),
-        waiting: Vec::new(),
+        laws: Vec::new(),
+        approximations: Vec::new(),
+        rejected: Vec::new(),
         taken: Taken::default(),
         ties: Vec::new(),
     };
     let mut is_complete = true;
-    while rounds.free.len() > 1 && !(rounds.open.is_empty() && rounds.waiting.is_empty()) {
+    while rounds.free.len() > 1 && (!rounds.open.is_empty() || rounds.is_waiting()) {
         if rounds.search(observer).is_break() {
             is_complete = false;
             break;
         }
         rounds.take()?;
-        if settings.subject.is_some() && rounds.waiting.is_empty() {
+        if settings.subject.is_some() && !rounds.is_waiting() {
             break;
         }
     }
@@ -89,7 +93,7 @@ pub(super) fn find_laws(
     sort_by(&mut rounds.ties, |a, b| {
         a.len().cmp(&b.len()).then(a.cmp(b))
     });
-    Ok(Laws::new(laws, rounds.ties, is_complete))
+    Ok((Laws::new(laws, rounds.ties, is_complete), rounds.rejected))
 }
 
 /// The state between two rounds. Columns are counted as in the pool.
@@ -100,12 +104,18 @@ struct Rounds<'a> {
     /// The free columns that have yet to be searched, or searched again.
     open: Vec<usize>,
     /// What has been found, and neither taken nor outdated.
-    waiting: Vec<Finding>,
+    laws: Vec<Finding>,
+    approximations: Vec<Finding>,
+    rejected: Vec<Rejected>,
     taken: Taken,
     ties: Vec<Vec<usize>>,
 }
 
 impl Rounds<'_> {
+    fn is_waiting(&self) -> bool {
+        !(self.laws.is_empty() && self.approximations.is_empty())
+    }
+
     fn search(&mut self, observer: Observer<'_>) -> ControlFlow<()> {
         let pool = self.context.pool;
         let mut shortlists = Vec::new();
@@ -127,7 +137,7 @@ impl Rounds<'_> {
                 .all(|column| self.free.contains(column))
         });
         let subject = self.context.subject;
-        let findings = in_pieces(shortlists.len(), 1, |i| {
+        let verdicts = in_pieces(shortlists.len(), 1, |i| {
             let shortlist = &shortlists[i.start];
             let is_wanted =
                 subject.is_none_or(|subject| subject == pool.columns[shortlist.column].in_table);
@@ -140,152 +150,152 @@ impl Rounds<'_> {
                     subject.is_some(),
                 )
             } else {
-                Vec::new()
+                Judged::default()
             }
         });
-        self.waiting.extend(findings.into_iter().flatten());
-        // The best account of some columns decides, whichever of them it predicts.
-        for index in 0..self.waiting.len() {
-            let finding = &self.waiting[index];
-            let is_better_approximation = |other: &Finding| {
-                !other.is_law
-                    && other.score > finding.score
-                    && other.support.columns() == finding.support.columns()
-            };
-            if !finding.support.is_plain()
-                && !finding.is_exact
-                && self.waiting.iter().any(is_better_approximation)
-            {
-                self.waiting[index].is_law = false;
+        for judged in verdicts {
+            self.laws.extend(judged.laws);
+            self.approximations.extend(judged.approximation);
+            self.rejected.extend(judged.rejected);
+        }
+        for finding in std::mem::take(&mut self.laws) {
+            let approximations = &self.approximations;
+            match verdict(Evidence::Columns {
+                finding: &finding,
+                approximations,
+            }) {
+                Ok(()) => self.laws.push(finding),
+                Err(reason) => {
+                    self.reject(&finding, reason);
+                    self.approximations.push(finding);
+                }
             }
         }
         ControlFlow::Continue(())
     }
 
+    fn reject(&mut self, finding: &Finding, reason: Rejection) {
+        let rejected = Rejected::new(self.context.pool, &finding.support, reason);
+        self.rejected.push(rejected);
+    }
+
     /// Takes the laws, or if there are none the ties, since a tie may only follow from a law.
     fn take(&mut self) -> Result<()> {
         let pool = self.context.pool;
-        let has_laws = self.waiting.iter().any(|finding| finding.is_law);
-        let (mut findings, mut rest): (Vec<_>, Vec<_>) = std::mem::take(&mut self.waiting)
-            .into_iter()
-            .partition(|finding| finding.is_law == has_laws);
-        sort_by(&mut findings, |a, b| precedence(a, b, pool));
-        for finding in findings {
-            if finding.is_law {
-                self.take_law(&finding)?;
-            } else if self.is_free(&finding) {
-                let mut tied: Vec<_> = finding
-                    .support
-                    .columns()
-                    .iter()
-                    .map(|&j| pool.columns[j].in_table)
-                    .collect();
-                sort_by(&mut tied, Ord::cmp);
-                self.ties.push(tied);
-                self.free
-                    .retain(|&column| column != pool.plain(finding.target));
-            }
-            rest.push(finding);
-        }
-        for finding in rest {
-            if !self.is_free(&finding) {
-                self.open.push(pool.plain(finding.target));
-            } else if finding.is_law != has_laws {
-                self.waiting.push(finding);
+        let mut tried = std::mem::take(&mut self.laws);
+        if tried.is_empty() {
+            tried = std::mem::take(&mut self.approximations);
+            self.take_ties(&mut tried);
+        } else {
+            sort_by(&mut tried, |a, b| precedence(a, b, pool));
+            for finding in &tried {
+                match self.settled(finding)? {
+                    Ok((law, determined)) => self.take_law(law, determined),
+                    Err(reason) => self.reject(finding, reason),
+                }
             }
         }
-        self.open = self
-            .free
-            .iter()
-            .copied()
-            .filter(|column| self.open.contains(column))
-            .collect();
+        // A column whose best candidate has lost a column is searched again.
+        let mut outdated = Vec::new();
+        for finding in tried.iter().chain(&self.approximations) {
+            if !self.is_free(finding) {
+                outdated.push(pool.plain(finding.target));
+            }
+        }
+        let free = &self.free;
+        self.approximations
+            .retain(|finding| pool.are_among(finding.support.columns(), free));
+        self.open = free.clone();
+        self.open.retain(|column| outdated.contains(column));
         Ok(())
     }
 
-    fn is_free(&self, finding: &Finding) -> bool {
-        let mut columns = finding.support.columns().iter();
-        columns.all(|&column| self.free.contains(&self.context.pool.plain(column)))
+    /// The ties of the fewest columns come first.
+    fn take_ties(&mut self, approximations: &mut [Finding]) {
+        let pool = self.context.pool;
+        sort_by(approximations, |a, b| {
+            let by_size = a.support.columns().len().cmp(&b.support.columns().len());
+            by_size.then(b.score.total_cmp(&a.score))
+        });
+        for finding in approximations {
+            if self.is_free(finding) {
+                self.ties.push(pool.in_table(finding.support.columns()));
+                self.free
+                    .retain(|&column| column != pool.plain(finding.target));
+            }
+        }
     }
 
-    /// Takes a law unless it follows from those already taken. One in free columns alone is independent. Of the others,
-    /// only one that holds to rounding has a gradient that can tell.
-    fn take_law(&mut self, finding: &Finding) -> Result<()> {
-        let Context { sheet, pool, .. } = self.context;
-        let is_free = self.is_free(finding);
-        if !is_free && !finding.is_tight {
-            return Ok(());
-        }
-        let evaluator = Evaluator::new(&finding.polynomial(pool, sheet.width)?, &[], sheet.width);
-        let is_reducible = || self.taken.has_law_within(&evaluator);
-        if !finding.is_exact
-            && (is_reducible() || self.taken.has_parallel_law(&self.context, &evaluator))
-        {
-            return Ok(());
-        }
-        let remainders = self.taken.remainders(&self.context, &evaluator);
-        let free_in_table = self
-            .free
-            .iter()
-            .map(|&column| pool.columns[column].in_table);
-        let Some(strongest) = free_in_table
-            .clone()
-            .max_by(|&a, &b| remainders[a].total_cmp(&remainders[b]))
-        else {
-            return Ok(());
+    fn is_free(&self, finding: &Finding) -> bool {
+        self.context
+            .pool
+            .are_among(finding.support.columns(), &self.free)
+    }
+
+    /// The law that a `finding` stands for and the column of the table that it determines, unless it is rejected.
+    fn settled(&self, finding: &Finding) -> Result<std::result::Result<(Law, usize), Rejection>> {
+        let context = &self.context;
+        let width = context.sheet.width;
+        let evaluator = &Evaluator::new(&finding.polynomial(context.pool, width)?, &[], width);
+        let novelty = Novelty {
+            finding,
+            evaluator,
+            taken: &self.taken,
+            context,
+            free: &self.free,
         };
-        let least = if finding.is_exact {
-            EXACTLY_INDEPENDENT
-        } else {
-            INDEPENDENT
-        };
-        if !is_free && remainders[strongest] < least {
-            return Ok(());
+        if let Err(reason) = verdict(Evidence::Novelty(&novelty)) {
+            return Ok(Err(reason));
         }
-        let Some(law) = settle(&self.context, finding)? else {
-            return Ok(());
+        let Some(law) = settle(context, finding)? else {
+            return Ok(Err(Rejection::Undetermined));
         };
-        if pool.has_tolerances && matches!(law.closeness, Closeness::Noisy { .. }) {
-            return Ok(());
+        Ok(verdict(Evidence::Table { law: &law, context }).map(|()| {
+            let determined = self.determined_column(finding, evaluator, law.subject);
+            (law, determined)
+        }))
+    }
+
+    /// The `subject` if the law says something new of it, and otherwise the free column of which it says most.
+    fn determined_column(&self, finding: &Finding, evaluator: &Evaluator, subject: usize) -> usize {
+        if self.is_free(finding) {
+            return subject;
         }
-        let determines_subject = is_free
-            || (remainders[law.subject] >= INDEPENDENT
-                && free_in_table.clone().any(|column| column == law.subject));
-        let determined = if determines_subject {
-            law.subject
-        } else {
-            strongest
-        };
+        let remainders = self.taken.remainders(&self.context, evaluator);
+        let free = self.context.pool.in_table(&self.free);
+        if remainders[subject] >= INDEPENDENT && free.contains(&subject) {
+            return subject;
+        }
+        let strongest = free
+            .into_iter()
+            .max_by(|&a, &b| remainders[a].total_cmp(&remainders[b]));
+        strongest.unwrap_or(subject)
+    }
+
+    fn take_law(&mut self, law: Law, determined: usize) {
+        let pool = self.context.pool;
         self.free
             .retain(|&column| pool.columns[column].in_table != determined);
         self.taken.determined.push(determined);
         self.taken.laws.push(law);
-        Ok(())
     }
 }
 
-/// Exact laws are all true, so the simplest come first. Other laws go by their score, and ties by their size.
+/// Exact laws are all true, so the simplest come first. Other laws go by their score.
 fn precedence(a: &Finding, b: &Finding, pool: &Pool) -> Ordering {
     let by_score = b.score.total_cmp(&a.score);
-    if !a.is_law {
-        return a
-            .support
-            .columns()
-            .len()
-            .cmp(&b.support.columns().len())
-            .then(by_score);
-    }
-    if a.is_exact && b.is_exact {
+    if a.is_exact() && b.is_exact() {
         let by_cost = a
             .support
             .cost(pool.width)
             .total_cmp(&b.support.cost(pool.width));
+        let by_signs = a.minus_signs().cmp(&b.minus_signs());
         return b
-            .is_unbroken
-            .cmp(&a.is_unbroken)
+            .holds
+            .cmp(&a.holds)
             .then(by_cost)
-            .then(a.minus_signs().cmp(&b.minus_signs()))
+            .then(by_signs)
             .then(by_score);
     }
-    b.is_exact.cmp(&a.is_exact).then(by_score)
+    b.is_exact().cmp(&a.is_exact()).then(by_score)
 }

@@ -11,7 +11,6 @@ use super::residual::{Evaluator, Variable};
 use super::search::columns::Pool;
 use super::search::finding::Finding;
 use super::search::noise::Directions;
-use super::search::score::MOST_STRAYS;
 use super::sheet::{Sheet, cell_bits};
 use super::simple::Simple;
 use super::subject::subject;
@@ -35,12 +34,6 @@ const FITTED_ROWS: usize = 100_000;
 
 /// The share of the rows that [`Closeness::Noisy`] speaks of.
 const USUALLY: f64 = 0.95;
-
-/// The share of the rows that may break a law, give or take two standard deviations of a count.
-const MOST_BROKEN: f64 = 0.3;
-
-/// No law misses by more than this share of its subject, and of the spread of that.
-const LOOSEST: f64 = 0.25;
 
 /// So many rows beyond the bound of rounding are errors. More are a sign of a little noise.
 const FEW_ROWS: usize = 2;
@@ -75,7 +68,7 @@ struct Draft<'a> {
     is_rounding: bool,
 }
 
-/// The law that a `finding` stands for, or `None` if the whole table does not bear it out.
+/// The law that a `finding` stands for, or `None` if the rows leave its coefficients open.
 pub(super) fn settle(context: &Context<'_>, finding: &Finding) -> Result<Option<Law>> {
     let Context { sheet, pool, .. } = *context;
     let found = finding.polynomial(pool, sheet.width)?;
@@ -94,10 +87,10 @@ pub(super) fn settle(context: &Context<'_>, finding: &Finding) -> Result<Option<
             typical,
             &roundings,
             &directions.inputs(sheet.width),
-            finding.is_exact,
+            finding.is_exact(),
         ),
     };
-    let simple = if finding.is_exact {
+    let simple = if finding.is_exact() {
         with_simple_numbers(&solved_for(&found, subject)?, sheet, typical)
     } else {
         None
@@ -136,18 +129,7 @@ pub(super) fn settle(context: &Context<'_>, finding: &Finding) -> Result<Option<
         }
         draft.calibrate_noise();
     }
-    if draft.written.has_idle_term() {
-        return Ok(None);
-    }
-    // Rows near a law can pass for strays in the search, and then turn out to be its noise.
-    let spread = context.spreads[subject.column];
-    let is_close = |law: &Law| match law.closeness {
-        Closeness::Noisy { amount, share } => share.min(amount / spread) <= LOOSEST,
-        _ => true,
-    };
-    Ok(draft
-        .finish(is_exact, pool.has_tolerances)?
-        .filter(is_close))
+    draft.finish(is_exact, pool.has_tolerances).map(Some)
 }
 
 /// The `polynomial` with the highest power of the `subject` first, at a coefficient of 1.
@@ -331,7 +313,7 @@ impl Draft<'_> {
         }
     }
 
-    fn finish(self, is_exact: bool, has_tolerances: bool) -> Result<Option<Law>> {
+    fn finish(self, is_exact: bool, has_tolerances: bool) -> Result<Law> {
         let distances = self.written.evaluator().distances(self.sheet, &self.noise);
         let limit = if has_tolerances {
             self.noise_limit()
@@ -341,16 +323,8 @@ impl Draft<'_> {
         let outliers: Vec<usize> = (0..distances.len())
             .filter(|&row| distances[row] > limit)
             .collect();
-        let allowed = MOST_BROKEN * self.rows.len() as f64;
-        let by_chance = 2.0 * (allowed * (1.0 - MOST_BROKEN)).sqrt();
-        if outliers.len() as f64 > (allowed + by_chance).min(MOST_STRAYS * self.rows.len() as f64) {
-            return Ok(None);
-        }
-        if self.rows.len() - outliers.len() < 2 * self.written.polynomial.terms().len() {
-            return Ok(None);
-        }
         let (polynomial, error_bars) = self.written.expanded()?;
-        Ok(Some(Law {
+        Ok(Law {
             closeness: if is_exact {
                 Closeness::Exact
             } else {
@@ -364,6 +338,6 @@ impl Draft<'_> {
             limit,
             rows: self.rows.len(),
             outliers,
-        }))
+        })
     }
 }

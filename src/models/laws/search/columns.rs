@@ -51,7 +51,7 @@ pub(in crate::models::laws) struct Column {
 
 /// What the column alone says of one cell, which a prediction has to beat.
 #[derive(Clone, Copy)]
-pub(super) struct Baseline {
+pub(in crate::models::laws) struct Baseline {
     /// The reciprocal of the column's density at the value.
     pub range: f64,
     /// The reciprocal of the chance of the very value. No prediction beats the column by more.
@@ -133,7 +133,7 @@ impl Column {
     }
 
     /// Whether nearly all values are close to the median, for its size.
-    pub(super) fn hardly_varies(&self) -> bool {
+    pub fn hardly_varies(&self) -> bool {
         let middle = median(self.values.iter().copied());
         let distances = self.values.iter().map(|value| (value - middle).abs());
         NEAR * quantile(distances, 0.95) < middle.abs()
@@ -254,6 +254,23 @@ impl Pool {
     /// The `column` itself, or the one that it is the logarithm of.
     pub fn plain(&self, column: usize) -> usize {
         self.columns[column].logarithm_of.unwrap_or(column)
+    }
+
+    /// Whether each of the `columns` is one of the `plain` columns, or the logarithm of one.
+    pub fn are_among(&self, columns: &[usize], plain: &[usize]) -> bool {
+        columns
+            .iter()
+            .all(|&column| plain.contains(&self.plain(column)))
+    }
+
+    /// The columns of the table that some `columns` of the pool come from, in rising order.
+    pub fn in_table(&self, columns: &[usize]) -> Vec<usize> {
+        let mut in_table: Vec<usize> = columns
+            .iter()
+            .map(|&column| self.columns[column].in_table)
+            .collect();
+        sort_by(&mut in_table, Ord::cmp);
+        in_table
     }
 
     /// The rounding of each of the `count` columns of the table.

@@ -12,6 +12,7 @@ use super::prediction::{Prediction, Start};
 use super::sample::Sample;
 use super::screening::{Screening, Steps};
 use super::support::Support;
+use crate::models::laws::verdict::{Rejection, is_close};
 use crate::numbers::sorting::sort_by;
 
 /// The rows that the best candidates are judged on.
@@ -26,13 +27,15 @@ const PROPOSALS: usize = 12;
 /// A way to fit a candidate.
 type Method<'m> = &'m dyn for<'a> Fn(&'a Candidate<'a>) -> Option<Prediction<'a>>;
 
-pub(super) struct Finals {
+pub(in crate::models::laws) struct Finals {
     /// The rows with the column as the target, and with its logarithm.
     samples: Vec<Sample>,
     tried: HashSet<Support>,
     /// By falling score.
     pub findings: Vec<Finding>,
-    pub must_be_solvable: bool,
+    /// The candidates that did not get a place, with the reason.
+    pub dropped: Vec<(Support, Rejection)>,
+    must_be_solvable: bool,
     /// The proposals that no row breaks.
     unbroken: Vec<Support>,
 }
@@ -40,7 +43,7 @@ pub(super) struct Finals {
 impl Finals {
     /// The best of the `proposals` and of a `shortlist`. The best candidates of `all` columns compete too, since a law is
     /// often easier to find for another of its columns.
-    pub fn new(
+    pub(super) fn new(
         pool: &Pool,
         shortlist: &Shortlist,
         all: &[Shortlist],
@@ -56,6 +59,7 @@ impl Finals {
             unbroken: unbroken.map(|proposal| proposal.support.clone()).collect(),
             tried: HashSet::new(),
             findings: Vec::new(),
+            dropped: Vec::new(),
             samples,
             must_be_solvable,
         };
@@ -81,43 +85,14 @@ impl Finals {
             finals.resume(entry);
         }
         finals.enter_variants(pool);
-        finals.drop_restatements();
         finals
-    }
-
-    /// A column that hardly varies, such as a year, can be a factor in any term and change nothing. Such a finding is
-    /// the same law again, so it must neither rival that law nor be given in its place.
-    fn drop_restatements(&mut self) {
-        let mut restatements = Vec::new();
-        for finding in &self.findings {
-            if self.findings.iter().any(|law| self.restates(finding, law)) {
-                restatements.push(finding.support.clone());
-            }
-        }
-        self.findings
-            .retain(|finding| !restatements.contains(&finding.support));
-    }
-
-    /// Whether a `finding` is a `law` with further factors, which hardly vary and gain nothing.
-    fn restates(&self, finding: &Finding, law: &Finding) -> bool {
-        let columns = law.support.columns();
-        let has_more_columns = finding.support.columns().len() > columns.len();
-        let gains = finding.score > law.score && finding.saving > law.saving;
-        if gains || !has_more_columns || finding.target != law.target {
-            return false;
-        }
-        let sample = self.sample(finding);
-        let stripped = sample.support(finding.support.within(columns));
-        let is_idle =
-            |column: &usize| columns.contains(column) || sample.columns[*column].hardly_varies();
-        stripped.as_ref() == Some(&law.support) && finding.support.columns().iter().all(is_idle)
     }
 
     /// If the best is elaborate, so many others are like it that the search has seen few. Enters those that are one
     /// change away, and no longer.
     fn enter_variants(&mut self, pool: &Pool) {
         let is_elaborate =
-            |best: &&Finding| best.is_close && !best.is_exact && best.support.is_elaborate();
+            |best: &&Finding| is_close(best) && !best.is_exact() && best.support.is_elaborate();
         let Some(best) = self.findings.first().filter(is_elaborate) else {
             return;
         };
@@ -132,7 +107,7 @@ impl Finals {
         }
     }
 
-    fn sample(&self, finding: &Finding) -> &Sample {
+    pub fn sample(&self, finding: &Finding) -> &Sample {
         &self.samples[usize::from(finding.target != self.samples[0].target)]
     }
 
@@ -164,8 +139,10 @@ impl Finals {
             return;
         }
         let is_unbroken = self.unbroken.contains(support);
-        if let Some(finding) = method(&candidate).and_then(|fit| Finding::new(fit, is_unbroken)) {
-            self.rank(finding);
+        match method(&candidate).map(|fit| Finding::new(fit, is_unbroken)) {
+            Some(Ok(finding)) => self.rank(finding),
+            Some(Err(reason)) => self.dropped.push((support.clone(), reason)),
+            None => {}
         }
     }
 

@@ -1,6 +1,4 @@
-//! A candidate that has been fitted to the judged rows, and what its score makes of it.
-
-use std::f64::consts::LN_10;
+//! A candidate that has been fitted to the judged rows, and what is measured of it there. The verdict is drawn elsewhere.
 
 use super::columns::Pool;
 use super::polynomial::ROUNDING;
@@ -11,50 +9,62 @@ use super::validation::Neighbours;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::models::laws::residual::F64_SLACK;
+use crate::models::laws::verdict::{Evidence, Rejection, verdict};
 use crate::models::statistics::mean;
-
-/// A law predicts its column ten times more closely than the column's own distribution does.
-pub(super) const CLOSE: f64 = LN_10;
-
-/// Misses follow a curve if those of neighbours correlate by this much.
-const SMOOTH: f64 = 0.7;
-
-/// A column with few values has less to save. There a sharp law must save this share of what there is.
-const SHARE_TO_SAVE: f64 = 0.6;
 
 /// A law is sharp if it predicts every row so many times more closely than the values of its column lie together.
 const SHARP: f64 = 1000.0;
 
+/// How closely the inliers of a candidate satisfy it, in rising order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::models::laws) enum Holds {
+    WithNoise,
+    ToRounding,
+    Exactly,
+    /// Exactly, and with no outlier among the rows that were checked.
+    InEveryRow,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::models::laws) enum Sharpness {
+    /// It picks out the very value of its target in every row.
+    Sharp,
+    Blurred,
+}
+
+#[derive(Clone)]
 pub(in crate::models::laws) struct Finding {
     pub support: Support,
     pub target: usize,
-    pub(super) estimate: Estimate,
+    pub estimate: Estimate,
+    /// What it is ranked by. That is its net saving, unless it is sharp.
     pub score: f64,
-    /// The nats that it saves for each row, before any cost.
-    pub(super) saving: f64,
+    /// The nats that it saves for each row, before any cost and after all costs.
+    pub saving: f64,
+    pub net_saving: f64,
+    /// The saving of its inliers.
+    pub closeness: f64,
+    /// The saving of a law that would give every cell of the target.
+    pub most_saving: f64,
     /// The number of independent rows that its rows are worth.
-    pub(super) independent: f64,
-    /// Whether its misses follow a curve, as those of an approximation do.
-    pub(super) is_smooth: bool,
-    /// Whether it predicts closely enough to be a law, or an approximation of one.
-    pub(super) is_close: bool,
-    /// Whether it is a law, and no mere approximation.
-    pub is_law: bool,
-    /// Whether the misses of its inliers are within rounding.
-    pub is_tight: bool,
-    /// Whether its inliers have no miss at all.
-    pub is_exact: bool,
-    /// Whether it is exact in every row that was checked.
-    pub is_unbroken: bool,
+    pub independent: f64,
+    /// The correlation of the residuals of neighbouring rows.
+    pub smoothness: f64,
+    /// The correlation of being an outlier between neighbouring rows, or 0 if outliers are few.
+    pub clustering: f64,
+    pub holds: Holds,
+    pub sharpness: Sharpness,
 }
 
 impl Finding {
-    pub(super) fn new(fit: Prediction<'_>, is_unbroken: bool) -> Option<Self> {
-        let mut fit = fit.improved()?.improved()?;
-        if has_lost_term(&fit) {
-            return None;
-        }
+    /// `is_unbroken` says that it was proposed as exact in every row.
+    pub(super) fn new(
+        fit: Prediction<'_>,
+        is_unbroken: bool,
+    ) -> std::result::Result<Self, Rejection> {
+        let improved = fit.improved().and_then(Prediction::improved);
+        let mut fit = improved.ok_or(Rejection::Undetermined)?;
+        verdict(Evidence::Fit(&fit))?;
         // Where rounding leaves most rows without a miss, the fitted noise shrinks to nothing.
         if fit.mostly(&|row| fit.is_exact(row)) {
             let rounded = Prediction::resumed(fit.candidate, fit.estimate.with_rounding_alone());
@@ -90,28 +100,43 @@ impl Finding {
         } else {
             net
         };
-        let most_saving = mean(present.map(|row| sample.baselines[row].odds.ln()));
-        let is_close =
-            score.closeness >= CLOSE || (is_sharp && score.saving >= SHARE_TO_SAVE * most_saving);
         let is_rounding =
             |row: usize| fit.roots.misses[row].powi(2) <= 3.0 * fit.roots.variances[ROUNDING][row];
-        net.is_finite().then(|| Self {
+        let holds = if is_unbroken {
+            Holds::InEveryRow
+        } else if is_exact {
+            Holds::Exactly
+        } else if fit.mostly(&is_rounding) {
+            Holds::ToRounding
+        } else {
+            Holds::WithNoise
+        };
+        if !net.is_finite() {
+            return Err(Rejection::Undetermined);
+        }
+        Ok(Self {
             support: support.clone(),
             target: sample.target,
             estimate: fit.estimate.clone(),
             score: rank,
             saving: score.saving,
+            net_saving: net,
+            closeness: score.closeness,
+            most_saving: mean(present.map(|row| sample.baselines[row].odds.ln())),
             independent,
-            is_smooth: smoothness > SMOOTH,
-            is_close: is_close
-                && net > 0.0
-                && support.columns().len() > 1
-                && !neighbours.fails_in_a_region(&fit),
-            is_law: false,
-            is_unbroken,
-            is_tight: is_exact || fit.mostly(&is_rounding),
-            is_exact,
+            smoothness,
+            clustering: neighbours.clustering(&fit),
+            holds,
+            sharpness: if is_sharp {
+                Sharpness::Sharp
+            } else {
+                Sharpness::Blurred
+            },
         })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.holds >= Holds::Exactly
     }
 
     /// The polynomial in the units of a table with so many columns, and in their logarithms too if it has any.
@@ -131,31 +156,6 @@ impl Finding {
             .count()
             - 1
     }
-}
-
-/// Whether f64 loses a term beside the others in every row. Those then hold by themselves.
-fn has_lost_term(fit: &Prediction<'_>) -> bool {
-    let candidate = fit.candidate;
-    let mut terms = Vec::new();
-    let mut totals = vec![0.0; candidate.sample.count()];
-    for (term, coefficient) in candidate
-        .support
-        .terms()
-        .iter()
-        .zip(&fit.estimate.coefficients)
-    {
-        let mut sizes = candidate.sample.values(term);
-        for (size, total) in sizes.iter_mut().zip(&mut totals) {
-            *size = (*size * coefficient).abs();
-            *total += *size;
-        }
-        terms.push(sizes);
-    }
-    let is_seen = |sizes: &Vec<f64>| {
-        (0..sizes.len())
-            .any(|row| fit.inlier_chances[row] > 0.5 && sizes[row] > F64_SLACK * totals[row])
-    };
-    !terms.iter().all(is_seen)
 }
 
 /// The polynomial with this `support` and these `coefficients`, in the units of a table of this `width`.

@@ -9,26 +9,26 @@
 //! | propose terms | `starts` and `exact` at first, then `screening` and `exponents` |
 //! | fit a candidate and its noise | `prediction`, on `polynomial` and `projection` |
 //! | fit the best again on more rows | `finals`, `finding` |
-//! | tell a law from an approximation | `verdict`, `validation` |
+//! | measure their residuals, and ask for the verdict on each | `validation`, `judging` |
 
 mod beam;
 pub(super) mod columns;
 pub(super) mod exact;
 mod exponents;
-mod finals;
+pub(super) mod finals;
 pub(super) mod finding;
+pub(super) mod judging;
 pub(super) mod noise;
 mod polynomial;
-mod prediction;
+pub(super) mod prediction;
 mod projection;
 mod sample;
 pub(super) mod score;
 mod screening;
 mod starts;
 mod stepwise;
-mod support;
-mod validation;
-pub(super) mod verdict;
+pub(super) mod support;
+pub(super) mod validation;
 
 use beam::{Beam, Entry};
 use columns::Pool;

@@ -99,7 +99,7 @@ impl<'a> Directions<'a> {
 
     /// For each of the `width` columns of the table, whether another was computed from it. An exact law cannot tell.
     pub fn inputs(&self, width: usize) -> Vec<bool> {
-        let mut inputs = vec![!self.finding.is_exact; width];
+        let mut inputs = vec![!self.finding.is_exact(); width];
         for direction in &self.all {
             inputs[self.target(direction)] &= direction.saving < self.best_saving - LESS_SAVING;
         }

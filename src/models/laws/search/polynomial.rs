@@ -15,7 +15,7 @@ pub(super) const RELATIVE_IN_ALL: usize = 2;
 pub(super) const ROUNDING: usize = 3;
 pub(super) const SOURCES: usize = 4;
 
-pub(super) struct Candidate<'a> {
+pub(in crate::models::laws) struct Candidate<'a> {
     pub sample: &'a Sample,
     pub support: &'a Support,
     pub present: Vec<bool>,
@@ -27,7 +27,7 @@ pub(super) struct Candidate<'a> {
 }
 
 /// What a candidate with certain coefficients says of each row.
-pub(super) struct Roots {
+pub(in crate::models::laws) struct Roots {
     /// The observed value less the predicted one, or NaN if there is no prediction.
     pub misses: Vec<f64>,
     /// The value of the polynomial over the miss.

@@ -41,7 +41,7 @@ const TELLING_ODDS: f64 = 4.0;
 
 /// The little that is kept of a fit.
 #[derive(Clone)]
-pub(super) struct Estimate {
+pub(in crate::models::laws) struct Estimate {
     pub coefficients: Vec<f64>,
     /// The size of each source of noise.
     pub sizes: [f64; SOURCES],
@@ -89,7 +89,7 @@ impl Start {
 }
 
 /// A fit, row by row.
-pub(super) struct Prediction<'a> {
+pub(in crate::models::laws) struct Prediction<'a> {
     pub candidate: &'a Candidate<'a>,
     pub estimate: Estimate,
     /// A row without a prediction has a miss of 0 here, and is not `usable`.
@@ -134,7 +134,7 @@ fn weights(
 
 impl<'a> Prediction<'a> {
     /// `None` if the rows are too few for the terms, or leave their coefficients open.
-    pub fn fit(candidate: &'a Candidate<'a>, start: &Start) -> Option<Self> {
+    pub(super) fn fit(candidate: &'a Candidate<'a>, start: &Start) -> Option<Self> {
         let k = candidate.support.len();
         let observed = candidate.sample.observed();
         if candidate.present.iter().filter(|&&present| present).count() < 2 * k {
@@ -360,7 +360,7 @@ impl<'a> Prediction<'a> {
         1.0 + excess.iter().sum::<f64>() / (T_INFORMATION * chances.iter().sum::<f64>())
     }
 
-    pub fn weights(&self) -> Weights {
+    pub(super) fn weights(&self) -> Weights {
         let sizes = self.estimate.sizes;
         let variances = &self.roots.variances;
         let units = &self.candidate.sample.columns[self.candidate.sample.target].units;
@@ -381,7 +381,7 @@ impl<'a> Prediction<'a> {
     }
 
     /// The start for a candidate that differs a little from this one.
-    pub fn start(&self) -> Start {
+    pub(super) fn start(&self) -> Start {
         let trusted = short::products(&self.trust, &self.precisions);
         let share = |source: usize| {
             self.estimate.sizes[source] * dot(&self.roots.variances[source], &trusted)

@@ -4,7 +4,7 @@ use super::columns::{Baseline, Column, Pool};
 use super::support::{HIGHEST_EXPONENT, Support, Term};
 use crate::numbers::linalg::short;
 
-pub(super) struct Sample {
+pub(in crate::models::laws) struct Sample {
     /// All columns, on rows in which the `target` is no gap.
     pub columns: Vec<Column>,
     /// The column that is to be predicted, and the others that may be used for that.

@@ -18,9 +18,6 @@ const FAINT: f64 = 1e-4;
 /// From this share on, strays are expected to be scattered among the other rows.
 const MANY_STRAYS: f64 = 0.1;
 
-/// Strays lie together if being one correlates by this much between neighbours.
-const CLUSTERED: f64 = 0.15;
-
 /// The variance that a partial fit may have where it predicts is this over the rows, in variances of the noise.
 const ERROR_OF_FIT: f64 = 800.0;
 
@@ -128,20 +125,21 @@ impl Neighbours {
             .min(count)
     }
 
-    /// Whether many rows are strays, and lie together. The candidate then describes one part of the table, and fails in
-    /// another.
-    pub fn fails_in_a_region(&self, fit: &Prediction<'_>) -> bool {
+    /// The correlation of being an outlier between neighbours, or 0 if outliers are few.
+    pub fn clustering(&self, fit: &Prediction<'_>) -> f64 {
         let is_stray = |row: usize| f64::from(fit.usable[row] && fit.inlier_chances[row] < 0.5);
         let share = mean(self.pairs.iter().map(|&(row, _)| is_stray(row)));
-        share > MANY_STRAYS
-            && self.correlation(&|row| is_stray(row) - share, &|_| share * (1.0 - share))
-                > CLUSTERED
+        if share > MANY_STRAYS {
+            self.correlation(&|row| is_stray(row) - share, &|_| share * (1.0 - share))
+        } else {
+            0.0
+        }
     }
 }
 
 /// A law predicts where it was not fitted, and an approximation does not. For each column, this fits without the
 /// lowest third of the rows and then without the highest, and compares the misses there with those of the full fit.
-pub(super) fn worst_extrapolation(fit: &Prediction<'_>) -> f64 {
+pub(in crate::models::laws) fn worst_extrapolation(fit: &Prediction<'_>) -> f64 {
     let mut rows = members(fit);
     let third = rows.len() / 3;
     let mut worst = 0.0_f64;
