@@ -313,6 +313,7 @@ fn write_nothing(options: &Options, explained: &Explained, out: &mut dyn Write) 
             "laws": [],
             "log_laws": [],
             "ties": laws.map_or(&[][..], |laws| laws.ties()),
+            "unconfirmed": laws.map_or(&[][..], |laws| laws.unconfirmed()),
             "equations": [],
             "dimension": table.names().len(),
             "pieces": [],

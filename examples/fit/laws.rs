@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
-use stable_border_basis::{Closeness, Error, Law, Laws, Table, Variables};
+use stable_border_basis::{Closeness, Error, Law, Laws, PowerProduct, Table, Variables};
 
 use crate::equations_report::listed;
 use crate::ideal_report::polynomial;
@@ -26,7 +26,8 @@ pub fn print(options: &Options, table: &Table, out: &mut dyn Write) -> Outcome<(
             ControlFlow::Continue(())
         });
     spinner.finish_and_clear();
-    report(options, table, &laws?, out)
+    let laws = laws.map_err(|error| with_column_name(error, table))?;
+    report(options, table, &laws, out)
 }
 
 pub fn report(options: &Options, table: &Table, laws: &Laws, out: &mut dyn Write) -> Outcome<()> {
@@ -134,6 +135,7 @@ pub fn json(table: &Table, laws: &Laws) -> Value {
         "laws": laws.laws().iter().map(each).collect::<Value>(),
         "log_laws": laws.log_laws().iter().map(each).collect::<Value>(),
         "ties": laws.ties(),
+        "unconfirmed": laws.unconfirmed(),
     })
 }
 
@@ -166,12 +168,45 @@ pub fn text(table: &Table, laws: &Laws, has_tolerance: bool) -> String {
         ));
         lines.extend(listed("    Rows that break it", table, law.outliers()));
     }
+    lines.extend(remarks(table, laws));
+    lines.join("\n")
+}
+
+/// A paragraph for each set of columns that has no law, but may depend on each other.
+fn remarks(table: &Table, laws: &Laws) -> Vec<String> {
+    let named = |columns: &[usize]| {
+        let names: Vec<&str> = columns
+            .iter()
+            .map(|&column| &table.names()[column][..])
+            .collect();
+        names.join(", ")
+    };
+    let mut lines = Vec::new();
     for tie in laws.ties() {
-        let tied: Vec<&str> = tie.iter().map(|&column| &names[column][..]).collect();
         lines.push(format!(
             "\nThese columns are tied, but by no short law: {}.",
-            tied.join(", ")
+            named(tie)
         ));
     }
-    lines.join("\n")
+    for columns in laws.unconfirmed() {
+        lines.push(format!(
+            "\nA short formula fits {}, but there are too few rows to confirm it: add more rows.",
+            named(columns)
+        ));
+    }
+    lines
+}
+
+/// The library names a column by its place. This gives its name in the file.
+fn with_column_name(error: Error, table: &Table) -> Box<dyn std::error::Error> {
+    let names = table.names();
+    let is_meant = |column: &usize| {
+        let exponents = (0..names.len()).map(|other| u32::from(other == *column));
+        let term = PowerProduct::from(exponents.collect::<Vec<_>>()).to_string();
+        error == Error::CoefficientRange { term }
+    };
+    match (0..names.len()).find(is_meant) {
+        Some(column) => format!("the law of the column `{}` has a coefficient beyond the range of f64: rescale that column", names[column]).into(),
+        None => error.into(),
+    }
 }

@@ -836,3 +836,19 @@ fn predict_takes_a_degree_and_a_tolerance() {
             .contains("only column")
     );
 }
+
+#[test]
+fn laws_say_when_rows_are_too_few_and_name_a_column_out_of_range() {
+    let parabola = "p,r\n1,21\n2,53\n3,103\n7,483\n";
+    for flags in ["--laws", ""] {
+        assert!(
+            fit(parabola, flags)
+                .unwrap()
+                .contains("fits p, r, but there are too few rows")
+        );
+        assert_eq!(fit_json(parabola, flags)["unconfirmed"], json!([[0, 1]]));
+    }
+    let rows = (1..20).map(|i| format!("{i}e200,{}e-200\n", 3 * i * i));
+    let error = fit(&format!("a,b\n{}", rows.collect::<String>()), "--laws").unwrap_err();
+    assert!(error.contains("the column `b`"), "{error}");
+}

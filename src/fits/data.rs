@@ -16,12 +16,8 @@ const ARITHMETIC: f64 = 4000.0;
 /// The allowance for arithmetic is at most this share of the range of its column.
 const OF_RANGE: f64 = 1e-6;
 
-/// A column whose last digit is below this share of a cell has more digits than `f64` can count.
+/// A share of a cell below this is no rounding to significant digits, but the end of the digits of `f64`.
 const FULL_WIDTH: f64 = 1e-13;
-
-/// A column whose last digit is above this share of a cell has one or two digits. That 1.0 follows 0.9 there does not
-/// show that it is rounded to significant digits.
-const FEW_DIGITS: f64 = 0.05;
 
 /// The rows that have a positive weight.
 pub(super) struct Data<T> {
@@ -148,11 +144,10 @@ fn typed_tolerance<T: Scalar>(points: &EmpiricalPoints<T>, variable: usize) -> (
     let (half_step, rounding) = match counted.filter(|rounding| rounding.share > FULL_WIDTH) {
         // These are whole numbers, but for a few cells or for their size.
         Some(rounding) if rounding.step >= 1.0 => (None, Rounding::default()),
-        Some(rounding) => {
-            let half_step = half_unit(rounding.step.log10().round() as isize, bits);
-            let significant = Some(rounding).filter(|rounding| rounding.share < FEW_DIGITS);
-            (half_step, significant.unwrap_or_default())
-        }
+        Some(rounding) => (
+            half_unit(rounding.step.log10().round() as isize, bits),
+            rounding,
+        ),
         None => {
             let decimals = cells.iter().filter_map(|cell| exact(&meant(*cell)));
             let last_digit = decimals.map(|decimal| decimal.repr().exponent()).min();

@@ -1,4 +1,5 @@
-//! A [`Law`], format 4, and [`Laws`], format 5. A law with a logarithm or an origin has format 9.
+//! A [`Law`], format 4, and [`Laws`], format 5. A law with a logarithm or an origin has format 9, and laws with
+//! unconfirmed columns have format 12.
 
 use serde::de::SeqAccess;
 use serde::{Deserialize, Serialize};
@@ -208,24 +209,61 @@ impl LawFields {
 stored_plainly!(Law: StoredLaw);
 
 #[derive(Serialize, Deserialize)]
-struct StoredLaws {
-    format: Format<5>,
+#[serde(rename = "StoredLaws")]
+struct LawsFields {
+    format: Format<5, 12>,
     /// With and without logarithms.
     laws: Vec<Law>,
     ties: Vec<Vec<usize>>,
     complete: bool,
+    /// Only in format 12.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unconfirmed: Vec<Vec<usize>>,
+}
+
+type StoredLaws = Extended<LawsFields>;
+
+impl Fields for LawsFields {
+    const NAME: &'static str = "StoredLaws";
+    const FIELDS: &'static [&'static str] = &["format", "laws", "ties", "complete", "unconfirmed"];
+
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
+        let format: Format<5, 12> = next_field(&mut fields)?;
+        Ok(LawsFields {
+            laws: next_field(&mut fields)?,
+            ties: next_field(&mut fields)?,
+            complete: next_field(&mut fields)?,
+            unconfirmed: if format.0 == 5 {
+                Vec::new()
+            } else {
+                next_field(&mut fields)?
+            },
+            format,
+        })
+    }
 }
 
 impl StoredLaws {
     fn new(laws: &Laws) -> Self {
-        Self {
-            format: Format::new(),
+        Self(LawsFields {
+            format: if laws.unconfirmed.is_empty() {
+                Format(5)
+            } else {
+                Format::new()
+            },
             laws: laws.iter().cloned().collect(),
             ties: laws.ties.clone(),
             complete: laws.is_complete,
-        }
+            unconfirmed: laws.unconfirmed.clone(),
+        })
     }
 
+    fn load(self) -> Checked<Laws> {
+        self.0.load()
+    }
+}
+
+impl LawsFields {
     fn load(self) -> Checked<Laws> {
         require(
             self.laws
@@ -233,7 +271,12 @@ impl StoredLaws {
                 .all(|pair| pair[0].noise.len() == pair[1].noise.len()),
             "columns",
         )?;
-        Ok(Laws::new(self.laws, self.ties, self.complete))
+        Ok(Laws::new(
+            self.laws,
+            self.ties,
+            self.unconfirmed,
+            self.complete,
+        ))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::points::precision::Limits;
 /// The time grows as the square of the columns, or faster.
 const MOST_COLUMNS: usize = 250;
 
-/// Two rows for each term of the shortest law.
+/// A constant ratio takes one row to fit, and three more to show its noise.
 const FEWEST_ROWS: usize = 4;
 
 /// The numbers that are held for each row, beside two copies of it.

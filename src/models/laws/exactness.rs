@@ -1,47 +1,63 @@
 //! Whether a law holds in exact arithmetic, for the cells as typed.
 //!
-//! The check is modulo a prime, after f64 has found no miss. A row that breaks the law passes both with a chance
-//! of one in eight million.
+//! The check is in whole numbers, on each row in which f64 finds no residual.
+
+use dashu_int::IBig;
 
 use super::residual::{Evaluator, F64_SLACK};
 use super::sheet::Sheet;
 use super::simple::Simple;
 use crate::algebra::polynomial::Polynomial;
 use crate::numbers::linalg::in_pieces;
-use crate::numbers::modular::Prime;
 
 /// The relative errors that the search may have left in the coefficients of an exact law.
 const SEARCH_ERRORS: [f64; 3] = [1e-12, 1e-8, 1e-5];
 
-/// Decimals modulo a prime.
-#[derive(Clone, Copy)]
-pub(super) struct Decimals {
-    pub prime: Prime,
-    tenth: f64,
+/// The number `digits` · 10^`exponent`.
+#[derive(Clone)]
+pub(super) struct Decimal<I = IBig> {
+    pub digits: I,
+    pub exponent: i32,
 }
 
-impl Decimals {
-    pub fn new() -> Self {
-        let prime = Prime::all().next().expect("there are primes");
-        let tenth = prime.inverse(10.0).expect("the prime is neither 2 nor 5");
-        Self { prime, tenth }
-    }
-
-    /// The residue of the shortest decimal that gives this finite `value`.
-    pub fn residue(self, value: f64) -> f64 {
+impl Decimal<i64> {
+    /// The shortest decimal that gives this finite `value`.
+    pub fn of(value: f64) -> Self {
         let text = format!("{:e}", value.abs());
-        let (digits, exponent) = text.split_once('e').unwrap_or_default();
-        let mut residue = 0.0;
+        let (significand, exponent) = text.split_once('e').unwrap_or_default();
+        let mut digits = 0;
         let mut exponent = exponent.parse().unwrap_or(0) + 1;
-        for digit in digits.bytes().filter(u8::is_ascii_digit) {
-            residue = self.prime.reduce(10.0 * residue + f64::from(digit - b'0'));
+        for digit in significand.bytes().filter(u8::is_ascii_digit) {
+            digits = 10 * digits + i64::from(digit - b'0');
             exponent -= 1;
         }
-        let base = if exponent < 0 { self.tenth } else { 10.0 };
-        self.prime.multiply(
-            residue * value.signum(),
-            self.prime.power(base, i32::unsigned_abs(exponent)),
-        )
+        Self {
+            digits: if value < 0.0 { -digits } else { digits },
+            exponent,
+        }
+    }
+
+    fn widened(&self) -> Decimal {
+        Decimal {
+            digits: self.digits.into(),
+            exponent: self.exponent,
+        }
+    }
+}
+
+impl Decimal {
+    fn multiply(&mut self, factor: &Decimal<i64>) {
+        self.digits *= factor.digits;
+        self.exponent += factor.exponent;
+    }
+
+    fn add(&mut self, other: Self) {
+        let exponent = self.exponent.min(other.exponent);
+        let aligned = |number: &Self| {
+            &number.digits * IBig::from(10).pow((number.exponent - exponent) as usize)
+        };
+        self.digits = aligned(self) + aligned(&other);
+        self.exponent = exponent;
     }
 }
 
@@ -72,44 +88,54 @@ fn holds_in_f64(evaluator: &Evaluator, row: &[f64]) -> bool {
     residual.value.abs() <= F64_SLACK * residual.size
 }
 
-/// Whether a `polynomial` with simple coefficients is exactly zero at each row where f64 finds no miss.
-pub(super) fn holds_exactly(polynomial: &Polynomial, sheet: &Sheet) -> bool {
-    if polynomial.variables() > sheet.width {
-        return false;
-    }
-    let decimals = Decimals::new();
-    let prime = decimals.prime;
-    let mut terms = Vec::new();
-    for (term, &coefficient) in polynomial.terms() {
-        let Some(simple) = Simple::of(coefficient) else {
-            return false;
-        };
-        let Some(inverse) = prime.inverse(decimals.residue(simple.below)) else {
-            return false;
-        };
-        terms.push((
-            term,
-            prime.multiply(decimals.residue(simple.above), inverse),
-        ));
-    }
-    let evaluator = Evaluator::new(polynomial, &[], sheet.width);
-    let is_zero = |row: &[f64]| {
-        let mut sum = 0.0;
-        for &(term, coefficient) in &terms {
-            let mut product = coefficient;
-            for (column, exponent) in term.factors() {
-                product = prime.multiply(
-                    product,
-                    prime.power(decimals.residue(row[column]), exponent),
-                );
-            }
-            sum += product;
+/// The coefficients of a `polynomial` times all their divisors, if each is a simple number.
+fn cleared_coefficients(polynomial: &Polynomial) -> Option<Vec<Decimal>> {
+    let numbers = polynomial
+        .terms()
+        .map(|(_, &coefficient)| Simple::of(coefficient));
+    let numbers: Vec<Simple> = numbers.collect::<Option<_>>()?;
+    let mut coefficients = Vec::new();
+    for (index, number) in numbers.iter().enumerate() {
+        let mut coefficient = Decimal::of(number.above).widened();
+        for (_, other) in numbers
+            .iter()
+            .enumerate()
+            .filter(|&(other, _)| other != index)
+        {
+            coefficient.multiply(&Decimal::of(other.below));
         }
-        prime.reduce(sum) == 0.0
+        coefficients.push(coefficient);
+    }
+    Some(coefficients)
+}
+
+/// Whether a `polynomial` has simple coefficients, and is exactly zero at each row of the `sheet` that `is_counted`.
+pub(super) fn holds_exactly(
+    polynomial: &Polynomial,
+    sheet: &Sheet,
+    is_counted: &(dyn Fn(usize) -> bool + Sync),
+) -> bool {
+    let Some(coefficients) =
+        cleared_coefficients(polynomial).filter(|_| polynomial.variables() == sheet.width)
+    else {
+        return false;
     };
-    let pieces = in_pieces(sheet.count(), 1 << 13, |rows| {
-        rows.map(|row| sheet.row(row))
-            .all(|row| !holds_in_f64(&evaluator, row) || is_zero(row))
+    let is_zero = |row: &[f64]| {
+        let mut sum = Decimal::of(0.0).widened();
+        for ((term, _), coefficient) in polynomial.terms().zip(&coefficients) {
+            let mut product = coefficient.clone();
+            for (column, exponent) in term.factors() {
+                let cell = Decimal::of(row[column]);
+                for _ in 0..exponent {
+                    product.multiply(&cell);
+                }
+            }
+            sum.add(product);
+        }
+        sum.digits.is_zero()
+    };
+    let pieces = in_pieces(sheet.count(), 1 << 13, |mut rows| {
+        rows.all(|row| !is_counted(row) || is_zero(sheet.row(row)))
     });
     !pieces.contains(&false)
 }

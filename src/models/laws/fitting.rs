@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::residual::Evaluator;
+use super::residual::{Evaluator, Linearized};
 use super::sheet::Sheet;
 use super::simple::Simple;
 use super::written::Written;
@@ -113,12 +113,15 @@ impl FittedRows<'_> {
         let mut deviations = Vec::with_capacity(self.rows.len() * count);
         for &row in self.rows {
             let row = self.sheet.row(row);
-            values.extend(
-                variables
-                    .iter()
-                    .map(|variable| variable.value(row[variable.column])),
-            );
-            deviations.extend(self.deviations(&evaluator, row));
+            let linearized = evaluator.linearized(row, self.noise);
+            // Away from the row, this is the working response of a generalised linear model with a logarithmic link.
+            for variable in variables {
+                let base = linearized.base[variable.column];
+                values.push(
+                    variable.value(base) + variable.slope(base) * (row[variable.column] - base),
+                );
+            }
+            deviations.extend(self.deviations(&evaluator, &linearized));
         }
         let mut compact_terms = Vec::new();
         let mut fixed_part = Vec::new();
@@ -173,9 +176,9 @@ impl FittedRows<'_> {
     }
 
     /// The noise of each variable in a `row`.
-    fn deviations(&self, evaluator: &Evaluator, row: &[f64]) -> Vec<f64> {
-        let residual = evaluator.at(row);
-        let nearest = evaluator.nearest(&residual, row, self.noise);
+    fn deviations(&self, evaluator: &Evaluator, row: &Linearized<'_>) -> Vec<f64> {
+        let Linearized { base, residual } = row;
+        let nearest = evaluator.nearest(residual, base, self.noise);
         let mut deviations = Vec::new();
         let mut effects = Vec::new();
         for (index, variable) in evaluator.variables.iter().enumerate() {
@@ -214,8 +217,9 @@ impl FittedRows<'_> {
         let mut if_all_in = DMatrix::<f64>::zeros(covariance.nrows(), variables.len());
         let mut as_fitted = DVector::<f64>::zeros(covariance.nrows());
         for &row in self.rows {
-            let row = self.sheet.row(row);
-            let residual = evaluator.at(row);
+            let Linearized { base, residual } =
+                evaluator.linearized(self.sheet.row(row), self.noise);
+            let row = &base;
             let variance = evaluator.variance(&residual, row, self.noise);
             for (index, variable) in variables.iter().enumerate() {
                 let slope = residual.slopes[index];

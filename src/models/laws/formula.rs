@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::law::Law;
+use super::law::{Closeness, Law};
 use super::simple::{Simple, rounded};
 use crate::algebra::names::{Names, shifted_name, sign_before};
 
@@ -14,14 +14,18 @@ struct Summand {
     error: f64,
     /// The coarsest step that it may be rounded to.
     step: f64,
+    /// Whether it is the constant of a sum, in a law that does not claim to be exact.
+    is_rounded_constant: bool,
 }
 
 /// A positive number in full, with an exponent only where that saves many zeros.
 fn decimal(value: f64) -> String {
-    if (1e-5..1e9).contains(&value) {
-        value.to_string()
+    let plain = value.to_string();
+    let scientific = format!("{value:e}");
+    if (1e-5..1e9).contains(&value) || plain.len() <= scientific.len() {
+        plain
     } else {
-        format!("{value:e}")
+        scientific
     }
 }
 
@@ -61,6 +65,10 @@ impl Summand {
         let mut above = Vec::new();
         let mut below = Vec::new();
         match Simple::of(self.value.abs()) {
+            // People divide a column by 3.412, but they do not add 1/3.412.
+            Some(simple) if self.is_rounded_constant && !simple.is_plain() => {
+                above.push(decimal(self.value.abs()))
+            }
             Some(simple) => {
                 above.extend((simple.above != 1.0).then(|| decimal(simple.above)));
                 below.extend((simple.below != 1.0).then(|| decimal(simple.below)));
@@ -262,6 +270,9 @@ impl Law {
                 value,
                 error: errors[index],
                 step: steps[index],
+                is_rounded_constant: term.degree() == 0
+                    && steps.len() > 2
+                    && self.closeness != Closeness::Exact,
             };
             if term.exponents()[subject.index] > 0 {
                 left.push(summand);
@@ -317,6 +328,7 @@ mod tests {
             value,
             error: 0.0,
             step: 1.0,
+            is_rounded_constant: false,
         }
     }
 

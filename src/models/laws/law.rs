@@ -21,7 +21,9 @@ const FITTED_EXACTLY: f64 = 1e-11;
 pub enum Closeness {
     /// In exact arithmetic, for the cells as typed and the coefficients as its formula has them.
     Exact,
-    /// To the rounding of the digits as typed, or within the tolerances if those were given.
+    /// To the rounding of the digits as typed: moving each cell by less than three quarters of the unit of its last digit
+    /// satisfies the law, to first order. Half a unit is the rounding itself, and the rest allows for fitted
+    /// coefficients. If tolerances were given, this means that the law holds within those.
     Rounding,
     /// In 95% of the rows, the subject is within these of its prediction.
     Noisy {
@@ -175,8 +177,8 @@ impl Law {
         }
     }
 
-    /// How far each row is from the law, in standard deviations. It is NaN for one with a gap in its columns, or
-    /// with no logarithm where the law needs one.
+    /// How far each row is from the law, in standard deviations. It is NaN for one with a gap in its columns. A
+    /// cell that has no logarithm is compared with its prediction in its own unit, unless the row has two such cells.
     ///
     /// # Errors
     ///

@@ -5,6 +5,7 @@
 //! also pass. `rounds` takes the independent laws, and `settling` fits each to the whole table.
 
 mod builder;
+mod draft;
 mod exactness;
 mod fitting;
 mod formula;

@@ -1,5 +1,7 @@
 //! The value of a law at a row, and its distance in standard deviations.
 
+use std::borrow::Cow;
+
 use super::sheet::Sheet;
 use crate::algebra::polynomial::Polynomial;
 use crate::models::noise::ColumnNoise;
@@ -10,6 +12,12 @@ pub(super) const F64_SLACK: f64 = 1e-14;
 
 /// The most steps of Newton's method towards a prediction.
 const NEWTON_STEPS: usize = 100;
+
+/// Where additive noise exceeds this share of a cell, the logarithm of the cell is too curved to carry it.
+const CURVED: f64 = 0.1;
+
+/// A prediction is taken as no smaller than this share of the noise, so that its reciprocal stays in range.
+const LEAST_PREDICTION: f64 = 1e-9;
 
 /// A column less its origin, or its logarithm.
 #[derive(Clone, Copy)]
@@ -46,6 +54,14 @@ pub(super) struct Residual {
     pub size: f64,
     /// For each of its variables, the derivative by the cell.
     pub slopes: Vec<f64>,
+}
+
+/// A law at one row, to first order.
+pub(super) struct Linearized<'a> {
+    /// The row itself, or the row with one cell replaced by its prediction.
+    pub base: Cow<'a, [f64]>,
+    /// The slopes at the base, and the value that they give at the row.
+    pub residual: Residual,
 }
 
 /// A polynomial in the few variables that it has.
@@ -108,6 +124,77 @@ impl Evaluator {
         self.variables
             .iter()
             .all(|variable| !variable.value(row[variable.column]).is_nan())
+    }
+
+    /// Whether the law can be checked in this `row`: it has no gap, and at most one cell that lacks its logarithm.
+    pub fn covers(&self, row: &[f64]) -> bool {
+        let has_gap = self
+            .variables
+            .iter()
+            .any(|variable| row[variable.column].is_nan());
+        let lacks_logarithm =
+            |variable: &&Variable| variable.is_logarithm && row[variable.column] <= 0.0;
+        !has_gap && self.variables.iter().filter(lacks_logarithm).count() <= 1
+    }
+
+    /// The law at a `row`. A cell that has no logarithm, or is not far above its noise, is compared with its prediction in
+    /// the units of its column: a 0 may be a rounded 0.3, or noise, or a typing error.
+    pub fn linearized<'a>(&self, row: &'a [f64], noise: &[ColumnNoise]) -> Linearized<'a> {
+        let Some(index) = self.most_curved(row, noise) else {
+            return Linearized {
+                base: Cow::Borrowed(row),
+                residual: self.at(row),
+            };
+        };
+        let column = self.variables[index].column;
+        let mut base = row.to_vec();
+        // The law is linear in the logarithm, which is 0 at 1.
+        base[column] = 1.0;
+        let at_one = self.at(&base);
+        let prediction = (-at_one.value / at_one.slopes[index]).exp();
+        if prediction.is_nan() {
+            // In this row the law does not depend on the cell, as in 0⁰ = 1.
+            return Linearized {
+                base: Cow::Owned(base),
+                residual: at_one,
+            };
+        }
+        let least = LEAST_PREDICTION * noise[column].deviation(0.0);
+        base[column] = if prediction < least {
+            least
+        } else {
+            prediction
+        };
+        let mut residual = self.at(&base);
+        residual.value = residual.slopes[index] * (row[column] - base[column]);
+        Linearized {
+            base: Cow::Owned(base),
+            residual,
+        }
+    }
+
+    /// The logarithm whose cell is smallest beside its additive noise, if it is too small.
+    fn most_curved(&self, row: &[f64], noise: &[ColumnNoise]) -> Option<usize> {
+        let mut most = CURVED;
+        let mut found = None;
+        for (index, variable) in self
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|(_, variable)| variable.is_logarithm)
+        {
+            let cell = row[variable.column];
+            let share = if cell <= 0.0 {
+                f64::INFINITY
+            } else {
+                noise[variable.column].deviation(0.0) / cell
+            };
+            if share > most {
+                most = share;
+                found = Some(index);
+            }
+        }
+        found
     }
 
     /// A term without its coefficient, or its derivative by the cell of the variable with the index `by`.
@@ -178,11 +265,11 @@ impl Evaluator {
         self.variance_at(residual, &self.nearest(residual, row, noise), noise)
     }
 
-    /// The distance of a `row` in standard deviations. It is NaN where the law does not apply.
+    /// The distance of a `row` in standard deviations. It is NaN where the law does not [cover](Self::covers) it.
     pub fn distance(&self, row: &[f64], noise: &[ColumnNoise]) -> f64 {
-        let residual = self.at(row);
-        let distance = residual.value.abs() / self.variance(&residual, row, noise).sqrt();
-        if distance.is_nan() && self.applies(row) {
+        let Linearized { base, residual } = self.linearized(row, noise);
+        let distance = residual.value.abs() / self.variance(&residual, &base, noise).sqrt();
+        if distance.is_nan() && self.covers(row) {
             f64::INFINITY
         } else {
             distance

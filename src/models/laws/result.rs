@@ -28,17 +28,24 @@ pub struct Laws {
     pub(crate) laws: Vec<Law>,
     pub(crate) log_laws: Vec<Law>,
     pub(crate) ties: Vec<Vec<usize>>,
+    pub(crate) unconfirmed: Vec<Vec<usize>>,
     pub(crate) is_complete: bool,
 }
 
 impl Laws {
     /// Sorts `all` laws into those with and without a logarithm.
-    pub(crate) fn new(all: Vec<Law>, ties: Vec<Vec<usize>>, is_complete: bool) -> Self {
+    pub(crate) fn new(
+        all: Vec<Law>,
+        ties: Vec<Vec<usize>>,
+        unconfirmed: Vec<Vec<usize>>,
+        is_complete: bool,
+    ) -> Self {
         let (log_laws, laws) = all.into_iter().partition(Law::has_logarithms);
         Self {
             laws,
             log_laws,
             ties,
+            unconfirmed,
             is_complete,
         }
     }
@@ -79,6 +86,22 @@ impl Laws {
     #[must_use]
     pub fn ties(&self) -> &[Vec<usize>] {
         &self.ties
+    }
+
+    /// Sets of columns that a short formula fits closely, but in too few rows to tell a law from chance. More rows would
+    /// settle each.
+    ///
+    /// ```
+    /// use stable_border_basis::Laws;
+    ///
+    /// // Any three rows lie on a parabola, so only the fourth speaks for y = 9x² + 5x + 7.
+    /// let laws = Laws::find([[1.0, 21.0], [2.0, 53.0], [3.0, 103.0], [7.0, 483.0]])?;
+    /// assert!(laws.is_empty() && laws.unconfirmed() == [[0, 1]]);
+    /// # Ok::<(), stable_border_basis::Error>(())
+    /// ```
+    #[must_use]
+    pub fn unconfirmed(&self) -> &[Vec<usize>] {
+        &self.unconfirmed
     }
 
     /// Whether the search ran to its end, and was not cancelled.

@@ -18,7 +18,7 @@ use super::search::finding::Finding;
 use super::search::judging::{Judged, judge};
 use super::settling::{Context, settle};
 use super::sheet::Sheet;
-use super::verdict::{Evidence, Novelty, Rejected, Rejection, verdict};
+use super::verdict::{Evidence, Novelty, Rejected, Rejection, Verdict, verdict};
 use crate::error::Result;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::sorting::sort_by;
@@ -85,6 +85,7 @@ pub(super) fn find_laws(
             break;
         }
     }
+    let unconfirmed = rounds.unconfirmed();
     let mut laws = rounds.taken.laws;
     sort_by(&mut laws, |a, b| {
         let by_terms = a.polynomial.terms().len().cmp(&b.polynomial.terms().len());
@@ -93,7 +94,10 @@ pub(super) fn find_laws(
     sort_by(&mut rounds.ties, |a, b| {
         a.len().cmp(&b.len()).then(a.cmp(b))
     });
-    Ok((Laws::new(laws, rounds.ties, is_complete), rounds.rejected))
+    Ok((
+        Laws::new(laws, rounds.ties, unconfirmed, is_complete),
+        rounds.rejected,
+    ))
 }
 
 /// The state between two rounds. Columns are counted as in the pool.
@@ -174,6 +178,25 @@ impl Rounds<'_> {
         ControlFlow::Continue(())
     }
 
+    /// The smallest sets of columns whose law lacked only rows, and that no law or tie has a column of.
+    fn unconfirmed(&self) -> Vec<Vec<usize>> {
+        let mut used: Vec<usize> = self.ties.concat();
+        used.extend(self.taken.laws.iter().flat_map(Law::columns));
+        let mut lacking: Vec<&Rejected> = self.rejected.iter().collect();
+        lacking.retain(|rejected| rejected.reason == Rejection::TooFewRows);
+        sort_by(&mut lacking, |a, b| {
+            (a.columns.len(), &a.columns).cmp(&(b.columns.len(), &b.columns))
+        });
+        let mut sets = Vec::new();
+        for Rejected { columns, .. } in lacking {
+            if !columns.iter().any(|column| used.contains(column)) {
+                used.extend(columns);
+                sets.push(columns.clone());
+            }
+        }
+        sets
+    }
+
     fn reject(&mut self, finding: &Finding, reason: Rejection) {
         let rejected = Rejected::new(self.context.pool, &finding.support, reason);
         self.rejected.push(rejected);
@@ -233,7 +256,7 @@ impl Rounds<'_> {
     }
 
     /// The law that a `finding` stands for and the column of the table that it determines, unless it is rejected.
-    fn settled(&self, finding: &Finding) -> Result<std::result::Result<(Law, usize), Rejection>> {
+    fn settled(&self, finding: &Finding) -> Result<Verdict<(Law, usize)>> {
         let context = &self.context;
         let width = context.sheet.width;
         let evaluator = &Evaluator::new(&finding.polynomial(context.pool, width)?, &[], width);
@@ -247,12 +270,10 @@ impl Rounds<'_> {
         if let Err(reason) = verdict(Evidence::Novelty(&novelty)) {
             return Ok(Err(reason));
         }
-        let Some(law) = settle(context, finding)? else {
-            return Ok(Err(Rejection::Undetermined));
-        };
-        Ok(verdict(Evidence::Table { law: &law, context }).map(|()| {
+        Ok(settle(context, finding)?.and_then(|law| {
+            verdict(Evidence::Table { law: &law, context })?;
             let determined = self.determined_column(finding, evaluator, law.subject);
-            (law, determined)
+            Ok((law, determined))
         }))
     }
 
@@ -266,10 +287,17 @@ impl Rounds<'_> {
         if remainders[subject] >= INDEPENDENT && free.contains(&subject) {
             return subject;
         }
-        let strongest = free
-            .into_iter()
-            .max_by(|&a, &b| remainders[a].total_cmp(&remainders[b]));
-        strongest.unwrap_or(subject)
+        // A column that is mostly zero stays, since each law without it would accuse the rows in which it is not.
+        let pool = self.context.pool;
+        let strength = |column: usize| {
+            let column = &pool.columns[column];
+            remainders[column.in_table] * column.nonzero_share()
+        };
+        let strongest = self
+            .free
+            .iter()
+            .max_by(|&&a, &&b| strength(a).total_cmp(&strength(b)));
+        strongest.map_or(subject, |&column| pool.columns[column].in_table)
     }
 
     fn take_law(&mut self, law: Law, determined: usize) {

@@ -14,6 +14,9 @@ const DIGITS: i32 = 9;
 /// The largest denominator of a simple fraction, which takes in the hours of a day.
 const DENOMINATOR: u32 = 24;
 
+/// Below this, f64 tells a whole number from its neighbours with digits to spare.
+const WHOLE: f64 = 1e13;
+
 /// A short decimal over another, which is mostly 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Simple {
@@ -34,9 +37,12 @@ impl Simple {
     /// The simple number of each kind that is nearest to the `value`.
     fn around(value: f64) -> Vec<Self> {
         let gap = |size: f64, digits: i32| {
-            10f64.powi(size.abs().log10().floor() as i32 + 1 - digits) / size.abs()
+            10f64.powi((size.abs().log10().floor() as i32).saturating_add(1 - digits)) / size.abs()
         };
         let mut candidates = Vec::new();
+        if !value.is_normal() {
+            return candidates;
+        }
         for digits in 1..=DIGITS {
             let above = rounded(value, digits);
             candidates.push(Self {
@@ -46,10 +52,18 @@ impl Simple {
             });
             // People divide by a number less often than they multiply.
             let below = rounded(value.abs().recip(), digits);
-            candidates.push(Self {
+            let reciprocal = Self {
                 above: value.signum(),
                 below,
                 gap: gap(below, digits) / 3.0,
+            };
+            candidates.push(reciprocal.as_decimal(digits + 1).unwrap_or(reciprocal));
+        }
+        if value.abs() < WHOLE {
+            candidates.push(Self {
+                above: value.round(),
+                below: 1.0,
+                gap: value.abs().max(1.0).recip(),
             });
         }
         for below in (3..=DENOMINATOR).map(f64::from) {
@@ -61,6 +75,20 @@ impl Simple {
             });
         }
         candidates
+    }
+
+    /// The same number as a plain decimal, if that is whole or has no more than these `digits`. So 1/0.04 is 25, and
+    /// 1/0.00004 is 25000 to the last bit.
+    fn as_decimal(self, digits: i32) -> Option<Self> {
+        let decimal = rounded(self.value(), DIGITS);
+        let is_same = (decimal / self.value() - 1.0).abs() <= 2.0 * f64::EPSILON;
+        let is_short =
+            decimal.fract() == 0.0 || (self.below < 1.0 && rounded(decimal, digits) == decimal);
+        (is_same && is_short).then_some(Self {
+            above: decimal,
+            below: 1.0,
+            ..self
+        })
     }
 
     /// The simple number that saves most beside a fitted `value` with this standard `error`, if any does, and its saving.
@@ -89,6 +117,11 @@ impl Simple {
         };
         let is_decimal = simple.above.abs() != 1.0 && rounded(value, DIGITS) == value;
         (simple.value() == value).then_some(if is_decimal { decimal } else { simple })
+    }
+
+    /// Whether it is written as a fraction of small whole numbers, or has no divisor.
+    pub fn is_plain(self) -> bool {
+        self.below.fract() == 0.0 && self.below <= f64::from(DENOMINATOR)
     }
 
     /// The nats that it takes to state.

@@ -1,4 +1,4 @@
-//! The column that a person would solve a law for. This changes how it reads, and not what it says.
+//! The column that a person would solve a law for. Its noise is also put there, unless the rows speak against that.
 
 use std::cmp::Reverse;
 

@@ -65,6 +65,21 @@ impl Written {
         ))
     }
 
+    /// The same law, which has no origin yet, in the columns less this `origin`.
+    pub(super) fn measured_from(&self, origin: Vec<f64>) -> Result<Self> {
+        // With u = x − origin, the plain column x is u less the opposite origin.
+        let opposite = Self {
+            origin: origin.iter().map(|origin| -origin).collect(),
+            ..self.clone()
+        };
+        let (polynomial, error_bars) = opposite.expanded()?;
+        Ok(Self {
+            origin,
+            polynomial,
+            error_bars,
+        })
+    }
+
     /// The coefficient of the `plain` term in the `shifted` one, by the binomial theorem.
     fn share(&self, plain: &PowerProduct, shifted: &PowerProduct) -> f64 {
         if !plain.divides(shifted) {

@@ -1,8 +1,11 @@
 //! The columns as the search sees them: without units, and in an order that their own values decide.
 
+use num_integer::Integer;
+
+use super::support::Support;
 use crate::models::laws::sheet::Sheet;
 use crate::models::noise::Rounding;
-use crate::models::statistics::{median, quantile};
+use crate::models::statistics::{mean, median, quantile};
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::random::Random;
 use crate::numbers::sorting::{sort_by, sort_numbers};
@@ -17,6 +20,21 @@ const ZERO: f64 = 1e-20;
 /// No miss below this share of the size of a law's terms is told from none.
 pub(super) const RESOLUTION: f64 = 4e-14;
 
+/// Fewer different values can be in equal steps, or share a divisor, by chance.
+const FEWEST_LEVELS: usize = 4;
+
+/// Nobody rounds a measurement of this size or less to a whole number, so such numbers are counts.
+const SMALL: f64 = 20.0;
+
+/// The share of a column's cells that must be positive for it to have a logarithm. A decay may be at zero in the others.
+const LEAST_POSITIVE: f64 = 0.2;
+
+/// The share of a column's cells that may be negative by more than noise, if it is to have a logarithm.
+const MOST_NEGATIVE: f64 = 0.125;
+
+/// A negative cell within this share of the largest cell may be noise around zero.
+const NEAR_ZERO: f64 = 0.1;
+
 /// The columns that vary, and then the logarithms of those that have one. Each different row is there once.
 pub(in crate::models::laws) struct Pool {
     pub columns: Vec<Column>,
@@ -28,6 +46,47 @@ pub(in crate::models::laws) struct Pool {
     pub has_tolerances: bool,
 }
 
+/// Where the values of a column seem to come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::models::laws) enum Source {
+    /// They were measured or computed, and then rounded.
+    Measured,
+    /// They are small whole numbers, or multiples of a round one, as counts and settings are. Their last digit is no rounding.
+    Round,
+    /// They rise in equal steps, each as often as the others, as times or doses do. They are exact, and other columns
+    /// follow from them.
+    Stepped,
+}
+
+impl Source {
+    fn of(values: &[f64], rounding: Rounding) -> Self {
+        let mut sorted = values.to_vec();
+        sort_numbers(&mut sorted);
+        let levels: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
+        let has_levels = levels.len() >= FEWEST_LEVELS;
+        let step = levels[1][0] - levels[0][0];
+        let is_even = |pair: &[&[f64]]| {
+            pair[0].len() == pair[1].len() && ((pair[1][0] - pair[0][0]) / step - 1.0).abs() < 1e-9
+        };
+        if has_levels && levels.windows(2).all(is_even) {
+            return Self::Stepped;
+        }
+        let mut divisor = 0;
+        for value in levels.iter().map(|level| level[0]) {
+            if value.fract() != 0.0 || rounding.unit(value) > 1.0 {
+                return Self::Measured;
+            }
+            divisor = (value as i64).gcd(&divisor);
+        }
+        let are_small = median(values.iter().map(|value| value.abs())) <= SMALL;
+        if (has_levels && divisor > 1) || are_small {
+            Self::Round
+        } else {
+            Self::Measured
+        }
+    }
+}
+
 /// A column on some rows, divided by its typical size, or the logarithm of a column.
 #[derive(Clone)]
 pub(in crate::models::laws) struct Column {
@@ -36,7 +95,12 @@ pub(in crate::models::laws) struct Column {
     /// The typical size of a cell.
     pub scale: f64,
     pub rounding: Rounding,
+    pub source: Source,
     pub is_signed: bool,
+    /// Whether nearly all values are close to the median, for its size, as years are.
+    pub is_far_from_zero: bool,
+    /// The share of the known cells that it has. That is less than 1 only for a logarithm.
+    pub coverage: f64,
     /// Whether it has two values, so that its powers say nothing new.
     pub is_binary: bool,
     /// The column of the pool that is its logarithm, and the one that it is the logarithm of.
@@ -74,12 +138,21 @@ impl Column {
                 .filter(|size| *size > 0.0),
         );
         let middle = median(known.iter().copied());
-        let rounding = rounding.unwrap_or_else(|| Rounding::of(&known));
+        let (rounding, source) = match rounding {
+            Some(of_tolerance) => (of_tolerance, Source::Measured),
+            None => {
+                let typed = Rounding::of(&known);
+                (typed, Source::of(&known, typed))
+            }
+        };
         let filled = || {
             raw.iter()
                 .map(|&value| if value.is_nan() { middle } else { value })
         };
+        let distances = known.iter().map(|value| (value - middle).abs());
         Some(Self {
+            is_far_from_zero: NEAR * quantile(distances, 0.95) < middle.abs(),
+            coverage: 1.0,
             is_signed: known.iter().any(|value| *value < 0.0)
                 && known.iter().any(|value| *value > 0.0),
             logarithm: None,
@@ -93,17 +166,20 @@ impl Column {
             in_table,
             scale,
             rounding,
+            source,
         })
     }
 
-    /// The logarithm of the column at this `index` of the pool, unless it has negative values or more than a few zeros.
-    /// A zero becomes a gap.
+    /// The logarithm of the column at this `index` of the pool, unless it is too far from being positive. The search takes
+    /// a cell that has no logarithm as a gap, and the law is checked at that cell afterwards.
     fn logarithm(&self, index: usize) -> Option<Self> {
-        let zeros = self.values.iter().filter(|&&value| value == ZERO).count();
-        if self.is_binary
-            || 10 * zeros > self.values.len()
-            || self.values.iter().any(|&value| value < 0.0)
-        {
+        let share_of = |holds: &dyn Fn(f64) -> bool| {
+            mean(self.values.iter().map(|&value| f64::from(holds(value))))
+        };
+        let largest = self.values.iter().copied().fold(0.0, f64::max);
+        let is_positive = share_of(&|value| value > ZERO) >= LEAST_POSITIVE
+            && share_of(&|value| value < -NEAR_ZERO * largest) <= MOST_NEGATIVE;
+        if self.is_binary || !is_positive {
             return None;
         }
         let mut logarithm = Self {
@@ -120,6 +196,9 @@ impl Column {
             logarithm.values[row] = (value * self.scale).ln() + ZERO;
             logarithm.units[row] /= value;
         }
+        let count =
+            |column: &Self| column.present.iter().filter(|&&present| present).count() as f64;
+        logarithm.coverage = count(&logarithm) / count(self);
         Some(logarithm)
     }
 
@@ -132,11 +211,12 @@ impl Column {
         }
     }
 
-    /// Whether nearly all values are close to the median, for its size.
-    pub fn hardly_varies(&self) -> bool {
-        let middle = median(self.values.iter().copied());
-        let distances = self.values.iter().map(|value| (value - middle).abs());
-        NEAR * quantile(distances, 0.95) < middle.abs()
+    pub fn nonzero_share(&self) -> f64 {
+        mean((0..self.values.len()).map(|row| f64::from(!self.is_zero(row))))
+    }
+
+    pub fn is_zero(&self, row: usize) -> bool {
+        self.values[row] == ZERO
     }
 
     fn sorted(&self) -> Vec<f64> {
@@ -254,6 +334,12 @@ impl Pool {
     /// The `column` itself, or the one that it is the logarithm of.
     pub fn plain(&self, column: usize) -> usize {
         self.columns[column].logarithm_of.unwrap_or(column)
+    }
+
+    /// Whether a `column` can be the inexact result of the others in a `support`. One in equal steps was set, unless all are.
+    pub fn can_follow(&self, column: usize, support: &Support) -> bool {
+        let is_stepped = |column: &usize| self.columns[*column].source == Source::Stepped;
+        !is_stepped(&column) || support.columns().iter().all(is_stepped)
     }
 
     /// Whether each of the `columns` is one of the `plain` columns, or the logarithm of one.

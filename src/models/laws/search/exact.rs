@@ -12,7 +12,7 @@ use super::sample::Sample;
 use super::score::MOST_STRAYS;
 use super::support::{Support, Term};
 use crate::algebra::power_product::term_count;
-use crate::models::laws::exactness::Decimals;
+use crate::models::laws::exactness::Decimal;
 use crate::models::laws::sheet::Sheet;
 use crate::numbers::linalg::in_pieces;
 use crate::numbers::modular::{Echelon, Prime};
@@ -22,8 +22,12 @@ use crate::numbers::sorting::sort_by;
 /// From here on, f64 does not hold every whole number.
 const WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
-/// Exact laws of a higher degree are rare, and are left to the beam.
+/// Exact laws of a higher degree in several columns are rare, and are left to the beam.
 const HIGHEST_DEGREE: u32 = 4;
+
+/// A polynomial in one column, such as a sum of powers, is tried up to this degree in a table of up to these columns.
+const POLYNOMIAL_DEGREE: usize = 10;
+const POLYNOMIAL_COLUMNS: usize = 16;
 
 /// The rows that relations are sought and checked on.
 const ROWS: usize = 1024;
@@ -70,7 +74,8 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
     if pool.width < 2 {
         return Vec::new();
     }
-    let decimals = Decimals::new();
+    let prime = Prime::all().next().expect("there are primes");
+    let tenth = prime.inverse(10.0).expect("the prime is neither 2 nor 5");
     let rows = &pool.rows[..pool.rows.len().min(ROWS)];
     let cells = in_pieces(pool.width, 1, |column| {
         let cells = rows
@@ -79,7 +84,7 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
         cells
             .map(|cell| {
                 if cell.abs() < WHOLE {
-                    decimals.residue(cell)
+                    residue(&Decimal::of(cell), prime, tenth)
                 } else {
                     f64::NAN
                 }
@@ -88,7 +93,7 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
     });
     let residues = Residues {
         pool,
-        prime: decimals.prime,
+        prime,
         rows: rows.len(),
         cells,
     };
@@ -96,6 +101,7 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
         residues.up_to(degree.end as u32)
     });
     let mut all: Vec<Proposal> = by_degree.into_iter().flatten().collect();
+    all.extend(residues.polynomials());
     sort_by(&mut all, |a, b| {
         a.support
             .cmp(&b.support)
@@ -103,6 +109,16 @@ pub(in crate::models::laws) fn proposals(sheet: &Sheet, pool: &Pool) -> Vec<Prop
     });
     all.dedup_by(|later, first| later.support == first.support);
     all
+}
+
+/// A `number` modulo a `prime`, of which `tenth` is the inverse of 10.
+fn residue(number: &Decimal<i64>, prime: Prime, tenth: f64) -> f64 {
+    let base = if number.exponent < 0 { tenth } else { 10.0 };
+    let digits = number.digits % i64::from(prime.get());
+    prime.multiply(
+        prime.reduce(digits as f64),
+        prime.power(base, number.exponent.unsigned_abs()),
+    )
 }
 
 /// Shuffles so many of the `items` to the front, and drops the others.
@@ -141,7 +157,7 @@ impl Residues<'_> {
                 .filter(|&row| self.has_all(&columns, row))
                 .collect();
             choose(&mut rows, terms.len() + SPARE_ROWS, &mut random);
-            for relation in self.relations(&terms, &rows) {
+            for relation in self.relations(&terms, &rows, SPARE_ROWS) {
                 if let Some(support) =
                     Support::new(relation.iter().map(|(term, _)| term.clone()).collect())
                 {
@@ -153,6 +169,44 @@ impl Residues<'_> {
             }
         }
         checked.into_values().flatten().collect()
+    }
+
+    /// Each column as a polynomial in each other one. Where rows repeat, a rough power already picks out each value, so the
+    /// score would not lead the beam there. One spare row is enough to propose it, so that the verdict can ask for more.
+    fn polynomials(&self) -> Vec<Proposal> {
+        let width = self.pool.width;
+        let mut proposals = Vec::new();
+        for input in (0..width).filter(|_| width <= POLYNOMIAL_COLUMNS) {
+            for value in (0..width).filter(|&value| value != input) {
+                let rows = self.rows_that_differ(input, value);
+                let powers = 0..rows.len().saturating_sub(1) as i32;
+                let mut terms: Vec<Term> = powers
+                    .map(|exponent| Term::power(input, exponent))
+                    .collect();
+                terms.push(Term::power(value, 1));
+                for relation in self.relations(&terms, &rows, 1) {
+                    let support =
+                        Support::new(relation.iter().map(|(term, _)| term.clone()).collect());
+                    proposals.extend(support.and_then(|support| self.check(support, &relation)));
+                }
+            }
+        }
+        proposals
+    }
+
+    /// The first rows that have a `value` and differ in the `input`, as many as test a polynomial of the highest degree.
+    fn rows_that_differ(&self, input: usize, value: usize) -> Vec<usize> {
+        let cells = &self.cells[input];
+        let mut rows: Vec<usize> = Vec::new();
+        for row in (0..self.rows).filter(|&row| self.has_all(&[input, value], row)) {
+            if rows.iter().all(|&other| cells[other] != cells[row]) {
+                rows.push(row);
+            }
+            if rows.len() > POLYNOMIAL_DEGREE + 1 {
+                break;
+            }
+        }
+        rows
     }
 
     fn has_all(&self, columns: &[usize], row: usize) -> bool {
@@ -172,13 +226,14 @@ impl Residues<'_> {
     }
 
     /// For each of the `terms` that depends on those before it at the `rows`, the terms and coefficients that show it.
-    fn relations(&self, terms: &[Term], rows: &[usize]) -> Vec<Vec<(Term, f64)>> {
+    /// Each relation has at least this number of `spare` rows.
+    fn relations(&self, terms: &[Term], rows: &[usize], spare: usize) -> Vec<Vec<(Term, f64)>> {
         // After its values, each vector has the coefficients that it is made of.
         let mut echelon = Echelon::new(self.prime, rows.len() + terms.len());
         let mut corners: Vec<&Term> = Vec::new();
         let mut relations = Vec::new();
         for (index, term) in terms.iter().enumerate() {
-            if echelon.rank() + SPARE_ROWS > rows.len() {
+            if echelon.rank() + spare > rows.len() {
                 break;
             }
             if corners.iter().any(|corner| {

@@ -9,7 +9,7 @@ use super::validation::Neighbours;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::power_product::PowerProduct;
 use crate::error::{Error, Result};
-use crate::models::laws::verdict::{Evidence, Rejection, verdict};
+use crate::models::laws::verdict::{Evidence, Rejection, Verdict, verdict};
 use crate::models::statistics::mean;
 
 /// A law is sharp if it predicts every row so many times more closely than the values of its column lie together.
@@ -46,6 +46,8 @@ pub(in crate::models::laws) struct Finding {
     pub closeness: f64,
     /// The saving of a law that would give every cell of the target.
     pub most_saving: f64,
+    /// The number of its inliers.
+    pub rows: usize,
     /// The number of independent rows that its rows are worth.
     pub independent: f64,
     /// The correlation of the residuals of neighbouring rows.
@@ -58,10 +60,7 @@ pub(in crate::models::laws) struct Finding {
 
 impl Finding {
     /// `is_unbroken` says that it was proposed as exact in every row.
-    pub(super) fn new(
-        fit: Prediction<'_>,
-        is_unbroken: bool,
-    ) -> std::result::Result<Self, Rejection> {
+    pub(super) fn new(fit: Prediction<'_>, is_unbroken: bool) -> Verdict<Self> {
         let improved = fit.improved().and_then(Prediction::improved);
         let mut fit = improved.ok_or(Rejection::Undetermined)?;
         verdict(Evidence::Fit(&fit))?;
@@ -123,6 +122,11 @@ impl Finding {
             net_saving: net,
             closeness: score.closeness,
             most_saving: mean(present.map(|row| sample.baselines[row].odds.ln())),
+            rows: fit
+                .inlier_chances
+                .iter()
+                .filter(|&&chance| chance > 0.5)
+                .count(),
             independent,
             smoothness,
             clustering: neighbours.clustering(&fit),
@@ -185,9 +189,10 @@ pub(super) fn in_table(
         let factor = (*first_scale.get_or_insert(scale) - scale).exp2();
         let term = PowerProduct::from(exponents);
         if !factor.is_normal() {
-            return Err(Error::CoefficientRange {
-                term: term.to_string(),
-            });
+            // A caller that has the names of the columns can tell which one this is.
+            let last = pool.in_table(support.columns()).into_iter().max();
+            let term = PowerProduct::variable(last.unwrap_or(0), width).to_string();
+            return Err(Error::CoefficientRange { term });
         }
         terms.push((term, coefficient * factor));
     }

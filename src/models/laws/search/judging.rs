@@ -41,15 +41,15 @@ pub(in crate::models::laws) fn judge(
             finals,
             lead,
         }) {
-            Ok(()) if must_be_solvable && lead == Lead::Law => {}
+            Ok(()) if must_be_solvable && matches!(lead, Lead::Law) => {}
             Ok(()) => {
                 lead = Lead::Law;
                 judged.laws.push(finding.clone());
                 judged.approximation = None;
             }
             Err(reason) => {
-                if reason.is_approximation() && lead == Lead::Open {
-                    lead = Lead::Approximation;
+                if reason.is_approximation() && matches!(lead, Lead::Open) {
+                    lead = Lead::Approximation(finding);
                     judged.approximation = Some(finding.clone());
                 }
                 judged

@@ -45,6 +45,8 @@ const HOPEFUL: f64 = 0.4;
 /// The best candidates for one column.
 pub(super) struct Shortlist {
     pub column: usize,
+    /// The columns that were free to predict it.
+    inputs: Vec<usize>,
     /// By falling score. There are none if no law is near.
     entries: Vec<Entry>,
 }
@@ -70,6 +72,10 @@ impl Shortlist {
             sort_by(&mut entries, |a, b| b.score.total_cmp(&a.score));
         }
         entries.retain(|entry| entry.score > HOPEFUL);
-        Self { column, entries }
+        Self {
+            column,
+            inputs: free.to_vec(),
+            entries,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The noise of a law: in which column it is, and from which sources. The score chooses both.
 
-use super::columns::Pool;
+use super::columns::{Pool, Source};
 use super::finals::JUDGED_ROWS;
 use super::finding::{Finding, in_table};
 use super::polynomial::{ABSOLUTE, Candidate, RELATIVE, RELATIVE_IN_ALL, ROUNDING, SOURCES};
@@ -61,7 +61,7 @@ impl<'a> Directions<'a> {
         for &target in support
             .columns()
             .iter()
-            .filter(|&&column| column != finding.target)
+            .filter(|&&column| column != finding.target && pool.can_follow(column, support))
         {
             let sample = Sample::new(pool, &[], target, JUDGED_ROWS);
             let candidate = Candidate::new(&sample, support);
@@ -132,7 +132,9 @@ impl<'a> Directions<'a> {
         for &index in support.columns() {
             let column = &self.pool.columns[index];
             let noise = &mut noise[column.in_table];
-            if !estimate.exact_inputs.contains(&index) {
+            let is_rounded =
+                column.source == Source::Measured && !estimate.exact_inputs.contains(&index);
+            if is_rounded || index == direction.sample.target {
                 noise.rounding = column.rounding;
             }
             noise.relative = variances[RELATIVE_IN_ALL].sqrt();
@@ -160,7 +162,9 @@ struct Model {
 /// is never exact.
 fn best_model(free: &Prediction<'_>, has_tolerances: bool) -> Estimate {
     let mut inputs = free.candidate.support.columns().to_vec();
-    inputs.retain(|&column| column != free.candidate.sample.target && !has_tolerances);
+    let sample = free.candidate.sample;
+    let may_be_rounded = |column: usize| sample.columns[column].source == Source::Measured;
+    inputs.retain(|&column| column != sample.target && may_be_rounded(column) && !has_tolerances);
     let mut pending = Vec::new();
     for source in [None, Some(RELATIVE), Some(ABSOLUTE), Some(RELATIVE_IN_ALL)] {
         for exact_inputs in [Vec::new(), inputs.clone()] {

@@ -1,5 +1,6 @@
 //! A candidate on a sample, as a polynomial in the target.
 
+use super::columns::Source;
 use super::sample::Sample;
 use super::support::Support;
 use crate::numbers::linalg::short;
@@ -28,7 +29,8 @@ pub(in crate::models::laws) struct Candidate<'a> {
 
 /// What a candidate with certain coefficients says of each row.
 pub(in crate::models::laws) struct Roots {
-    /// The observed value less the predicted one, or NaN if there is no prediction.
+    /// The observed value less the predicted one, or NaN if there is no prediction. For a logarithm, it is the
+    /// difference of the cells as a share of the predicted cell, since noise near zero is far from symmetric in the logarithm.
     pub misses: Vec<f64>,
     /// The value of the polynomial over the miss.
     pub secants: Vec<f64>,
@@ -143,11 +145,16 @@ impl<'a> Candidate<'a> {
         let predicted: Vec<f64> = (0..count)
             .map(|row| self.root(&sums, row, observed[row]))
             .collect();
-        let misses: Vec<f64> = observed
+        let mut misses: Vec<f64> = observed
             .iter()
             .zip(&predicted)
             .map(|(y, root)| y - root)
             .collect();
+        if self.sample.is_logarithm(self.sample.target) {
+            for miss in &mut misses {
+                *miss = miss.exp_m1();
+            }
+        }
         let (slopes, secants) = if self.levels == [0, 1] {
             (sums[1].clone(), sums[1].clone())
         } else {
@@ -158,7 +165,7 @@ impl<'a> Candidate<'a> {
             (0..count).map(both).unzip()
         };
         Roots {
-            variances: self.variances(coefficients, exact_inputs, &predicted, &slopes),
+            variances: self.variances(coefficients, exact_inputs, &predicted, &misses, &slopes),
             misses,
             secants,
         }
@@ -170,6 +177,7 @@ impl<'a> Candidate<'a> {
         coefficients: &[f64],
         exact_inputs: &[usize],
         predicted: &[f64],
+        misses: &[f64],
         slopes: &[f64],
     ) -> [Vec<f64>; SOURCES] {
         let sample = self.sample;
@@ -201,6 +209,12 @@ impl<'a> Candidate<'a> {
             .iter()
             .map(|unit| unit * unit / 12.0)
             .collect();
+        if sample.is_logarithm(sample.target) {
+            // The units are shares of the observed cells, and the misses are shares of the predicted ones.
+            for (variance, miss) in rounding.iter_mut().zip(misses) {
+                *variance *= (1.0 + miss).powi(2);
+            }
+        }
         let mut relative_in_all = relative.clone();
         let mut change = vec![0.0; count];
         for &input in self
@@ -219,11 +233,12 @@ impl<'a> Candidate<'a> {
             }
             let column = &sample.columns[input];
             let is_logarithm = sample.is_logarithm(input);
-            let rounding_share = if exact_inputs.contains(&input) {
-                0.0
-            } else {
-                1.0 / 12.0
-            };
+            let rounding_share =
+                if exact_inputs.contains(&input) || column.source != Source::Measured {
+                    0.0
+                } else {
+                    1.0 / 12.0
+                };
             for row in 0..count {
                 let slope = change[row] / column.values[row];
                 relative_in_all[row] += if is_logarithm { slope } else { change[row] }.powi(2);

@@ -77,6 +77,11 @@ pub(super) struct Start {
 }
 
 impl Start {
+    /// A start with absolute noise in the target, which trusts all rows.
+    pub fn plain(sample: &Sample) -> Self {
+        Self::new(sample, false, vec![1.0; sample.count()])
+    }
+
     /// A start with noise in the target that is relative, or else absolute.
     pub fn new(sample: &Sample, is_relative: bool, trust: Vec<f64>) -> Self {
         let variance = |y: &f64| if is_relative { y * y + 1e-6 } else { 1.0 };
@@ -137,7 +142,7 @@ impl<'a> Prediction<'a> {
     pub(super) fn fit(candidate: &'a Candidate<'a>, start: &Start) -> Option<Self> {
         let k = candidate.support.len();
         let observed = candidate.sample.observed();
-        if candidate.present.iter().filter(|&&present| present).count() < 2 * k {
+        if candidate.present.iter().filter(|&&present| present).count() < k {
             return None;
         }
         // The first slopes are those of the simplest term that has the target.
@@ -263,12 +268,15 @@ impl<'a> Prediction<'a> {
         // Student's t with 4 degrees of freedom has the density 3/8 · (1 + t²/4)^(−5/2).
         let peak = 0.375 / self.candidate.most_roots();
         let odds_of_stray = self.estimate.strays / (1.0 - self.estimate.strays);
-        for (row, baseline) in self.candidate.sample.baselines.iter().enumerate() {
+        let sample = self.candidate.sample;
+        // The range of a logarithm is a share of the observed cell, and its miss is a share of the predicted one.
+        let stretch = f64::from(sample.is_logarithm(sample.target));
+        for (row, baseline) in sample.baselines.iter().enumerate() {
             let nearness =
                 (1.0 + 0.25 * self.roots.misses[row].powi(2) * self.precisions[row]).recip();
             let density = peak * nearness * nearness * (nearness * self.precisions[row]).sqrt();
             let ratio = if self.usable[row] {
-                density * baseline.range
+                density * baseline.range * (1.0 + stretch * self.roots.misses[row])
             } else {
                 0.0
             };

@@ -1,4 +1,4 @@
-//! The one score: the nats that a law saves for each row, in a message that gives the target's cells from the others.
+//! The score that ranks candidates, by minimum description length: the nats that a law saves for each row, in a message that gives the target's cells from the others.
 //!
 //! A cell has the probability
 //!
@@ -35,6 +35,8 @@ pub(super) struct Score {
     pub closeness: f64,
     /// The rows that have all columns of the law.
     pub rows: usize,
+    /// The share of the rows that have its logarithms. It saves nothing in the others.
+    coverage: f64,
     terms_cost: f64,
     coefficients: usize,
     /// The saving of the best rows, one for each coefficient.
@@ -79,8 +81,15 @@ impl Score {
                 }
             }
         }
+        let coverages = candidate
+            .support
+            .columns()
+            .iter()
+            .map(|&column| sample.columns[column].coverage);
+        let coverage = coverages.fold(1.0, f64::min);
         Self {
-            saving: saving / rows,
+            saving: coverage * saving / rows,
+            coverage,
             closeness: closeness / members - (1.0 - strays).ln(),
             rows: rows as usize,
             terms_cost: candidate.support.cost(sample.width)
@@ -130,7 +139,7 @@ impl Score {
     pub fn among(&self, independent: f64) -> f64 {
         let cost =
             self.terms_cost + self.best_savings + 0.5 * self.coefficients as f64 * independent.ln();
-        self.saving - cost / independent
+        self.saving - self.coverage * cost / independent
     }
 }
 

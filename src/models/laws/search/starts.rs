@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::prediction::Start;
 use super::sample::Sample;
-use super::stepwise::{regress, regress_on_all};
+use super::stepwise::{regress, regress_on_all, unexplained_shares};
 use super::support::{MOST_TERMS, Support, Term};
 use crate::models::statistics::mean;
 use crate::numbers::linalg::{Dense, dot, short};
@@ -12,6 +12,12 @@ use crate::numbers::sorting::sort_by;
 
 /// The columns of the quadrics that are tried.
 pub(super) const QUADRIC_COLUMNS: usize = 9;
+
+/// Among no more inputs than these, an exponential is also tried with columns as factors in front of it.
+const FACTOR_COLUMNS: usize = 6;
+
+/// A product of the target is tried as a quadric in the others if those leave less than this share of its square.
+const LEFT_OF_PRODUCT: f64 = 0.05;
 
 /// The denominators of the roots that a product of powers is tried with.
 const ROOTS: i32 = 5;
@@ -119,7 +125,7 @@ pub(super) fn constants(sample: &Sample) -> Starts {
         |power: i32| sample.support(vec![Term::power(sample.target, power), Term::default()]);
     vec![(
         [1, 2].into_iter().filter_map(constant).collect(),
-        Start::new(sample, false, vec![1.0; sample.count()]),
+        Start::plain(sample),
     )]
 }
 
@@ -181,7 +187,7 @@ fn sum(
 }
 
 /// The target, which may itself be a logarithm, as a sum of logarithms and of columns. A logarithm also gets
-/// reciprocals, and among few columns products and quotients, which is what stands in an exponent.
+/// squares and reciprocals, and among few columns products and quotients, which is what stands in an exponent.
 pub(super) fn logarithmic(sample: &Sample) -> Starts {
     let mut logarithms = vec![Term::default()];
     let mut plain = vec![Term::default()];
@@ -204,6 +210,7 @@ pub(super) fn logarithmic(sample: &Sample) -> Starts {
             .iter()
             .all(|value| value.abs() > 1e-15);
         exponents.push(Term::power(column, 1));
+        exponents.push(Term::power(column, 2));
         exponents.extend(divides.then(|| Term::power(column, -1)));
         for &other in columns
             .iter()
@@ -213,10 +220,15 @@ pub(super) fn logarithmic(sample: &Sample) -> Starts {
             exponents.extend(divides.then(|| Term::new([(column, -1), (other, 1)])));
         }
     }
-    let mut lists = vec![[&logarithms[..], &plain[1..]].concat(), logarithms];
+    let mut lists = vec![[&logarithms[..], &plain[1..]].concat()];
     if sample.is_logarithm(sample.target) {
+        // A factor in front of the exponential, as in P·exp(rt), is a logarithm beside the terms of the exponent.
+        if columns.len() <= FACTOR_COLUMNS {
+            lists.push([&logarithms[..], &exponents[1..]].concat());
+        }
         lists.extend([plain, exponents]);
     }
+    lists.insert(1, logarithms);
     let mut starts = Vec::new();
     for terms in lists {
         let (mut supports, start) = sum(sample, &Term::power(sample.target, 1), &terms, false);
@@ -293,12 +305,32 @@ fn interacting(sample: &Sample) -> Vec<usize> {
         .collect()
 }
 
-/// The target and its square as quadrics. A distance, for one, shows in no single term.
+/// The target and its square as quadrics. A distance, for one, shows in no single term. A signed target can also be
+/// hidden in a product, as in ab + cd + ef = 0, so that no column alone predicts it at all.
 pub(super) fn quadrics(sample: &Sample) -> Starts {
-    let terms = quadratic_terms(&interacting(sample));
-    [1, 2]
-        .map(|power| sum(sample, &Term::power(sample.target, power), &terms, false))
-        .into()
+    let columns = interacting(sample);
+    let terms = quadratic_terms(&columns);
+    let mut responses = vec![Term::power(sample.target, 1), Term::power(sample.target, 2)];
+    if sample.columns[sample.target].is_signed && sample.count() > 2 * terms.len() {
+        let product = |&column: &usize| Term::new([(sample.target, 1), (column, 1)]);
+        let products: Vec<Term> = columns.iter().map(product).collect();
+        let values: Vec<Vec<f64>> = terms
+            .iter()
+            .chain(&products)
+            .map(|term| sample.values(term))
+            .collect();
+        let left = unexplained_shares(&values, terms.len());
+        let best = products
+            .into_iter()
+            .zip(left)
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        responses.extend(
+            best.filter(|(_, left)| *left < LEFT_OF_PRODUCT)
+                .map(|(product, _)| product),
+        );
+    }
+    let regression = |response: &Term| sum(sample, response, &terms, false);
+    responses.iter().map(regression).collect()
 }
 
 /// Each of the `responses` as a quadric in the `columns`, and the target on a quadric with the first of them.
@@ -337,10 +369,7 @@ pub(super) fn saturating(sample: &Sample, columns: &[usize]) -> Starts {
             supports.extend(sample.support(terms));
         }
     }
-    vec![(
-        supports,
-        Start::new(sample, false, vec![1.0; sample.count()]),
-    )]
+    vec![(supports, Start::plain(sample))]
 }
 
 /// The target as a polynomial in one `column`, of each degree.

@@ -90,6 +90,15 @@ impl Tableau {
         self.entries[(j, j)] = -column[j].recip();
     }
 
+    /// Lets the first `count` regressors join, but for those that depend on the ones before.
+    fn sweep_first(&mut self, count: usize) {
+        for regressor in 0..count {
+            if self.entries[(regressor, regressor)] > DEPENDENT {
+                self.sweep(regressor);
+            }
+        }
+    }
+
     fn coefficients(&self) -> Vec<(usize, f64)> {
         let last = self.response();
         self.joined
@@ -167,10 +176,15 @@ pub(super) fn regress(columns: &[Vec<f64>], usable: &[bool], kept: usize) -> Reg
 pub(super) fn regress_on_all(columns: &[Vec<f64>], usable: &[bool]) -> Vec<(usize, f64)> {
     let trust: Vec<f64> = usable.iter().map(|&usable| f64::from(usable)).collect();
     let mut tableau = Tableau::new(columns, &trust);
-    for regressor in 0..tableau.response() {
-        if tableau.entries[(regressor, regressor)] > DEPENDENT {
-            tableau.sweep(regressor);
-        }
-    }
+    tableau.sweep_first(tableau.response());
     tableau.coefficients()
+}
+
+/// For each of the `columns` after the first `regressors`, the share of its square that those leave unexplained.
+pub(super) fn unexplained_shares(columns: &[Vec<f64>], regressors: usize) -> Vec<f64> {
+    let mut tableau = Tableau::new(columns, &vec![1.0; columns[0].len()]);
+    tableau.sweep_first(regressors);
+    (regressors..columns.len())
+        .map(|j| tableau.entries[(j, j)])
+        .collect()
 }

@@ -157,6 +157,11 @@ impl Support {
         self.len() == 2 || (self.len() == 3 && !has_powers)
     }
 
+    /// Whether it is a straight line with an intercept, in two columns.
+    pub fn is_line(&self) -> bool {
+        self.columns.len() == 2 && self.len() == 3 && self.degree() == 1
+    }
+
     /// Whether it has more than four terms, or three and an unusual power.
     pub fn is_elaborate(&self) -> bool {
         let mut factors = self.terms.iter().flat_map(Term::factors);

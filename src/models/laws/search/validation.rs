@@ -164,12 +164,16 @@ fn extrapolation(fit: &Prediction<'_>, left_out: &[usize], rows: usize) -> f64 {
         weights.values[row] *= FAINT;
     }
     let projection = Projection::new(fit.candidate, &weights);
-    let most_allowed = ERROR_OF_FIT / rows as f64;
+    // Few rows leave an error in any fit. A long approximation has a huge one, which would excuse any residual.
+    let most_allowed = if fit.candidate.support.is_plain() {
+        f64::INFINITY
+    } else {
+        ERROR_OF_FIT / rows as f64
+    };
     let mut partial = Vec::with_capacity(left_out.len());
     let mut full = Vec::with_capacity(left_out.len());
     for &row in left_out {
         let (miss, leverage) = projection.at(row);
-        // Few rows leave an error in any fit. Only so much is allowed, as long approximations have huge ones.
         let error_of_fit = (4.0 * leverage / (FAINT * FAINT)).clamp(0.0, most_allowed);
         let unit = sample.columns[sample.target].units[row];
         // A law without a miss only has to predict the digits.

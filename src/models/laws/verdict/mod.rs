@@ -27,6 +27,10 @@ pub(super) enum Rejection {
     LostTerm,
     /// It is another finalist with further factors that hardly vary, such as a year.
     Restatement,
+    /// It has a power, a logarithm or a pole of a column that is far from zero, and another finalist does as well without.
+    ArbitraryOrigin,
+    /// It predicts a column of settings, and not exactly. The law of another column can say the same.
+    PredictsSetting,
     /// It only says that a column is constant, or has a few values.
     OneColumn,
     /// It predicts its column less than ten times more closely than the column's own distribution does.
@@ -82,6 +86,9 @@ impl Rejection {
     }
 }
 
+/// What a candidate has become, or why it was rejected.
+pub(super) type Verdict<T = ()> = Result<T, Rejection>;
+
 /// What is known of a candidate.
 #[derive(Clone, Copy)]
 pub(super) enum Evidence<'a> {
@@ -90,8 +97,8 @@ pub(super) enum Evidence<'a> {
     /// Its place among the best candidates for one column.
     Finalist {
         finding: &'a Finding,
-        finals: &'a Finals,
-        lead: Lead,
+        finals: &'a Finals<'a>,
+        lead: Lead<'a>,
     },
     /// The best approximations for all columns.
     Columns {
@@ -108,16 +115,16 @@ pub(super) enum Evidence<'a> {
 }
 
 /// What has become of the finalists that have a higher score than this one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lead {
+#[derive(Clone, Copy)]
+pub(super) enum Lead<'a> {
     /// None is a law or an approximation.
     Open,
-    Approximation,
+    Approximation(&'a Finding),
     Law,
 }
 
 /// The first reason that this `evidence` gives against a candidate, if it gives any.
-pub(super) fn verdict(evidence: Evidence<'_>) -> Result<(), Rejection> {
+pub(super) fn verdict(evidence: Evidence<'_>) -> Verdict {
     match evidence {
         Evidence::Fit(fit) => reject_if(finalist::has_lost_term(fit), Rejection::LostTerm),
         Evidence::Finalist {
@@ -137,7 +144,20 @@ pub(super) fn verdict(evidence: Evidence<'_>) -> Result<(), Rejection> {
     }
 }
 
-fn reject_if(is_rejected: bool, reason: Rejection) -> Result<(), Rejection> {
+/// Whether this number of `rows` can confirm a law with this number of `terms`. The score counts the digits that the
+/// spare rows confirm. Beyond that, an exact law needs two spare rows. Any other must also show its noise, so it needs
+/// three, and two for each of its coefficients if that is more.
+fn has_enough_rows(rows: usize, terms: usize, is_exact: bool) -> bool {
+    let coefficients = terms - 1;
+    let needed = if is_exact {
+        coefficients + 2
+    } else {
+        (coefficients + 3).max(2 * coefficients)
+    };
+    rows >= needed
+}
+
+fn reject_if(is_rejected: bool, reason: Rejection) -> Verdict {
     if is_rejected { Err(reason) } else { Ok(()) }
 }
 

@@ -1,6 +1,6 @@
 //! The checks that a law does not follow from those that have been taken.
 
-use super::{Rejection, reject_if};
+use super::{Rejection, Verdict, reject_if};
 use crate::models::laws::independence::{INDEPENDENT, Taken};
 use crate::models::laws::residual::Evaluator;
 use crate::models::laws::search::finding::{Finding, Holds};
@@ -20,7 +20,7 @@ pub(in crate::models::laws) struct Novelty<'a> {
 
 impl Novelty<'_> {
     /// A law in free columns alone is independent. Of the others, only one that holds to rounding has a gradient that can tell.
-    pub(super) fn check(&self) -> Result<(), Rejection> {
+    pub(super) fn check(&self) -> Verdict {
         let Self {
             finding,
             evaluator,

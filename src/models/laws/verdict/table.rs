@@ -1,6 +1,6 @@
 //! The checks on a law that has been fitted to the whole table.
 
-use super::{Rejection, reject_if};
+use super::{Rejection, Verdict, has_enough_rows, reject_if};
 use crate::models::laws::law::{Closeness, Law};
 use crate::models::laws::search::score::MOST_STRAYS;
 use crate::models::laws::settling::Context;
@@ -11,17 +11,19 @@ const MOST_BROKEN: f64 = 0.3;
 /// No law misses by more than this share of its subject, and of the spread of that column.
 const LOOSEST: f64 = 0.25;
 
-pub(super) fn check(law: &Law, context: &Context<'_>) -> Result<(), Rejection> {
+pub(super) fn check(law: &Law, context: &Context<'_>) -> Verdict {
     reject_if(law.written.has_idle_term(), Rejection::IdleTerm)?;
     reject_if(
         law.outliers.len() as f64 > most_outliers(law.rows),
         Rejection::TooManyOutliers,
     )?;
     let inliers = law.rows - law.outliers.len();
-    reject_if(
-        inliers < 2 * law.polynomial.terms().len(),
-        Rejection::TooFewRows,
-    )?;
+    let has_rows = has_enough_rows(
+        inliers,
+        law.polynomial.terms().len(),
+        law.closeness == Closeness::Exact,
+    );
+    reject_if(!has_rows, Rejection::TooFewRows)?;
     let Closeness::Noisy { amount, share } = law.closeness else {
         return Ok(());
     };

@@ -1,9 +1,9 @@
 //! Laws with the logarithm of a column.
 
 use fastrand::Rng;
-use stable_border_basis::Laws;
+use stable_border_basis::{Closeness, Laws};
 
-use super::table;
+use super::{only, table};
 use crate::common::shapes::Rows;
 use crate::common::tables::typed;
 
@@ -63,12 +63,26 @@ fn other_functions_are_ties_and_no_laws() {
 }
 
 #[test]
-fn a_cell_without_a_logarithm_is_a_gap() {
-    let laws = Laws::find(curve(f64::ln, 6)).unwrap();
-    let distances = laws.log_laws()[0]
-        .distances([[0.0, 0.5, 0.0], [-1.0, 0.5, 0.0]])
-        .unwrap();
-    assert!(distances.iter().all(|distance| distance.is_nan()));
+fn a_cell_without_a_logarithm_is_judged_in_its_own_unit() {
+    let law = only(&curve(f64::ln, 6));
+    assert_eq!(
+        law.broken_by([[0.0, 0.5, 0.0], [-1.0, 0.5, 0.0], [f64::NAN, 0.5, 0.0]]),
+        Ok(vec![0, 1])
+    );
+
+    let decay = |t: f64| vec![t, (1000.0 * (-t / 2.5).exp()).round()];
+    let mut rows: Rows = (0..30).map(f64::from).map(decay).collect();
+    let law = only(&rows);
+    assert_eq!(
+        (law.closeness(), law.rows(), law.outliers().len()),
+        (Closeness::Rounding, 30, 0)
+    );
+    assert_eq!(
+        law.broken_by([[40.0, 0.0], [10.0, 0.0], [40.0, 3.0]]),
+        Ok(vec![1, 2])
+    );
+    rows[4][1] = -rows[4][1];
+    assert_eq!(only(&rows).outliers(), [4]);
 }
 
 #[cfg(feature = "serde")]

@@ -1,10 +1,12 @@
 //! Laws in tables.
 
 mod arithmetic;
+mod claims;
 mod everyday;
 mod logarithms;
 mod properties;
 mod snapshot;
+mod textbook;
 mod verdicts;
 
 use std::ops::ControlFlow;
