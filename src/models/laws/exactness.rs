@@ -51,13 +51,14 @@ impl Decimal {
         self.exponent += factor.exponent;
     }
 
-    fn add(&mut self, other: Self) {
-        let exponent = self.exponent.min(other.exponent);
-        let aligned = |number: &Self| {
-            &number.digits * IBig::from(10).pow((number.exponent - exponent) as usize)
-        };
-        self.digits = aligned(self) + aligned(&other);
-        self.exponent = exponent;
+    fn add(&mut self, mut other: Self) {
+        if self.exponent > other.exponent {
+            std::mem::swap(self, &mut other);
+        }
+        if other.exponent > self.exponent {
+            other.digits *= IBig::from(10).pow((other.exponent - self.exponent) as usize);
+        }
+        self.digits += other.digits;
     }
 }
 
