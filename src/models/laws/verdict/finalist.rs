@@ -98,7 +98,12 @@ fn check_closeness(finding: &Finding) -> Verdict {
         || (is_usual
             && finding.rows >= finding.support.len()
             && finding.support.columns().len() <= 3);
-    reject_if(!has_rows && is_promising, Rejection::TooFewRows)?;
+    // An exact law that saves nothing has too few digits to speak for it, and more rows would bring those.
+    let lacks_digits = finding.is_exact() && finding.net_saving <= 0.0;
+    reject_if(
+        (!has_rows || lacks_digits) && is_promising,
+        Rejection::TooFewRows,
+    )?;
     reject_if(finding.net_saving <= 0.0, Rejection::NoSaving)?;
     reject_if(finding.clustering > CLUSTERED, Rejection::FailsInARegion)
 }
@@ -164,8 +169,7 @@ fn has_rival(finding: &Finding, finals: &Finals<'_>) -> bool {
     let is_polynomial = !finals.has_logarithms(support) && support.is_polynomial_in_one_column();
     let is_free_product = support.len() > 3 && finals.is_sum_of_logarithms(support);
     let lead = match LEADS.get(support.len() - 2) {
-        _ if is_polynomial => LEADS[0] / finding.independent,
-        _ if is_free_product => LEADS[0] / finding.independent,
+        _ if is_polynomial || is_free_product => LEADS[0] / finding.independent,
         Some(lead) => lead / finding.independent,
         None => LONG_LEAD,
     };

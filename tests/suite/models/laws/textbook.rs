@@ -67,6 +67,8 @@ fn too_few_rows_are_named_as_the_reason() {
         laws.is_empty() && laws.unconfirmed() == [[0, 1]],
         "{laws:?}"
     );
+    let line = Laws::find(tabulated(1..=4, |x| 2.0 * x + 1.0)).unwrap();
+    assert_eq!(line.unconfirmed(), [[0, 1]]);
     let unrelated = Laws::find([
         [3.0, 71.0],
         [58.0, 12.0],
