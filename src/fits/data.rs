@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::models::noise::Rounding;
 use crate::numbers::linalg::{extremes, peak};
-use crate::numbers::scalar::{Magnitude, Scalar, exact, is_in_range, meant, widened};
+use crate::numbers::scalar::{Magnitude, Scalar, exact, meant, widened};
 use crate::numbers::sorting::rising_indices;
 use crate::points::{EmpiricalPoints, Given, sample};
 
@@ -47,7 +47,7 @@ impl<T: Scalar> Data<T> {
         let is_plain = matches!(given, Given::Plain(_));
         let mut points = given.into_points();
         let count = points.count();
-        check_values(values, count)?;
+        points.check_values(values)?;
         let mut values = EmpiricalPoints::alike(values.chunks(1))?;
         let mut weights = weights.map_or_else(|| vec![1.0; count], <[f64]>::to_vec);
         let kept = positive_rows(&weights, count)?;
@@ -84,17 +84,6 @@ impl<T: Scalar> Data<T> {
                 copies,
             },
         })
-    }
-}
-
-fn check_values<T: Scalar>(values: &[T], expected: usize) -> Result<()> {
-    let found = values.len();
-    if found != expected {
-        return Err(Error::ValueCount { expected, found });
-    }
-    match values.iter().position(|value| !is_in_range(value)) {
-        Some(point) => Err(Error::InvalidValue { point }),
-        None => Ok(()),
     }
 }
 

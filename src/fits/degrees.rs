@@ -3,7 +3,7 @@
 use super::validation::Score;
 use crate::numbers::scalar::Magnitude;
 
-/// The degrees that are always tried after the last gain. An even or odd function gains at every second degree only.
+/// The degrees that are tried after the last gain. An even or odd function gains at every second degree only.
 const FURTHER_DEGREES: usize = 2;
 
 /// After a degree without gain, the next is tried only if it has at most this many terms, or [`GROWTH`] allows more.
@@ -16,10 +16,10 @@ const GROWTH: usize = 4;
 /// The terms that are tried after the last gain, since an oscillation shows no gain until the degree can follow it.
 const FURTHER_TERMS: usize = 50;
 
-/// Those further terms have at most this many cells. Many rows show even a slight gain, so they need fewer such terms.
+/// The [`FURTHER_TERMS`] are cut to this number over the rows, since many rows reveal even a slight gain.
 const FURTHER_CELLS: usize = 2_000_000;
 
-/// Those further terms are not tried once the error has risen to this multiple of the least.
+/// The [`FURTHER_TERMS`] are not tried once the leave-one-out error has risen to this multiple of its minimum.
 const OVERFITTED: f64 = 3.0;
 
 /// A residual of this many roundoffs of the values is as good as none.

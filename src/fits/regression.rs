@@ -21,10 +21,10 @@ use crate::points::{AnyPoints, EmpiricalPoints, in_scalar};
 /// The numbers in f64 that are held for each row: its weight, leverage and error, and copies of those for a score.
 const FOR_EACH_ROW: f64 = 8.0;
 
-/// A point breaks a relation if that is this many times as large there as at any row.
+/// A point breaks a relation if the polynomial of the relation is this many times as large there as at any row.
 const BEYOND_THE_ROWS: f64 = 2.0;
 
-/// It must also exceed this share of the size of its parts, or the slightest step off an exact relation would break it.
+/// The polynomial must also exceed this share of the size of its summands, or the slightest step off an exact relation would break it.
 pub(super) const NOTICEABLE: f64 = 0.01;
 
 /// What the search needs of a regression, whatever scalar that works in. Sizes are those of the scaled values.
@@ -167,14 +167,8 @@ impl<W: Scalar> LeastSquares<W> {
             .map(|value| value.shifted(-exponent))
             .collect();
         weigh(&mut residuals, &factors);
-        let half_unit = |variable: usize, coordinate: f64| {
-            let rounding = plan.rows.roundings[variable];
-            if rounding.share > 0.0 {
-                rounding.unit(coordinate) / 2.0
-            } else {
-                0.0
-            }
-        };
+        let half_unit =
+            |variable: usize, coordinate: f64| plan.rows.roundings[variable].unit(coordinate) / 2.0;
         Self {
             process: Process::weighted(points, &factors, &half_unit),
             exponent,
@@ -338,7 +332,7 @@ impl<W: Scalar> Regression for LeastSquares<W> {
     }
 
     fn screen_out(&mut self, term: &PowerProduct) -> bool {
-        // That is no relation to keep, since predicting between the levels of a column is what a fit is for.
+        // A column with few levels gives no relation to keep, since predicting between the levels of a column is what a fit is for.
         if self.has_too_few_levels(term) {
             return true;
         }

@@ -27,11 +27,11 @@ pub(super) struct Score {
 /// The error of each row, kept from one degree to the next.
 pub(super) struct Validation<'a> {
     errors: Vec<f64>,
-    /// For each row, what is left of it after a fit to the others: 1 − h.
+    /// For each row, 1 − h for its leverage h.
     remainders: Vec<f64>,
     /// Half the unit of the last digit of the values.
     rounding: f64,
-    /// Rows that are copies of each other are left out together, as one would otherwise predict the next.
+    /// Rows that are copies of each other are left out together, as each copy would otherwise predict the others.
     copies: &'a [Vec<usize>],
 }
 

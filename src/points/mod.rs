@@ -260,6 +260,19 @@ impl<T: Scalar> EmpiricalPoints<T> {
         &self.coordinates[index * self.variables()..][..self.variables()]
     }
 
+    /// Refuses `values` unless they are one finite number for each point.
+    pub(crate) fn check_values(&self, values: &[T]) -> Result<()> {
+        let expected = self.count();
+        let found = values.len();
+        if found != expected {
+            return Err(Error::ValueCount { expected, found });
+        }
+        match values.iter().position(|value| !is_in_range(value)) {
+            Some(point) => Err(Error::InvalidValue { point }),
+            None => Ok(()),
+        }
+    }
+
     /// All coordinates, point after point.
     pub(crate) fn coordinates(&self) -> &[T] {
         &self.coordinates

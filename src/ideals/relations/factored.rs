@@ -245,23 +245,17 @@ impl Factorizations {
 
 /// Refuses a `source` that does not give one finite value at each of the `points`.
 fn check<T: Scalar>(source: &Source<'_, T>, points: &EmpiricalPoints<T>) -> Result<()> {
-    let invalid = match *source {
-        Source::Values(values) if values.len() != points.count() => {
-            let expected = points.count();
-            let found = values.len();
-            return Err(Error::ValueCount { expected, found });
-        }
-        Source::Values(values) => values.iter().position(|value| !is_in_range(value)),
+    match *source {
+        Source::Values(values) => points.check_values(values),
         Source::Polynomial(polynomial) => {
             PowerProduct::one(points.variables()).check_variables(polynomial.variables())?;
             polynomial.check_coefficients()?;
-            polynomial
-                .terms()
-                .any(|(_, c)| !is_in_range(c))
-                .then_some(0)
+            if polynomial.terms().any(|(_, c)| !is_in_range(c)) {
+                return Err(Error::InvalidValue { point: 0 });
+            }
+            Ok(())
         }
-    };
-    invalid.map_or(Ok(()), |point| Err(Error::InvalidValue { point }))
+    }
 }
 
 /// The interpolant of values that only the first `needed` terms take part in, as their least-squares fit by those. The

@@ -37,9 +37,10 @@ const ROUNDED_TWICE: f64 = 1.15;
 const FALSE_ALARM: f64 = 0.002;
 
 /// A law holds to rounding only if moving each cell by this share of the unit of its last digit satisfies it.
+/// The claim is three quarters of a unit. The check is to first order, so it keeps a margin below that.
 const LAST_DIGIT: f64 = 0.72;
 
-/// Inliers with fewer degrees of freedom than this can agree closely by chance, so they accuse only a gross error.
+/// Inliers with fewer degrees of freedom than this can agree closely by chance, so only a gross error is an outlier among them.
 const FEWEST_TO_ACCUSE: usize = 5;
 
 /// A residual within this share of the subject's range is no gross error.
@@ -107,13 +108,9 @@ impl Draft<'_> {
         let polynomial = &self.written.polynomial;
         let mut origin = vec![0.0; self.context.sheet.width];
         for (column, origin) in origin.iter_mut().enumerate() {
-            let is_raised = polynomial
-                .terms()
-                .any(|(term, _)| term.exponents()[column] > 1);
-            let is_plain = polynomial
-                .terms()
-                .any(|(term, _)| term.exponents()[column] > 0);
-            let is_curved = is_raised || (is_plain && self.subject.is_logarithm);
+            let exponents = polynomial.terms().map(|(term, _)| term.exponents()[column]);
+            let highest = exponents.max().unwrap_or(0);
+            let is_curved = highest > 1 || (highest == 1 && self.subject.is_logarithm);
             if is_curved && column != self.subject.column && can_shift(polynomial, column) {
                 let cells = self.typical_rows().map(|row| row[column]);
                 let middle = median(cells.clone());
@@ -160,10 +157,12 @@ impl Draft<'_> {
                 .iter()
                 .map(|variable| cell_bits(cells[variable.column]));
             let is_repeated = self.is_rounding && !seen.insert(key.collect::<Vec<_>>());
-            if !is_repeated
-                && evaluator.linearized(cells, &self.noise).residual.size > 0.0
-                && evaluator.distance(cells, &self.noise) <= limit
-            {
+            if is_repeated {
+                continue;
+            }
+            let linearized = evaluator.linearized(cells, &self.noise);
+            let distance = evaluator.distance_from(&linearized, cells, &self.noise);
+            if linearized.residual.size > 0.0 && distance <= limit {
                 rows.push(row);
             }
         }
@@ -222,7 +221,8 @@ impl Draft<'_> {
         let mut shares = Vec::new();
         for row in self.typical_rows() {
             let linearized = evaluator.linearized(row, &self.noise);
-            if linearized.residual.size > 0.0 && evaluator.distance(row, &self.noise) <= limit {
+            let distance = evaluator.distance_from(&linearized, row, &self.noise);
+            if linearized.residual.size > 0.0 && distance <= limit {
                 let (amount, size) = self.residual_of_subject(&linearized, row, index);
                 amounts.push(amount);
                 shares.push(amount / size);
@@ -253,8 +253,8 @@ impl Draft<'_> {
         !pieces.contains(&false)
     }
 
-    /// If a few rows accuse others of errors that are not gross, those errors are taken as noise of the subject instead.
-    /// Returns whether they were.
+    /// If the inliers are few and no outlier is a gross error, raises the noise of the subject to cover the outliers.
+    /// Returns whether the noise was raised.
     fn forgive_outliers(&mut self, distances: &[f64], limit: f64) -> bool {
         let inliers = distances
             .iter()

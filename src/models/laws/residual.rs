@@ -267,8 +267,18 @@ impl Evaluator {
 
     /// The distance of a `row` in standard deviations. It is NaN where the law does not [cover](Self::covers) it.
     pub fn distance(&self, row: &[f64], noise: &[ColumnNoise]) -> f64 {
-        let Linearized { base, residual } = self.linearized(row, noise);
-        let distance = residual.value.abs() / self.variance(&residual, &base, noise).sqrt();
+        self.distance_from(&self.linearized(row, noise), row, noise)
+    }
+
+    /// As [`Self::distance`], for a `row` at which the law is already `linearized`.
+    pub fn distance_from(
+        &self,
+        linearized: &Linearized<'_>,
+        row: &[f64],
+        noise: &[ColumnNoise],
+    ) -> f64 {
+        let Linearized { base, residual } = linearized;
+        let distance = residual.value.abs() / self.variance(residual, base, noise).sqrt();
         if distance.is_nan() && self.covers(row) {
             f64::INFINITY
         } else {

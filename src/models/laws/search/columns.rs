@@ -51,7 +51,7 @@ pub(in crate::models::laws) struct Pool {
 pub(in crate::models::laws) enum Source {
     /// They were measured or computed, and then rounded.
     Measured,
-    /// They are small whole numbers, or multiples of a round one, as counts and settings are. Their last digit is no rounding.
+    /// They are small whole numbers, or multiples of a round number, as counts and settings are. Their last digit is no rounding.
     Round,
     /// They rise in equal steps, each as often as the others, as times or doses do. They are exact, and other columns
     /// follow from them.
@@ -336,7 +336,8 @@ impl Pool {
         self.columns[column].logarithm_of.unwrap_or(column)
     }
 
-    /// Whether a `column` can be the inexact result of the others in a `support`. One in equal steps was set, unless all are.
+    /// Whether a `column` can be the inexact result of the others in a `support`. A column in equal steps cannot,
+    /// since it is an independent variable, unless every column of the support is in equal steps.
     pub fn can_follow(&self, column: usize, support: &Support) -> bool {
         let is_stepped = |column: &usize| self.columns[*column].source == Source::Stepped;
         !is_stepped(&column) || support.columns().iter().all(is_stepped)

@@ -10,6 +10,7 @@ use super::columns::Pool;
 use super::prediction::Start;
 use super::sample::Sample;
 use super::score::MOST_STRAYS;
+use super::starts::POLYNOMIAL_DEGREE;
 use super::support::{Support, Term};
 use crate::algebra::power_product::term_count;
 use crate::models::laws::exactness::Decimal;
@@ -25,8 +26,7 @@ const WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 /// Exact laws of a higher degree in several columns are rare, and are left to the beam.
 const HIGHEST_DEGREE: u32 = 4;
 
-/// A polynomial in one column, such as a sum of powers, is tried up to this degree in a table of up to these columns.
-const POLYNOMIAL_DEGREE: usize = 10;
+/// Each column is tried as a polynomial in each other column only if the table has no more columns than this.
 const POLYNOMIAL_COLUMNS: usize = 16;
 
 /// The rows that relations are sought and checked on.
@@ -171,7 +171,7 @@ impl Residues<'_> {
         checked.into_values().flatten().collect()
     }
 
-    /// Each column as a polynomial in each other one. Where rows repeat, a rough power already picks out each value, so the
+    /// Each column as a polynomial in each other column. Where rows repeat, a rough power already picks out each value, so the
     /// score would not lead the beam there. One spare row is enough to propose it, so that the verdict can ask for more.
     fn polynomials(&self) -> Vec<Proposal> {
         let width = self.pool.width;
@@ -202,7 +202,7 @@ impl Residues<'_> {
             if rows.iter().all(|&other| cells[other] != cells[row]) {
                 rows.push(row);
             }
-            if rows.len() > POLYNOMIAL_DEGREE + 1 {
+            if rows.len() > POLYNOMIAL_DEGREE as usize + 1 {
                 break;
             }
         }

@@ -226,8 +226,8 @@ impl<'p> Finals<'p> {
             .eq(second.columns().iter().filter(is_input))
     }
 
-    /// Whether a `support` has the columns of a `finding` and no more terms, and is linear in the inputs that are far
-    /// from zero, while the finding is not.
+    /// Whether a `support` has the columns of a `finding`, and is linear in the inputs that are far from zero while the
+    /// finding is not. The support may have no more terms than the finding, or one more if the target is a logarithm.
     pub fn is_linear_form(&self, support: &Support, finding: &Finding) -> bool {
         let pool = self.pool;
         // In an exponent, one power of a column can stand for both a slope and a constant.

@@ -23,7 +23,7 @@ const LEFT_OF_PRODUCT: f64 = 0.05;
 const ROOTS: i32 = 5;
 
 /// The highest degree of a polynomial in one column that is tried.
-const DEGREE: i32 = 10;
+pub(super) const POLYNOMIAL_DEGREE: i32 = 10;
 
 /// A slope within this of a whole number is taken for an exponent.
 const WHOLE: f64 = 0.12;
@@ -378,5 +378,5 @@ pub(super) fn polynomials(sample: &Sample, column: usize) -> Vec<Support> {
         let powers = (0..=degree).map(|exponent| Term::power(column, exponent));
         sample.support(powers.chain([Term::power(sample.target, 1)]).collect())
     };
-    (1..=DEGREE).filter_map(of_degree).collect()
+    (1..=POLYNOMIAL_DEGREE).filter_map(of_degree).collect()
 }

@@ -43,7 +43,7 @@ pub(super) enum Rejection {
     Multiple,
     /// A finalist with a higher score has been judged in its place.
     Outranked,
-    /// Its residuals follow a curve.
+    /// Its residuals are autocorrelated.
     SmoothResiduals,
     /// Another set of as many terms does nearly as well.
     Rival,
@@ -57,7 +57,7 @@ pub(super) enum Rejection {
     ContainsLaw,
     /// It is a law that was taken, without the small terms of that law.
     ParallelLaw,
-    /// Its gradient is a combination of those of the laws that were taken.
+    /// Its gradient is a combination of the gradients of the laws that were taken.
     FollowsFromLaws,
     /// The rows leave its coefficients open, so that there is no fit to judge.
     Undetermined,
